@@ -1,0 +1,1 @@
+"""The bundled models: five published papers and a textbook gallery."""

@@ -1,0 +1,1 @@
+"""Symbolic stability analysis of compartmental models."""

@@ -1,0 +1,58 @@
+"""The package's one exception tree."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class StabilityError(Exception):
+    """Base of every error that the package raises on purpose."""
+
+
+class InputError(StabilityError, ValueError):
+    """Bad input, with the place, the cause and the mend."""
+
+    def __init__(self, cause: str, place: str = "", mend: str = "") -> None:
+        super().__init__(cause, place, mend)
+        self.cause, self.place, self.mend = cause, place, mend
+
+    def within(self, outer: str) -> "InputError":
+        """The same error, placed inside a file, a table or a key."""
+        return type(self)(self.cause, ", ".join(filter(None, (outer, self.place))), self.mend)
+
+    def __str__(self) -> str:
+        head = f"{self.place}: {self.cause}" if self.place else self.cause
+        return f"{head.rstrip('.')}. {self.mend}" if self.mend else head
+
+
+class SimulationError(InputError):
+    """A run cannot go on: a blow-up, a zero denominator or a solver failure."""
+
+
+class MissingToolError(InputError):
+    """An optional package or program is needed and is not installed."""
+
+
+class Undefined(StabilityError, ArithmeticError):
+    """An expression has no real value: a zero denominator, or a root or logarithm outside its domain."""
+
+
+class OutOfBudget(StabilityError):
+    """A step ran past its limit on work or time. Callers report it as undecided."""
+
+
+def nearest(name: str, known: Iterable[str]) -> str | None:
+    """The known name that was most likely meant."""
+    names = list(known)
+    folded = {candidate.lower().replace("_", ""): candidate for candidate in reversed(names)}
+    close = get_close_matches(name.lower().replace("_", ""), folded, n=1)
+    if close:
+        return folded[close[0]]
+    return next((candidate for candidate in names if candidate.startswith(name)), None)
+
+
+def suggestion(name: str, known: Iterable[str]) -> str:
+    """A mend for an unknown name: the nearest known one, or the list of them."""
+    names = list(known)
+    if close := nearest(name, names):
+        return f"Did you mean {close}?"
+    return f"Use one of: {', '.join(names[:30])}." if names else ""

@@ -1,0 +1,300 @@
+"""A model: plain, validated and immutable data."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import cached_property
+from types import MappingProxyType
+from typing import Any
+
+from stability.errors import InputError, suggestion
+from stability.notation import Node, formula, is_condition, names, substitute, text
+from stability.notation.parser import constant
+from stability.notation.tree import Name, signed_terms
+
+SIGNS = ("positive", "nonnegative", "negative", "nonpositive", "real")
+_KEYWORDS = ("and", "or", "not", "true", "false")
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """What a parameter means, how LaTeX spells it and which sign it has."""
+
+    meaning: str = ""
+    latex: str | None = None
+    sign: str = "positive"
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """Exact values for the parameters, and an initial state in which an omitted state is 0."""
+
+    parameters: Mapping[str, Fraction] = field(default_factory=dict)
+    initial: Mapping[str, Fraction] = field(default_factory=dict)
+
+
+@contextmanager
+def placed(place: str) -> Iterator[None]:
+    """Give the input errors raised inside a place."""
+    try:
+        yield
+    except InputError as error:
+        raise error.within(place) from None
+
+
+def name_of(key: object) -> str:
+    """The name of a string or SymPy key."""
+    if not isinstance(key, str):
+        from stability.notation import sympy_bridge
+
+        key = sympy_bridge.name_of(key)
+    if not re.fullmatch(r"[^\W\d]\w*", key) or key in _KEYWORDS:
+        raise InputError(f"{key!r} cannot be a name", mend="Use letters, digits and _, starting with a letter.")
+    return key
+
+
+class Model:
+    """An autonomous system: each equation is a derivative or, in discrete time, the next value.
+
+    Keys are names or SymPy symbols, and formulas are SymPy expressions or strings. The attributes hold names and
+    formula trees; `sympy` turns a tree back into the caller's own symbols.
+
+    >>> sis = Model({"I": "beta*I*(1 - I) - gamma*I"}, infected=["I"])
+    >>> sis.states, tuple(sis.parameters)
+    (('I',), ('beta', 'gamma'))
+    """
+
+    def __init__(
+        self,
+        equations: Mapping[Any, Any],
+        *,
+        infected: Iterable[Any] = (),
+        time: str = "continuous",
+        domain: str = "nonnegative",
+        assume: Iterable[Any] = (),
+        parameters: Mapping[Any, Any] | None = None,
+        definitions: Mapping[Any, Any] | None = None,
+        totals: Mapping[Any, Any] | None = None,
+        new_infections: Mapping[Any, Any] | None = None,
+        scenarios: Mapping[str, Any] | None = None,
+        name: str = "",
+        source: str = "",
+        symbols: Mapping[str, Any] | None = None,
+    ) -> None:
+        self.name, self.source = name, source
+        self.time = _choice("time", time, ("continuous", "discrete"))
+        self.domain = _choice("domain", domain, ("nonnegative", "real"))
+        self.symbols: dict[str, Any] = dict(symbols or {})
+        self.equations = self._formulas("equations", equations)
+        self.definitions = self._formulas("definitions", definitions or {})
+        self.totals = self._formulas("totals", totals or {})
+        self.new_infections = self._formulas("new_infections", new_infections or {})
+        self.states = tuple(self.equations)
+        if not self.states:
+            raise InputError("the model has no equations", "equations", "Give one equation for each state.")
+        with placed("infected"):
+            chosen = _members(_listed(infected), self.states, "a state")
+        self.infected = tuple(state for state in self.states if state in chosen)
+        with placed("assume"):
+            self.assume = tuple(self._formula(item, condition=True) for item in _listed(assume))
+        self.parameters = MappingProxyType(self._parameters(parameters))
+        self._check_structure()
+        self.scenarios = MappingProxyType({key: self._scenario(key, item) for key, item in (scenarios or {}).items()})
+
+    @property
+    def discrete(self) -> bool:
+        return self.time == "discrete"
+
+    @cached_property
+    def _opened(self) -> dict[str, Node]:
+        opened: dict[str, Node] = {}
+        for name, node in self.definitions.items():
+            opened[name] = substitute(node, opened)
+        return opened
+
+    def expand(self, node: Node) -> Node:
+        """A formula with every definition written out."""
+        return substitute(node, self._opened)
+
+    def sympy(self, node: Node) -> Any:
+        """A formula as a SymPy expression in the caller's own symbols."""
+        from stability.notation.sympy_bridge import to_sympy
+
+        return to_sympy(node, self.symbols)
+
+    def scenario(self, name: str | None = None) -> Scenario:
+        """The named scenario, or the only one."""
+        if name is None and len(self.scenarios) == 1:
+            return next(iter(self.scenarios.values()))
+        if name in self.scenarios:
+            return self.scenarios[name]
+        if not self.scenarios:
+            raise InputError("the model has no scenario", mend="Add [scenarios.NAME] with parameters and initial.")
+        cause = "the model has several scenarios" if name is None else f"there is no scenario {name}"
+        raise InputError(cause, mend=f"Choose one of: {', '.join(self.scenarios)}.")
+
+    def replace(self, **changes: Any) -> Model:
+        """A copy with some arguments changed. Parameters keep their descriptions, and new ones may appear."""
+        arguments = self._arguments() | changes
+        if "parameters" not in changes:
+            found = Model(**arguments | {"parameters": None, "scenarios": None}).parameters
+            kept = {key: item for key, item in self.parameters.items() if key not in arguments["definitions"]}
+            arguments["parameters"] = kept | {key: item for key, item in found.items() if key not in kept}
+        return Model(**arguments)
+
+    def _arguments(self) -> dict[str, Any]:
+        tables = ("equations", "parameters", "definitions", "totals", "new_infections", "scenarios", "symbols")
+        plain = ("infected", "time", "domain", "assume", "name", "source")
+        return {key: dict(getattr(self, key)) for key in tables} | {key: getattr(self, key) for key in plain}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _rebuild, (self._arguments(),)
+
+    def __repr__(self) -> str:
+        return f"Model({ {state: text(node) for state, node in self.equations.items()} }, infected={self.infected})"
+
+    def _remember(self, value: Any) -> None:
+        if type(value).__module__ in ("builtins", "fractions", "decimal") or isinstance(value, Node):
+            return
+        from stability.notation.sympy_bridge import symbols_in
+
+        for symbol in symbols_in(value):
+            if self.symbols.setdefault(name_of(symbol), symbol) != symbol:
+                raise InputError(f"two different symbols are called {name_of(symbol)}", mend="Make each symbol once.")
+
+    def _formula(self, value: Any, condition: bool = False) -> Node:
+        node = formula(value)
+        self._remember(value)
+        if is_condition(node) != condition:
+            wanted = "an inequality, such as p < 1" if condition else "an expression without comparisons"
+            raise InputError(f"{text(node)} is of the wrong kind", mend=f"Write {wanted}.")
+        return node
+
+    def _formulas(self, table: str, given: Mapping[Any, Any]) -> Mapping[str, Node]:
+        if not isinstance(given, Mapping):
+            raise InputError("a table of formulas is needed", table, "Give a dictionary from names to formulas.")
+        found = {}
+        for key, value in given.items():
+            with placed(f"{table}.{key}"):
+                if (name := name_of(key)) in found:
+                    raise InputError(f"{name} is given twice", mend="Keep one.")
+                self._remember(key.expr if getattr(key, "is_Derivative", False) else key)
+                found[name] = self._formula(value)
+        return MappingProxyType(found)
+
+    def _uses(self) -> Iterator[tuple[str, str]]:
+        for table in ("equations", "definitions", "new_infections"):
+            for key, node in getattr(self, table).items():
+                yield from ((f"{table}.{key}", name) for name in names(node))
+        yield from ((f"totals.{key}", key) for key in self.totals)
+
+    def _parameters(self, declared: Mapping[Any, Any] | None) -> dict[str, Parameter]:
+        found = {}
+        for key, entry in (declared or {}).items():
+            with placed(f"parameters.{key}"):
+                if (name := name_of(key)) in self.equations or name in self.definitions:
+                    raise InputError(f"{name} is already a state or a definition", mend="Remove it from parameters.")
+                self._remember(key)
+                found[name] = _parameter(entry, self._sign_of(name))
+        for place, name in self._uses():
+            if name in self.equations or name in self.definitions or name in found:
+                continue
+            if name == "t" or (name == "n" and self.discrete) or getattr(self.symbols.get(name), "is_Function", False):
+                mend = f"Only autonomous systems are analysed. If {name} is a constant, declare it under parameters."
+                raise InputError(f"{name} makes the equation depend on time explicitly", place, mend)
+            if declared and name not in self.totals:
+                hint = suggestion(name, [*found, *self.states, *self.definitions])
+                raise InputError(f"{name} is not declared", place, f"{hint} Otherwise add it to parameters.")
+            found[name] = Parameter(sign=self._sign_of(name))
+        return found
+
+    def _sign_of(self, name: str) -> str:
+        symbol = self.symbols.get(name)
+        return next((sign for sign in SIGNS[:4] if getattr(symbol, f"is_{sign}", None)), "positive")
+
+    def _check_structure(self) -> None:
+        later = set(self.definitions)
+        for name, node in self.definitions.items():
+            if name in self.equations:
+                raise InputError(f"{name} is also a state", f"definitions.{name}", "Rename one of them.")
+            if early := [used for used in names(node) if used in later]:
+                mend = "A definition may use only earlier ones: reorder them."
+                raise InputError(f"{early[0]} is used before it is defined", f"definitions.{name}", mend)
+            later.remove(name)
+        for name, node in self.totals.items():
+            if name not in self.parameters:
+                raise InputError(f"{name} is already a state or a definition", f"totals.{name}", "Keep one of them.")
+            for sign, term in signed_terms(node):
+                if sign < 0 or not isinstance(term, Name) or term.name not in self.equations:
+                    raise InputError(f"{text(term)} is not a state to add", f"totals.{name}", "Write a sum of states.")
+        with placed("new_infections"):
+            _members(self.new_infections, self.infected, "an infected state")
+        for node in self.assume:
+            with placed(f"assume, {text(node)}"):
+                _members(names(self.expand(node)), tuple(self.parameters), "a parameter")
+
+    def _scenario(self, name: str, given: Any) -> Scenario:
+        tables = vars(given) if isinstance(given, Scenario) else given
+        with placed(f"scenarios.{name}"):
+            if not isinstance(tables, Mapping):
+                raise InputError("a scenario is a table", mend="Give it the tables parameters and initial.")
+            _members(tables, ("parameters", "initial"), "a key of a scenario")
+        values = _values(f"scenarios.{name}.parameters", tables.get("parameters", {}), tuple(self.parameters))
+        initial = _values(f"scenarios.{name}.initial", tables.get("initial", {}), self.states)
+        for total, node in self.totals.items():
+            if total not in values and initial:
+                values[total] = sum((initial.get(state, Fraction(0)) for state in names(node)), Fraction(0))
+        needed = {used for _, used in self._uses()}
+        if missing := [key for key in self.parameters if key in needed and key not in values]:
+            place = f"scenarios.{name}.parameters"
+            raise InputError(f"no value for {', '.join(missing)}", place, f"Add a line such as {missing[0]} = 0.1.")
+        return Scenario(values, initial)
+
+
+def _rebuild(arguments: dict[str, Any]) -> Model:
+    return Model(**arguments)
+
+
+def _listed(items: Any) -> list[Any]:
+    return list(items) if isinstance(items, Iterable) and not isinstance(items, str) else [items]
+
+
+def _choice(key: str, value: str, allowed: tuple[str, ...]) -> str:
+    if value not in allowed:
+        raise InputError(f"{value!r} is not allowed", key, suggestion(str(value), allowed))
+    return value
+
+
+def _members(keys: Iterable[Any], known: tuple[str, ...], what: str) -> list[str]:
+    found = [name_of(key) for key in keys]
+    for name in found:
+        if name not in known:
+            raise InputError(f"{name} is not {what}", mend=suggestion(name, known))
+    return found
+
+
+def _parameter(entry: Any, sign: str) -> Parameter:
+    if isinstance(entry, str):
+        entry = Parameter(entry, sign=sign)
+    elif isinstance(entry, Mapping):
+        _members(entry, ("meaning", "latex", "sign"), "a key of a parameter")
+        entry = Parameter(**{"sign": sign, **entry})
+    if not (isinstance(entry, Parameter) and isinstance(entry.meaning, str) and isinstance(entry.latex, str | None)):
+        raise InputError("a parameter is described by text", mend="Give its meaning here, and its value in a scenario.")
+    _choice("sign", entry.sign, SIGNS)
+    return entry
+
+
+def _values(place: str, given: Any, known: tuple[str, ...]) -> dict[str, Fraction]:
+    if not isinstance(given, Mapping):
+        raise InputError("a table of values is needed", place, "Write it as { name = 0.1, ... }.")
+    values = {}
+    for key, value in given.items():
+        with placed(f"{place}.{key}"):
+            [name] = _members([key], known, "a state" if place.endswith("initial") else "a parameter")
+            values[name] = value if isinstance(value, Fraction) else constant(value)
+    return values

@@ -1,0 +1,104 @@
+"""Trees to SymPy expressions and back. SymPy is imported only when a caller uses it."""
+
+from collections.abc import Mapping
+from fractions import Fraction
+from numbers import Integral, Real
+from typing import Any
+
+import sympy
+from sympy.core.function import AppliedUndef
+
+from stability.errors import InputError
+from stability.notation import tree
+from stability.notation.tree import Call, Compare, Logic, Name, Node, Number, Power, Product, Sum
+
+_FUNCTIONS = {"exp": sympy.exp, "log": sympy.log, "abs": sympy.Abs, "min": sympy.Min, "max": sympy.Max}
+_LOGIC = {"and": sympy.And, "or": sympy.Or, "not": sympy.Not}
+
+
+def to_sympy(node: Node, symbols: Mapping[str, Any] | None = None) -> Any:
+    """The SymPy form of a tree. Names missing from `symbols` become plain symbols."""
+    if isinstance(node, Number):
+        return sympy.Rational(node.value.numerator, node.value.denominator)
+    if isinstance(node, Name):
+        return symbols[node.name] if symbols and node.name in symbols else sympy.Symbol(node.name)
+    parts = [to_sympy(part, symbols) for part in node.parts]
+    match node:
+        case Sum(_, signs):
+            return sympy.Add(*(part if sign > 0 else -part for sign, part in zip(signs, parts)))
+        case Product(_, powers):
+            return sympy.Mul(*(part**power for power, part in zip(powers, parts)))
+        case Power():
+            return parts[0] ** parts[1]
+        case Call(function):
+            return sympy.sqrt(parts[0]) if function == "sqrt" else _FUNCTIONS[function](*parts)
+        case Compare(_, operators):
+            return sympy.And(*(sympy.Rel(a, b, operator) for a, b, operator in zip(parts, parts[1:], operators)))
+        case Logic(operator):
+            return _LOGIC[operator](*parts)
+
+
+def name_of(symbol: Any) -> str:
+    """The name of a symbol, of S(t), or of the derivative of S(t)."""
+    if isinstance(symbol, sympy.Derivative) and symbol.derivative_count == 1:
+        symbol = symbol.expr
+    if isinstance(symbol, sympy.Symbol | AppliedUndef):
+        return str(symbol.name)
+    raise InputError(f"{symbol} is not a symbol", mend="Make it with sympy.symbols; SymPy's own I, E, S and N are not.")
+
+
+def symbols_in(expression: Any) -> list[Any]:
+    """The symbols and S(t) functions in an expression."""
+    if not isinstance(expression, sympy.Basic):
+        return []
+    if isinstance(expression, sympy.Symbol | AppliedUndef):
+        return [expression]
+    return [symbol for argument in expression.args for symbol in symbols_in(argument)]
+
+
+def from_sympy(expression: Any) -> Node:
+    """A tree in textbook order: positive terms first, and one fraction bar."""
+    if not isinstance(expression, sympy.Basic):
+        if isinstance(expression, Real):
+            return tree.number(int(expression) if isinstance(expression, Integral) else Fraction(str(expression)))
+        raise InputError(f"{expression!r:.60} is not a formula", mend="Give a string, a number or a SymPy expression.")
+    if isinstance(expression, AppliedUndef) and not (len(expression.args) == 1 and expression.args[0].is_Symbol):
+        raise InputError(f"{expression} is a delay or an unknown function", mend="Write it out in the current states.")
+    if isinstance(expression, sympy.Symbol | AppliedUndef):
+        return Name(name_of(expression))
+    if expression.is_Rational:
+        return tree.number(Fraction(expression.p, expression.q))
+    if expression.is_Float:
+        return tree.number(Fraction(repr(float(expression))))
+    if expression.is_Add:
+        terms = [pair for term in expression.as_ordered_terms() for pair in tree.signed_terms(from_sympy(term))]
+        return tree.add(sorted(terms, key=lambda pair: -pair[0]))
+    if expression.is_Mul or (expression.is_Pow and expression.exp.is_Number and expression.exp < 0):
+        return _fraction(expression)
+    parts = tuple(map(from_sympy, expression.args))
+    if expression.is_Pow:
+        return Call("sqrt", parts[:1]) if expression.exp == sympy.S.Half else Power(parts)
+    if expression.is_Relational:
+        return Compare(parts, (expression.rel_op,))
+    if expression in (sympy.true, sympy.false):
+        return tree.TRUE if expression else tree.FALSE
+    for name, kind in (_FUNCTIONS | _LOGIC).items():
+        if isinstance(expression, kind):
+            return Logic(name, parts) if name in _LOGIC else Call(name, parts)
+    raise InputError(
+        f"{expression} is not supported",
+        mend="Use + - * / **, sqrt, exp, log, Abs, Min and Max, and make every name with sympy.symbols.",
+    )
+
+
+def _fraction(expression: Any) -> Node:
+    coefficient, rest = expression.as_coeff_Mul()
+    above = [] if abs(coefficient) == 1 else [from_sympy(abs(coefficient))]
+    below = []
+    # Capitals are usually states, which authors write last: beta*S*I.
+    for factor in sorted(rest.as_ordered_factors(), key=lambda f: str(f.as_base_exp()[0])[0].isupper()):
+        if factor.is_Pow and factor.exp.is_Number and factor.exp < 0:
+            below.append(from_sympy(factor.base**-factor.exp))
+        else:
+            above.append(from_sympy(factor))
+    return tree.add([(-1 if coefficient < 0 else 1, tree.quotient(above, below))])
