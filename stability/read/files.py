@@ -1,0 +1,81 @@
+"""The one place where files become bytes and text."""
+
+import codecs
+import re
+import unicodedata
+from pathlib import Path
+
+from stability.errors import InputError
+
+MAX_BYTES = 5_000_000
+# UTF-32 comes first because its little-endian mark begins with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_SAVE_AS_UTF8 = "Save the file as UTF-8 text."
+_INVISIBLE = re.compile("[\ufeff\u200b-\u200f\u2060\u00ad\u202a-\u202e]")
+_SPACES = re.compile("[\u00a0\u2000-\u200a\u202f\u205f\u3000\f\v]")
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            data = file.read(MAX_BYTES + 1)
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise InputError(f"the file cannot be read ({reason})", mend="Check its path and permissions.") from None
+    if len(data) > MAX_BYTES:
+        raise InputError(f"the file is larger than {MAX_BYTES // 10**6} MB", mend="Keep only the model in it.")
+    return data
+
+
+def read_text(path: Path, notes: list[str], encoding: str | None = None) -> str:
+    """A file's text with plain spaces and line ends. A note is added when its encoding had to be assumed."""
+    data = read_bytes(path)
+    if data.startswith((b"PK\x03\x04", b"%PDF", b"\xd0\xcf\x11\xe0", b"\x1f\x8b", b"{\\rtf")):
+        mend = "Paste the equations into a text file; save a table as CSV or xlsx."
+        raise InputError("this is a document or an archive, not plain text", mend=mend)
+    codec = next((name for mark, name in _MARKS if data.startswith(mark)), None) or encoding or _unmarked(data)
+    try:
+        content = data.decode(codec)
+    except LookupError:
+        raise InputError(f"the encoding {codec} is unknown", mend="Name one such as utf-8 or cp1253.") from None
+    except UnicodeError as error:
+        line = data[: getattr(error, "start", 0)].count(b"\n") + 1
+        raise InputError(f"the text is not valid {codec}", f"line {line}", _SAVE_AS_UTF8) from None
+    content = _SPACES.sub(" ", _INVISIBLE.sub("", re.sub("\r*\n|[\r\x85\u2028\u2029]", "\n", content.rstrip("\x1a"))))
+    if control := re.search("[\x00-\x08\x0e-\x1f]", content):
+        raise InputError("the file holds binary data", f"line {line_of(content, control.start())}", _SAVE_AS_UTF8)
+    if codec == "cp1252" and not encoding:
+        _vet_code_page(content, path, notes)
+    return unicodedata.normalize("NFC", content)
+
+
+def line_of(content: str, offset: int) -> int:
+    return content.count("\n", 0, offset) + 1
+
+
+def _unmarked(data: bytes) -> str:
+    even, odd = data[0:400:2].count(0), data[1:400:2].count(0)
+    if max(even, odd) > min(len(data), 400) / 4:
+        return "utf-16-le" if odd > even else "utf-16-be"
+    if declared := re.match(rb"""\s*<\?xml[^>]{0,80}encoding=["']((?!utf)[\w-]+)""", data, re.IGNORECASE):
+        return declared[1].decode()
+    try:
+        data.decode("utf-8")
+    except UnicodeDecodeError:
+        return "cp1252"
+    return "utf-8"
+
+
+def _vet_code_page(content: str, path: Path, notes: list[str]) -> None:
+    """Bytes do not say which code page they are in, and the Greek beta of one is the accented a of another."""
+    if lone := re.search(r"(?<![^\W\d_])[À-ÖØ-öø-ÿ](?![^\W\d_]{2})(?=.{0,3}[-+*/=)\"])", content):
+        greek = lone[0].encode("cp1252").decode("cp1253", "replace")
+        cause = f"the file is not UTF-8, and a symbol reads as {lone[0]} in Windows-1252 but {greek} in Windows-1253"
+        raise InputError(cause, f"line {line_of(content, lone.start())}", f"{_SAVE_AS_UTF8} Or give its encoding.")
+    notes.append(f"{path.name} is not UTF-8 and was read as Windows-1252: check its accented letters.")

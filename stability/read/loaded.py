@@ -1,0 +1,48 @@
+"""What reading a file gives."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from itertools import count
+
+from stability.claims import Claim
+from stability.errors import InputError
+from stability.model import Model, placed
+
+
+@dataclass(frozen=True)
+class Loaded:
+    """A model with its claims.
+
+    `notes` say how the source was understood. `outputs` names the definitions and parameters that belong in a
+    simulation's table beside the states. `variant` is X for the `model_X` of a Python file.
+    """
+
+    model: Model
+    claims: tuple[Claim, ...] = ()
+    notes: tuple[str, ...] = ()
+    outputs: tuple[str, ...] = ()
+    variant: str = ""
+
+
+def identified(claims: Iterable[Claim]) -> tuple[Claim, ...]:
+    """The claims, each with an id of its own: one that has none is named after its kind."""
+    given = list(claims)
+    taken: dict[str, int] = {}
+    for position, claim in enumerate(given, 1):
+        if claim.id and taken.setdefault(claim.id, position) != position:
+            cause = f"the id {claim.id} is also that of claim {taken[claim.id]}"
+            raise InputError(cause, f"claim {position}, id", "Give each claim its own id.")
+    numbers = {claim.kind: count(1) for claim in given}
+    for index, claim in enumerate(given):
+        if not claim.id:
+            candidates = (f"{claim.kind}-{number}" for number in numbers[claim.kind])
+            given[index] = replace(claim, id=next(name for name in candidates if name not in taken))
+    return tuple(given)
+
+
+def check_scenarios(loaded: Loaded) -> None:
+    """Refuse a claim about a scenario that the model does not have."""
+    for position, claim in enumerate(loaded.claims, 1):
+        if claim.scenario is not None:
+            with placed(f"claim {position}, scenario"):
+                loaded.model.scenario(claim.scenario)

@@ -1,0 +1,58 @@
+"""Run a Python model file and collect its models. No other format runs code."""
+
+import sys
+import traceback
+from contextlib import redirect_stdout
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from stability.claims import Claim
+from stability.errors import InputError
+from stability.model import Model, placed
+from stability.read.loaded import Loaded, identified
+
+
+def read_python(content: str, path: Path) -> tuple[Loaded, ...]:
+    """`model` with `claims` first, then each `model_X` with its `claims_X`."""
+    space = _run(content, path)
+    if "model" in space and not isinstance(space["model"], Model):
+        raise InputError(f"model is a {type(space['model']).__name__}", mend="Write model = Model({...}).")
+    keys = [key for key, item in space.items() if key.partition("_")[0] == "model" and isinstance(item, Model)]
+    if not keys:
+        raise InputError("the file defines no model", mend="Add model = Model({...}, infected=[...]).")
+    keys.sort(key=lambda key: key != "model")
+    return tuple(Loaded(space[key], _claims(space, "claims" + key[5:]), variant=key[6:]) for key in keys)
+
+
+def _run(content: str, path: Path) -> dict[str, Any]:
+    module = ModuleType("stability_model_file")
+    module.__file__ = str(path)
+    # Dataclasses look their module up by name.
+    sys.modules[module.__name__] = module
+    try:
+        # Standard output is kept for results.
+        with redirect_stdout(sys.stderr):
+            exec(compile(content, str(path), "exec"), vars(module))
+    except (Exception, SystemExit) as error:
+        lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(path)]
+        line = lines[-1] if lines else getattr(error, "lineno", None)
+        place = f"line {line}" if line else ""
+        if isinstance(error, InputError):
+            raise error.within(place) from None
+        cause = f"{type(error).__name__}: {error.msg if isinstance(error, SyntaxError) else error}"
+        raise InputError(cause, place, "Correct the Python code there.") from None
+    finally:
+        sys.modules.pop(module.__name__, None)
+    return vars(module)
+
+
+def _claims(space: dict[str, Any], key: str) -> tuple[Claim, ...]:
+    given = space.get(key, ())
+    # `from stability import claims` alone is not a list of claims.
+    if isinstance(given, ModuleType):
+        return ()
+    if not isinstance(given, list | tuple) or not all(isinstance(item, Claim) for item in given):
+        raise InputError("a list of claims is needed", key, f"Write {key} = [R0(...), ...].")
+    with placed(key):
+        return identified(given)

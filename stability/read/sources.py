@@ -1,0 +1,144 @@
+"""Find a source, choose its reader and apply the caller's options."""
+
+import os
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from stability.errors import InputError, nearest
+from stability.model import placed
+from stability.read.bundled import bundled_files
+from stability.read.files import read_text
+from stability.read.loaded import Loaded, check_scenarios
+from stability.read.toml_file import read_toml
+from stability.read.toml_lines import with_line
+
+SUFFIXES = (".toml", ".py", ".tex", ".txt", ".md", ".mpl", ".xml", ".sbml")
+
+
+def load(
+    source: str | Path,
+    *,
+    infected: Sequence[str] = (),
+    parameters: str | Path | None = None,
+    freeze_at: Any = None,
+    encoding: str | None = None,
+) -> Loaded:
+    """The model in a file or of a bundled name; `SOURCE:X` is the `model_X` of a Python file.
+
+    `infected` replaces the file's infected states, `parameters` is a CSV or xlsx table whose columns become
+    scenarios, `freeze_at` is the time at which a time-dependent SBML model is held, and `encoding` is that of text
+    files which are not Unicode.
+    """
+    return _load(source, infected, parameters, freeze_at, encoding, limit=1)[0]
+
+
+def load_all(
+    source: str | Path,
+    *,
+    infected: Sequence[str] = (),
+    parameters: str | Path | None = None,
+    freeze_at: Any = None,
+    encoding: str | None = None,
+) -> tuple[Loaded, ...]:
+    """Every model of a source, the main one first. The options are those of `load`."""
+    return _load(source, infected, parameters, freeze_at, encoding, limit=None)
+
+
+def _load(
+    source: str | Path,
+    infected: Sequence[str],
+    parameters: str | Path | None,
+    freeze_at: Any,
+    encoding: str | None,
+    limit: int | None,
+) -> tuple[Loaded, ...]:
+    path, variant = _find(str(source))
+    notes: list[str] = []
+    with placed(str(source)):
+        content = read_text(path, notes, encoding)
+        with _lines_of(content, path):
+            found = _chosen(_read(content, path, freeze_at, encoding), variant)[:limit]
+    results = []
+    for loaded in found:
+        loaded = replace(loaded, notes=(*notes, *loaded.notes))
+        if parameters is not None:
+            from stability.read.parameter_table import with_parameter_table
+
+            with placed(str(parameters)):
+                loaded = with_parameter_table(loaded, Path(parameters), encoding)
+        with placed(str(source)):
+            if infected:
+                loaded = replace(loaded, model=loaded.model.replace(infected=infected))
+            with _lines_of(content, path):
+                check_scenarios(loaded)
+        results.append(loaded)
+    return tuple(results)
+
+
+def _find(source: str) -> tuple[Path, str]:
+    stem, _, variant = source.rpartition(":")
+    if stem == "bundled":
+        return _find(variant)
+    for name, chosen in ((source, ""), (stem, variant)):
+        if os.path.exists(name) and not os.path.isdir(name):
+            return Path(name), chosen
+        if name in (bundled := bundled_files()):
+            return bundled[name], chosen
+    if os.path.isdir(source):
+        raise InputError("this is a folder", source, "Name a model file in it.")
+    beside = [source + suffix for suffix in SUFFIXES if os.path.exists(source + suffix)]
+    close = beside[0] if beside else source and nearest(stem or source, bundled)
+    mend = f"Did you mean {close}?" if close else "Check the path; `stability list` names the bundled models."
+    raise InputError("there is no such file or bundled model", source, mend)
+
+
+@contextmanager
+def _lines_of(content: str, path: Path) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise (with_line(error, content) if _format(content, path) == "toml" else error) from None
+
+
+def _format(content: str, path: Path) -> str:
+    suffix = path.suffix.lower()
+    if suffix in (".py", ".toml"):
+        return suffix[1:]
+    if suffix in (".xml", ".sbml") or content.lstrip().startswith(("<?xml", "<sbml")):
+        return "sbml"
+    # Notepad saves model.toml as model.toml.txt.
+    return "toml" if "\n[equations]" in "\n" + content else "pasted"
+
+
+def _read(content: str, path: Path, freeze_at: Any, encoding: str | None) -> tuple[Loaded, ...]:
+    kind = _format(content, path)
+    if not content.strip():
+        raise InputError("the file is empty", mend="`stability new` writes a model file to start from.")
+    if freeze_at is not None and kind != "sbml":
+        raise InputError("only an SBML model can be frozen at a time", mend="Leave that option out.")
+    # Each reader is imported on use, to keep start-up short.
+    if kind == "toml":
+        return (read_toml(content, path.parent, encoding),)
+    if kind == "py":
+        from stability.read.python_file import read_python
+
+        return read_python(content, path)
+    if kind == "sbml":
+        from stability.read.sbml import read_sbml
+
+        return (read_sbml(content, freeze_at),)
+    from stability.read.pasted import read_pasted
+
+    return read_pasted(content, path)
+
+
+def _chosen(found: tuple[Loaded, ...], variant: str) -> tuple[Loaded, ...]:
+    chosen = tuple(loaded for loaded in found if variant in ("", loaded.variant))
+    if not chosen:
+        others = ", ".join(loaded.variant for loaded in found if loaded.variant)
+        mend = f"After the colon write one of: {others}." if others else f"It has only one: leave out :{variant}."
+        raise InputError(f"the file has no model {variant}", mend=mend)
+    return chosen

@@ -1,0 +1,106 @@
+"""Read a TOML model file."""
+
+import re
+import tomllib
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+from stability.claims import Claim, make
+from stability.errors import InputError, suggestion
+from stability.model import Model, placed
+from stability.read.loaded import Loaded, identified
+
+FORMAT = 1
+_TYPES: dict[str, type | tuple[type, ...]] = {
+    **dict.fromkeys(("name", "source", "time", "domain"), str),
+    **dict.fromkeys(("infected", "assume", "outputs"), (list, str)),
+    **dict.fromkeys(("parameters", "definitions", "totals", "equations", "new_infections", "scenarios"), dict),
+    "claims": list,
+}
+
+
+def read_toml(content: str, folder: Path, encoding: str | None = None) -> Loaded:
+    """The model and claims of a TOML text; the tables that its claims name are looked for in `folder`."""
+    data = _document(content)
+    _check_keys(data)
+    entries, outputs = data.pop("claims", []), data.pop("outputs", [])
+    model = Model(data.pop("equations", {}), **data)
+    notes: list[str] = []
+    claims = []
+    for position, entry in enumerate(entries, 1):
+        with placed(f"claim {position}"):
+            claims.append(_claim(entry, model, folder, notes, encoding))
+    outputs = [outputs] if isinstance(outputs, str) else outputs
+    for name in outputs:
+        if name not in (known := [*model.definitions, *model.parameters]):
+            raise InputError(f"{name} is not a definition or a parameter", "outputs", suggestion(str(name), known))
+    return Loaded(model, identified(claims), tuple(notes), tuple(outputs))
+
+
+def _document(content: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(content, parse_float=Decimal)
+    except tomllib.TOMLDecodeError as error:
+        raise _syntax_error(str(error), content) from None
+    except RecursionError:
+        raise InputError("lists or tables are nested too deeply", mend="Remove the extra brackets.") from None
+    except (ValueError, ArithmeticError):
+        raise InputError("a number has too many digits or too large an exponent", mend="Shorten it.") from None
+
+
+def _syntax_error(message: str, content: str) -> InputError:
+    found = re.search(r" \(at (line (\d+), column \d+|end of document)\)$", message)
+    cause, place = (message[: found.start()], found[1]) if found else (message, "")
+    lines = content.split("\n")
+    number = int(found[2]) if found and found[2] else len(lines)
+    line = lines[number - 1]
+    key = line.partition("=")[0].strip()
+    if "overwrite" in cause:
+        earlier = [index for index, other in enumerate(lines[: number - 1], 1) if other.split("=")[0].strip() == key]
+        where = f", on lines {earlier[-1]} and {number}" if earlier else ""
+        return InputError(f"{key} is given twice{where}", place, "Keep one, or correct the name of the other.")
+    if re.search("[“”‘’]", line):
+        mend = 'Replace the curly quotation marks by straight ones (").'
+    elif "\\" in line:
+        mend = "Put LaTeX in single quotes, where a backslash is an ordinary character."
+    elif re.search(r"=\s*[-+]?\d+,\d", line):
+        mend = "Write decimals with a point."
+    elif not key.isascii() or re.search(r"['/(]", key):
+        mend = "A key is a plain name, such as S or beta; put any other in quotes."
+    else:
+        mend = 'Write key = "text", with every formula and fraction in quotes.'
+    return InputError(f"this is not valid TOML: {cause[:1].lower()}{cause[1:]}", place, mend)
+
+
+def _check_keys(data: dict[str, Any]) -> None:
+    version = data.pop("format", FORMAT)
+    if type(version) is not int or version < 1:
+        raise InputError("the format is a whole number", "format", f"Write format = {FORMAT}.")
+    if version > FORMAT:
+        raise InputError(f"the file is in format {version}; this version reads {FORMAT}", "format", "Update stability.")
+    for key, value in data.items():
+        if key not in _TYPES:
+            raise InputError(f"{key} is not a key of a model file", key, suggestion(key, _TYPES))
+        if not isinstance(value, kind := _TYPES[key]):
+            shapes: dict[Any, str] = {str: f'{key} = "..."', dict: f"[{key}]", list: f"[[{key}]]"}
+            raise InputError("the value is of the wrong type", key, f"Write {shapes.get(kind, f'{key} = [...]')}.")
+    # In TOML a key belongs to the last heading above it, which surprises people.
+    for table in ("equations", "definitions", "totals", "parameters"):
+        for key, value in data.get(table, {}).items():
+            if key in ("infected", "assume") and isinstance(value, list):
+                raise InputError(f"{key} is inside [{table}]", f"{table}.{key}", "Move it above the first heading.")
+
+
+def _claim(entry: Any, model: Model, folder: Path, notes: list[str], encoding: str | None) -> Claim:
+    if not isinstance(entry, dict) or "kind" not in entry:
+        raise InputError("the claim has no kind", mend='Add a line such as kind = "r0".')
+    if entry["kind"] == "trajectory" and "table" in entry:
+        from stability.read.trajectory_table import read_trajectory
+
+        table = entry.pop("table")
+        if "rows" in entry or not isinstance(table, str):
+            raise InputError("give either rows or the name of a file", "table", 'Write table = "steps.csv".')
+        with placed(f"table, {table}"):
+            entry["rows"] = read_trajectory(folder / table, model, entry.get("step"), notes, encoding)
+    return make(**entry)
