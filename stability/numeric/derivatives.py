@@ -1,0 +1,80 @@
+"""The exact Jacobian at a point, by carrying partial derivatives through the arithmetic."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from stability.model import Model, Scenario
+from stability.numeric.evaluate import Arithmetic
+from stability.numeric.field import Field
+
+
+@dataclass(frozen=True, slots=True)
+class Dual:
+    """A value with its partial derivatives, keyed by the position of the state."""
+
+    value: float
+    partials: Mapping[int, float]
+
+    def __add__(self, other: Dual) -> Dual:
+        return _chain(self.value + other.value, (1.0, self), (1.0, other))
+
+    def __sub__(self, other: Dual) -> Dual:
+        return _chain(self.value - other.value, (1.0, self), (-1.0, other))
+
+    def __mul__(self, other: Dual) -> Dual:
+        return _chain(self.value * other.value, (other.value, self), (self.value, other))
+
+    def __neg__(self) -> Dual:
+        return _chain(-self.value, (-1.0, self))
+
+
+def _chain(value: float, *arguments: tuple[float, Dual]) -> Dual:
+    partials: dict[int, float] = {}
+    for slope, argument in arguments:
+        for index, partial in argument.partials.items():
+            partials[index] = partials.get(index, 0.0) + slope * partial
+    return Dual(value, partials)
+
+
+class _Duals(Arithmetic):
+    def number(self, value: Any) -> Dual:
+        return Dual(float(value), {})
+
+    def divide(self, above: Dual, below: Dual) -> Dual:
+        ratio = above.value / below.value
+        return _chain(ratio, (1 / below.value, above), (-ratio / below.value, below))
+
+    def power(self, base: Dual, exponent: Dual) -> Dual:
+        x, p = base.value, exponent.value
+        value = math.pow(x, p)
+        by_base = p * value / x if x else float(p == 1)
+        return _chain(value, (by_base, base), (value * math.log(x) if x > 0 else 0.0, exponent))
+
+    def function(self, name: str) -> Callable[..., Dual]:
+        functions: dict[str, Callable[..., Dual]] = {
+            "sqrt": lambda x: self.power(x, Dual(0.5, {})),
+            "exp": lambda x: _chain(math.exp(x.value), (math.exp(x.value), x)),
+            "log": lambda x: _chain(math.log(x.value), (1 / x.value, x)),
+            "abs": lambda x: -x if x.value < 0 else x,
+            "min": lambda *items: min(items, key=lambda x: x.value),
+            "max": lambda *items: max(items, key=lambda x: x.value),
+        }
+        return functions[name]
+
+
+def jacobian(model: Model, scenario: Scenario) -> Callable[[Sequence[float]], list[list[float]]]:
+    """The function from a state to the Jacobian there.
+
+    It is made for solvers, which need finite entries: a kink gets the slope of one side, and a root at 0 gets slope 0.
+    """
+    field, positions = Field(model, scenario, _Duals()), range(len(model.states))
+
+    def at(state: Sequence[float]) -> list[list[float]]:
+        rates = field([Dual(value, {index: 1.0}) for index, value in enumerate(state)])
+        return [[rate.partials.get(index, 0.0) for index in positions] for rate in rates]
+
+    return at

@@ -1,0 +1,82 @@
+"""Turn a flow into a map with the same equilibria: Euler's, or a nonstandard one after Mickens."""
+
+from fractions import Fraction
+
+from stability.errors import InputError, suggestion
+from stability.model import Model, Parameter, Scenario, name_of, placed
+from stability.notation import Node, tree
+from stability.notation.tree import Name
+from stability.numeric.gains import gains_and_losses
+from stability.numeric.methods import positive
+
+SCHEMES = ("euler", "nonstandard")
+DEFAULT_STEP = Fraction(1, 10)
+
+
+def discretize(model: Model, scheme: str = "euler", step: object = "h", value: object = None) -> Model:
+    """The map of a scheme, with the step as a new parameter.
+
+    Euler takes x' = f to x + h*f. The nonstandard scheme writes x' = P - x*Q with P and Q nonnegative, and takes the
+    losses at the new time: (x + h*P)/(1 + h*Q). That is nonnegative for every h, but need not conserve a total.
+
+    `step` names the parameter, and is numbered (h_1) if the model has that name already. Every scenario gets `value`
+    for it, or 0.1.
+
+    >>> discretize(Model({"x": "r*x*(1 - x/K)"}), "nonstandard")
+    Model({'x': '(x + h*r*x)/(1 + h*r*x/K)'}, infected=())
+    """
+    if model.discrete:
+        raise InputError("the model is already in discrete time", mend="Give a continuous-time model.")
+    if scheme not in SCHEMES:
+        raise InputError(f"{scheme} is not a scheme", "scheme", suggestion(scheme, SCHEMES))
+    if scheme == "nonstandard" and model.domain == "real":
+        raise InputError("the nonstandard scheme is for nonnegative states", "scheme", "Use the Euler scheme.")
+    length = DEFAULT_STEP if value is None else positive(value, "step")
+    with placed("step"):
+        h = Name(_unused(name_of(step), model))
+    equations, new_infections = {}, {}
+    for state, rate in model.equations.items():
+        terms, losses = tree.signed_terms(rate), list[Node]()
+        if scheme == "nonstandard":
+            with placed(f"equations.{state}"):
+                gains, losses = gains_and_losses(model, state)
+            terms = [(1, gain) for gain in gains]
+        equations[state] = _damped(tree.add([(1, Name(state)), *_scaled(h, terms)]), h, losses)
+        if state in model.new_infections:
+            new_infections[state] = _damped(
+                tree.add(_scaled(h, tree.signed_terms(model.new_infections[state]))), h, losses
+            )
+    title = "Euler map" if scheme == "euler" else "nonstandard map"
+    return model.replace(
+        time="discrete",
+        name=f"{model.name}, {title}" if model.name else "",
+        equations=equations,
+        new_infections=new_infections,
+        parameters={**model.parameters, h.name: Parameter("step size")},
+        scenarios={
+            key: Scenario({**scenario.parameters, h.name: length}, scenario.initial)
+            for key, scenario in model.scenarios.items()
+        },
+    )
+
+
+def _unused(name: str, model: Model) -> str:
+    taken = {*model.states, *model.parameters, *model.definitions}
+    candidates = (name, *(f"{name}_{index}" for index in range(1, len(taken) + 1)))
+    return next(candidate for candidate in candidates if candidate not in taken)
+
+
+def _scaled(h: Name, terms: list[tuple[int, Node]]) -> list[tuple[int, Node]]:
+    """Each term times the step. They stay apart so that a new infection can still be told from a transition."""
+    return [
+        (sign, tree.multiply([(1, h), *(pair for pair in tree.powered_factors(term) if pair[1] != tree.ONE)]))
+        for sign, term in terms
+        if term != tree.ZERO
+    ]
+
+
+def _damped(above: Node, h: Name, losses: list[Node]) -> Node:
+    if not losses:
+        return above
+    total = tree.add(term for loss in losses for term in tree.signed_terms(loss))
+    return tree.quotient([above], [tree.add([(1, tree.ONE), *_scaled(h, [(1, total)])])])
