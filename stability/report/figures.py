@@ -1,0 +1,129 @@
+"""Figures as plain data. A grey level runs from 0 (black) to 1 (white); a labelled layer enters the legend."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from stability.notation.tree import Node
+from stability.report.inline import TextLike
+
+Point = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Line:
+    """A curve, interrupted wherever a point is not finite. Styles: solid, dashed, dotted, dashdot."""
+
+    x: Sequence[float]
+    y: Sequence[float]
+    label: TextLike = None
+    style: str = "solid"
+    grey: float = 0.0
+    thin: bool = False
+
+
+@dataclass(frozen=True)
+class Rule:
+    """A thin line across the panel at one x or one y."""
+
+    x: float | None = None
+    y: float | None = None
+    label: TextLike = None
+    style: str = "dotted"
+    grey: float = 0.3
+
+
+@dataclass(frozen=True)
+class Markers:
+    """Shapes: circle, square, triangle, diamond, cross, dot."""
+
+    x: Sequence[float]
+    y: Sequence[float]
+    label: TextLike = None
+    shape: str = "circle"
+    filled: bool = True
+    grey: float = 0.0
+
+
+@dataclass(frozen=True)
+class Bars:
+    """Horizontal bars from top to bottom, each with its name and its value."""
+
+    names: Sequence[TextLike]
+    values: Sequence[float]
+
+
+@dataclass(frozen=True)
+class Region:
+    """A filled polygon. An infinite coordinate reaches the edge of the panel, as for a half-plane."""
+
+    x: Sequence[float]
+    y: Sequence[float]
+    label: TextLike = None
+    grey: float = 0.9
+
+
+@dataclass(frozen=True)
+class Grid:
+    """`cells[j][i]` is the index in `labels` of the category at (x[i], y[j]), or None for a blank."""
+
+    x: Sequence[float]
+    y: Sequence[float]
+    cells: Sequence[Sequence[int | None]]
+    labels: Sequence[TextLike]
+
+
+@dataclass(frozen=True)
+class Arrows:
+    """Arrows of one length that show a direction at each point, as in a direction field."""
+
+    points: Sequence[Point]
+    directions: Sequence[Point]
+    grey: float = 0.6
+
+
+Layer = Line | Rule | Markers | Bars | Region | Grid | Arrows
+
+
+@dataclass(frozen=True)
+class Axis:
+    label: TextLike = None
+    log: bool = False
+    limits: tuple[float, float] | None = None
+
+
+@dataclass(frozen=True)
+class Panel:
+    """Layers are drawn in order. With `equal` a unit has one length on both axes, so that circles are round."""
+
+    layers: Sequence[Layer]
+    x: Axis = Axis()
+    y: Axis = Axis()
+    title: TextLike = None
+    equal: bool = False
+
+
+@dataclass(frozen=True)
+class Plot:
+    """Panels in rows, over one legend. Without `columns` their number follows from the number of panels."""
+
+    panels: Sequence[Panel]
+    columns: int | None = None
+
+
+@dataclass(frozen=True)
+class Flow:
+    """None is the outside world."""
+
+    source: str | None
+    target: str | None
+    rate: Node | None = None
+
+
+@dataclass(frozen=True)
+class Diagram:
+    """Infected states are shaded. An influence is a dashed arrow from one state to another."""
+
+    states: Sequence[str]
+    flows: Sequence[Flow]
+    infected: Sequence[str] = ()
+    influences: Sequence[tuple[str, str]] = ()
