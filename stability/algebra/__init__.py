@@ -1,1 +1,1 @@
-
+"""Exact arithmetic and decisions. The only package that imports flint and z3."""

@@ -1,0 +1,116 @@
+"""Limits on open-ended steps.
+
+Work is counted in operations on terms, so a step gives up at the same place on every machine. Wall time is a backstop:
+Python code checks it while spending, and native calls that cannot be interrupted run in a child process.
+"""
+
+import os
+import pickle
+import select
+import signal
+import time
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass
+from typing import TypeVar
+
+from stability.errors import OutOfBudget
+
+T = TypeVar("T")
+LARGEST_STEP = 30_000_000
+NATIVE_SECONDS = 8.0
+
+
+@dataclass
+class _Account:
+    work: float
+    deadline: float
+
+
+_ACCOUNT: ContextVar[_Account | None] = ContextVar("account", default=None)
+
+
+@contextmanager
+def limited(work: float, seconds: float = 20.0, *, separate: bool = False) -> Iterator[None]:
+    """Allow a block this much work and time, out of what the enclosing block has left.
+
+    A `separate` block has an account of its own: a cached result must not depend on who asked for it first.
+    """
+    outer = None if separate else _ACCOUNT.get()
+    deadline = time.monotonic() + seconds
+    inner = _Account(min(work, outer.work), min(deadline, outer.deadline)) if outer else _Account(work, deadline)
+    granted = inner.work
+    token = _ACCOUNT.set(inner)
+    try:
+        yield
+    finally:
+        _ACCOUNT.reset(token)
+        if outer:
+            outer.work -= granted - inner.work
+
+
+def attempt(step: Callable[[], T], work: float, seconds: float = 20.0) -> T | None:
+    """The result of a step, or None if it runs out."""
+    try:
+        with limited(work, seconds):
+            return step()
+    except OutOfBudget:
+        return None
+
+
+def spend(work: int) -> None:
+    """Pay for an operation before doing it."""
+    account = _ACCOUNT.get()
+    if work > LARGEST_STEP or (account and work > account.work):
+        raise OutOfBudget("the expressions grew too large")
+    if account:
+        account.work -= work
+        if time.monotonic() > account.deadline:
+            raise OutOfBudget("time ran out")
+
+
+def interruptible(native: Callable[[], T], seconds: float = NATIVE_SECONDS) -> T:
+    """Run native code in a child that is killed when time runs out or the caller is interrupted."""
+    if account := _ACCOUNT.get():
+        seconds = min(seconds, account.deadline - time.monotonic())
+    if seconds <= 0:
+        raise OutOfBudget("time ran out")
+    if not hasattr(os, "fork"):
+        return native()
+    reader, writer = os.pipe()
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", DeprecationWarning)  # the child takes no lock that another thread may hold
+        child = os.fork()
+    if child == 0:
+        _serve(native, writer, seconds)
+    os.close(writer)
+    try:
+        with os.fdopen(reader, "rb") as pipe:
+            answer = pipe.read() if select.select([pipe], [], [], seconds)[0] else b""
+    finally:
+        os.kill(child, signal.SIGKILL)
+        os.waitpid(child, 0)
+    try:
+        failed, outcome = pickle.loads(answer)
+    except (EOFError, pickle.UnpicklingError):
+        raise OutOfBudget("time ran out") from None
+    if failed:
+        raise outcome
+    return outcome
+
+
+def _serve(native: Callable[[], object], writer: int, seconds: float) -> None:
+    try:
+        # The alarm ends the child even if its parent was killed outright.
+        signal.signal(signal.SIGALRM, signal.SIG_DFL)
+        signal.alarm(int(seconds) + 2)
+        try:
+            answer = (False, native())
+        except Exception as error:
+            answer = (True, error)
+        with os.fdopen(writer, "wb") as pipe:
+            pipe.write(pickle.dumps(answer))
+    finally:
+        os._exit(0)

@@ -1,0 +1,179 @@
+"""Rational functions to formula trees, factored and ordered as a textbook would set them."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+from stability.algebra.budget import attempt
+from stability.algebra.conditions import (
+    NEGATIVE,
+    NONZERO,
+    NULL,
+    OPERATORS,
+    All,
+    Condition,
+    Relation,
+    times,
+)
+from stability.algebra.rational import ZERO, Monomial, Rat, total
+from stability.algebra.region import Region
+from stability.algebra.ring import Atom
+from stability.notation import tree
+from stability.notation.tree import Call, Compare, Logic, Name, Node, Power
+
+_NESTED_TERMS = 120
+_SYMBOLS = {signs: symbol for symbol, signs in OPERATORS.items()}
+
+
+@dataclass(frozen=True)
+class Printer:
+    """Names are written in `order`, unlisted ones first. The `region` says which way round to write 1 - p."""
+
+    order: Sequence[str] = ()
+    region: Region = field(default_factory=Region)
+    spelled: Mapping[str, Node] = field(default_factory=dict)
+    decimals: bool = False
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "_places", {name: place for place, name in enumerate(self.order)})
+
+    def _rank(self, name: str) -> tuple[int, str]:
+        places = self.__dict__["_places"]
+        return len(places) if isinstance(name, Atom) else places.get(name, -1), name
+
+    def __call__(self, value: Rat) -> Node:
+        """The shorter of the factored form and, for a sum over one monomial, the form term by term."""
+        if value.is_constant:
+            return tree.number(value.leading)
+        factored = attempt(lambda: self.factored(value), 5_000_000) or self._fraction(value)
+        if value.denominator.size == 1 and 1 < value.size <= 12:
+            spread = self.termwise(value)
+            return spread if tree.size(spread) < tree.size(factored) else factored
+        return factored
+
+    def _fraction(self, value: Rat) -> Node:
+        below = [] if value.is_polynomial else [self.termwise(value.denominator)]
+        return tree.quotient([self.termwise(value.numerator)], below)
+
+    def factored(self, value: Rat) -> Node:
+        constant, factors = value.factors
+        turned = []
+        for factor, power in factors:
+            if self._backwards(factor):
+                factor, constant = -factor, constant * (-1) ** (power % 2)
+            if self.decimals and (scale := _decimal_scale(factor)) != 1:
+                factor, constant = factor / scale, constant * scale**power
+            turned.append((factor, power))
+        if constant < 0:
+            free = [i for i, (x, power) in enumerate(turned) if power == 1 and self._has_open_sign(x)]
+            if free and not any(self._is_threshold(turned[i][0]) for i in free):
+                turned[free[-1]], constant = (-turned[free[-1]][0], 1), -constant
+        turned.sort(key=lambda pair: (pair[0].size > 1, self._is_threshold(pair[0]), self._first(pair[0])))
+        parts = [(self._sum(x) if x.size > 1 else self._name(x.variables[0]), power) for x, power in turned]
+        return self._product(constant, parts)
+
+    def _first(self, polynomial: Rat) -> tuple[int, str]:
+        return max(map(self._rank, polynomial.variables))
+
+    def _is_threshold(self, polynomial: Rat) -> bool:
+        return polynomial.size == 2 and len(polynomial.variables) == 1 and polynomial.variables[0] in self.spelled
+
+    def _has_open_sign(self, polynomial: Rat) -> bool:
+        return polynomial.size > 1 and len(self._sign(polynomial)) > 1 and len(set(self._term_signs(polynomial))) > 1
+
+    def _term_signs(self, polynomial: Rat) -> list[bool]:
+        return [coefficient > 0 for _, coefficient in polynomial.terms()]
+
+    def _sign(self, polynomial: Rat) -> frozenset[int]:
+        return attempt(lambda: self.region.factor_sign(polynomial), 200_000) or NONZERO | NULL
+
+    def _backwards(self, polynomial: Rat) -> bool:
+        if polynomial.size == 1:
+            return False
+        if len(signs := self._sign(polynomial) - NULL) == 1:
+            return signs == NEGATIVE
+        positive = self._term_signs(polynomial)
+        return 2 * sum(positive) < len(positive) and len(positive) > 3
+
+    def _product(self, constant: Fraction, parts: list[tuple[Node, int]]) -> Node:
+        above, below = ([_raised(node, side * power) for node, power in parts if side * power > 0] for side in (1, -1))
+        size = abs(constant)
+        if self.decimals and isinstance(digits := tree.number(size), tree.Number):
+            above = [digits] * (size != 1) + above
+        else:
+            above = [tree.number(size.numerator)] * (size.numerator != 1) + above
+            below = [tree.number(size.denominator)] * (size.denominator != 1) + below
+        return tree.add([(1 if constant > 0 else -1, tree.quotient(above, below))])
+
+    def _name(self, name: str) -> Node:
+        if not isinstance(name, Atom):
+            return self.spelled.get(name) or Name(name)
+        parts = tuple(map(self, name.arguments))
+        return Power(parts) if name.function == "pow" else Call(name.function, parts)
+
+    def _term(self, powers: Monomial, coefficient: Fraction) -> Node:
+        return self._product(coefficient, [(self._name(x), powers[x]) for x in sorted(powers, key=self._rank)])
+
+    def termwise(self, value: Rat) -> Node:
+        """A sum of terms, each over the denominator, which must be one monomial."""
+        [(below, _)] = value.denominator.terms()
+        terms = []
+        for powers, coefficient in value.terms():
+            net = {name: powers.get(name, 0) - below.get(name, 0) for name in {*powers, *below}}
+            terms.append(({name: power for name, power in net.items() if power}, coefficient))
+        terms.sort(key=lambda term: (not term[0], sorted(map(self._rank, term[0]))))
+        return _ordered([self._term(*term) for term in terms])
+
+    def _sum(self, polynomial: Rat) -> Node:
+        """A polynomial without a common factor, with the most shared name taken out where that is shorter."""
+        plain = self.termwise(polynomial)
+        if not 2 < polynomial.size <= _NESTED_TERMS:
+            return plain
+        counts = Counter(name for powers, _ in polynomial.terms() for name in powers)
+        shared = sorted((name for name in counts if counts[name] > 1), key=lambda x: (-counts[x], self._rank(x)))
+        options = [plain]
+        for name in shared[: 3 if polynomial.size <= 8 else 1]:
+            without = polynomial.coefficients(name)[0]
+            if without and without != polynomial:
+                options.append(_ordered([self._part(polynomial - without), self._part(without)]))
+        return min(options, key=tree.size)
+
+    def _part(self, polynomial: Rat) -> Node:
+        irreducible = polynomial.size > 1 and [power for _, power in polynomial.factors[1]] == [1]
+        return self._sum(polynomial) if irreducible else self.factored(polynomial)
+
+    def condition(self, condition: Condition) -> Node:
+        if isinstance(condition, Relation):
+            return self.relation(condition)
+        return Logic("and" if isinstance(condition, All) else "or", tuple(map(self.condition, condition.parts)))
+
+    def relation(self, relation: Relation) -> Node:
+        """The positive terms on one side and the negative ones on the other."""
+        value, signs = relation.value, relation.signs
+        if not value.is_polynomial or value.size > _NESTED_TERMS:
+            return Compare((self(value), tree.ZERO), (_SYMBOLS[signs],))
+        left = total(Rat.monomial(powers, c) for powers, c in value.terms() if c > 0)
+        right = left - value
+        if left.is_constant:
+            left, right, signs = right, left, times(signs, NEGATIVE)
+        if right.is_constant and right and left.size == 1:
+            left, right = left / left.leading, right / left.leading
+        options = [(self(left), self(right)), (self(left - right), self(ZERO))]
+        return Compare(min(options, key=lambda sides: sum(map(tree.size, sides))), (_SYMBOLS[signs],))
+
+
+def _decimal_scale(polynomial: Rat) -> Fraction:
+    """What to divide by so that 1.6667*x - 1 is not written as 16667*x - 10000."""
+    sizes = [abs(coefficient) for _, coefficient in polynomial.terms()]
+    fits = [x for x in sizes if x >= 20 and all(isinstance(tree.number(y / x), tree.Number) for y in sizes)]
+    return max(fits, default=Fraction(1))
+
+
+def _raised(node: Node, power: int) -> Node:
+    return node if power == 1 else Power((node, tree.number(power)))
+
+
+def _ordered(parts: list[Node]) -> Node:
+    terms = [term for part in parts for term in tree.signed_terms(part)]
+    return tree.add(sorted(terms, key=lambda pair: -pair[0]))

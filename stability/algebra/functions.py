@@ -1,0 +1,133 @@
+"""Roots, exponentials, logarithms, powers and piecewise functions, carried as atoms."""
+
+import math
+from fractions import Fraction
+
+from flint import fmpz
+
+from stability.algebra.rational import ONE, ZERO, Rat, total
+from stability.algebra.ring import Atom
+from stability.errors import OutOfBudget, Undefined
+
+PIECEWISE = ("abs", "min", "max")
+_LARGEST_POWER = 100_000
+
+
+def apply(function: str, *arguments: Rat) -> Rat:
+    """A function of rational functions. Only simplifications that hold wherever it is defined are made."""
+    first = arguments[0]
+    if function in ("min", "max"):
+        return _extreme(function, arguments)
+    if function == "pow":
+        return power(*arguments)
+    if first.is_constant:
+        value = first.leading
+        if (function == "sqrt" and value < 0) or (function == "log" and value <= 0):
+            raise Undefined(f"{function}({value}) is not a real number")
+        if function == "abs":
+            return Rat.of(abs(value))
+        if function == "sqrt" and (root := _exact_root(value, 2)) is not None:
+            return Rat.of(root)
+        if (function, value) in (("exp", 0), ("log", 1)):
+            return Rat.of(1 - value)
+    if len(first.variables) == 1 and first.atoms and first.size == 1:
+        atom = first.atoms[0]
+        if (function, atom.function) == ("exp", "log") and (times := first / Rat.symbol(atom)).is_constant:
+            return power(atom.arguments[0], times)
+        if (function, atom.function) == ("log", "exp") and first.leading == 1:
+            return atom.arguments[0] * (first.degree(atom) - first.denominator.degree(atom))
+    return Rat.symbol(Atom(function, arguments))
+
+
+def sqrt(value: Rat) -> Rat:
+    return apply("sqrt", value)
+
+
+def power(base: Rat, exponent: Rat) -> Rat:
+    if base == 1:
+        return ONE
+    if not exponent.is_constant:
+        return Rat.symbol(Atom("pow", (base, exponent)))
+    whole, part = divmod(exponent.leading, 1)
+    if abs(whole) > _LARGEST_POWER:
+        raise OutOfBudget("the exponent is too large")
+    if not part:
+        return base**whole
+    if part.denominator == 2:
+        return base**whole * sqrt(base)
+    if base.is_constant:
+        if base.leading < 0:
+            raise Undefined("a negative number has no fractional power")
+        if (root := _exact_root(base.leading, part.denominator)) is not None:
+            return base**whole * root**part.numerator
+    return base**whole * Rat.symbol(Atom("pow", (base, Rat.of(part))))
+
+
+def _exact_root(value: Fraction, order: int) -> Fraction | None:
+    if order > 1000:
+        return value if value in (0, 1) else None
+    root = Fraction(int(fmpz(value.numerator).root(order)), int(fmpz(value.denominator).root(order)))
+    return root if root**order == value else None
+
+
+def _extreme(function: str, arguments: tuple[Rat, ...]) -> Rat:
+    first, second = arguments[0], apply(function, *arguments[1:]) if len(arguments) > 2 else arguments[-1]
+    if (gap := first - second).is_constant:
+        return first if (gap.leading > 0) == (function == "max") else second
+    return Rat.symbol(Atom(function, tuple(sorted((first, second), key=str))))
+
+
+def pieces(atom: Atom) -> tuple[Rat, Rat, Rat]:
+    """For a piecewise atom: a switch, the value where the switch is at least 0, and the value where it is at most 0."""
+    first, second = atom.arguments if atom.function != "abs" else (atom.arguments[0], -atom.arguments[0])
+    return (second - first if atom.function == "min" else first - second), first, second
+
+
+def derivative(atom: Atom, name: str) -> Rat:
+    """The derivative of an atom. At a corner it divides by zero, so that it is undefined there."""
+    value, inner = Rat.symbol(atom), atom.arguments[0]
+    if name not in value.symbols:
+        return ZERO
+    match atom.function:
+        case "sqrt":
+            return value * inner.diff(name) / (2 * inner)
+        case "exp":
+            return value * inner.diff(name)
+        case "log":
+            return inner.diff(name) / inner
+        case "pow":
+            exponent = atom.arguments[1]
+            growth = exponent.diff(name) * apply("log", inner) if name in exponent.symbols else ZERO
+            return value * (growth + (exponent * inner.diff(name) / inner if inner else ZERO))
+    _, first, second = pieces(atom)
+    return (first.diff(name) * (value - second) + second.diff(name) * (first - value)) / (first - second)
+
+
+def split_exponents(value: Rat) -> Rat:
+    """Write exp(a + b) as exp(a)*exp(b), and powers likewise, so that equal products look equal."""
+    images: dict[str, Rat] = {}
+    for atom in value.atoms:
+        arguments = [split_exponents(argument) for argument in atom.arguments]
+        if atom.function not in ("exp", "pow"):
+            images[atom] = apply(atom.function, *arguments)
+            continue
+        exponent, product = arguments[-1], ONE
+        for powers, coefficient in exponent.terms():
+            unit = Rat.monomial(powers, Fraction(1, coefficient.denominator)) / exponent.denominator
+            factor = apply("exp", unit) if atom.function == "exp" else _split_base(arguments[0], unit)
+            product *= power(factor, Rat.of(coefficient.numerator))
+        images[atom] = product
+    return value.subs(images)
+
+
+def _split_base(base: Rat, exponent: Rat) -> Rat:
+    if not base.is_constant or base.leading <= 0 or max(base.leading.as_integer_ratio()) > 10**18:
+        return power(base, exponent)
+    sides = zip((1, -1), base.leading.as_integer_ratio())
+    primes = [(int(prime), sign * int(count)) for sign, side in sides for prime, count in fmpz(side).factor()]
+    return math.prod((power(Rat.of(prime), exponent) ** count for prime, count in primes), start=ONE)
+
+
+def polynomial(coefficients: list[Rat] | tuple[Rat, ...], variable: Rat) -> Rat:
+    """The polynomial with these coefficients, highest power first."""
+    return total(coefficient * variable**degree for degree, coefficient in enumerate(reversed(coefficients)))

@@ -1,0 +1,395 @@
+"""Exact rational functions in named variables."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+from flint import fmpq
+
+from stability.algebra.budget import interruptible, spend
+from stability.algebra.ring import Atom, Poly, Ring, ring_of, union
+from stability.errors import Undefined
+
+# Past these sizes a polynomial is factored in a child process, or has only its monomial content taken out.
+FACTOR_IN_PLACE, FACTOR_AT_ALL = 600, 6000
+GCD_IN_PLACE = 20_000_000
+_OPERATION = 40  # the cost of any operation, in products of terms
+Monomial = dict[str, int]
+
+
+def fraction(value: Any) -> Fraction:
+    return Fraction(int(value.p), int(value.q))
+
+
+def exact(value: Fraction | int) -> Any:
+    return fmpq(value.numerator, value.denominator)
+
+
+class Rat:
+    """A quotient of coprime polynomials with a monic denominator. Square roots appear to the first power only.
+
+    >>> x, y = Rat.symbol("x"), Rat.symbol("y")
+    >>> (x**2 - y**2) / (x - y)
+    x + y
+    """
+
+    def __init__(self, ring: Ring, top: Poly, bottom: Poly | None = None) -> None:
+        self.ring, self.top, self.bottom = ring, top, ring.one if bottom is None else bottom
+
+    @staticmethod
+    def symbol(name: str) -> Rat:
+        ring = ring_of([name])
+        return Rat(ring, ring.context.gen(0))
+
+    @staticmethod
+    def of(value: Rat | Fraction | int) -> Rat:
+        return value if isinstance(value, Rat) else Rat(_CONSTANTS, _CONSTANTS.one * exact(value))
+
+    @staticmethod
+    def monomial(powers: Monomial, coefficient: Fraction | int = 1) -> Rat:
+        ring = ring_of(powers)
+        above, below = (tuple(max(sign * powers[name], 0) for name in ring.names) for sign in (1, -1))
+        return _finish(ring, ring.context.term(exact(coefficient), above), ring.context.term(1, below))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _restore, (self.ring.names, _pack(self.top), _pack(self.bottom))
+
+    def within(self, ring: Ring) -> Rat:
+        """The same function in another ring. Arithmetic within one ring needs no conversions."""
+        if ring is self.ring:
+            return self
+        return Rat(ring, ring.adopt(self.top, self.ring), ring.adopt(self.bottom, self.ring))
+
+    def _with(self, other: Rat | Fraction | int) -> tuple[Rat, Rat]:
+        if not isinstance(other, Rat):
+            return self, Rat(self.ring, self.ring.one * exact(other))
+        if other.ring is self.ring:
+            return self, other
+        ring = union(self.ring, other.ring)
+        return self.within(ring), other.within(ring)
+
+    def __add__(self, other: Rat | Fraction | int) -> Rat:
+        if not other:
+            return self
+        if not self:
+            return Rat.of(other)
+        a, b = self._with(other)
+        spend(_OPERATION + len(a.top) + len(b.top))
+        if a.bottom == b.bottom:
+            return quotient(a.ring, a.top + b.top, a.bottom)
+        shared = _gcd(a.ring, a.bottom, b.bottom)
+        left, right = a.bottom / shared, b.bottom / shared
+        top, shared = _cancel(a.ring, _times(a.top, right) + _times(b.top, left), shared)
+        return _finish(a.ring, top, _times(_times(left, right), shared))
+
+    __radd__ = __add__
+
+    def __neg__(self) -> Rat:
+        return Rat(self.ring, -self.top, self.bottom)
+
+    def __sub__(self, other: Rat | Fraction | int) -> Rat:
+        return self + -other
+
+    def __rsub__(self, other: Fraction | int) -> Rat:
+        return -self + other
+
+    def __mul__(self, other: Rat | Fraction | int) -> Rat:
+        if not self or not other:
+            return ZERO
+        a, b = self._with(other)
+        spend(_OPERATION)
+        a_top, b_bottom = _cancel(a.ring, a.top, b.bottom)
+        b_top, a_bottom = _cancel(a.ring, b.top, a.bottom)
+        return _finish(a.ring, _times(a_top, b_top), _times(a_bottom, b_bottom))
+
+    __rmul__ = __mul__
+
+    def __truediv__(self, other: Rat | Fraction | int) -> Rat:
+        return self * Rat.of(other) ** -1
+
+    def __rtruediv__(self, other: Fraction | int) -> Rat:
+        return self**-1 * other
+
+    def __pow__(self, power: int) -> Rat:
+        if power < 0:
+            if not self:
+                raise Undefined("division by zero")
+            return _finish(self.ring, self.bottom, self.top) ** -power
+        if power <= 1:
+            return self if power else ONE
+        spend(max(part.height_bits() for part in (self.top.coeffs() or [fmpq(0)])) // 64 * power)
+        half = self ** (power // 2)
+        square = _finish(half.ring, _times(half.top, half.top), _times(half.bottom, half.bottom))
+        return square * self if power % 2 else square
+
+    def __bool__(self) -> bool:
+        return not self.top.is_zero()
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Rat | Fraction | int):
+            return NotImplemented
+        if isinstance(other, Rat) and (len(self.top) != len(other.top) or self.variables != other.variables):
+            return False
+        a, b = self._with(other)
+        return bool(a.top == b.top and a.bottom == b.bottom)
+
+    def __hash__(self) -> int:
+        return hash((self.variables, len(self.top), len(self.bottom), self.top.leading_coefficient() if self else 0))
+
+    def __repr__(self) -> str:
+        def written(part: Rat) -> str:
+            terms = []
+            for powers, coefficient in part.terms():
+                factors = [name if power == 1 else f"{name}^{power}" for name, power in powers.items()]
+                terms.append("*".join(factors if coefficient == 1 and factors else [str(coefficient), *factors]))
+            return " + ".join(terms) or "0"
+
+        return written(self) if self.is_polynomial else f"({written(self)})/({written(self.denominator)})"
+
+    @cached_property
+    def variables(self) -> tuple[str, ...]:
+        """The variables in use, atoms included."""
+        degrees = zip(self.ring.names, self.top.degrees(), self.bottom.degrees())
+        return tuple(name for name, above, below in degrees if above > 0 or below > 0)
+
+    @cached_property
+    def atoms(self) -> tuple[Atom, ...]:
+        return tuple(name for name in self.variables if isinstance(name, Atom))
+
+    @cached_property
+    def symbols(self) -> frozenset[str]:
+        """The plain names it depends on, those inside atoms included."""
+        inner = (argument.symbols for atom in self.atoms for argument in atom.arguments)
+        return frozenset(self.variables).difference(self.atoms).union(*inner)
+
+    def uses(self, names: Collection[str]) -> bool:
+        return any(name in names for name in self.symbols)
+
+    @property
+    def is_constant(self) -> bool:
+        return bool(self.top.is_constant() and self.bottom.is_one())
+
+    @property
+    def is_polynomial(self) -> bool:
+        return bool(self.bottom.is_one())
+
+    @property
+    def leading(self) -> Fraction:
+        """The numerator's leading coefficient: for a constant, its value."""
+        return fraction(self.top.leading_coefficient()) if self else Fraction(0)
+
+    @property
+    def numerator(self) -> Rat:
+        return self if self.is_polynomial else Rat(self.ring, self.top)
+
+    @property
+    def denominator(self) -> Rat:
+        return Rat(self.ring, self.bottom)
+
+    @property
+    def size(self) -> int:
+        """The number of terms."""
+        return len(self.top) + len(self.bottom) - 1
+
+    def primitive(self) -> Rat:
+        """The numerator, scaled by a positive number to have coprime integer coefficients."""
+        content = fmpq(0)
+        for coefficient in self.top.coeffs():
+            content = content.gcd(coefficient)
+        return Rat(self.ring, self.top / content) if self else self
+
+    def terms(self) -> Iterator[tuple[Monomial, Fraction]]:
+        """The numerator's terms."""
+        used = [(name, self.ring.index[name]) for name in self.variables]
+        spend(len(self.top) * (_OPERATION + len(self.ring.names)))
+        for exponents, coefficient in self.top.terms():
+            yield {name: int(exponents[at]) for name, at in used if exponents[at]}, fraction(coefficient)
+
+    def degree(self, name: str) -> int:
+        """The numerator's degree in a variable."""
+        return max(int(self.top.degrees()[self.ring.index[name]]), 0) if name in self.ring.index else 0
+
+    def is_polynomial_in(self, name: str) -> bool:
+        hidden = any(name in argument.symbols for atom in self.atoms for argument in atom.arguments)
+        return not hidden and not (name in self.ring.index and self.bottom.degrees()[self.ring.index[name]] > 0)
+
+    def coefficients(self, name: str) -> list[Rat]:
+        """The coefficients of a polynomial in `name`, lowest power first."""
+        return [quotient(self.ring, part, self.bottom) for part in _split(self.ring, self.top, name)]
+
+    def diff(self, name: str) -> Rat:
+        """The partial derivative, by the chain rule through atoms."""
+        from stability.algebra.functions import derivative
+
+        if name not in self.symbols:
+            return ZERO
+        inner = (self._partial(atom) * derivative(atom, name) for atom in self.atoms)
+        return sum(inner, self._partial(name))
+
+    def _partial(self, name: str) -> Rat:
+        if name not in self.variables:
+            return ZERO
+        at = self.ring.index[name]
+        above, below = self.top.derivative(at), self.bottom.derivative(at)
+        if below.is_zero():
+            return quotient(self.ring, above, self.bottom)
+        top = _times(above, self.bottom) - _times(self.top, below)
+        return quotient(self.ring, top, _times(self.bottom, self.bottom))
+
+    def subs(self, values: Mapping[str, Rat | Fraction | int]) -> Rat:
+        """Substitute for variables, all at once. Raises Undefined where a denominator vanishes."""
+        from stability.algebra.functions import apply
+
+        images = {name: Rat.of(values[name]) for name in self.variables if name in values}
+        for atom in self.atoms:
+            if atom not in images and any(argument.mentions(values) for argument in atom.arguments):
+                images[atom] = apply(atom.function, *(argument.subs(values) for argument in atom.arguments))
+        if not images:
+            return self
+        spend(_OPERATION + self.size)
+        top, bottom = self.top, self.bottom
+        if numbers := {self.ring.index[name]: exact(x.leading) for name, x in images.items() if x.is_constant}:
+            top, bottom = top.subs(numbers), bottom.subs(numbers)
+        moving = {name: image for name, image in images.items() if not image.is_constant}
+        kept = [name for name in self.variables if name not in images]
+        target = ring_of([*kept, *(name for image in moving.values() for name in image.variables)])
+        moved = [(name, image.within(target)) for name, image in moving.items()]
+        degrees = [max(self.degree(name), self.denominator.degree(name)) for name in moving]
+        return quotient(target, *(_compose(self.ring, part, target, moved, degrees) for part in (top, bottom)))
+
+    def mentions(self, names: Collection[str]) -> bool:
+        """Whether any of these names or atoms appears, at any depth."""
+        inner = (argument for atom in self.atoms for argument in atom.arguments)
+        return any(name in names for name in self.variables) or any(part.mentions(names) for part in inner)
+
+    @cached_property
+    def factors(self) -> tuple[Fraction, tuple[tuple[Rat, int], ...]]:
+        """A constant and polynomial factors with their powers. Very large factors may be left reducible."""
+        if not self:
+            return Fraction(0), ()
+        found = [(part, power) for part, power in _factor(self.ring, self.top)]
+        found += [(part, -power) for part, power in _factor(self.ring, self.bottom)]
+        constant = self.leading
+        for part, power in found:
+            constant /= part.leading**power
+        return constant, tuple(sorted(found, key=lambda pair: (pair[0].size, pair[0].variables, pair[1])))
+
+
+def quotient(ring: Ring, top: Poly, bottom: Poly) -> Rat:
+    if bottom.is_zero():
+        raise Undefined("division by zero")
+    return _finish(ring, *_cancel(ring, top, bottom))
+
+
+def total(terms: Iterable[Rat]) -> Rat:
+    """A sum taken in one ring, which is much faster than adding one by one when the terms are many."""
+    parts = [term for term in terms if term]
+    while len(parts) > 1:
+        parts = [sum(parts[start : start + 2], ZERO) for start in range(0, len(parts), 2)]
+    return parts[0] if parts else ZERO
+
+
+def _finish(ring: Ring, top: Poly, bottom: Poly) -> Rat:
+    if top.is_zero():
+        return ZERO
+    for root in ring.roots:
+        at = ring.index[root]
+        if top.degrees()[at] > 1 or bottom.degrees()[at] > 1:
+            return _lowered(ring, top, root) / _lowered(ring, bottom, root)
+    lead = bottom.leading_coefficient()
+    return Rat(ring, top, bottom) if lead == 1 else Rat(ring, top / lead, bottom / lead)
+
+
+def _lowered(ring: Ring, polynomial: Poly, root: Atom) -> Rat:
+    parts = enumerate(_split(ring, polynomial, root))
+    symbol, square = Rat.symbol(root), root.arguments[0]
+    return total(_finish(ring, part, ring.one) * square ** (k // 2) * symbol ** (k % 2) for k, part in parts)
+
+
+def _times(a: Poly, b: Poly) -> Poly:
+    if (work := len(a) * len(b)) > _OPERATION:
+        spend(work)
+    return a * b
+
+
+def _gcd(ring: Ring, a: Poly, b: Poly) -> Poly:
+    if min(len(a), len(b)) > 1:
+        spend(20 * (len(a) + len(b)))
+    if len(a) * len(b) > GCD_IN_PLACE:
+        return interruptible(lambda: Rat(ring, a.gcd(b))).within(ring).top
+    return a.gcd(b)
+
+
+def _cancel(ring: Ring, top: Poly, bottom: Poly) -> tuple[Poly, Poly]:
+    if bottom.is_constant() or top.is_constant():
+        return top, bottom
+    shared = _gcd(ring, top, bottom)
+    return (top, bottom) if shared.is_one() else (top / shared, bottom / shared)
+
+
+def _split(ring: Ring, polynomial: Poly, name: str) -> list[Poly]:
+    if name not in ring.index:
+        return [polynomial]
+    variable, parts = ring.context.gen(ring.index[name]), []
+    while True:
+        spend(len(polynomial))
+        polynomial, remainder = divmod(polynomial, variable)
+        parts.append(remainder)
+        if polynomial.is_zero():
+            return parts
+
+
+def _compose(home: Ring, polynomial: Poly, target: Ring, images: list[tuple[str, Rat]], degrees: list[int]) -> Poly:
+    """Horner's rule, with each image's denominator cleared to the given degree."""
+    if not images or polynomial.is_zero():
+        return target.adopt(polynomial, home)
+    (name, image), parts = images[0], _split(home, polynomial, images[0][0])
+    result, scale = target.one * 0, target.one
+    for power in range(degrees[0], -1, -1):
+        result = _times(result, image.top)
+        if power < len(parts):
+            result += _times(_compose(home, parts[power], target, images[1:], degrees[1:]), scale)
+        scale = _times(scale, image.bottom) if power else scale
+    return result
+
+
+def _factor(ring: Ring, polynomial: Poly) -> list[tuple[Rat, int]]:
+    if polynomial.is_constant():
+        return []
+    content = polynomial.term_content()
+    found = [(Rat.symbol(name), int(power)) for name, power in zip(ring.names, content.degrees()) if power > 0]
+    rest = Rat(ring, polynomial / content)
+    if rest.is_constant:
+        return found
+    rest = rest.within(ring_of(rest.variables))
+    if rest.top.total_degree() == 1 or rest.size > FACTOR_AT_ALL or _evidently_irreducible(rest.top):
+        return [*found, ((rest if rest.leading > 0 else -rest).primitive(), 1)]
+
+    def native() -> list[tuple[Rat, int]]:
+        # Rational coefficients on purpose: python-flint's integer version overflows while sorting large factors.
+        return [(Rat(rest.ring, part), int(power)) for part, power in rest.top.factor()[1]]
+
+    spend(rest.size * len(rest.variables) * 20)
+    return found + (native() if rest.size * rest.top.total_degree() <= 10 * FACTOR_IN_PLACE else interruptible(native))
+
+
+def _evidently_irreducible(polynomial: Poly) -> bool:
+    """Free of monomial content, and linear in a variable that appears in one term only."""
+    linear = (at for at, degree in enumerate(polynomial.degrees()) if degree == 1)
+    return any(len(polynomial.derivative(at)) == 1 for at in linear)
+
+
+def _pack(polynomial: Poly) -> list[tuple[tuple[int, ...], int, int]]:
+    return [(tuple(map(int, exponents)), int(value.p), int(value.q)) for exponents, value in polynomial.terms()]
+
+
+def _restore(names: tuple[str, ...], *parts: list[tuple[tuple[int, ...], int, int]]) -> Rat:
+    ring = ring_of(names)
+    return Rat(ring, *(ring.context.from_dict({key: fmpq(p, q) for key, p, q in part}) for part in parts))
+
+
+_CONSTANTS = ring_of([])
+ZERO, ONE = Rat.of(0), Rat.of(1)

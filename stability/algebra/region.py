@@ -1,0 +1,287 @@
+"""A set of real points, with its inequalities turned into positive variables.
+
+To assume p < 1 is to write p = 1/(1 + u) with u > 0. After such changes of variable a polynomial whose terms all have
+one sign is its own proof. What cannot be absorbed like this stays as a leftover constraint for `decide`.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from zlib import crc32
+
+from stability.algebra.balls import constant_sign
+from stability.algebra.conditions import (
+    NEGATIVE,
+    NONNEGATIVE,
+    NONPOSITIVE,
+    NONZERO,
+    NULL,
+    POSITIVE,
+    REAL,
+    Relation,
+    Signs,
+    raised,
+    times,
+)
+from stability.algebra.rational import ONE, Rat
+from stability.algebra.signs import evident_sign
+from stability.errors import Undefined
+
+Step = tuple[str, Rat]
+_STRICT = (POSITIVE, NEGATIVE)
+
+
+@dataclass(frozen=True, eq=False)
+class Region:
+    """The points whose variables have these `signs` and that meet the `facts`.
+
+    `named` are abbreviations. `steps` are the changes of variable, in order; `pending` holds the abbreviations in the
+    new variables, which are written out only when a proof needs it.
+    """
+
+    signs: Mapping[str, Signs] = field(default_factory=dict)
+    named: Mapping[str, Rat] = field(default_factory=dict)
+    facts: tuple[Relation, ...] = ()
+    steps: tuple[Step, ...] = ()
+    pending: Mapping[str, Rat] = field(default_factory=dict)
+    leftovers: tuple[Relation, ...] = ()
+    empty: bool = False
+
+    def declare(self, signs: Mapping[str, Signs]) -> Region:
+        """Add new variables."""
+        region = replace(self, signs={**self.signs, **signs})
+        for name, sign in signs.items():
+            if sign in (NEGATIVE, NONPOSITIVE):
+                region, spare = region._spare(raised(sign, 2))
+                region = region._stepped(name, -spare)
+        return region
+
+    def define(self, name: str, value: Rat, signs: Signs = REAL) -> Region:
+        """Add an abbreviation that the caller knows to have these signs throughout the region."""
+        return replace(
+            self,
+            signs={**self.signs, name: signs},
+            named={**self.named, name: self.expand(value)},
+            pending={**self.pending, name: self.chart(value).subs(self.pending)},
+        )
+
+    def expand(self, value: Rat) -> Rat:
+        """Write out the abbreviations."""
+        return value.subs(self.named)
+
+    def chart(self, value: Rat) -> Rat:
+        """The value in the new variables."""
+        for name, image in self.steps:
+            if name in value.symbols:
+                value = value.subs({name: image})
+        return value
+
+    def flat(self, value: Rat) -> Rat:
+        """The value in the new variables, without abbreviations."""
+        return self.chart(value).subs(self.pending)
+
+    def is_zero(self, value: Rat) -> bool:
+        """Whether the value is identically zero once the abbreviations are written out."""
+        if not value or not value.uses(self.named):
+            return not value
+        try:
+            probe = _Probe(self.named)
+            if constant_sign(value.numerator.subs({name: probe[name] for name in value.symbols})):
+                return False
+        except Undefined:
+            pass
+        return not self.expand(value.numerator)
+
+    def sign(self, value: Rat) -> Signs:
+        """The signs that a value may take where it is defined, by cheap means only."""
+        if (found := evident_sign(value, self.signs)) in _STRICT or found == NULL:
+            return found
+        constant, factors = value.factors
+        product = POSITIVE if constant > 0 else NEGATIVE
+        for factor, power in factors:
+            product = times(product, raised(self.factor_sign(factor), power))
+        return found & product or REAL
+
+    def factor_sign(self, factor: Rat) -> Signs:
+        found = evident_sign(factor, self.signs) & self.assumed_sign(factor)
+        if len(found) == 1:
+            return found
+        try:
+            return found & self.chart_sign(self.chart(factor)) or REAL
+        except Undefined:
+            return REAL
+
+    def assumed_sign(self, factor: Rat) -> Signs:
+        """The sign, where a fact states it outright."""
+        return _stated(factor, self.facts)
+
+    def chart_sign(self, value: Rat) -> Signs:
+        """The signs of a value that is written in the new variables."""
+        found = evident_sign(value, self.signs)
+        if len(found) > 1 and value.uses(self.pending):
+            found &= evident_sign(value.subs(self.pending), self.signs)
+        if len(found) > 1 and self.leftovers:
+            constant, factors = value.factors
+            product = POSITIVE if constant > 0 else NEGATIVE
+            for part, power in factors:
+                signs = evident_sign(part, self.signs) & _stated(part, self.leftovers)
+                product = times(product, raised(signs, power))
+            found &= product
+        return found
+
+    def assume(self, *relations: Relation) -> Region:
+        """The part of the region where the relations hold."""
+        region = self
+        for relation in relations:
+            if not region.empty:
+                region = replace(region._absorb(relation, charted=False), facts=(*region.facts, relation))
+        return region
+
+    def restrict(self, relation: Relation) -> Region:
+        """Assume a relation between the new variables."""
+        return self._absorb(relation, charted=True)
+
+    def _absorb(self, relation: Relation, charted: bool) -> Region:
+        if self.empty or evident_sign(relation.value, self.signs) <= relation.signs and relation.value.is_polynomial:
+            return self
+        try:
+            value = relation.value if charted else self.chart(relation.value)
+            return self._absorb_factors(value, relation.signs)
+        except Undefined:
+            return replace(self, empty=True)
+
+    def _absorb_factors(self, value: Rat, wanted: Signs) -> Region:
+        constant, factors = value.factors
+        known, unknown, side = frozenset({(constant > 0) - (constant < 0)}), [], []
+        for factor, power in factors:
+            signs = self.chart_sign(factor)
+            if (power < 0 or 0 not in wanted) and 0 in signs:
+                signs -= NULL
+                if len(signs) < 2 or power % 2 == 0:
+                    side.append(Relation(factor, NONZERO))
+            if len(signs := raised(signs, power)) < 2:
+                known = times(known, signs)
+            else:
+                unknown.append((factor, power, signs))
+                side += [Relation(factor, NONZERO)] if power < 0 and 0 in wanted and power % 2 else []
+        possible, rest = known, ONE
+        for factor, power, signs in unknown:
+            possible, rest = times(possible, signs), rest * factor ** (2 - power % 2)
+        if not possible & wanted:
+            return replace(self, empty=True)
+        if possible <= wanted and 0 not in wanted:
+            side += [Relation(factor, NONZERO) for factor, _, _ in unknown]
+        region = replace(self, leftovers=tuple(dict.fromkeys((*self.leftovers, *side))))
+        if possible <= wanted:
+            return region
+        goal = Relation(rest, times(wanted & possible, known)).upright()
+        if goal.signs == NULL:
+            goal = Relation(math.prod((factor for factor, power, _ in unknown if power > 0), start=ONE), NULL)
+        return region._solve(goal) or replace(region, leftovers=tuple(dict.fromkeys((*region.leftovers, goal))))
+
+    def linear_forms(self, polynomial: Rat) -> Iterator[tuple[str, Rat, Rat]]:
+        """Each way to write a polynomial as a*x + b, where x may be solved for."""
+        hidden = {name for key in polynomial.symbols if key in self.pending for name in self.pending[key].symbols}
+        for name in polynomial.variables:
+            plain = name in polynomial.symbols and name not in hidden and name not in self.pending
+            if plain and polynomial.degree(name) == 1 and polynomial.is_polynomial_in(name):
+                rest, slope = polynomial.coefficients(name)
+                yield name, slope, rest
+
+    def _solve(self, goal: Relation) -> Region | None:
+        """Absorb `polynomial > 0`, `>= 0` or `== 0` by changing one variable."""
+        if goal.signs == NONZERO:
+            return None
+        options = []
+        for name, slope, rest in self.linear_forms(goal.value):
+            signs = (self.signs.get(name, REAL), self.chart_sign(slope), self.chart_sign(rest))
+            if (rank := _rank(goal.signs, *signs)) is not None:
+                inside = any(name in value.symbols for value in self.pending.values())
+                options.append((rank, inside, slope.size, len(options), name, slope, rest, signs))
+                if options[-1][:3] == (0, False, 1):
+                    break
+        best = min(options, default=None)
+        if (best is None or best[0] > 1) and goal.value.uses(self.pending):
+            return self._absorb_factors(goal.value.subs(self.pending), goal.signs)
+        if best is None:
+            return None
+        name, slope, rest, (own, slope_sign, rest_sign) = best[4:]
+        if goal.signs == NULL:
+            return self._stepped(name, -rest / slope, Relation(-rest / slope, own) if own != REAL else None)
+        if best[0] == 2:
+            # With x > 0, one negative part forces the other to be positive.
+            forced = self.restrict(Relation(rest if slope_sign == NEGATIVE else slope))
+            if len(forced.steps) == len(self.steps):
+                return forced if forced.empty else None
+            return forced.carry(self, [goal])
+        region, spare = self._spare(NONNEGATIVE if own == NONNEGATIVE and best[0] == 1 else goal.signs)
+        if best[0] == 0:
+            return region._stepped(name, (spare - rest) / slope)
+        return region._stepped(name, -rest / slope * (spare if own == NONNEGATIVE else ONE) / (1 + spare))
+
+    def _spare(self, signs: Signs) -> tuple[Region, Rat]:
+        name = f"u'{len(self.steps) + 1}"
+        return replace(self, signs={**self.signs, name: signs}), Rat.symbol(name)
+
+    def _stepped(self, name: str, image: Rat, duty: Relation | None = None) -> Region:
+        # An abbreviation inside the image never holds `name`, so writing it out here cannot loop.
+        flat = {name: image.subs(self.pending)} if any(name in x.symbols for x in self.pending.values()) else {}
+        pending = {key: value.subs(flat) for key, value in self.pending.items()}
+        region = replace(self, steps=(*self.steps, (name, image)), pending=pending, leftovers=())
+        return region.carry(self, (*([duty] if duty else []), *self.leftovers))
+
+    def carry(self, earlier: Region, relations: Iterable[Relation]) -> Region:
+        """Assume relations that are written in the variables of an earlier stage of this region."""
+        region = self
+        for relation in relations:
+            try:
+                value = replace(region, steps=region.steps[len(earlier.steps) :]).chart(relation.value)
+            except Undefined:
+                return replace(region, empty=True)
+            region = region.restrict(Relation(value, relation.signs))
+        return region
+
+    def original(self, values: Mapping[str, Fraction]) -> dict[str, Rat]:
+        """The original variables at a point given in the new ones."""
+        point = {name: Rat.of(value) for name, value in values.items()}
+        point |= {name: value.subs(point) for name, value in self.pending.items()}
+        for name, image in reversed(self.steps):
+            point[name] = image.subs(point)
+        return point
+
+
+def _rank(wanted: Signs, own: Signs, slope: Signs, rest: Signs) -> int | None:
+    """How well a*x + b can be solved for x: 0 a lower bound, 1 an upper bound, 2 after another assumption."""
+    if wanted == NULL:
+        return None if slope not in _STRICT else 0 if own == REAL or times(slope, rest) == NEGATIVE else 2
+    if own == REAL:
+        return 0 if slope in _STRICT else None
+    if slope == POSITIVE and (rest == NEGATIVE or (rest <= NONPOSITIVE and wanted <= own)):
+        return 0
+    if slope == NEGATIVE and rest == POSITIVE:
+        return 1 if POSITIVE in (own, wanted) else None
+    return 2 if own == POSITIVE and (slope, rest) in ((NEGATIVE, REAL), (REAL, NEGATIVE)) else None
+
+
+def _stated(factor: Rat, relations: Iterable[Relation]) -> Signs:
+    found = REAL
+    for relation in relations:
+        same_shape = relation.value.size == factor.size and relation.value.variables == factor.variables
+        if same_shape and factor and (ratio := relation.value / factor).is_constant:
+            found &= times(relation.signs, POSITIVE if ratio.leading > 0 else NEGATIVE)
+    return found
+
+
+class _Probe(dict[str, Rat]):
+    """A fixed point in general position. A value that is not zero there is not identically zero."""
+
+    def __init__(self, named: Mapping[str, Rat]) -> None:
+        self.named = named
+
+    def __missing__(self, name: str) -> Rat:
+        if name in self.named:
+            return self.named[name].subs({inner: self[inner] for inner in self.named[name].symbols})
+        return Rat.of(Fraction(1 + crc32(name.encode()) % 9973, 10007))

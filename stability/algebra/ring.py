@@ -1,0 +1,88 @@
+"""Polynomial rings over the rationals, named by their variables.
+
+Variables are kept sorted, so the leading term of a polynomial is the same in every ring that holds it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from functools import lru_cache
+from typing import TYPE_CHECKING, Any
+
+from flint import fmpq_mpoly_ctx
+
+from stability.algebra.budget import spend
+
+if TYPE_CHECKING:
+    from stability.algebra.rational import Rat
+
+Poly = Any  # flint.fmpq_mpoly
+
+
+class Atom(str):
+    """A variable that stands for a function of rational functions, such as exp(-beta*I). Its text identifies it."""
+
+    function: str
+    arguments: tuple[Rat, ...]
+
+    def __new__(cls, function: str, arguments: tuple[Rat, ...]) -> Atom:
+        atom = super().__new__(cls, f"{function}({', '.join(map(str, arguments))})")
+        atom.function, atom.arguments = function, arguments
+        return atom
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Atom, (self.function, self.arguments)
+
+
+class Ring:
+    __slots__ = ("context", "index", "names", "one", "roots")
+
+    def __init__(self, names: tuple[str, ...]) -> None:
+        self.names = names
+        self.index = {name: position for position, name in enumerate(names)}
+        self.context = fmpq_mpoly_ctx.get(("x", len(names)), "lex")
+        self.one = self.context.constant(1)
+        self.roots = tuple(name for name in names if isinstance(name, Atom) and name.function == "sqrt")
+
+    def adopt(self, polynomial: Poly, home: Ring) -> Poly:
+        """A polynomial of another ring, whose variables in use must all be here."""
+        if home is self:
+            return polynomial
+        if polynomial.is_constant():
+            return self.one * polynomial.coefficient(0) if polynomial else self.one * 0
+        spend(len(polynomial) * (1 + len(self.names) // 8))
+        places = _places(home, self)
+        if home.context is self.context and len(self.names) < 55:
+            # project_to_context ignores its mapping within one context, and rings of one size share theirs.
+            variables = self.context.gens()
+            return polynomial.compose(*(variables[places.get(position, 0)] for position in range(len(variables))))
+        if len(home.names) * len(self.names) < 3000:
+            return polynomial.project_to_context(self.context, mapping=places)
+        # FLINT's projection multiplies every exponent by a dense matrix, which is slow in large rings.
+        used = [position for position, degree in enumerate(polynomial.degrees()) if degree > 0]
+        terms = {}
+        for exponents, coefficient in polynomial.terms():
+            moved = [0] * len(self.names)
+            for position in used:
+                moved[places[position]] = exponents[position]
+            terms[tuple(moved)] = coefficient
+        return self.context.from_dict(terms)
+
+
+@lru_cache(maxsize=20_000)
+def _ring(names: tuple[str, ...]) -> Ring:
+    return Ring(names)
+
+
+def ring_of(names: Iterable[str]) -> Ring:
+    return _ring(tuple(sorted(set(names))))
+
+
+@lru_cache(maxsize=20_000)
+def union(first: Ring, second: Ring) -> Ring:
+    return ring_of(first.names + second.names)
+
+
+@lru_cache(maxsize=20_000)
+def _places(home: Ring, target: Ring) -> dict[int, int]:
+    return {position: target.index[name] for position, name in enumerate(home.names) if name in target.index}

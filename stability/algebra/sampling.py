@@ -1,0 +1,117 @@
+"""The search for points of a region. A point is returned only after the facts were evaluated exactly at it."""
+
+import random
+from collections.abc import Collection, Iterator, Mapping
+from fractions import Fraction
+
+from stability.algebra.balls import constant_sign
+from stability.algebra.conditions import NULL, REAL, Point, Signs, holds_at
+from stability.algebra.rational import Rat
+from stability.algebra.region import Region
+from stability.errors import Undefined
+
+SMALL = tuple(map(Fraction, ("1", "2", "1/2", "3", "1/4", "4", "5", "1/10", "10", "3/4", "3/2")))
+
+
+def free_names(region: Region) -> list[str]:
+    """The variables that the caller declared or used."""
+    used = {name for fact in region.facts for name in fact.value.symbols}
+    return [name for name in (*region.signs, *sorted(used - set(region.signs))) if _is_free(name, region)]
+
+
+def _is_free(name: str, region: Region) -> bool:
+    return "'" not in name and name not in region.named
+
+
+def completed(region: Region, point: Point) -> dict[str, Rat]:
+    """A point together with the values of the abbreviations."""
+    values = {name: Rat.of(value) for name, value in point.items()}
+    return values | {name: value.subs(values) for name, value in region.named.items()}
+
+
+def contains(region: Region, point: Point) -> bool:
+    if any((value > 0) - (value < 0) not in region.signs.get(name, REAL) for name, value in point.items()):
+        return False
+    try:
+        values = completed(region, point)
+    except Undefined:
+        return False
+    named = all(constant_sign(values[name]) in region.signs[name] for name in region.named)
+    return named and all(holds_at(fact, values) for fact in reversed(region.facts))
+
+
+def draws(signs: Mapping[str, Signs], count: int, seed: int = 0) -> Iterator[dict[str, Fraction]]:
+    """Seeded values with the given signs: small numbers first, then ever wider powers of ten."""
+    generator = random.Random(seed)
+    for turn in range(count):
+        point = {}
+        for name, allowed in signs.items():
+            if turn < max(12, count // 4):
+                size = generator.choice(SMALL[: 1 + turn])
+            else:
+                reach = 1 + 5 * turn // count
+                size = generator.choice((1, 2, 5)) * Fraction(10) ** generator.randint(-reach, reach)
+            sides = sorted(allowed - NULL, reverse=True) or [0]
+            side = 0 if 0 in allowed and turn and generator.random() < 0.15 else generator.choice(sides[: 1 + turn])
+            point[name] = side * size
+        yield point
+
+
+def from_chart(region: Region, values: Point) -> dict[str, Fraction] | None:
+    """The point of the region at these values of the new variables, if it is rational and really lies there."""
+    try:
+        start = next(draws(_chart_signs(region), 1))
+        original = region.original(start | dict(values))
+    except Undefined:
+        return None
+    names = free_names(region)
+    if not all(original[name].is_constant for name in names):
+        return None
+    point = {name: original[name].leading for name in names}
+    return point if contains(region, point) else None
+
+
+def _chart_signs(region: Region) -> dict[str, Signs]:
+    solved = {name for name, _ in region.steps}
+    names = (*region.signs, *free_names(region))
+    return {name: region.signs.get(name, REAL) for name in names if name not in solved and name not in region.named}
+
+
+def points(region: Region, tries: int, seed: int = 0) -> Iterator[dict[str, Fraction]]:
+    """The points of the region among a number of draws."""
+    if region.empty:
+        return
+    for values in draws(_chart_signs(region), tries, seed):
+        if region.leftovers:
+            try:
+                named = {name: value.subs(values) for name, value in region.pending.items()}
+            except Undefined:
+                continue
+            if not all(holds_at(leftover, {**values, **named}) for leftover in region.leftovers):
+                continue
+        if (point := from_chart(region, values)) is not None:
+            yield point
+
+
+def simplest(region: Region, point: Point, fixed: Collection[str] = ()) -> dict[str, Fraction]:
+    """A point of the region in numbers as small as a short search finds."""
+    best = dict(point)
+    if len(best) > 40 or any(fact.signs == NULL for fact in region.facts):
+        return best
+    for _ in range(2):
+        for name in best:
+            if name not in fixed:
+                rivals = (x for x in _roundings(best[name]) if _height(x) < _height(best[name]))
+                best[name] = next((x for x in rivals if contains(region, best | {name: x})), best[name])
+    return best
+
+
+def _height(value: Fraction) -> int:
+    return abs(value.numerator) + value.denominator + (not value)
+
+
+def _roundings(value: Fraction) -> list[Fraction]:
+    side = -1 if value < 0 else 1
+    order = len(str(abs(value.numerator))) - len(str(value.denominator))
+    near = [Fraction(round(value, places - order)) for places in (0, 1, 2, 4)]
+    return [side * small for small in SMALL] + near

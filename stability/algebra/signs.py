@@ -1,0 +1,138 @@
+"""Signs that can be read off an expression, given the signs of its variables."""
+
+import math
+from collections.abc import Mapping
+from fractions import Fraction
+
+from stability.algebra.balls import constant_sign
+from stability.algebra.budget import spend
+from stability.algebra.conditions import (
+    NEGATIVE,
+    NONNEGATIVE,
+    NONPOSITIVE,
+    NULL,
+    POSITIVE,
+    REAL,
+    Signs,
+    raised,
+    times,
+)
+from stability.algebra.functions import PIECEWISE, pieces
+from stability.algebra.rational import Rat
+from stability.algebra.ring import Atom
+
+Known = Mapping[str, Signs]
+_MEANS_TERMS, _MEANS_NEGATIVE_TERMS = 3000, 60
+
+
+def plus(first: Signs, second: Signs) -> Signs:
+    if any(a * b < 0 for a in first for b in second):
+        return REAL
+    return frozenset(a or b for a in first for b in second)
+
+
+def evident_sign(value: Rat, known: Known) -> Signs:
+    """The signs that are possible, where the value is defined, judging by its terms."""
+    above = _polynomial_sign(value.numerator, known)
+    if value.is_polynomial or above == REAL:
+        return above
+    return times(above, raised(_polynomial_sign(value.denominator, known), -1)) or REAL
+
+
+def _polynomial_sign(polynomial: Rat, known: Known) -> Signs:
+    if not polynomial.symbols:
+        sign = constant_sign(polynomial)
+        return REAL if sign is None else frozenset({sign})
+    signs = {name: variable_sign(name, known) for name in polynomial.variables}
+    found = _by_terms(polynomial, signs)
+    return _by_atoms(polynomial, known) if found == REAL and polynomial.atoms else found
+
+
+def _by_terms(polynomial: Rat, signs: Known) -> Signs:
+    if all(sign == POSITIVE for sign in signs.values()):
+        spend(polynomial.size * 4)
+        coefficients = polynomial.top.coeffs()
+        if coefficients[0] > 0:
+            return POSITIVE if min(coefficients) > 0 else REAL
+        return NEGATIVE if max(coefficients) < 0 else REAL
+    found = NULL
+    for powers, coefficient in polynomial.terms():
+        term = POSITIVE if coefficient > 0 else NEGATIVE
+        for name, power in powers.items():
+            if signs[name] != POSITIVE:
+                term = times(term, raised(signs[name], power))
+        if (found := plus(found, term)) == REAL:
+            break
+    return found
+
+
+def variable_sign(name: str, known: Known) -> Signs:
+    if name in known or not isinstance(name, Atom):
+        return known.get(name, REAL)
+    if name.function == "exp":
+        return POSITIVE
+    inner = [evident_sign(argument, known) for argument in name.arguments]
+    match name.function:
+        case "log":
+            return evident_sign(name.arguments[0] - 1, known)
+        case "sqrt" | "abs":
+            return raised(inner[0], 2)
+        case "pow":
+            return POSITIVE if inner[0] == POSITIVE else NONNEGATIVE if inner[0] <= NONNEGATIVE else REAL
+    choose = max if name.function == "max" else min
+    return frozenset(choose(a, b) for a in inner[0] for b in inner[1])
+
+
+def _by_atoms(polynomial: Rat, known: Known) -> Signs:
+    atom = max(polynomial.atoms, key=len)
+    inner = atom.arguments[0]
+    if atom.function == "sqrt":
+        a, b = polynomial.coefficients(atom)
+        first, second = evident_sign(a, known), evident_sign(b, known)
+        gap = evident_sign(a**2 - b**2 * inner, known)
+        if gap == NEGATIVE:
+            return second
+        return first if gap == POSITIVE else plus(first, times(second, variable_sign(atom, known)))
+    if atom.function in PIECEWISE:
+        switch, first_piece, second_piece = pieces(atom)
+        side = evident_sign(switch, known)
+        chosen = [first_piece] if side <= NONNEGATIVE else [second_piece] if side <= NONPOSITIVE else pieces(atom)[1:]
+        found = [evident_sign(polynomial.subs({atom: piece}), known) for piece in chosen]
+        return found[0] | found[-1]
+    if atom.function == "exp" and (side := evident_sign(inner, known)) != REAL and len(side - NULL) == 1:
+        # exp(x) = 1 + x + w with w > 0 for x > 0.
+        spare, direction = f"w'{len(known)}", max(side - NULL)
+        image = (1 + direction * inner + Rat.symbol(spare)) ** direction
+        return evident_sign(polynomial.subs({atom: image}), {**known, spare: raised(side, 2)})
+    return REAL
+
+
+def sign_by_means(polynomial: Rat, known: Known) -> Signs:
+    """A sign from a^2 - 2ab + b^2 >= 0: each negative term is paid for by two positive ones on either side of it."""
+    if polynomial.size > _MEANS_TERMS or not all(variable_sign(x, known) <= NONNEGATIVE for x in polynomial.variables):
+        return REAL
+    terms = [(tuple(powers.get(x, 0) for x in polynomial.variables), c) for powers, c in polynomial.terms()]
+    strict = [variable_sign(name, known) == POSITIVE for name in polynomial.variables]
+    direction = 1 if terms[0][1] > 0 else -1  # the leading term is a vertex, so it cannot be paid for
+    credit = {exponents: direction * c for exponents, c in terms if direction * c > 0}
+    debts = [(exponents, -direction * c) for exponents, c in terms if direction * c < 0]
+    if len(debts) > _MEANS_NEGATIVE_TERMS or not all(_pay(credit, *debt) for debt in debts):
+        return REAL
+    left = any(c and all(sure or not power for sure, power in zip(strict, key)) for key, c in credit.items())
+    return frozenset({direction} if left else {direction, 0})
+
+
+def _pay(credit: dict[tuple[int, ...], Fraction], middle: tuple[int, ...], debt: Fraction) -> bool:
+    spend(len(credit) * len(middle) * 5)
+    for one in credit:
+        other = tuple(2 * m - e for m, e in zip(middle, one))
+        if one < other and credit[one] and credit.get(other):
+            product = 4 * credit[one] * credit[other]
+            scale = product.denominator * 1000
+            worth = Fraction(math.isqrt(product.numerator * product.denominator * 1000**2), scale)
+            share = min(Fraction(1), debt / worth)
+            credit[one] *= 1 - share
+            credit[other] *= 1 - share
+            if not (debt := debt - share * worth):
+                return True
+    return False

@@ -1,0 +1,105 @@
+"""Shorten a condition without changing where, in a region, it holds."""
+
+from stability.algebra.budget import attempt
+from stability.algebra.conditions import (
+    FALSE,
+    NEGATIVE,
+    NONZERO,
+    NULL,
+    POSITIVE,
+    TRUE,
+    All,
+    Condition,
+    Relation,
+    all_of,
+    any_of,
+    raised,
+    times,
+)
+from stability.algebra.decide import find, implies
+from stability.algebra.rational import ONE
+from stability.algebra.region import Region
+
+_WORK, _QUESTION = 15_000_000, 2_500_000
+_MOST_CASES = 16
+
+
+def stripped(region: Region, relation: Relation) -> Condition:
+    """The relation without the factors whose sign is known."""
+    constant, factors = relation.value.factors
+    known, rest = frozenset({(constant > 0) - (constant < 0)}), ONE
+    for factor, power in factors:
+        signs = raised(region.factor_sign(factor), power)
+        if len(signs) == 1 and (power > 0 or 0 not in region.factor_sign(factor)):
+            known = times(known, signs)
+        elif len(region.factor_sign(factor)) > 1 and (0 not in relation.signs) and power % 2:
+            rest *= factor
+        else:
+            rest *= factor**power
+    if known == NULL or rest == 1:
+        return TRUE if known <= relation.signs else FALSE
+    return Relation(rest, times(relation.signs, known)).upright()
+
+
+def simplify(region: Region, condition: Condition) -> Condition:
+    """An equivalent condition: a choice of cases, each without the relations that the others imply."""
+    shorter = attempt(lambda: _simplify(region, condition), _WORK)
+    return condition if shorter is None else shorter
+
+
+def _simplify(region: Region, condition: Condition) -> Condition:
+    condition = _strip_all(region, condition)
+    options = _options(condition)
+    if options is None:
+        return condition
+    possible = [case for case in options if not find(region, all_of(case), _QUESTION, tries=20).impossible]
+    if len(possible) > 2 and isinstance(condition, All | Relation):
+        possible = [list(condition.parts) if isinstance(condition, All) else [condition]]
+    kept = [all_of(_minimal(region, case)) for case in possible]
+    for case in list(kept):
+        if len(kept) > 1 and implies(region, case, any_of(x for x in kept if x is not case), _QUESTION):
+            kept.remove(case)
+    return any_of(kept)
+
+
+def _strip_all(region: Region, condition: Condition) -> Condition:
+    if isinstance(condition, Relation):
+        return stripped(region, condition)
+    return (all_of if isinstance(condition, All) else any_of)(_strip_all(region, part) for part in condition.parts)
+
+
+def _options(condition: Condition) -> list[list[Condition]] | None:
+    """The disjunctive normal form, with products split into their factors; None if it is too long."""
+    if isinstance(condition, Relation):
+        factors = condition.value.factors[1]
+        if condition.signs not in (POSITIVE, NONZERO) or len(factors) < 2:
+            return [[condition]]
+        factor, power = factors[0]
+        rest = condition.value / factor**power
+        if condition.signs == NONZERO:
+            return _options(all_of(Relation(part, NONZERO) for part, _ in factors))
+        sides = [(Relation(factor, side), Relation(rest, raised(side, power))) for side in (POSITIVE, NEGATIVE)]
+        return _options(any_of(all_of(part.upright() for part in side) for side in sides))
+    found: list[list[Condition]] = [[]] if isinstance(condition, All) else []
+    for part in condition.parts:
+        if (inner := _options(part)) is None:
+            return None
+        found = [a + b for a in found for b in inner] if isinstance(condition, All) else found + inner
+        found = [list(dict.fromkeys(case)) for case in found if not _contradictory(case)]
+        if len(found) > _MOST_CASES:
+            return None
+    return found
+
+
+def _contradictory(case: list[Condition]) -> bool:
+    strict = [part for part in case if isinstance(part, Relation) and part.signs == POSITIVE]
+    return any(Relation(-part.value) in strict for part in strict)
+
+
+def _minimal(region: Region, case: list[Condition]) -> list[Condition]:
+    kept = list(case)
+    for part in sorted(case, key=lambda x: -x.value.size if isinstance(x, Relation) else 0):
+        others = [other for other in kept if other is not part]
+        if implies(region, all_of(others), part, _QUESTION):
+            kept = others
+    return kept

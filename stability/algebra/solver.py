@@ -1,0 +1,79 @@
+"""Small questions of real arithmetic, put to z3.
+
+Only polynomials are sent, because z3 gives x/0 an arbitrary value. An exponential or logarithm is sent as a free
+variable with its sign: that can prove a system impossible, but a solution is only a suggestion to be checked.
+"""
+
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from typing import Any, Literal
+
+from stability.algebra.budget import interruptible, spend
+from stability.algebra.conditions import NONNEGATIVE, NONZERO, NULL, OPERATORS, REAL, Relation, Signs
+from stability.algebra.functions import PIECEWISE, pieces
+from stability.algebra.rational import Rat
+from stability.algebra.ring import Atom
+from stability.algebra.signs import variable_sign
+from stability.errors import OutOfBudget
+
+MOST_VARIABLES, MOST_TERMS = 12, 400
+RESOURCES, SECONDS = 400_000, 1.5
+_COST = 1_000_000
+Answer = dict[str, Fraction] | Literal["impossible", "unknown"]
+
+
+def solve(relations: Sequence[Relation], known: Mapping[str, Signs]) -> Answer:
+    """Values that may satisfy the relations, or the word that none can."""
+    names = {name for relation in relations for name in relation.value.symbols}
+    if len(names) > MOST_VARIABLES or sum(relation.value.size for relation in relations) > MOST_TERMS:
+        return "unknown"
+    spend(_COST)
+    import z3
+
+    try:
+        return interruptible(lambda: _ask(z3, relations, known), SECONDS)
+    except (OutOfBudget, z3.Z3Exception):
+        return "unknown"
+
+
+def _ask(z3: Any, relations: Sequence[Relation], known: Mapping[str, Signs]) -> Answer:
+    context = z3.Context()
+    solver = z3.Tactic("qfnra-nlsat", ctx=context).solver()
+    solver.set("rlimit", RESOURCES)
+    solver.set("timeout", int(SECONDS * 1000))
+    variables: dict[str, Any] = {}
+
+    def variable(name: str) -> Any:
+        if name not in variables:
+            variables[name] = z3.Real(f"v{len(variables)}", context)
+            solver.add(has(Rat.symbol(name), variable_sign(name, known)))
+            if isinstance(name, Atom) and name.function == "sqrt":
+                inner = name.arguments[0]
+                solver.add(variables[name] ** 2 * term(inner.denominator) == term(inner), variables[name] >= 0)
+            elif isinstance(name, Atom) and name.function in PIECEWISE:
+                switch, *values = pieces(name)
+                solver.add(z3.If(has(switch, NONNEGATIVE), *(has(Rat.symbol(name) - x, NULL) for x in values)))
+        return variables[name]
+
+    def term(value: Rat) -> Any:
+        monomials = [
+            z3.Product(z3.RealVal(str(c), context), *(variable(x) for x, power in powers.items() for _ in range(power)))
+            for powers, c in value.terms()
+        ]
+        return z3.Sum(z3.RealVal(0, context), *monomials)
+
+    def has(value: Rat, signs: Signs) -> Any:
+        if signs == REAL:
+            return z3.BoolVal(True, context)
+        side = term(value) if value.is_polynomial else term(value) * term(value.denominator)
+        comparisons = (side > 0, side >= 0, side < 0, side <= 0, side == 0, side != 0)
+        return dict(zip(OPERATORS.values(), comparisons))[signs]
+
+    for relation in relations:
+        solver.add(has(relation.value, relation.signs), has(relation.value.denominator, NONZERO))
+    outcome = solver.check()
+    if outcome != z3.sat:
+        return "impossible" if outcome == z3.unsat else "unknown"
+    values = {name: solver.model().eval(x, model_completion=True) for name, x in variables.items()}
+    plain = {name: x for name, x in values.items() if not isinstance(name, Atom)}
+    return {name: (x.approx(20) if z3.is_algebraic_value(x) else x).as_fraction() for name, x in plain.items()}
