@@ -44,7 +44,11 @@ class Integration:
             with warnings.catch_warnings():
                 # SciPy and NumPy warn of the same failures that the status and the values show.
                 warnings.simplefilter("ignore")
-                self._solver.step()
+                try:
+                    self._solver.step()
+                except ValueError:
+                    # Radau and BDF raise this when their linear algebra overflows.
+                    raise Stalled(self._diagnosis()) from None
             time, state = float(self._solver.t), self._solver.y.tolist()
             idle = idle + 1 if time == self.time else 0
             if self._solver.status == "failed" or idle > _MOST_IDLE_STEPS or not all(map(math.isfinite, state)):

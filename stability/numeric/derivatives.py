@@ -55,7 +55,7 @@ class _Duals(Arithmetic):
         return _chain(value, (by_base, base), (value * math.log(x) if x > 0 else 0.0, exponent))
 
     def function(self, name: str) -> Callable[..., Dual]:
-        functions: dict[str, Callable[..., Dual]] = {
+        functions: dict[str, Any] = {
             "sqrt": lambda x: self.power(x, Dual(0.5, {})),
             "exp": lambda x: _chain(math.exp(x.value), (math.exp(x.value), x)),
             "log": lambda x: _chain(math.log(x.value), (1 / x.value, x)),

@@ -67,10 +67,7 @@ def _without(state: str, factors: Factors) -> Node | None:
 def _opened(model: Model, factors: Factors, hidden: str | None) -> list[tuple[int, Node]]:
     """Multiply out the first factor that hides the given state or, without one, whose sign is in doubt."""
     for index, (power, part) in enumerate(factors):
-        if hidden:
-            wanted = hidden in tree.names(model.expand(part))
-        else:
-            wanted = len(factors) == 1 or _sign(model, part) is None
+        wanted = hidden in tree.names(model.expand(part)) if hidden else len(factors) == 1 or _sign(model, part) is None
         if power < 0 or not wanted:
             continue
         if isinstance(part, Name) and part.name in model.definitions:
