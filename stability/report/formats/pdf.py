@@ -1,0 +1,51 @@
+"""Compile LaTeX with whichever TeX engine is installed."""
+
+import os
+import re
+import shutil
+import subprocess
+import tempfile
+from pathlib import Path
+
+from stability.errors import MissingToolError, StabilityError
+
+_ENGINES = ("pdflatex", "xelatex", "lualatex")
+_INSTALL = (
+    "Install TeX Live (on Debian and Ubuntu: apt install texlive-latex-recommended texlive-pictures), MacTeX or "
+    "MiKTeX, or write a .tex or .html file instead."
+)
+_SECONDS = 300
+
+
+def compiled(source: str) -> bytes:
+    engine = next(filter(None, map(shutil.which, _ENGINES)), None)
+    if engine is None:
+        raise MissingToolError("a PDF needs a TeX engine, and none is on the PATH", mend=_INSTALL)
+    command = [engine, "-interaction=nonstopmode", "-halt-on-error", "-no-shell-escape", "report.tex"]
+    # pdfTeX derives the file's identifier from the folder, unless told not to.
+    steady = r"\ifdefined\pdftrailerid\pdftrailerid{}\pdfinfoomitdate=1\fi" + "\n"
+    environment = {"SOURCE_DATE_EPOCH": "0"} | os.environ
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        (folder / "report.tex").write_text(steady + source, encoding="utf-8")
+        for _ in range(3):
+            try:
+                done = subprocess.run(
+                    command,
+                    cwd=folder,
+                    env=environment,
+                    stdin=subprocess.DEVNULL,
+                    capture_output=True,
+                    timeout=_SECONDS,
+                )
+            except subprocess.TimeoutExpired:
+                raise StabilityError(f"TeX did not finish in {_SECONDS} s. Write a .tex file to see why.") from None
+            log = done.stdout.decode(errors="replace")
+            if missing := re.search(r"File `([^']+)' not found", log):
+                raise MissingToolError(f"TeX lacks {missing[1]}", mend=_INSTALL)
+            if done.returncode:
+                cause = re.search(r"(?m)^! (.*)", log)
+                raise StabilityError(f"TeX failed: {cause[1] if cause else log[-200:]} Write a .tex file to see where.")
+            if "Rerun" not in log:
+                break
+        return (folder / "report.pdf").read_bytes()

@@ -1,0 +1,74 @@
+"""Axis ranges and ticks. Data is scaled here, so that TeX only ever sees a few centimetres."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from stability.errors import InputError
+from stability.notation import tree
+from stability.notation.tree import Node, Number, Power
+from stability.report.figures import Axis
+
+_HUGE = 1e300
+
+
+@dataclass(frozen=True)
+class Scale:
+    """On a logarithmic axis `low` and `high` are exponents."""
+
+    low: float
+    high: float
+    log: bool = False
+
+    def __call__(self, value: float) -> float:
+        """The position from 0 to 1, or NaN for a value that a logarithmic axis cannot show."""
+        if self.log and value != -math.inf:
+            value = math.log10(value) if value > 0 else math.nan
+        return (value - self.low) / (self.high - self.low)
+
+    def widened(self, factor: float) -> "Scale":
+        extra = (self.high - self.low) * (factor - 1) / 2
+        return Scale(self.low - extra, self.high + extra, self.log)
+
+    def ticks(self, most: int) -> tuple[list[tuple[float, Node]], int]:
+        """Positions with their labels, and the power of ten that the labels leave out."""
+        if self.log:
+            exponents = range(math.ceil(self.low), math.floor(self.high) + 1)
+            shown = exponents[:: max(1, -(-len(exponents) // most))]
+            return [((power - self.low) / (self.high - self.low), ten_to(power)) for power in shown], 0
+        rough = (self.high - self.low) / most
+        unit = math.floor(math.log10(rough))
+        multiple = next(multiple for multiple in (1, 2, 5, 10) if multiple * 10.0**unit >= rough)
+        multiple, unit = (1, unit + 1) if multiple == 10 else (multiple, unit)
+        step = multiple * 10.0**unit
+        size = math.floor(math.log10(max(abs(self.low), abs(self.high))))
+        power = size if size > 4 or size < -3 else 0
+        ticks: list[tuple[float, Node]] = []
+        for index in range(math.ceil(self.low / step - 1e-9), math.floor(self.high / step + 1e-9) + 1):
+            digits = f"{abs(index) * multiple * 10.0 ** (unit - power):.{max(power - unit, 0)}f}" if index else "0"
+            ticks.append((self(index * step), tree.negate(Number(digits)) if index < 0 else Number(digits)))
+        return ticks, power
+
+
+def ten_to(power: int) -> Node:
+    return Power((Number("10"), tree.number(power)))
+
+
+def scale_for(axis: Axis, values: Iterable[float], margin: float) -> Scale:
+    """The axis's own limits, or else the range of the data with a margin."""
+    usable = [float(value) for value in axis.limits or values if math.isfinite(value) and (value > 0 or not axis.log)]
+    if axis.limits and (len(usable) < 2 or usable[0] > usable[1]):
+        mend = "Give two finite limits, the lower first; on a logarithmic axis both must be positive."
+        raise InputError(f"an axis cannot run over {axis.limits}", "figure", mend)
+    low, high = (min(usable), max(usable)) if usable else (1.0, 1.0)
+    if axis.log:
+        low, high = math.log10(low), math.log10(high)
+        if math.floor(high) - math.ceil(low) < 1:
+            return Scale(math.floor(low), max(math.ceil(high), math.floor(low) + 1), True)
+    low, high = (min(max(end, -_HUGE), _HUGE) for end in (low, high))
+    size = max(abs(low), abs(high))
+    if size < 1 / _HUGE:
+        return Scale(-1.0, 1.0)
+    if high - low <= 1e-7 * size:
+        return Scale(low - size / 10, high + size / 10)
+    return Scale(low, high, axis.log).widened(1 if axis.limits else 1 + 2 * margin)
