@@ -3,6 +3,7 @@
 import math
 import warnings
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from typing import Any
 
 from stability.errors import Undefined
@@ -15,6 +16,7 @@ _IMPLICIT = ("lsoda", "radau", "bdf")
 MOST_SOLVER_STEPS = 500_000
 # LSODA reports success for a step too short to change t. A few such steps cross a fast transient; many mean a pole.
 _MOST_IDLE_STEPS = 100
+_DEEPEST = 1e-200
 
 
 class Stalled(Exception):
@@ -32,6 +34,8 @@ class Integration:
         self._scales = [abs(value) or smallest for value in self.state]
         self._peaks = self._scales
         self._solver: Any = None
+        self._lineages = self._find_lineages()
+        self._lost: dict[tuple[int, ...], tuple[float, float]] = {}
 
     def noise(self) -> list[float]:
         """For each state, the size below which the solver's own error could explain a negative value."""
@@ -53,10 +57,11 @@ class Integration:
             idle = idle + 1 if time == self.time else 0
             if self._solver.status == "failed" or idle > _MOST_IDLE_STEPS or not all(map(math.isfinite, state)):
                 raise Stalled(self._diagnosis())
-            self.time, self.state = time, state
+            elapsed, self.time, self.state = time - self.time, time, state
             self._peaks = [max(peak, abs(value)) for peak, value in zip(self._peaks, state)]
             if any(value < -noise for value, noise in zip(state, self.noise())):
                 self._field(state)  # Trial points are excused for leaving the domain; the solution is not.
+            self._check_troughs(elapsed)
             yield
             if self._solver.status == "finished":
                 return
@@ -64,15 +69,56 @@ class Integration:
 
     def at(self, time: float) -> list[float]:
         """The state at a time within the last step."""
-        return self.state if time == self.time else self._solver.dense_output()(time).tolist()
+        state = self.state if time == self.time else self._solver.dense_output()(time).tolist()
+        if self._model.domain == "real":
+            return state
+        # A state that decays to 0 ends on either side of it, by less than the solver can resolve.
+        return [0.0 if -self._tolerance * peak < value < 0 else value for value, peak in zip(state, self._peaks)]
+
+    def _find_lineages(self) -> list[tuple[int, ...]]:
+        """Groups that seem to grow only from themselves: the infected together, or one state such as a predator.
+
+        Near 0 their rates shrink in proportion, so they never reach it. One trial point decides.
+        """
+        states, found = self._model.states, []
+        trial = [scale * (1 + math.sqrt(index + 2) / 100) for index, scale in enumerate(self._scales)]
+        for group in (tuple(map(states.index, self._model.infected)), *((index,) for index in range(len(states)))):
+            with suppress(Undefined):
+                slope = self._field([1e-100 * value if index in group else value for index, value in enumerate(trial)])
+                present = any(self.state[index] for index in group)
+                if present and all(abs(slope[index]) <= 1e-85 * trial[index] for index in group):
+                    found.append(group)
+        return found
+
+    def _check_troughs(self, elapsed: float) -> None:
+        """Stop when a lineage that sank out of the solver's sight is due to return.
+
+        The solver would bring it back at the wrong time, with the wrong sign, or not at all. So its growth since then
+        is estimated from its block of the Jacobian, by the trapezoid rule.
+        """
+        from numpy import array, ix_, linalg
+
+        for group in self._lineages:
+            size = max(abs(self.state[index]) for index in group)
+            if size > 1e4 * _DEEPEST and group not in self._lost:
+                continue
+            block = self._lenient(self._jacobian)(self.time, array(self.state))[ix_(group, group)]
+            rate = float(linalg.eigvals(block).real.max())
+            growth, earlier = self._lost.get(group, (0.0, -rate))
+            growth += elapsed * (earlier + rate) / 2
+            self._lost[group] = growth, rate
+            if growth > math.log(1e100) or size > 1e100 * _DEEPEST:
+                name = self._model.states[group[0]]
+                raise Stalled(f"{name} grows again after falling to about {_DEEPEST:g}, too small to follow")
 
     def _start(self, until: float) -> Any:
         from scipy import integrate
 
+        floors = [max(1e-4 * self._tolerance * scale, _DEEPEST) for scale in self._scales]
         # Between outbreaks the infected fall by many orders of magnitude, and the depth of the trough sets the time of
-        # the next one. So they are followed in relative terms much further down than the other states.
-        depths = [1e-30 if name in self._model.infected else 1e-4 for name in self._model.states]
-        floors = [max(self._tolerance * depth * scale, 1e-300) for depth, scale in zip(depths, self._scales)]
+        # the next one. So they are followed in relative terms, except from 0, where that would allow no first step.
+        for index in {index for group in self._lineages for index in group}:
+            floors[index] = _DEEPEST if self.state[index] else max(1e-26 * floors[index], _DEEPEST)
         options = {"jac": self._lenient(self._jacobian)} if self._method in _IMPLICIT else {}
         self._field(self.state)
         with warnings.catch_warnings():
@@ -116,4 +162,4 @@ class Integration:
         value = self.state[index]
         if abs(value) > 1e5 * self._scales[index]:
             return f"{name} blows up, reaching {value:.3g}"
-        return f"{name} changes too abruptly to follow at {name} = {value:.6g}, as when a denominator nears zero"
+        return f"{name} changes too abruptly to follow at {name} = {value:.6g}, as near a blow-up or a pole"

@@ -79,4 +79,5 @@ def _damped(above: Node, h: Name, losses: list[Node]) -> Node:
     if not losses:
         return above
     total = tree.add(term for loss in losses for term in tree.signed_terms(loss))
-    return tree.quotient([above], [tree.add([(1, tree.ONE), *_scaled(h, [(1, total)])])])
+    below = tree.add([(1, tree.ONE), *_scaled(h, [(1, total)])])
+    return tree.multiply([*tree.powered_factors(above), (-1, below)])

@@ -150,7 +150,7 @@ class Simulation:
             raise self._failure(error, run.time, "Check the equations and the values.") from None
         except Stalled as error:
             other = "radau" if self.method == "lsoda" else "lsoda"
-            mend = f"Check the signs in that equation, stop earlier, or try the method {other}."
+            mend = f"Check that equation, stop earlier, or try the method {other}."
             raise self._failure(error, run.time, mend) from None
 
     def _watch(self, time: float, state: Sequence[float], noise: Iterable[float]) -> None:
