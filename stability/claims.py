@@ -19,6 +19,7 @@ from stability.errors import InputError, suggestion
 from stability.model import name_of, placed
 from stability.notation import Node, formula, is_condition, text
 from stability.notation.parser import constant
+from stability.notation.spelling import plain
 
 Path = tuple[str | int, ...]
 DEFINITENESS = (
@@ -81,11 +82,11 @@ def _condition(value: Any) -> Node:
 
 
 def _printed(value: Any) -> str:
-    digits = "".join(str(value).split())
+    digits = "".join(plain(str(value)).split())
     if isinstance(value, bool) or not isinstance(value, str | int | float | Decimal) or not digits:
         raise InputError(f"{value!r} is not a printed number", mend='Write it as text, such as "0.250".')
-    if not PRINTED.fullmatch(digits):
-        raise InputError(f"{value!r} is not a printed number", mend='Write it like "-0.250" or "-0.6+0.4i".')
+    if len(digits) > 400 or not PRINTED.fullmatch(digits):
+        raise InputError(f"{value!r:.60} is not a printed number", mend='Write it like "-0.250" or "-0.6+0.4i".')
     return digits
 
 
@@ -138,7 +139,7 @@ def _at(value: Any) -> Any:
 
 def _row(value: Any) -> dict[str, Any]:
     row = _table(_printed)(value)
-    if not str(row.get("n")).isdigit():
+    if not re.fullmatch("[0-9]{1,9}", str(row.get("n"))):
         raise InputError("the row has no step number", mend="Add n = 0, 1, 2, ... to each row.")
     return row | {"n": int(row["n"])}
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -13,8 +13,11 @@ from typing import Any
 
 from stability.errors import InputError, suggestion
 from stability.notation import Node, formula, is_condition, names, substitute, text
+from stability.notation.limits import MAX_MODEL_SYMBOLS, MAX_STATES, Gauge
 from stability.notation.parser import constant
+from stability.notation.spelling import GREEK_WORDS, spelled
 from stability.notation.tree import Name, signed_terms
+from stability.notation.vocabulary import splits
 
 SIGNS = ("positive", "nonnegative", "negative", "nonpositive", "real")
 _KEYWORDS = ("and", "or", "not", "true", "false")
@@ -48,13 +51,19 @@ def placed(place: str) -> Iterator[None]:
 
 def name_of(key: object) -> str:
     """The name of a string or SymPy key."""
+    if type(key).__module__ in ("builtins", "decimal", "datetime") and not isinstance(key, str):
+        raise InputError(f"a {type(key).__name__} cannot be a name", mend="Give the name as text.")
     if not isinstance(key, str):
         from stability.notation import sympy_bridge
 
         key = sympy_bridge.name_of(key)
-    if not re.fullmatch(r"[^\W\d]\w*", key) or key in _KEYWORDS:
+    if not re.fullmatch(r"[^\W\d]\w*", name := spelled(key)) or name in _KEYWORDS:
         raise InputError(f"{key!r} cannot be a name", mend="Use letters, digits and _, starting with a letter.")
-    return key
+    return name
+
+
+class _Described(dict):
+    """Descriptions of some parameters, which unlike a declaration do not forbid others."""
 
 
 class Model:
@@ -89,6 +98,11 @@ class Model:
         self.time = _choice("time", time, ("continuous", "discrete"))
         self.domain = _choice("domain", domain, ("nonnegative", "real"))
         self.symbols: dict[str, Any] = dict(symbols or {})
+        self._state_names = _names_in("equations", equations)
+        if len(self._state_names) > MAX_STATES:
+            raise InputError(f"the model has more than {MAX_STATES:,} states", "equations", "Merge some of them.")
+        tables = {"parameters": parameters, "definitions": definitions, "totals": totals}
+        self._other_names = {name for key, table in tables.items() for name in _names_in(key, table or {})}
         self.equations = self._formulas("equations", equations)
         self.definitions = self._formulas("definitions", definitions or {})
         self.totals = self._formulas("totals", totals or {})
@@ -103,6 +117,8 @@ class Model:
             self.assume = tuple(self._formula(item, condition=True) for item in _listed(assume))
         self.parameters = MappingProxyType(self._parameters(parameters))
         self._check_structure()
+        if not isinstance(scenarios or {}, Mapping):
+            raise InputError("a table of scenarios is needed", "scenarios", "Give a dictionary from names to tables.")
         self.scenarios = MappingProxyType({key: self._scenario(key, item) for key, item in (scenarios or {}).items()})
 
     @property
@@ -141,9 +157,10 @@ class Model:
         """A copy with some arguments changed. Parameters keep their descriptions, and new ones may appear."""
         arguments = self._arguments() | changes
         if "parameters" not in changes:
-            found = Model(**arguments | {"parameters": None, "scenarios": None}).parameters
-            kept = {key: item for key, item in self.parameters.items() if key not in arguments["definitions"]}
-            arguments["parameters"] = kept | {key: item for key, item in found.items() if key not in kept}
+            taken = {name for key in ("equations", "definitions") for name in _names_in(key, arguments[key] or {})}
+            arguments["parameters"] = _Described(
+                {key: item for key, item in self.parameters.items() if key not in taken}
+            )
         return Model(**arguments)
 
     def _arguments(self) -> dict[str, Any]:
@@ -167,7 +184,7 @@ class Model:
                 raise InputError(f"two different symbols are called {name_of(symbol)}", mend="Make each symbol once.")
 
     def _formula(self, value: Any, condition: bool = False) -> Node:
-        node = formula(value)
+        node = formula(value, self._state_names, self._other_names)
         self._remember(value)
         if is_condition(node) != condition:
             wanted = "an inequality, such as p < 1" if condition else "an expression without comparisons"
@@ -175,22 +192,26 @@ class Model:
         return node
 
     def _formulas(self, table: str, given: Mapping[Any, Any]) -> Mapping[str, Node]:
-        if not isinstance(given, Mapping):
-            raise InputError("a table of formulas is needed", table, "Give a dictionary from names to formulas.")
+        _names_in(table, given)
         found = {}
         for key, value in given.items():
             with placed(f"{table}.{key}"):
-                if (name := name_of(key)) in found:
-                    raise InputError(f"{name} is given twice", mend="Keep one.")
                 self._remember(key.expr if getattr(key, "is_Derivative", False) else key)
-                found[name] = self._formula(value)
+                found[name_of(key)] = self._formula(value)
         return MappingProxyType(found)
 
-    def _uses(self) -> Iterator[tuple[str, str]]:
+    def _placed_formulas(self) -> Iterator[tuple[str, Node]]:
         for table in ("equations", "definitions", "new_infections"):
-            for key, node in getattr(self, table).items():
-                yield from ((f"{table}.{key}", name) for name in names(node))
-        yield from ((f"totals.{key}", key) for key in self.totals)
+            yield from ((f"{table}.{key}", node) for key, node in getattr(self, table).items())
+
+    @cached_property
+    def _uses(self) -> dict[str, str]:
+        """Each name with the place where it first appears."""
+        uses: dict[str, str] = {}
+        for place, node in [*self._placed_formulas(), *((f"totals.{key}", Name(key)) for key in self.totals)]:
+            for name in names(node):
+                uses.setdefault(name, place)
+        return uses
 
     def _parameters(self, declared: Mapping[Any, Any] | None) -> dict[str, Parameter]:
         found = {}
@@ -200,13 +221,17 @@ class Model:
                     raise InputError(f"{name} is already a state or a definition", mend="Remove it from parameters.")
                 self._remember(key)
                 found[name] = _parameter(entry, self._sign_of(name))
-        for place, name in self._uses():
+        for name, place in self._uses.items():
             if name in self.equations or name in self.definitions or name in found:
                 continue
             if name == "t" or (name == "n" and self.discrete) or getattr(self.symbols.get(name), "is_Function", False):
                 mend = f"Only autonomous systems are analysed. If {name} is a constant, declare it under parameters."
                 raise InputError(f"{name} makes the equation depend on time explicitly", place, mend)
-            if declared and name not in self.totals:
+            if name not in self.totals and name not in self.symbols and name not in GREEK_WORDS:
+                for factors in splits(name, self.equations):
+                    cause = f"{name} can be read as the product {'*'.join(factors)} or as a new parameter"
+                    raise InputError(cause, place, f"Write {'*'.join(factors)}, or declare {name} under parameters.")
+            if declared and not isinstance(declared, _Described) and name not in self.totals:
                 hint = suggestion(name, [*found, *self.states, *self.definitions])
                 raise InputError(f"{name} is not declared", place, f"{hint} Otherwise add it to parameters.")
             found[name] = Parameter(sign=self._sign_of(name))
@@ -225,6 +250,7 @@ class Model:
                 mend = "A definition may use only earlier ones: reorder them."
                 raise InputError(f"{early[0]} is used before it is defined", f"definitions.{name}", mend)
             later.remove(name)
+        self._check_sizes()
         for name, node in self.totals.items():
             if name not in self.parameters:
                 raise InputError(f"{name} is already a state or a definition", f"totals.{name}", "Keep one of them.")
@@ -235,7 +261,19 @@ class Model:
             _members(self.new_infections, self.infected, "an infected state")
         for node in self.assume:
             with placed(f"assume, {text(node)}"):
-                _members(names(self.expand(node)), tuple(self.parameters), "a parameter")
+                _members(names(self.expand(node)), self.parameters, "a parameter")
+
+    def _check_sizes(self) -> None:
+        gauge, total = Gauge(equations=True), 0
+        for name, node in self._opened.items():
+            with placed(f"definitions.{name}"):
+                gauge.measure(node)
+        for place, node in [*self._placed_formulas(), *(("assume", node) for node in self.assume)]:
+            with placed(place):
+                total += gauge.measure(self.expand(node) if self.definitions else node)
+                if total > MAX_MODEL_SYMBOLS:
+                    cause = f"written out, the model has more than {MAX_MODEL_SYMBOLS:,} names and numbers"
+                    raise InputError(cause, mend="Shorten its formulas or its definitions.")
 
     def _scenario(self, name: str, given: Any) -> Scenario:
         tables = vars(given) if isinstance(given, Scenario) else given
@@ -243,13 +281,12 @@ class Model:
             if not isinstance(tables, Mapping):
                 raise InputError("a scenario is a table", mend="Give it the tables parameters and initial.")
             _members(tables, ("parameters", "initial"), "a key of a scenario")
-        values = _values(f"scenarios.{name}.parameters", tables.get("parameters", {}), tuple(self.parameters))
+        values = _values(f"scenarios.{name}.parameters", tables.get("parameters", {}), self.parameters)
         initial = _values(f"scenarios.{name}.initial", tables.get("initial", {}), self.states)
         for total, node in self.totals.items():
             if total not in values and initial:
                 values[total] = sum((initial.get(state, Fraction(0)) for state in names(node)), Fraction(0))
-        needed = {used for _, used in self._uses()}
-        if missing := [key for key in self.parameters if key in needed and key not in values]:
+        if missing := [key for key in self.parameters if key in self._uses and key not in values]:
             place = f"scenarios.{name}.parameters"
             raise InputError(f"no value for {', '.join(missing)}", place, f"Add a line such as {missing[0]} = 0.1.")
         return Scenario(values, initial)
@@ -257,6 +294,18 @@ class Model:
 
 def _rebuild(arguments: dict[str, Any]) -> Model:
     return Model(**arguments)
+
+
+def _names_in(table: str, given: Any) -> set[str]:
+    if not isinstance(given, Mapping):
+        raise InputError("a table is needed", table, "Give a dictionary whose keys are names.")
+    found = set()
+    for key in given:
+        with placed(f"{table}.{key}"):
+            if (name := name_of(key)) in found:
+                raise InputError(f"{name} is given twice", mend="Keep one.")
+        found.add(name)
+    return found
 
 
 def _listed(items: Any) -> list[Any]:
@@ -269,7 +318,7 @@ def _choice(key: str, value: str, allowed: tuple[str, ...]) -> str:
     return value
 
 
-def _members(keys: Iterable[Any], known: tuple[str, ...], what: str) -> list[str]:
+def _members(keys: Iterable[Any], known: Collection[str], what: str) -> list[str]:
     found = [name_of(key) for key in keys]
     for name in found:
         if name not in known:
@@ -289,9 +338,10 @@ def _parameter(entry: Any, sign: str) -> Parameter:
     return entry
 
 
-def _values(place: str, given: Any, known: tuple[str, ...]) -> dict[str, Fraction]:
+def _values(place: str, given: Any, known: Collection[str]) -> dict[str, Fraction]:
     if not isinstance(given, Mapping):
         raise InputError("a table of values is needed", place, "Write it as { name = 0.1, ... }.")
+    _names_in(place, given)
     values = {}
     for key, value in given.items():
         with placed(f"{place}.{key}"):

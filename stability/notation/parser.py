@@ -1,6 +1,8 @@
 """Read the notation of model files. Nothing here runs the user's text as code."""
 
 import math
+from collections.abc import Collection
+from contextlib import suppress
 from decimal import Decimal
 from fractions import Fraction
 from functools import cache
@@ -8,8 +10,9 @@ from typing import Any
 
 from lark import Lark, Token, Transformer, UnexpectedInput, UnexpectedToken
 
-from stability.errors import InputError, suggestion
-from stability.notation import tree
+from stability.errors import InputError
+from stability.notation import limits, slips, tree
+from stability.notation.spelling import plain
 from stability.notation.tree import Call, Compare, Logic, Name, Node, Number, Power
 
 GRAMMAR = r"""
@@ -86,6 +89,9 @@ class _Build(Transformer):
         return Number(str(items[0]))
 
     def name(self, items: list[Token]) -> Node:
+        # The lexer takes a keyword for a name where no keyword could stand.
+        if items[0] in ("and", "or", "not"):
+            raise InputError(f"'{items[0]}' is out of place", mend="Put it between conditions, or use brackets.")
         return Name(str(items[0]))
 
     def true(self, _: list[Token]) -> Node:
@@ -97,8 +103,7 @@ class _Build(Transformer):
     def call(self, items: list[Any]) -> Node:
         function, arguments, place = str(items[0]), _numeric(items[1:]), f"character {items[0].start_pos + 1}"
         if function not in tree.FUNCTIONS:
-            mend = f"For a product write {function}*(...). {suggestion(function, tree.FUNCTIONS)}"
-            raise InputError(f"{function} is not a function", place, mend)
+            raise slips.not_a_function(function, arguments, place)
         if (len(arguments) > 1) != (function in ("min", "max")):
             wanted = "two or more arguments" if len(arguments) == 1 else "one argument"
             raise InputError(f"{function} takes {wanted}", place, "Write decimals with a point.")
@@ -111,53 +116,87 @@ def _parser() -> Lark:
 
 
 def parse(source: str) -> Node:
-    """The tree of an expression or a condition."""
+    """The tree of an expression or a condition in the plain notation."""
+    limits.check_length(source)
+    slips.check_brackets(source)
     try:
         node: Any = _parser().parse(source)
     except UnexpectedInput as error:
-        if isinstance(error, UnexpectedToken) and error.token.type == "$END":
-            raise InputError("the formula ends too early", mend="Close every bracket and finish the last term.") from None
-        position = error.pos_in_stream or 0
-        raise InputError(
-            f"cannot read {source[position : position + 12]!r}",
-            f"character {position + 1}",
-            "Write products with *, and check the brackets.",
-        ) from None
+        ended = isinstance(error, UnexpectedToken) and error.token.type == "$END"
+        raise slips.unreadable(source, None if ended else error.pos_in_stream or 0) from None
+    limits.check_size(node)
     return node
 
 
-def formula(value: object) -> Node:
-    """The tree of whatever a caller may give as a formula: text, a number, a SymPy expression or a tree."""
+def is_plain(source: str) -> bool:
+    """Whether a string is held to the plain notation, having no LaTeX and no Unicode in it."""
+    return source.isascii() and not any(mark in source for mark in "\\{$")
+
+
+def _parse_any(source: str, states: Collection[str], others: Collection[str]) -> Node:
+    if is_plain(source):
+        return parse(source)
+    from stability.notation.typeset import parse_typeset
+    from stability.notation.vocabulary import Vocabulary
+
+    limits.check_length(source)
+    # A typographic minus or space alone must not change how the rest is read.
+    if is_plain(cleaned := plain(source)):
+        with suppress(InputError):
+            return parse(cleaned)
+    return parse_typeset(source, Vocabulary(states, others))
+
+
+def formula(value: object, states: Collection[str] = (), others: Collection[str] = ()) -> Node:
+    """The tree of whatever a caller may give as a formula: text, a number, a SymPy expression or a tree.
+
+    Text may be LaTeX or Unicode, where the model's `states` and `others` names tell a product from a name.
+    """
     if isinstance(value, Node):
+        limits.check_size(value)
         return value
     if isinstance(value, str):
-        return parse(value)
+        return _parse_any(value, states, others)
     if isinstance(value, bool):
         return tree.TRUE if value else tree.FALSE
-    if isinstance(value, float | Decimal):
-        if not math.isfinite(value):
-            raise InputError(f"{value} is not a finite number", mend="Give a finite value.")
-        return tree.number(Fraction(str(value)))
-    if isinstance(value, int | Fraction):
-        return tree.number(value)
-    from stability.notation.sympy_bridge import from_sympy
+    if isinstance(value, int | float | Decimal | Fraction):
+        return tree.number(_exact(value))
+    if isinstance(value, list | tuple | dict) or type(value).__module__ in ("builtins", "datetime"):
+        raise InputError(f"a {type(value).__name__} is not a formula", mend="Give a number, or a formula in quotes.")
+    from stability.notation.sympy_bridge import from_sympy, outline
 
+    limits.check_size(outline(value))
     return from_sympy(value)
+
+
+def _exact(value: int | float | Decimal | Fraction) -> Fraction:
+    if isinstance(value, float | Decimal):
+        if not Decimal(str(value)).is_finite():
+            raise InputError(f"{value} is not a finite number", mend="Give a finite value.")
+        limits.check_digits(str(value))
+        value = Fraction(str(value))
+    limits.check_number(value)
+    return Fraction(value)
 
 
 def constant(value: object) -> Fraction:
     """The exact value of a number, or of arithmetic on numbers such as "1/(70*365)"."""
-    node = formula(value)
+    if isinstance(value, int | float | Decimal | Fraction) and not isinstance(value, bool):
+        return _exact(value)
     try:
-        match node:
-            case Number():
-                return node.value
-            case tree.Sum(parts, signs):
-                return sum((sign * constant(part) for sign, part in zip(signs, parts)), Fraction(0))
-            case tree.Product(parts, powers):
-                return math.prod((constant(part) ** power for power, part in zip(powers, parts)), start=Fraction(1))
-            case Power((base, exponent)) if (power := constant(exponent)).denominator == 1:
-                return constant(base) ** power.numerator
+        return _arithmetic(formula(value))
     except ZeroDivisionError:
         raise InputError("the value divides by zero", mend="Give a finite value.") from None
+
+
+def _arithmetic(node: Node) -> Fraction:
+    match node:
+        case Number():
+            return node.value
+        case tree.Sum(parts, signs):
+            return sum((sign * _arithmetic(part) for sign, part in zip(signs, parts)), Fraction(0))
+        case tree.Product(parts, powers):
+            return math.prod((_arithmetic(part) ** power for power, part in zip(powers, parts)), start=Fraction(1))
+        case Power((base, exponent)) if (power := _arithmetic(exponent)).denominator == 1:
+            return _arithmetic(base) ** power.numerator
     raise InputError("the value is not a rational number", mend='Write a decimal, or a fraction such as "1/14".')

@@ -1,5 +1,6 @@
 """Trees to SymPy expressions and back. SymPy is imported only when a caller uses it."""
 
+import math
 from collections.abc import Mapping
 from fractions import Fraction
 from numbers import Integral, Real
@@ -9,7 +10,8 @@ import sympy
 from sympy.core.function import AppliedUndef
 
 from stability.errors import InputError
-from stability.notation import tree
+from stability.notation import limits, tree
+from stability.notation.spelling import spelled
 from stability.notation.tree import Call, Compare, Logic, Name, Node, Number, Power, Product, Sum
 
 _FUNCTIONS = {"exp": sympy.exp, "log": sympy.log, "abs": sympy.Abs, "min": sympy.Min, "max": sympy.Max}
@@ -43,7 +45,7 @@ def name_of(symbol: Any) -> str:
     if isinstance(symbol, sympy.Derivative) and symbol.derivative_count == 1:
         symbol = symbol.expr
     if isinstance(symbol, sympy.Symbol | AppliedUndef):
-        return str(symbol.name)
+        return spelled(str(symbol.name))
     raise InputError(f"{symbol} is not a symbol", mend="Make it with sympy.symbols; SymPy's own I, E, S and N are not.")
 
 
@@ -56,11 +58,36 @@ def symbols_in(expression: Any) -> list[Any]:
     return [symbol for argument in expression.args for symbol in symbols_in(argument)]
 
 
+def outline(expression: Any) -> Node:
+    """A tree of the same shape and sharing, made without evaluating anything, so that its size can be checked."""
+    seen: dict[int, tuple[Any, Node]] = {}
+
+    def visit(part: Any, level: int) -> Node:
+        if not isinstance(part, sympy.Basic):
+            return from_sympy(part) if level == 0 else Name("")
+        if level > limits.MAX_DEPTH:
+            raise limits.too_deep()
+        if part.is_Rational:
+            limits.check_number(value := Fraction(part.p, part.q))
+            return tree.number(value)
+        if part.is_Float or not part.args:
+            return from_sympy(part) if part.is_Float else Name("")
+        if id(part) not in seen:
+            inner = tuple([visit(argument, level + 1) for argument in part.args])
+            node: Node = Power(inner) if part.is_Pow else Call(type(part).__name__, inner)
+            if part.is_Add or part.is_Mul:
+                node = (Sum if part.is_Add else Product)(inner, (1,) * len(inner))
+            seen[id(part)] = part, node
+        return seen[id(part)][1]
+
+    return visit(expression, 0)
+
+
 def from_sympy(expression: Any) -> Node:
     """A tree in textbook order: positive terms first, and one fraction bar."""
     if not isinstance(expression, sympy.Basic):
         if isinstance(expression, Real):
-            return tree.number(int(expression) if isinstance(expression, Integral) else Fraction(str(expression)))
+            return tree.number(int(expression)) if isinstance(expression, Integral) else _float(expression)
         raise InputError(f"{expression!r:.60} is not a formula", mend="Give a string, a number or a SymPy expression.")
     if isinstance(expression, AppliedUndef) and not (len(expression.args) == 1 and expression.args[0].is_Symbol):
         raise InputError(f"{expression} is a delay or an unknown function", mend="Write it out in the current states.")
@@ -69,9 +96,11 @@ def from_sympy(expression: Any) -> Node:
     if expression.is_Rational:
         return tree.number(Fraction(expression.p, expression.q))
     if expression.is_Float:
-        return tree.number(Fraction(repr(float(expression))))
+        return _float(expression)
     if expression.is_Add:
-        terms = [pair for term in expression.as_ordered_terms() for pair in tree.signed_terms(from_sympy(term))]
+        # SymPy's ordering takes quadratic time, and nobody reads a very long sum.
+        ordered = expression.as_ordered_terms() if len(expression.args) <= 200 else expression.args
+        terms = [pair for term in ordered for pair in tree.signed_terms(from_sympy(term))]
         return tree.add(sorted(terms, key=lambda pair: -pair[0]))
     if expression.is_Mul or (expression.is_Pow and expression.exp.is_Number and expression.exp < 0):
         return _fraction(expression)
@@ -89,6 +118,12 @@ def from_sympy(expression: Any) -> Node:
         f"{expression} is not supported",
         mend="Use + - * / **, sqrt, exp, log, Abs, Min and Max, and make every name with sympy.symbols.",
     )
+
+
+def _float(value: Any) -> Node:
+    if not math.isfinite(rounded := float(value)) or (rounded == 0 and abs(value) > 0):
+        raise InputError("a number is not finite, or beyond the range of floats", mend="Check its exponent.")
+    return tree.number(Fraction(repr(rounded)))
 
 
 def _fraction(expression: Any) -> Node:

@@ -1,12 +1,13 @@
 """What reading a file gives."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from itertools import count
 
 from stability.claims import Claim
 from stability.errors import InputError
-from stability.model import Model, placed
+from stability.model import Model, Parameter, placed
 
 
 @dataclass(frozen=True)
@@ -46,3 +47,9 @@ def check_scenarios(loaded: Loaded) -> None:
         if claim.scenario is not None:
             with placed(f"claim {position}, scenario"):
                 loaded.model.scenario(claim.scenario)
+
+
+def signed_parameters(parameters: Mapping[str, Parameter], values: Mapping[str, Fraction]) -> dict[str, Parameter]:
+    """The parameters, with a sign that admits each value, for sources that cannot declare one."""
+    signs = {name: "nonnegative" if value == 0 else "negative" for name, value in values.items() if value <= 0}
+    return {name: replace(item, sign=signs.get(name, item.sign)) for name, item in parameters.items()}

@@ -4,10 +4,11 @@ import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from stability.errors import InputError, nearest
+from stability.errors import InputError, MissingToolError, nearest
 from stability.model import placed
 from stability.read.bundled import bundled_files
 from stability.read.files import read_text
@@ -60,7 +61,7 @@ def _load(
     with placed(str(source)):
         content = read_text(path, notes, encoding)
         with _lines_of(content, path):
-            found = _chosen(_read(content, path, freeze_at, encoding), variant)[:limit]
+            found = _chosen(_read(content, path, variant, freeze_at, encoding), variant)[:limit]
     results = []
     for loaded in found:
         loaded = replace(loaded, notes=(*notes, *loaded.notes))
@@ -113,7 +114,7 @@ def _format(content: str, path: Path) -> str:
     return "toml" if "\n[equations]" in "\n" + content else "pasted"
 
 
-def _read(content: str, path: Path, freeze_at: Any, encoding: str | None) -> tuple[Loaded, ...]:
+def _read(content: str, path: Path, variant: str, freeze_at: Any, encoding: str | None) -> tuple[Loaded, ...]:
     kind = _format(content, path)
     if not content.strip():
         raise InputError("the file is empty", mend="`stability new` writes a model file to start from.")
@@ -127,12 +128,14 @@ def _read(content: str, path: Path, freeze_at: Any, encoding: str | None) -> tup
 
         return read_python(content, path)
     if kind == "sbml":
+        if find_spec("libsbml") is None:
+            raise MissingToolError("reading SBML needs python-libsbml", mend="Run: pip install python-libsbml")
         from stability.read.sbml import read_sbml
 
         return (read_sbml(content, freeze_at),)
     from stability.read.pasted import read_pasted
 
-    return read_pasted(content, path)
+    return (read_pasted(content, path, variant),)
 
 
 def _chosen(found: tuple[Loaded, ...], variant: str) -> tuple[Loaded, ...]:

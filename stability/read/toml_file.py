@@ -8,10 +8,16 @@ from typing import Any
 
 from stability.claims import Claim, make
 from stability.errors import InputError, suggestion
-from stability.model import Model, placed
+from stability.model import Model, name_of, placed
+from stability.notation import formula, substitute
+from stability.notation.parser import is_plain
+from stability.notation.spelling import GREEK_WORDS
+from stability.notation.tree import Name
 from stability.read.loaded import Loaded, identified
 
 FORMAT = 1
+_FORMULA_KEYS = {"at", "coefficients", "column", "if", "iff", "left", "let", "matrix", "of", "point", "polynomial", "q"}
+_FORMULA_KEYS |= {"right", "value"}
 _TYPES: dict[str, type | tuple[type, ...]] = {
     **dict.fromkeys(("name", "source", "time", "domain"), str),
     **dict.fromkeys(("infected", "assume", "outputs"), (list, str)),
@@ -26,7 +32,7 @@ def read_toml(content: str, folder: Path, encoding: str | None = None) -> Loaded
     _check_keys(data)
     entries, outputs = data.pop("claims", []), data.pop("outputs", [])
     model = Model(data.pop("equations", {}), **data)
-    notes: list[str] = []
+    notes = [] if "parameters" in data else _likely_products(model)
     claims = []
     for position, entry in enumerate(entries, 1):
         with placed(f"claim {position}"):
@@ -103,4 +109,36 @@ def _claim(entry: Any, model: Model, folder: Path, notes: list[str], encoding: s
             raise InputError("give either rows or the name of a file", "table", 'Write table = "steps.csv".')
         with placed(f"table, {table}"):
             entry["rows"] = read_trajectory(folder / table, model, entry.get("step"), notes, encoding)
+    local = entry.get("let")
+    others = {*model.parameters, *model.definitions, *(map(name_of, local) if isinstance(local, dict) else ())}
+    for key in entry:
+        if key in _FORMULA_KEYS and (entry["kind"], key) != ("value", "value"):
+            with placed(key):
+                entry[key] = _typeset(entry[key], model, others)
     return make(**entry)
+
+
+def _typeset(value: Any, model: Model, others: set[str]) -> Any:
+    """An entry with its LaTeX and Unicode strings parsed, which takes the model's names."""
+    if isinstance(value, list):
+        return [_typeset(item, model, others) for item in value]
+    if isinstance(value, dict):
+        return {key: _typeset(item, model, others) for key, item in value.items()}
+    if not isinstance(value, str) or is_plain(value):
+        return value
+    # Papers write the reproduction number with a subscript, and an equilibrium's coordinates with a star.
+    aliases = {"R_0": "R0"} | {f"{state}_star": state for state in model.states}
+    aliases = {alias: name for alias, name in aliases.items() if alias not in others and alias not in model.equations}
+    node = formula(value, model.states, {*others, *aliases, "R0"})
+    return substitute(node, {alias: Name(name) for alias, name in aliases.items()})
+
+
+def _likely_products(model: Model) -> list[str]:
+    """Notes on undeclared parameters such as betaS, which are legal names and often a missing *."""
+    notes = []
+    for name in model.parameters:
+        for state in model.states:
+            rate = name.removesuffix(state)
+            if rate != name and name not in GREEK_WORDS and (rate in GREEK_WORDS or rate in model.parameters):
+                notes.append(f"{name} was read as one parameter. For a product write {rate}*{state}.")
+    return notes

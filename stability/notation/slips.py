@@ -1,0 +1,67 @@
+"""Say what is wrong with a formula that the parser could not read."""
+
+import re
+
+from stability.errors import InputError, suggestion
+from stability.notation import tree
+from stability.notation.limits import MAX_DEPTH, too_deep
+
+_SIGNS = {
+    "=<": "Write <=.",
+    "=>": "Write >=.",
+    "=": "Give only the right-hand side of an equation; in a condition compare with <, <=, >, >= or ==.",
+    "&": "Join conditions with 'and'.",
+    "|": "Write abs(x) for an absolute value, and join conditions with 'or'.",
+    "[": "Use round brackets, and write an index as beta_1.",
+    "]": "Use round brackets.",
+    ",": "Write decimals with a point, and no separator between thousands.",
+    "%": "Write a percentage as a decimal, such as 0.05.",
+    "'": "Derivatives cannot stand in a formula: write out their right-hand sides.",
+    ";": "Give one formula, without a semicolon.",
+    ".": "Write products with *, and functions by their bare names, such as exp(x).",
+}
+_SYNONYMS = {"ln": "log(x)", "log10": "log(x)/log(10)", "log2": "log(x)/log(2)", "pow": "x^y", "fabs": "abs(x)"}
+UNSUPPORTED = ("sin", "cos", "tan", "sinh", "cosh", "tanh", "arctan", "atan", "floor", "ceil", "sum", "int", "diff")
+
+
+def check_brackets(source: str) -> None:
+    opened = []
+    for bracket in re.finditer(r"[()]", source):
+        if bracket[0] == "(":
+            opened.append(bracket.end())
+            if len(opened) > MAX_DEPTH:
+                raise too_deep()
+        elif opened:
+            opened.pop()
+        else:
+            raise InputError("this ) closes no bracket", f"character {bracket.end()}", "Remove it, or add its (.")
+    if opened:
+        raise InputError("this ( is never closed", f"character {opened[-1]}", "Add its ).")
+
+
+def unreadable(source: str, position: int | None) -> InputError:
+    """The error for a formula that cannot go on at a position, or that ends too early."""
+    if not source.strip():
+        return InputError("the formula is empty", mend='Write one, or "0".')
+    if position is None:
+        return InputError("the formula ends too early", mend="Finish the last term.")
+    rest, place = source[position : position + 40], f"character {position + 1}"
+    left = re.search(r"([\w.]+|\))\s*$", source[max(position - 40, 0) : position])
+    right = re.match(r"\w[\w.]*|\(", rest)
+    if left and right:
+        return InputError(f"an operator is missing before {right[0]}", place, f"Write {left[1]}*{right[0]}.")
+    mend = next((mend for sign, mend in _SIGNS.items() if rest.startswith(sign)), "Check the operators around it.")
+    return InputError(f"cannot read {rest[:12]!r}", place, mend)
+
+
+def not_a_function(name: str, arguments: list[tree.Node], place: str) -> InputError:
+    first = tree.signed_terms(arguments[0])[0][1]
+    if name in _SYNONYMS or name.lower() in tree.FUNCTIONS:
+        mend = f"Write {_SYNONYMS.get(name, name.lower())}."
+    elif name in UNSUPPORTED:
+        mend = f"The functions are {', '.join(tree.FUNCTIONS)}."
+    elif first in (tree.Name("t"), tree.Name("n")):
+        mend = f"Write a state as plain {name}. Delays and rates that change with time are not analysed."
+    else:
+        mend = f"For a product write {name}*(...). {suggestion(name, tree.FUNCTIONS)}"
+    return InputError(f"{name} is not a function", place, mend)

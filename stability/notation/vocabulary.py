@@ -1,0 +1,150 @@
+"""Decide what a run of letters or digits means, and refuse where it has two readings."""
+
+import re
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from stability.errors import InputError
+from stability.notation.scanner import Dialect
+from stability.notation.spelling import GREEK_WORDS
+
+MAX_WORD = 80
+_GREEK = "|".join(sorted(GREEK_WORDS, key=len, reverse=True))
+_SYMBOL = re.compile(rf"(?:{_GREEK}|[^\W\d_])(?:_?[0-9]+|_[^\W_])?")
+_INDEXED = re.compile(rf"(?:{_GREEK})(?:_?[0-9]+)?|[^\W\d_]_[0-9]+")
+_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}([.,])[0-9]{3}(?:\1[0-9]{3})*")
+
+
+def ambiguous(written: str, first: str, second: str, mend: str = "Write the one you mean.") -> InputError:
+    return InputError(f"{written} can be read as {first} or as {second}", mend=mend)
+
+
+def is_symbol(word: str) -> bool:
+    """Whether a word is one letter, Latin or Greek, with at most a short subscript."""
+    return bool(_SYMBOL.fullmatch(word))
+
+
+def splits(word: str, known: Collection[str], greek: bool = False) -> list[tuple[str, ...]]:
+    """Up to two ways to write a word as known names side by side, the shorter first."""
+    if len(word) > MAX_WORD:
+        return []
+    tails: dict[int, list[tuple[str, ...]]] = {len(word): [()]}
+    for start in reversed(range(len(word))):
+        heads = [end for end in tails if word[start:end] in known or (greek and _INDEXED.fullmatch(word, start, end))]
+        if found := [(word[start:end], *tail) for end in heads for tail in tails[end]]:
+            tails[start] = sorted(found, key=len)[:2]
+    return tails.get(0, [])
+
+
+def decimal_marks(numbers: Iterable[str]) -> frozenset[str]:
+    """The marks that some number shows, beyond doubt, to be decimal marks."""
+    marks = set()
+    for written in numbers:
+        found = re.findall("[.,]", written)
+        if found and found.count(found[-1]) == 1 and not _THOUSANDS.fullmatch(written):
+            marks.add(found[-1])
+        elif len(found) > 1 and _THOUSANDS.fullmatch(written):
+            marks.add("," if found[0] == "." else ".")
+    return frozenset(marks)
+
+
+def decimal(written: str, marks: Collection[str]) -> str:
+    """A number with a decimal point and no separators, given the decimal marks of its neighbours."""
+    if grouped := _THOUSANDS.fullmatch(written):
+        mark, whole = grouped[1], written.replace(grouped[1], "")
+        if written.count(mark) > 1 or (marks and mark not in marks):
+            return whole
+        if len(marks) > 1 or (mark == "," and not marks):
+            pointed = written.replace(",", ".")
+            raise ambiguous(written, pointed, whole, f"Write {whole}, or {pointed}0.")
+    elif mixed := re.fullmatch(r"([0-9]{1,3}([.,])[0-9]{3}(?:\2[0-9]{3})*)(?!\2)[.,]([0-9]+)", written):
+        return f"{mixed[1].replace(mixed[2], '')}.{mixed[3]}"
+    if written.count(".") + written.count(",") > 1:
+        raise InputError(f"{written} is not a number", mend="Write it with one decimal point.")
+    return written.replace(",", ".")
+
+
+@dataclass
+class Vocabulary:
+    """The names and habits of the text around a formula. `notes` collects the readings that were chosen."""
+
+    states: Collection[str] = ()
+    others: Collection[str] = ()
+    clock: str = "t"
+    arguments: Mapping[str, str] = field(default_factory=dict)  # "S,I" for a definition written f(S, I) = ...
+    marks: Collection[str] = ()
+    notes: dict[str, None] = field(default_factory=dict)
+
+    @cached_property
+    def aliases(self) -> dict[str, str]:
+        """S_n is the state S at the current step."""
+        varying = [*self.states, *self.arguments]
+        spellings = {f"{name}{joint}{self.clock}": name for name in varying for joint in ("_", "")[: 1 + ("_" in name)]}
+        return {alias: name for alias, name in spellings.items() if alias not in self.states}
+
+    @cached_property
+    def known(self) -> frozenset[str]:
+        return frozenset({*self.states, *self.others, *self.aliases})
+
+    def factors(self, word: str, dialect: Dialect, starred: bool) -> tuple[str, ...]:
+        """The names in a word. `starred` says that its formula writes other products with *."""
+        if word in self.known or (is_symbol(word) and (dialect != "latex" or word not in ("mu", "nu", "pi", "xi"))):
+            if (squared := re.fullmatch(r"(\D+)([23])", word)) and word not in self.known and squared[1] in self.states:
+                raise ambiguous(word, f"{squared[1]}^{squared[2]}", f"one name, {squared[1]}_{squared[2]}")
+            return (word,)
+        if len(word) > MAX_WORD:
+            raise InputError(f"a word has more than {MAX_WORD} letters", mend="Write its products with *.")
+        if dialect == "maple":
+            for reading in splits(word, self.states):
+                raise _product_or_name(word, reading)
+            return (word,)
+        found = self._letters(word) if dialect == "latex" else self._words(word, starred)
+        if len(found) > 1:
+            self.notes[f"{word} was read as {'*'.join(found)}."] = None
+        return found
+
+    def _letters(self, word: str) -> tuple[str, ...]:
+        """In LaTeX each letter is a symbol, unless a longer name is known."""
+        run, bar, subscript = word.partition("_")
+        if run in GREEK_WORDS:
+            if len(run) > 2:
+                return (word,)
+            raise ambiguous(run, "*".join(run), "\\" + run, f"Write {' '.join(run)} or \\{run}.")
+        last = run[-1] + bar + subscript
+        found, rest = [], word
+        while rest:
+            ends = range(min(len(rest), len(rest) - len(bar + subscript)), 1, -1)
+            longer = (rest[:end] + (bar + subscript) * (end == ends[0]) for end in ends)
+            found.append(next((name for name in longer if name in self.known), last if rest == last else rest[0]))
+            rest = rest[len(found[-1]) :]
+        return tuple(found)
+
+    def _words(self, word: str, starred: bool) -> tuple[str, ...]:
+        """In plain text a word is a product only when it is made of known names and holds a state."""
+        varying = {*self.states, *self.aliases}
+        if readings := splits(word, self.known, greek=True):
+            if len(readings) > 1 and len(readings[0]) == len(readings[1]):
+                raise ambiguous(word, "*".join(readings[0]), "*".join(readings[1]))
+            if varying.isdisjoint(readings[0]) or (starred and not varying.issuperset(readings[0])):
+                raise _product_or_name(word, readings[0])
+            return readings[0]
+        for cut in range(1, len(word)):
+            head, tail = word[:cut], word[cut:]
+            if is_symbol(head) or len(head) == 2 or (head[-1] != "_" and tail[0].isupper() and "_" in head):
+                for reading in splits(tail, varying) if head[-1] != "_" else ():
+                    # Nobody subscripts a subscript, so beta_hS_h is a product.
+                    if "_" in head and "_" in tail:
+                        return (head, *reading)
+                    raise _product_or_name(word, (head, *reading))
+            if len(tail) == 1 and tail.isalpha() and (readings := splits(head, varying)):
+                raise _product_or_name(word, (*readings[0], tail))
+        if word.isalpha() and word.isupper() and not starred:
+            raise _product_or_name(word, tuple(word))
+        return (word,)
+
+
+def _product_or_name(word: str, factors: tuple[str, ...]) -> InputError:
+    product, single = "*".join(factors), f"{factors[0]}_{{{''.join(factors[1:])}}}"
+    mend = f"Write {product}, or for one name a subscript, as in {single.replace('}_{', '')}."
+    return ambiguous(word, f"the product {product}", "one name", mend)
