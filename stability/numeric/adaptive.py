@@ -35,6 +35,7 @@ class Integration:
         self._peaks = self._scales
         self._solver: Any = None
         self._lineages = self._find_lineages()
+        self._rates: dict[tuple[int, ...], tuple[list[float], float]] = {}
         self._lost: dict[tuple[int, ...], tuple[float, float]] = {}
 
     def noise(self) -> list[float]:
@@ -96,20 +97,28 @@ class Integration:
         The solver would bring it back at the wrong time, with the wrong sign, or not at all. So its growth since then
         is estimated from its block of the Jacobian, by the trapezoid rule.
         """
-        from numpy import array, ix_, linalg
-
         for group in self._lineages:
             size = max(abs(self.state[index]) for index in group)
             if size > 1e4 * _DEEPEST and group not in self._lost:
                 continue
-            block = self._lenient(self._jacobian)(self.time, array(self.state))[ix_(group, group)]
-            rate = float(linalg.eigvals(block).real.max())
+            rate = self._growth_rate(group)
             growth, earlier = self._lost.get(group, (0.0, -rate))
             growth += elapsed * (earlier + rate) / 2
             self._lost[group] = growth, rate
             if growth > math.log(1e100) or size > 1e100 * _DEEPEST:
                 name = self._model.states[group[0]]
                 raise Stalled(f"{name} grows again after falling to about {_DEEPEST:g}, too small to follow")
+
+    def _growth_rate(self, group: tuple[int, ...]) -> float:
+        from numpy import array, ix_, linalg
+
+        where, rate = self._rates.get(group, ([math.inf], 0.0))
+        # Long runs mostly sit near an equilibrium, where the last answer still serves.
+        if any(abs(new - old) > 1e-3 * abs(new) + noise for new, old, noise in zip(self.state, where, self.noise())):
+            block = self._lenient(self._jacobian)(self.time, array(self.state))[ix_(group, group)]
+            rate = float(linalg.eigvals(block).real.max())
+            self._rates[group] = self.state, rate
+        return rate
 
     def _start(self, until: float) -> Any:
         from scipy import integrate

@@ -57,7 +57,7 @@ def test_conditions(source, truth):
         ("log(0*x)", "is zero"),
         ("(-y)^x", "no real value"),
         ("0^-1", "no real value"),
-        ("9^9^9^9", "too large"),
+        ("exp(exp(exp(exp(y))))", "too large"),
     ],
 )
 def test_an_undefined_value_names_its_cause(source, cause, digits):

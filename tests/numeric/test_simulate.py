@@ -7,7 +7,7 @@ import pytest
 from scipy.integrate import solve_ivp
 
 from stability.errors import InputError, SimulationError
-from stability.model import Model
+from stability.model import Model, Scenario
 from stability.numeric import adaptive
 from stability.numeric.simulate import Simulation, simulate, sweep
 from stability.numeric.trajectory import TurnsNegative
@@ -126,7 +126,7 @@ def test_a_chattering_solver_is_stopped(monkeypatch):
         (Model({"x": "-x"}), {}, "no initial state"),
         (DECAY, {"values": {"K": 1}}, "Did you mean k"),
         (DECAY, {"values": {"loss": 1}}, "is a definition"),
-        (DECAY, {"values": {"k": "1e999"}}, "too large"),
+        (DECAY, {"scenario": Scenario({"k": Fraction(10**999)}, {"x": Fraction(1)})}, "too large"),
         (DECAY, {"until": 0}, "until: 0 is not positive"),
         (DECAY, {"until": math.nan}, "not a finite number"),
         (DECAY, {"method": "eular"}, "Did you mean euler"),
