@@ -151,7 +151,7 @@ def _step(value: Any) -> Fraction:
 
 
 _POINT, _LIST = _table(_expression), _each(_expression)
-_CONDITIONAL = {"at": _at, "if?": _condition, "iff?": _condition}
+_CONDITIONAL: dict[str, Callable[[Any], Any]] = {"at": _at, "if?": _condition, "iff?": _condition}
 _METHOD = _one_of("euler", "heun", "rk4")
 
 # The keys of each kind, with the reader of each; a question mark makes a key optional.

@@ -146,7 +146,7 @@ class Model:
         """The named scenario, or the only one."""
         if name is None and len(self.scenarios) == 1:
             return next(iter(self.scenarios.values()))
-        if name in self.scenarios:
+        if name is not None and name in self.scenarios:
             return self.scenarios[name]
         if not self.scenarios:
             raise InputError("the model has no scenario", mend="Add [scenarios.NAME] with parameters and initial.")

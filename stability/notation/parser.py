@@ -13,7 +13,7 @@ from lark import Lark, Token, Transformer, UnexpectedInput, UnexpectedToken
 from stability.errors import InputError
 from stability.notation import limits, slips, tree
 from stability.notation.spelling import plain
-from stability.notation.tree import Call, Compare, Logic, Name, Node, Number, Power
+from stability.notation.tree import Call, Compare, Name, Node, Number, Power
 
 GRAMMAR = r"""
 ?start: either
@@ -38,15 +38,7 @@ NAME: /[^\W\d]\w*/
 
 
 def _numeric(parts: list[Node]) -> list[Node]:
-    if any(map(tree.is_condition, parts)):
-        raise InputError("a condition stands where a number is needed", mend="Join conditions with 'and' or 'or'.")
-    return parts
-
-
-def _logic(operator: str, parts: list[Node]) -> Node:
-    if not all(map(tree.is_condition, parts)):
-        raise InputError(f"'{operator}' needs conditions", mend="Write a comparison, such as p < 1, on each side.")
-    return Logic(operator, tuple(parts))
+    return [slips.numeric(part) for part in parts]
 
 
 def _operands(items: list[Any], inverse: str) -> list[tuple[int, Node]]:
@@ -63,13 +55,13 @@ def _operands(items: list[Any], inverse: str) -> list[tuple[int, Node]]:
 
 class _Build(Transformer):
     def either(self, items: list[Node]) -> Node:
-        return _logic("or", items)
+        return slips.logic("or", items)
 
     def both(self, items: list[Node]) -> Node:
-        return _logic("and", items)
+        return slips.logic("and", items)
 
     def negation(self, items: list[Node]) -> Node:
-        return _logic("not", items)
+        return slips.logic("not", items)
 
     def comparison(self, items: list[Any]) -> Node:
         return Compare(tuple(_numeric(items[::2])), tuple(map(str, items[1::2])))

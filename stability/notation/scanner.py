@@ -7,13 +7,14 @@ from stability.notation.slips import UNSUPPORTED
 from stability.notation.spelling import GREEK, GREEK_WORDS, SUBSCRIPTS, SUPERSCRIPTS, plain, spelled
 from stability.notation.tree import FUNCTIONS
 
+Kind = Literal["number", "name", "word", "sign"]
 Dialect = Literal["latex", "text", "maple"]
 
 
 class Token(NamedTuple):
     """A `name` is one symbol for certain, while a `word` is a run of letters that may be a product."""
 
-    kind: Literal["number", "name", "word", "sign"]
+    kind: Kind
     text: str
     start: int
     end: int
@@ -44,6 +45,7 @@ _SUBSCRIPT = {
     "maple": re.compile(r"\[([\w, ]+)\]|_+(\w+)"),
 }
 _STAR = re.compile(r"\^\s*(?:\*|\\ast\b|\\star\b|\{\s*(?:\*|\\ast|\\star)\s*\})")
+_PRIME = re.compile(r"'|\^\\prime|\^\{(?:\\prime|')\}")
 _SIGNS = {
     spelling: sign
     for sign, spellings in {
@@ -70,6 +72,7 @@ _SIGNS = {
     }.items()
     for spelling in spellings.split()
 }
+_DOTTED = dict(zip("ȦḂĊḊĖḞĠḢİṀṄȮṖṘṠṪẆẊẎŻėṁṅṗṙṡẇẋẏż", "ABCDEFGHIMNOPRSTWXYZemnprswxyz"))
 CALLS = frozenset({*FUNCTIONS, "ln", *UNSUPPORTED})
 
 
@@ -82,11 +85,11 @@ def scan(source: str, dialect: Dialect, start: int = 0, end: int | None = None) 
         position = found.end()
         if pieces and pieces[-1][0] in ("name", "word"):
             position = _decorate(pieces, stretch, position, dialect)
-        tokens += [Token(kind, text, start + found.start(), start + position) for kind, text in pieces]  # type: ignore[arg-type]
+        tokens += [Token(kind, text, start + found.start(), start + position) for kind, text in pieces]
     return tokens
 
 
-def _pieces(found: re.Match[str], dialect: Dialect) -> list[tuple[str, str]]:
+def _pieces(found: re.Match[str], dialect: Dialect) -> list[tuple[Kind, str]]:
     written = found[0]
     match found.lastgroup:
         case "ignored":
@@ -120,19 +123,17 @@ def _pieces(found: re.Match[str], dialect: Dialect) -> list[tuple[str, str]]:
         return []
     if written.startswith("\\\\"):
         return [("sign", "\n")]
-    if written.startswith("\\") and written[1:] in CALLS:
+    if written in (r"\exp", r"\log", r"\ln", r"\min", r"\max", r"\abs"):
         return [("name", written[1:])]
     return [("sign", "'" if written == "\u0307" else _SIGNS.get(written, written))]
 
 
-_DOTTED = dict(zip("ȦḂĊḊĖḞĠḢİṀṄȮṖṘṠṪẆẊẎŻėṁṅṗṙṡẇẋẏż", "ABCDEFGHIMNOPRSTWXYZemnprswxyz"))
-
-
-def _decorate(pieces: list[tuple[str, str]], stretch: str, position: int, dialect: Dialect) -> int:
+def _decorate(pieces: list[tuple[Kind, str]], stretch: str, position: int, dialect: Dialect) -> int:
     """Take a symbol's subscript, star and prime, in whichever order they come, and return the position after them."""
     kind, name = pieces.pop()
-    after: list[tuple[str, str]] = []
-    if dialect == "latex" and (prime := re.compile(r"'|\^\{?\\prime(?:(?<=\{\\prime)\})?").match(stretch, position)):
+    single = len(name) == 1 or name in GREEK_WORDS
+    after: list[tuple[Kind, str]] = []
+    if dialect == "latex" and (prime := _PRIME.match(stretch, position)):
         after, position = [("sign", "'")], prime.end()
     star = _STAR.match(stretch, position)
     position = star.end() if star else position
@@ -146,7 +147,10 @@ def _decorate(pieces: list[tuple[str, str]], stretch: str, position: int, dialec
         if re.fullmatch(r"[\w,]*", index):
             name, position = "_".join(filter(None, (name, *index.split(",")))), found.end()
             # Unbraced in plain text, a subscript has no visible end: beta_hS_h may be a product.
-            kind = "word" if dialect == "text" and written.isalnum() | ("_" in written) and found[1] else kind
+            if dialect == "text" and found[1] and written[0] not in "{(":
+                kind = "word"
+            elif dialect == "text" and single:
+                kind = "name"
     if not star and (star := _STAR.match(stretch, position)):
         position = star.end()
     pieces += [(kind, name + "_star" * bool(star)), *after]

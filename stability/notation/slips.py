@@ -1,4 +1,4 @@
-"""Say what is wrong with a formula that the parser could not read."""
+"""Say what is wrong with a formula that the parsers cannot take."""
 
 import re
 
@@ -22,6 +22,20 @@ _SIGNS = {
 }
 _SYNONYMS = {"ln": "log(x)", "log10": "log(x)/log(10)", "log2": "log(x)/log(2)", "pow": "x^y", "fabs": "abs(x)"}
 UNSUPPORTED = ("sin", "cos", "tan", "sinh", "cosh", "tanh", "arctan", "atan", "floor", "ceil", "sum", "int", "diff")
+
+
+def numeric(node: tree.Node) -> tree.Node:
+    """The node, unless it is a condition."""
+    if tree.is_condition(node):
+        raise InputError("a condition stands where a number is needed", mend="Join conditions with 'and' or 'or'.")
+    return node
+
+
+def logic(operator: str, parts: list[tree.Node]) -> tree.Node:
+    """Conditions joined, unless one is a number."""
+    if not all(map(tree.is_condition, parts)):
+        raise InputError(f"'{operator}' needs conditions", mend="Write a comparison, such as p < 1, on each side.")
+    return tree.Logic(operator, tuple(parts))
 
 
 def check_brackets(source: str) -> None:
@@ -49,7 +63,8 @@ def unreadable(source: str, position: int | None) -> InputError:
     left = re.search(r"([\w.]+|\))\s*$", source[max(position - 40, 0) : position])
     right = re.match(r"\w[\w.]*|\(", rest)
     if left and right:
-        return InputError(f"an operator is missing before {right[0]}", place, f"Write {left[1]}*{right[0]}.")
+        product = f"{left[1].replace(')', '(...)')}*{right[0].replace('(', '(...)')}"
+        return InputError(f"an operator is missing before {right[0]}", place, f"Write {product}.")
     mend = next((mend for sign, mend in _SIGNS.items() if rest.startswith(sign)), "Check the operators around it.")
     return InputError(f"cannot read {rest[:12]!r}", place, mend)
 

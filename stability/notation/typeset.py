@@ -1,18 +1,20 @@
 """Parse formulas as they are typeset, where a product needs no sign.
 
-What stands side by side means depends on the model's names, so this is a descent by hand and not a grammar.
+The meaning of symbols side by side depends on the model's names, so this is a descent by hand and not a grammar.
 """
 
 import re
 from collections.abc import Callable, Sequence
+from itertools import accumulate
 
 from stability.errors import InputError
 from stability.notation import tree
 from stability.notation.limits import check_length, check_size, too_deep
 from stability.notation.scanner import CALLS, Dialect, Token, scan
+from stability.notation.slips import logic, numeric
 from stability.notation.text import text
-from stability.notation.tree import Call, Compare, Logic, Name, Node, Number, Power
-from stability.notation.vocabulary import Vocabulary, ambiguous, decimal, is_symbol
+from stability.notation.tree import Call, Compare, Name, Node, Number, Power
+from stability.notation.vocabulary import MAX_WORD, Vocabulary, ambiguous, decimal, is_symbol
 
 MAX_TYPESET_DEPTH = 40
 _CLOSERS = {"(": ")", "[": "]", "{": "}", r"\{": r"\}"}
@@ -27,10 +29,13 @@ def parse_typeset(source: str, vocabulary: Vocabulary) -> Node:
     dialect: Dialect = "latex" if "\\" in source or "$" in source else "text"
     tokens = [token for token in scan(source, dialect) if token.text not in ("$", "\n", "&")]
     # Names that are spelled out, such as mu_max, are whole even beside LaTeX.
-    for word in re.finditer(r"(?<![\\\w])[A-Za-z]\w*_\w\w+", source) if dialect == "latex" else ():
-        if word[0] in vocabulary.known:
-            before = [token for token in tokens if token.end <= word.start()]
-            tokens = [*before, Token("name", word[0], *word.span()), *(t for t in tokens if t.start >= word.end())]
+    if dialect == "latex":
+        words = [
+            word for word in re.finditer(r"(?<![\\\w])\w+", source) if "_" in word[0] and word[0] in vocabulary.known
+        ]
+        covered = {offset for word in words for offset in range(*word.span())}
+        tokens = [token for token in tokens if token.start not in covered]
+        tokens = sorted([*tokens, *(Token("name", word[0], *word.span()) for word in words)], key=lambda t: t.start)
     return parse_tokens(tokens, dialect, vocabulary, lambda offset: f"character {offset + 1}")
 
 
@@ -49,19 +54,9 @@ def parse_tokens(
     return node
 
 
-def _number(node: Node) -> Node:
-    if tree.is_condition(node):
-        raise InputError("a condition stands where a number is needed", mend="Join conditions with 'and' or 'or'.")
-    return node
-
-
-def _logic(operator: str, parts: list[Node]) -> Node:
-    if not all(map(tree.is_condition, parts)):
-        raise InputError(f"'{operator}' needs conditions", mend="Write a comparison, such as p < 1, on each side.")
-    return Logic(operator, tuple(parts))
-
-
 class _Parser:
+    """One method for each level of precedence. `ahead` is a stack, with the next token last."""
+
     def __init__(self, tokens: Sequence[Token], dialect: Dialect, vocabulary: Vocabulary) -> None:
         self.ahead = [Token("sign", "", tokens[-1].end, tokens[-1].end), *reversed(tokens)]
         self.last = tokens[0]
@@ -93,6 +88,10 @@ class _Parser:
         written = self.take().text
         if written in _CLOSERS.values():
             return InputError(f"this {written} has no partner, or ends a term too early", mend="Check the brackets.")
+        if written == "=":
+            return InputError("there is a second = sign", mend="Keep one right-hand side; compare with < or >.")
+        if written == r"\begin":
+            return InputError("cases and matrices inside a formula are not supported", mend="Keep one case.")
         if written.startswith("\\"):
             return InputError(f"{written} is not understood", mend="Write it out with + - * / ^ and plain symbols.")
         return InputError(f"cannot read {written!r} here", mend="Check the operators around it.")
@@ -101,7 +100,7 @@ class _Parser:
         parts: list[Node] = []
         while not parts or self.accept(operator):
             parts.append(self.joined("and") if operator == "or" else self.comparison())
-        return _logic(operator, parts) if len(parts) > 1 else parts[0]
+        return logic(operator, parts) if len(parts) > 1 else parts[0]
 
     def comparison(self) -> Node:
         denied = self.accept("not")
@@ -109,8 +108,8 @@ class _Parser:
         while relation := self.accept(*_RELATIONS):
             relations.append(relation)
             parts.append(self.sum())
-        node = Compare(tuple(map(_number, parts)), tuple(relations)) if relations else parts[0]
-        return _logic("not", [node]) if denied else node
+        node = Compare(tuple(map(numeric, parts)), tuple(relations)) if relations else parts[0]
+        return logic("not", [node]) if denied else node
 
     def sum(self) -> Node:
         terms: _Factors = []
@@ -118,7 +117,7 @@ class _Parser:
             terms.append((-1 if sign == "-" else 1, self.product()))
         if len(terms) == 1 and terms[0][0] > 0:
             return terms[0][1]
-        return tree.add((sign, _number(term)) for sign, term in terms)
+        return tree.add((sign, numeric(term)) for sign, term in terms)
 
     def product(self) -> Node:
         factors = self.run()
@@ -132,9 +131,9 @@ class _Parser:
                 raise ambiguous("the division", text(readings[0]), text(readings[1]), "Add brackets.")
             if operator == "/" or negative:
                 operand = tree.multiply(first)
-                first = [(-1 if operator == "/" else 1, tree.negate(_number(operand)) if negative else operand)]
+                first = [(-1 if operator == "/" else 1, tree.negate(numeric(operand)) if negative else operand)]
             factors += first + rest
-        return tree.multiply(factors if len(factors) == 1 else [(power, _number(part)) for power, part in factors])
+        return tree.multiply(factors if len(factors) == 1 else [(power, numeric(part)) for power, part in factors])
 
     def at_factor(self) -> bool:
         opens = self.next.text in (*_CLOSERS, r"\frac", r"\sqrt") or (self.next.text == "|" and not self.in_bars)
@@ -162,21 +161,26 @@ class _Parser:
         if right.text == "x" and "x" not in self.vocabulary.states and self.ahead[-2].kind != "sign":
             raise ambiguous("x", "a sign of multiplication", "a name", "Write the products with *.")
         glued = left.kind == "name" and left.end == right.start and left.text not in self.vocabulary.states
-        if glued and right.text[0].islower() and not any(right.text.startswith(name) for name in known):
+        if glued and right.text[0].islower() and known.isdisjoint(accumulate(right.text[:MAX_WORD])):
             letter = right.text[0]
             raise ambiguous(f"{left.text} before {letter}", f"{left.text}*{letter}", f"{left.text}_{letter}")
-        if right.text.isalpha() and right.text.islower() and not is_symbol(right.text) and right.text not in CALLS:
-            if len(self.vocabulary.factors(right.text, "text", False)) == 1 and right.text not in known:
-                mend = "Put words on a line of their own, or write * before a name of several letters."
-                raise ambiguous(right.text, "a factor", "a word of the text", mend)
+        wordy = right.text.isalpha() and not (right.text.isupper() or is_symbol(right.text) or right.text in CALLS)
+        if wordy and right.text not in known and len(self.vocabulary.factors(right.text, "text", False)) == 1:
+            mend = "Put words on a line of their own, or write * before a name of several letters."
+            raise ambiguous(right.text, "a factor", "a word of the text", mend)
 
-    def factor(self) -> _Factors:
+    def factor(self, visible: bool = True) -> _Factors:
         self.depth += 1
         if self.depth > MAX_TYPESET_DEPTH:
             raise too_deep(MAX_TYPESET_DEPTH)
+        unseen = visible and self.dialect == "latex" and self.next.text == "{"
         factors = self.atom()
+        if unseen and len(tree.signed_terms(inside := factors[0][1])) > 1:
+            raise ambiguous(
+                "{...}, which TeX does not print,", f"({text(inside)})", text(inside), "Use ( ) or nothing."
+            )
         if self.accept("^"):
-            factors = [(1, self.raised(_number(tree.multiply(factors))))]
+            factors = [(1, self.raised(numeric(tree.multiply(factors))))]
         self.depth -= 1
         return factors
 
@@ -186,10 +190,10 @@ class _Parser:
         if self.dialect == "latex" and self.next.kind == "number" and len(self.next.text) > 1:
             digits = self.next.text
             raise ambiguous(f"^{digits}", f"^{{{digits}}}", f"^{digits[0]} and then {digits[1:]}", "Add braces.")
-        exponent = _number(tree.multiply(self.factor()))
-        if bare and self.dialect == "text" and not isinstance(exponent, Number) and self.at_factor():
-            if self.next.start <= self.last.end:
-                raise ambiguous("the exponent", text(exponent), f"{text(exponent)}*{self.next.text}", "Add brackets.")
+        exponent = numeric(tree.multiply(self.factor(visible=self.next.text != "{")))
+        runs_on = self.at_factor() and self.next.start <= self.last.end
+        if bare and runs_on and self.dialect == "text" and not isinstance(exponent, Number):
+            raise ambiguous("the exponent", text(exponent), f"{text(exponent)}*{self.next.text}", "Add brackets.")
         exponent = tree.negate(exponent) if negative else exponent
         if isinstance(base, Name) and base.name in self.vocabulary.states and self.next.text == "(":
             self.drop_arguments(base.name)
@@ -212,12 +216,12 @@ class _Parser:
             return [*tree.powered_factors(above), (-1, below)]
         if self.accept(r"\sqrt"):
             if self.next.text == "[":
-                index = _number(self.group()[0])
+                index = numeric(self.group()[0])
                 return [(1, Power((self.argument(), tree.quotient([tree.ONE], [index]))))]
             return [(1, self.call("sqrt", braced=True))]
         if self.accept("|"):
             self.in_bars = True
-            inside = _number(self.sum())
+            inside = numeric(self.sum())
             self.in_bars = False
             if not self.accept("|"):
                 raise self.unexpected()
@@ -246,7 +250,7 @@ class _Parser:
             token = self.take()
             self.ahead += [token._replace(text=token.text[1:]), token._replace(text=token.text[0])]
         if self.next.text == "{":
-            return _number(self.group()[0])
+            return numeric(self.group()[0])
         if self.next.kind == "sign":
             raise self.unexpected()
         return self.number(self.take().text) if self.next.kind == "number" else self.symbol()
@@ -258,7 +262,7 @@ class _Parser:
         while listed and self.accept(","):
             items.append(self.joined("or"))
         if opener.text == "{" and self.accept(r"\over"):
-            items = [tree.multiply([*tree.powered_factors(_number(items[0])), (-1, _number(self.sum()))])]
+            items = [tree.multiply([*tree.powered_factors(numeric(items[0])), (-1, numeric(self.sum()))])]
         if not self.next.text:
             self.last = opener
             raise InputError(f"this {opener.text} is never closed", mend=f"Add its {_CLOSERS[opener.text]}.")
@@ -281,7 +285,7 @@ class _Parser:
         name = words.aliases.get(name, name)
         if not re.fullmatch(r"[^\W\d]\w*", name) or name in ("and", "or", "not"):
             raise InputError(f"{name!r} cannot be a name", mend="Use letters, digits and _, starting with a letter.")
-        if self.next.text == "(":
+        if self.next.text in ("(", "["):
             self.drop_arguments(name)
         return Name(name)
 
@@ -289,10 +293,11 @@ class _Parser:
         """Skip the (t) of S(t). Other brackets after a name stay as a factor, unless they look like arguments."""
         words = self.vocabulary
         window = [token.text for token in self.ahead[:-16:-1]]
-        inside = window[1 : window.index(")")] if ")" in window else window[1:]
+        closer = _CLOSERS[window[0]]
+        inside = window[1 : window.index(closer)] if closer in window else window[1:]
         written = "".join(inside)
         varying = name in words.states or name in words.arguments
-        if ")" in window and (written == words.arguments.get(name) or (varying and written == words.clock)):
+        if closer in window and (written == words.arguments.get(name) or (varying and written == words.clock)):
             del self.ahead[-len(inside) - 2 :]
         elif varying and inside[:2] in ([words.clock, "-"], [words.clock, "+"]):
             mend = f"Only the current values, such as {name}({words.clock}), may stand on the right."
@@ -319,4 +324,4 @@ class _Parser:
                 raise ambiguous(function, f"{function}({first})*{other}", f"{function}({first}*{other})")
         if listed and len(parts) < 2:
             raise InputError(f"{function} takes two or more arguments", mend="Separate them with commas.")
-        return Call(function, tuple(map(_number, parts)))
+        return Call(function, tuple(map(numeric, parts)))

@@ -145,6 +145,7 @@ class Vocabulary:
 
 
 def _product_or_name(word: str, factors: tuple[str, ...]) -> InputError:
-    product, single = "*".join(factors), f"{factors[0]}_{{{''.join(factors[1:])}}}"
-    mend = f"Write {product}, or for one name a subscript, as in {single.replace('}_{', '')}."
+    product, (base, _, subscript) = "*".join(factors), factors[0].partition("_")
+    subscript += "".join(factors[1:])
+    mend = f"Write {product}, or for one name {base}_{subscript if len(subscript) == 1 else '{' + subscript + '}'}."
     return ambiguous(word, f"the product {product}", "one name", mend)

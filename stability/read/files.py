@@ -17,8 +17,13 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _SAVE_AS_UTF8 = "Save the file as UTF-8 text."
-_INVISIBLE = re.compile("[\ufeff\u200b-\u200f\u2060\u00ad\u202a-\u202e]")
+# Terminal colours, and characters of no width.
+_INVISIBLE = re.compile("\x1b\\[[0-9;]*m|[\ufeff\u200b-\u200f\u2060\u00ad\u202a-\u202e]")
 _SPACES = re.compile("[\u00a0\u2000-\u200a\u202f\u205f\u3000\f\v]")
+# An accented letter that is no part of a word, next to an operator or a capital.
+_LONE_LETTER = re.compile(
+    r"(?:(?<=[-+*/=(])|(?<=[-+*/=] )|(?<![^\W\d_])(?=.[A-Z]|.\w{0,2} ?[-+*/=)]))[À-ÖØ-öø-ÿ](?![a-zà-ÿ]{2}|[A-Z]{4})"
+)
 
 
 def read_bytes(path: Path) -> bytes:
@@ -47,7 +52,9 @@ def read_text(path: Path, notes: list[str], encoding: str | None = None) -> str:
     except UnicodeError as error:
         line = data[: getattr(error, "start", 0)].count(b"\n") + 1
         raise InputError(f"the text is not valid {codec}", f"line {line}", _SAVE_AS_UTF8) from None
-    content = _SPACES.sub(" ", _INVISIBLE.sub("", re.sub("\r*\n|[\r\x85\u2028\u2029]", "\n", content.rstrip("\x1a"))))
+    content = _SPACES.sub(
+        " ", _INVISIBLE.sub("", re.sub("\r{1,2}\n|[\r\x85\u2028\u2029]", "\n", content.rstrip("\x1a")))
+    )
     if control := re.search("[\x00-\x08\x0e-\x1f]", content):
         raise InputError("the file holds binary data", f"line {line_of(content, control.start())}", _SAVE_AS_UTF8)
     if codec == "cp1252" and not encoding:
@@ -68,13 +75,14 @@ def _unmarked(data: bytes) -> str:
     try:
         data.decode("utf-8")
     except UnicodeDecodeError:
-        return "cp1252"
+        # UTF-8 with one damaged byte is not a code page: read as one, all its Greek would be garbled.
+        return "cp1252" if data.decode("utf-8", "ignore").isascii() else "utf-8"
     return "utf-8"
 
 
 def _vet_code_page(content: str, path: Path, notes: list[str]) -> None:
     """Bytes do not say which code page they are in, and the Greek beta of one is the accented a of another."""
-    if lone := re.search(r"(?<![^\W\d_])[À-ÖØ-öø-ÿ](?![^\W\d_]{2})(?=.{0,3}[-+*/=)\"])", content):
+    if lone := _LONE_LETTER.search(content):
         greek = lone[0].encode("cp1252").decode("cp1253", "replace")
         cause = f"the file is not UTF-8, and a symbol reads as {lone[0]} in Windows-1252 but {greek} in Windows-1253"
         raise InputError(cause, f"line {line_of(content, lone.start())}", f"{_SAVE_AS_UTF8} Or give its encoding.")

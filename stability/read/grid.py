@@ -67,6 +67,8 @@ def read_grid(path: Path, score: Callable[[Grid], int], notes: list[str], encodi
     data = read_bytes(path)
     if not data.startswith(b"PK\x03\x04"):
         content = read_text(path, notes, encoding)
+        if not content.strip():
+            raise InputError("the file is empty", mend="Save the table in it.")
         head = "\n".join(content.strip("\n").split("\n")[:200])
         return _separated(content, max(",;\t| ", key=lambda separator: score(_separated(head, separator))))
     sheets = _sheets(data)

@@ -11,14 +11,15 @@ _MAX_EXPANSIONS = 50_000
 _DISPLAYS = r"(?:equation|align|alignat|flalign|eqnarray|gather|multline|displaymath|dmath|numcases|subnumcases|empheq)"
 _OPENER = re.compile(rf"\\begin\{{({_DISPLAYS}\*?)\}}|\$\$?|\\[\[(]|\\[\\$]")
 _LAYOUT = re.compile(
-    r"\\begin\{(?:array|alignat\*?|alignedat|(?:sub)?numcases|empheq)\}(?:\[[^\]\n]{0,80}\])?\s*\{(?:[^{}]|\{[^{}]*\})*\}"
+    r"\\begin\{(?:array|alignat\*?|alignedat|(?:sub)?numcases|empheq)\}(?:\[[^\]\n]{0,80}\])?\s*\{(?:[^{}]|\{[^{}]*\}){0,99}\}"
     r"|\\(?:begin|end)\{(?:aligned|alignedat|array|[dr]?cases|split|gathered|subequations)\}"
 )
 _DEFINITION = re.compile(
     r"\\(?:(?:re|provide|new|renew)command\*?|def)\s*\{?\s*\\([A-Za-z]+)\s*\}?\s*(?:\[(\d)\]|((?:#\d)*))\s*(?=\{)"
 )
-# The derivatives of the physics and diffcoeff packages.
+# The derivatives of the physics and diffcoeff packages, and decoration.
 _BUILT_IN = dict.fromkeys(("dv", "odv", "diff"), (2, r"\frac{d#1}{d#2}")) | {"dd": (0, "d")}
+_BUILT_IN |= {"textcolor": (2, "#2"), "color": (1, ""), "underbrace": (1, "#1"), "overbrace": (1, "#1")}
 
 
 class Formula(NamedTuple):
@@ -75,7 +76,13 @@ def formulas(content: str) -> list[Formula]:
 def without_layout(content: str) -> str:
     """The same text with inner environments and their braces blanked."""
     content = re.sub(r"\\end\{\w+\}\s*\\right\s*\\\}|\\left\s*\\\{\s*(?=\\begin)", _blank, content)
-    return _LAYOUT.sub(_blank, content)
+    # Cases on the right of an equation are not layout: they stay, to be refused.
+    return _LAYOUT.sub(lambda found: found[0] if _is_operand(found) else _blank(found), content)
+
+
+def _is_operand(found: re.Match[str]) -> bool:
+    before = found.string[max(found.start() - 200, 0) : found.start()].rstrip("& \n\t")
+    return before.endswith(("=", "+", "-")) and not re.search("end|aligned|split", found[0])
 
 
 def _argument(content: str, position: int) -> tuple[str, int]:
@@ -111,6 +118,8 @@ def _expanded(content: str) -> str:
                 if body.count(f"#{index}") * len(argument) > MAX_BYTES:
                     raise _endless(found[0])
                 body = body.replace(f"#{index}", " " + argument.replace("\n", " "))
+            if found[1].endswith("brace") and (caption := re.compile(r"\s*[_^]").match(content, end)):
+                end = _argument(content, caption.end())[1]
             kept += [content[position : found.start()], f" {body}", " " * content[end : end + 1].isalpha()]
             kept.append("\n" * content.count("\n", found.start(), end))
             position, expansions, length = end, expansions + 1, length + len(body)

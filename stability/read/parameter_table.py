@@ -3,7 +3,8 @@
 import re
 from dataclasses import replace
 from fractions import Fraction
-from itertools import zip_longest
+from functools import cache
+from itertools import takewhile, zip_longest
 from pathlib import Path
 
 from stability.errors import InputError, nearest
@@ -23,65 +24,87 @@ _Line = tuple[str, list[str]]
 def with_parameter_table(loaded: Loaded, path: Path, encoding: str | None = None) -> Loaded:
     """The model with one more scenario for each column of values; or for each row, if the names run across."""
     model, notes = loaded.model, list(loaded.notes)
-    spellings = _spellings(model)
-
-    def name_in(cell: str) -> str | None:
-        name = spelled(cell).replace(" ", "")
-        return spellings.get(name) or spellings.get(name.replace("_", ""))
-
-    def score(grid: Grid) -> int:
-        return sum(bool(name_in(cell)) for _, row in grid.rows if len(row) > 1 for cell in row)
-
-    grid = read_grid(path, score, notes, encoding)
-    down: list[_Line] = [(f"row {number}", row) for number, row in grid.rows]
-    if not score(grid):
-        mend = f"Give a column of names, such as {', '.join([*model.parameters][:5])}, and a column of values."
-        raise InputError("the table names no parameter of the model", mend=mend)
-    across = _transposed(down)
-    in_column, in_row = ([len({*map(name_in, cells)} - {None}) for _, cells in lines] for lines in (across, down))
-    lines, key = down, in_column.index(max(in_column))
-    if max(in_row) > max(in_column):
-        lines, key = _transposed(down[in_row.index(max(in_row)) :]), 0
-    width = max(len(cells) for _, cells in lines)
-    padded = [(place, cells + [""] * (width - len(cells))) for place, cells in lines]
-    first = next(index for index, (_, cells) in enumerate(padded) if name_in(cells[key]))
-    heads = [
-        cells for _, cells in lines[:first] if sum(map(bool, cells)) > 1 and not any(map(_is_value, cells[key:][:2]))
-    ]
-    header = heads[-1] if heads else []
-    entries: dict[str, _Line] = {}
-    for place, cells in padded:
-        if lines is down and header and any(cells[len(header) :]) and name_in(cells[key]):
-            mend = "If commas part both columns and decimals, save the table with semicolons."
-            raise InputError("the row has more cells than the header", place, mend)
-        if name := name_in(cells[key]):
-            if entries.setdefault(name, (place, cells))[0] != place:
-                raise InputError(f"{name} is given twice", f"{entries[name][0]} and {place}", "Keep one.")
-        elif cells[key] and cells[: len(header)] != header and any(map(_is_value, cells)):
-            close = nearest(spelled(cells[key]), [*model.parameters, *model.states])
-            hint = f" Did you mean {close}?" if close else ""
-            notes.append(f"{cells[key]} in {place} of {path.name} is not in the model and was left out.{hint}")
-    scenarios, parameters = {}, dict(model.parameters)
-    for index, title in enumerate(header + [""] * (width - len(header))):
-        column = {name: (place, cells[index]) for name, (place, cells) in entries.items()}
+    table = _Table(model, path, notes, encoding)
+    scenarios: dict[str, object] = {}
+    parameters = dict(model.parameters)
+    for index, title in enumerate(table.header):
+        column = {name: (place, cells[index]) for name, (place, cells) in table.entries.items()}
+        numeric = any(_is_value(cell) for _, cell in column.values())
         if _MEANINGS.match(title):
             for name in column.keys() & parameters.keys():
                 parameters[name] = replace(parameters[name], meaning=parameters[name].meaning or column[name][1])
-        elif index != key and (index > key or title) and not _REMARKS.match(title):
-            if any(_is_value(cell) for _, cell in column.values()):
-                label = re.sub(r"\W+", "_", title).strip("_") or (
-                    f"table_{len(scenarios) + 1}" if scenarios else "table"
-                )
-                if label in scenarios:
-                    raise InputError(f"two sets of values are called {title}", mend="Give each its own heading.")
-                scenarios[label] = _scenario(grid, column, model, label)
+        elif numeric and (index > table.key or title) and not _REMARKS.match(title):
+            label = re.sub(r"\W+", "_", title).strip("_") or (f"table_{len(scenarios) + 1}" if scenarios else "table")
+            if label in scenarios:
+                raise InputError(f"two sets of values are called {title}", mend="Give each its own heading.")
+            scenarios[label] = _scenario(table.grid, column, model, label)
     if not scenarios:
         raise InputError("the table has no values beside the names", mend="Add a column of numbers.")
-    replaced = [name for name in scenarios if name in model.scenarios]
     notes.append(f"Scenarios from {path.name}: {', '.join(scenarios)}.")
-    notes += [f"The table's scenario {name} replaces the model's own." for name in replaced]
+    notes += [f"The table's scenario {name} replaces the model's own." for name in scenarios if name in model.scenarios]
     model = model.replace(parameters=parameters, scenarios={**model.scenarios, **scenarios})
     return replace(loaded, model=model, notes=tuple(notes))
+
+
+class _Table:
+    """A table turned so that its names run down the column `key`, with the line of each name in `entries`."""
+
+    def __init__(self, model: Model, path: Path, notes: list[str], encoding: str | None) -> None:
+        self._spellings = _spellings(model)
+        self._name_in = cache(self._name)
+        self.grid = read_grid(path, self._score, notes, encoding)
+        if not self._score(self.grid):
+            mend = f"Give a column of names, such as {', '.join([*model.parameters][:5])}, and a column of values."
+            raise InputError("the table names no parameter of the model", mend=mend)
+        lines, self.key = self._upright()
+        width = max(len(cells) for _, cells in lines)
+        lines = [(place, cells + [""] * (width - len(cells))) for place, cells in lines]
+        header = self._header(lines)
+        self.header = header + [""] * (width - len(header))
+        self.entries: dict[str, _Line] = {}
+        strangers = []
+        for place, cells in lines:
+            if name := self._name_in(cells[self.key]):
+                if header and any(cells[len(header) :]):
+                    mend = "Head every column. If commas part both columns and decimals, use semicolons."
+                    raise InputError("the row has more cells than the header", place, mend)
+                if self.entries.setdefault(name, (place, cells))[0] != place:
+                    raise InputError(f"{name} is given twice", f"{self.entries[name][0]} and {place}", "Keep one.")
+            elif cells[self.key] and cells != self.header and any(map(_is_value, cells)):
+                strangers.append((cells[self.key], place))
+        for written, place in strangers[:20]:
+            close = nearest(spelled(written), [*model.parameters, *model.states])
+            hint = f" Did you mean {close}?" if close else ""
+            notes.append(f"{written} in {place} of {path.name} is not in the model and was left out.{hint}")
+        if strangers[20:]:
+            notes.append(f"So were {len(strangers) - 20} more names.")
+
+    def _name(self, cell: str) -> str | None:
+        name = spelled(cell).replace(" ", "")
+        return self._spellings.get(name) or self._spellings.get(name.replace("_", ""))
+
+    def _score(self, grid: Grid) -> int:
+        return sum(bool(self._name_in(cell)) for _, row in grid.rows if len(row) > 1 for cell in row)
+
+    def _upright(self) -> tuple[list[_Line], int]:
+        rows = [(f"row {number}", row) for number, row in self.grid.rows]
+        in_column, in_row = (
+            [len({*map(self._name_in, cells)} - {None}) for _, cells in lines] for lines in (_transposed(rows), rows)
+        )
+        if max(in_row) > max(in_column):
+            return _transposed(rows[in_row.index(max(in_row)) :]), 0
+        return rows, in_column.index(max(in_column))
+
+    def _header(self, lines: list[_Line]) -> list[str]:
+        above = takewhile(lambda cells: not self._name_in(cells[self.key]), (cells for _, cells in lines))
+        heads = [
+            cells for cells in above if sum(map(bool, cells)) > 1 and not any(map(_is_value, cells[self.key :][:2]))
+        ]
+        # A title above the header, or a row of units below it, says fewer different things.
+        header = list(max(heads, key=lambda cells: len(set(cells) - {""}), default=[]))
+        while header and not header[-1]:
+            header.pop()
+        return header
 
 
 def _spellings(model: Model) -> dict[str, str]:

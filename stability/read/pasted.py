@@ -11,14 +11,14 @@ from stability.errors import InputError
 from stability.model import Model, placed
 from stability.notation import Node, names, text
 from stability.notation.parser import constant
-from stability.notation.scanner import Dialect, Token
+from stability.notation.scanner import CALLS, Dialect, Token
 from stability.notation.spelling import plain
 from stability.notation.typeset import parse_tokens
 from stability.notation.vocabulary import Vocabulary, decimal_marks, is_symbol
 from stability.read import latex
 from stability.read.files import line_of
 from stability.read.loaded import Loaded, signed_parameters
-from stability.read.statements import Statement, canonical, place_of, statements
+from stability.read.statements import Statement, canonical, is_value, place_of, statements
 from stability.read.systems import System, choose_system
 
 _TITLES = {"latex": "LaTeX", "text": "plain text", "maple": "Maple"}
@@ -47,10 +47,6 @@ def _dialect(content: str, path: Path) -> Dialect:
     return "text"
 
 
-def _is_value(item: Statement) -> bool:
-    return bool(item.right) and all(token.kind in ("number", "sign") for token in item.right)
-
-
 class _Paste:
     def __init__(self, content: str, dialect: Dialect, found: list[Statement], system: System) -> None:
         self.content, self.dialect, self.system = content, dialect, system
@@ -61,7 +57,7 @@ class _Paste:
             if item.kind != system[0].kind or item.clock not in ("", clock):
                 cause = f"the equations of {system[0].name} and {item.name} do not use the same kind of time"
                 raise InputError(cause, place_of(content, item.start), "Use one time variable, or one step, in all.")
-        self.values = [item for item in found if item.kind in ("definition", "initial") and _is_value(item)]
+        self.values = [item for item in found if item.kind in ("definition", "initial") and is_value(item)]
         self.defining = self._defining(found, clock)
         nearby = [*system, *(item for items in self.defining.values() for item in items)]
         numbers = (token.text for item in (*nearby, *self.values) for token in item.right if token.kind == "number")
@@ -83,9 +79,13 @@ class _Paste:
         defining: dict[str, list[Statement]] = {}
         for item in found:
             name = item.name.removesuffix(f"_{clock}") if self.discrete else item.name
-            if item.kind == "definition" and start <= item.start < end and not _is_value(item):
-                if name not in self.states:
-                    defining.setdefault(name, []).append(item)
+            if (
+                item.kind == "definition"
+                and start <= item.start < end
+                and not is_value(item)
+                and name not in self.states
+            ):
+                defining.setdefault(name, []).append(item)
         return defining
 
     def _lone_symbols(self, system: System) -> set[str]:
@@ -95,6 +95,7 @@ class _Paste:
             for item in system
             for before, token, after in zip([None, *item.right], item.right, [*item.right[1:], None])
             if token.kind != "sign"
+            and token.text not in CALLS
             and (token.kind == "name" or (is_symbol(token.text) and (len(token.text) == 1 or "_" in token.text)))
             and not (before and before.kind == "name" and before.end == token.start)
             and not (after and after.text == "^")

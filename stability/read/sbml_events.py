@@ -14,7 +14,8 @@ ValueAt = Callable[[Node, Fraction], Fraction]
 def play(events: list[Event], until: Fraction, value_at: ValueAt, values: dict[str, Fraction]) -> list[str]:
     """Update `values`, which `value_at` reads, and return the names of the events that fired."""
     held = [event.true_at_start for event in events]
-    fired, now, checks = [], Fraction(0), 0
+    fired: list[str] = []
+    now, checks = Fraction(0), 0
     while True:
         # A trigger such as time > 4 turns true just after its moment, so look there too.
         for after in (False, True):

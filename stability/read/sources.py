@@ -1,6 +1,7 @@
 """Find a source, choose its reader and apply the caller's options."""
 
 import os
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -59,7 +60,7 @@ def _load(
     path, variant = _find(str(source))
     notes: list[str] = []
     with placed(str(source)):
-        content = read_text(path, notes, encoding)
+        content = _unfenced(read_text(path, notes, encoding))
         with _lines_of(content, path):
             found = _chosen(_read(content, path, variant, freeze_at, encoding), variant)[:limit]
     results = []
@@ -77,6 +78,11 @@ def _load(
                 check_scenarios(loaded)
         results.append(loaded)
     return tuple(results)
+
+
+def _unfenced(content: str) -> str:
+    """Text copied from Markdown, without the fence lines around it."""
+    return re.sub(r"(?m)^```\w* *$", "", content)
 
 
 def _find(source: str) -> tuple[Path, str]:

@@ -16,20 +16,17 @@ MAX_MATHEMATICS = 500_000
 Kind = Literal["rate", "step", "initial", "definition", "unsupported", "other"]
 _NAME, _CLOCK = r"(?P<name>[^\W\d]\w*)", r"(?P<clock>[a-z]|tau)"
 _OF, _D = r"(?:\((?:[a-z]|tau)\))?", r"(?:d|\\partial)"
-_LEFT_SIDES: list[tuple[Kind, re.Pattern[str]]] = [
-    (kind, re.compile(pattern))  # type: ignore[misc]
-    for kind, pattern in (
-        ("rate", rf"\\frac{_D}{_NAME}{_OF}\|{_D}{_CLOCK}{_OF}"),
-        ("rate", rf"(?:\\frac{_D}\||{_D}/){_D}{_CLOCK}\(?{_NAME}{_OF}\)?"),
-        ("rate", rf"\(?{_D}{_NAME}{_OF}\)?(?:/|\\over)\(?{_D}{_CLOCK}\)?"),
-        ("rate", rf"[dD]iff\({_NAME}{_OF},{_CLOCK}\)"),
-        ("rate", rf"D\({_NAME}\)\({_CLOCK}\)"),
-        ("rate", rf"{_NAME}(?:\^?'(?:\({_CLOCK}\))?|\(t\)')"),
-        ("rate", rf"\\dot{_NAME}(?:\({_CLOCK}\))?"),
-        ("step", rf"{_NAME}\^?[(\[]?(?<=[\^(\[]){_CLOCK}\+1[)\]]?"),
-        ("initial", rf"{_NAME}\(0\)"),
-        ("definition", rf"{_NAME}(?:\((?P<arguments>[\w,]+)\))?"),
-    )
+_LEFT_SIDES: list[tuple[Kind, str]] = [
+    ("rate", rf"\\frac{_D}{_NAME}{_OF}\|{_D}{_CLOCK}{_OF}"),
+    ("rate", rf"(?:\\frac{_D}\||{_D}/){_D}{_CLOCK}\(?{_NAME}{_OF}\)?"),
+    ("rate", rf"\(?{_D}{_NAME}{_OF}\)?(?:/|\\over)\(?{_D}{_CLOCK}\)?"),
+    ("rate", rf"[dD]iff\({_NAME}{_OF},{_CLOCK}\)"),
+    ("rate", rf"D\({_NAME}\)\({_CLOCK}\)"),
+    ("rate", rf"{_NAME}(?:\^?'(?:\({_CLOCK}\))?|\(t\)')"),
+    ("rate", rf"\\dot{_NAME}(?:\({_CLOCK}\))?"),
+    ("step", rf"{_NAME}\^?[(\[]?(?<=[\^(\[]){_CLOCK}\+1[)\]]?"),
+    ("initial", rf"{_NAME}\(0\)"),
+    ("definition", rf"{_NAME}(?:\((?P<arguments>[\w,]+)\))?"),
 ]
 _DERIVATIVE = re.compile(
     r"[/|]\(?(?:d|\\partial)t|\\d+ot|\w''|\w'(?!\w)|[dD]iff\(|^\^?\w*D(?:_t)?\^|^\w+\([a-z]\+[2-9]\)$"
@@ -155,7 +152,9 @@ def _joined(
         if not any(token.kind != "sign" or token.text in ")]}" for token in piece):
             continue
         own = any(text in _RELATIONS for text in texts[1:])
-        broken = not before.replace("\n", "").replace(r"\quad", "")
+        between = before.replace(r"\quad", "").replace(r"\text", "")
+        # After a comma on the same line, "5 S" may be the rest of "0, 5 S".
+        broken = not between.replace("\n", "") or (between == "," and dialect != "maple" and piece[0].kind != "sign")
         dangling = bool(current) and (depth > 0 or current[-1].text in _OPERATORS)
         if open_ended and dialect != "maple" and ((texts[0] in _OPERATORS and not own) or texts[0] == "="):
             # Some authors repeat the operator on both sides of a line break.
@@ -194,7 +193,7 @@ def _statement(piece: list[Token], group: int, displayed: bool, dialect: Dialect
         right.pop()
     for start in _starts(left, dialect):
         for kind, pattern in _LEFT_SIDES:
-            if (found := pattern.fullmatch(canonical(left[start:]))) and _fits(kind, left[start:]):
+            if (found := re.fullmatch(pattern, canonical(left[start:]))) and _fits(kind, left[start:]):
                 parts = found.groupdict("")
                 clock, arguments = parts.get("clock", ""), parts.get("arguments", "")
                 return Statement(kind, found["name"], right, left[start].start, group, displayed, clock, arguments)
@@ -222,6 +221,10 @@ def canonical(tokens: list[Token]) -> str:
     """The tokens as one string without braces; a bar parts the halves of a fraction."""
     written = "".join(token.text for token in tokens)
     return re.sub(r"\}\{(?=\{*(?:d|\\partial))", "|", written).replace("{", "").replace("}", "").replace("__", "_")
+
+
+def is_value(item: Statement) -> bool:
+    return bool(item.right) and all(token.kind in ("number", "sign") for token in item.right)
 
 
 def has_derivative(tokens: list[Token]) -> bool:

@@ -6,9 +6,10 @@ from stability.errors import InputError
 from stability.notation.limits import MAX_STATES
 from stability.notation.spelling import GREEK_WORDS
 from stability.read.files import line_of
-from stability.read.statements import Statement, canonical, has_derivative, place_of
+from stability.read.statements import Statement, canonical, has_derivative, is_value, place_of
 
 System = list[Statement]
+_Definitions = dict[str, Statement]
 _MAX_GROUPS = 200
 
 
@@ -22,8 +23,8 @@ def choose_system(found: list[Statement], content: str, variant: str, notes: lis
     if len(equations) > MAX_STATES or len(groups) > _MAX_GROUPS:
         cause = f"there are more than {MAX_STATES:,} equations or {_MAX_GROUPS} groups of them"
         raise InputError(cause, mend="Paste only the model.")
-    defined = {item.name for item in found if item.kind == "definition" and not _is_number(item)}
-    systems = _merged([group for group in groups if not _is_working(group, defined)] or groups[:1], manuscript)
+    defined = {item.name: item for item in reversed(found) if item.kind == "definition" and not is_value(item)}
+    systems = _merged([group for group in groups if not _is_working(group, defined)] or groups[:1], defined, manuscript)
     if manuscript and any(len(system) > 1 for system in systems):
         systems = [system for system in systems if len(system) > 1]
     system = _pick(systems, content, variant) if systems else []
@@ -44,11 +45,7 @@ def choose_system(found: list[Statement], content: str, variant: str, notes: lis
     return system
 
 
-def _is_number(item: Statement) -> bool:
-    return all(token.kind in ("number", "sign") for token in item.right)
-
-
-def _is_working(group: System, defined: set[str]) -> bool:
+def _is_working(group: System, defined: _Definitions) -> bool:
     """Rest conditions, the derivative of a defined total and chains of steps come from a model and are not one."""
 
     def derived(item: Statement) -> bool:
@@ -58,29 +55,47 @@ def _is_working(group: System, defined: set[str]) -> bool:
     return all(map(derived, group)) or (len(group) == 1 and group[0].name in defined)
 
 
-def _mentions(system: System, other: System) -> bool:
-    words = {token.text for item in system for token in item.right if token.kind in ("name", "word")}
-    runs = " ".join(word for word in words if word.partition("_")[0] not in GREEK_WORDS) + " "
-    return any(item.name in words or f"{item.name} " in runs or f" {item.name}" in runs for item in other)
+class _Candidate:
+    """Equations that may belong together, with the words they use directly or through definitions."""
+
+    def __init__(self, equations: System, defined: _Definitions) -> None:
+        self.equations = list(equations)
+        self.sides = {item.name: canonical(item.right) for item in equations}
+        self.words: set[str] = set()
+        pending = list(equations)
+        for item in pending:
+            fresh = {part for token in item.right if token.kind != "sign" for part in _parts(token.text)} - self.words
+            self.words |= fresh
+            pending += [defined[word] for word in fresh if word in defined and word not in self.sides]
+
+    def uses(self, other: "_Candidate") -> bool:
+        return not self.words.isdisjoint(other.sides)
 
 
-def _merged(groups: list[System], manuscript: bool) -> list[System]:
-    systems: list[System] = []
-    for group in groups:
-        written = {(item.name, canonical(item.right)) for item in group}
+def _parts(word: str) -> list[str]:
+    """The names that a run of letters may begin or end with."""
+    cuts = () if word.partition("_")[0] in GREEK_WORDS else range(1, min(len(word), 12))
+    return [word, *(part for cut in cuts if "_" not in word[cut - 1 : cut + 1] for part in (word[:cut], word[cut:]))]
+
+
+def _merged(groups: list[System], defined: _Definitions, manuscript: bool) -> list[System]:
+    systems: list[_Candidate] = []
+    for group in (_Candidate(equations, defined) for equations in groups):
+        # In a manuscript, a lone derivative that nothing uses is that of a Lyapunov function or a total.
+        lone = manuscript and len(group.equations) == 1
         for system in systems:
-            if written <= {(item.name, canonical(item.right)) for item in system}:
+            if group.sides.items() <= system.sides.items():
                 break
-            if {item.name for item in group} & {item.name for item in system}:
-                continue
-            # In a manuscript, a lone derivative that nothing uses is that of a Lyapunov function or a total.
-            lone = manuscript and len(group) == 1
-            if _mentions(system, group) or (not lone and _mentions(group, system)):
-                system += group
+            if system.sides.keys().isdisjoint(group.sides) and (
+                system.uses(group) or (not lone and group.uses(system))
+            ):
+                system.equations += group.equations
+                system.sides |= group.sides
+                system.words |= group.words
                 break
         else:
-            systems.append(list(group))
-    return systems
+            systems.append(group)
+    return [system.equations for system in systems]
 
 
 def _pick(systems: list[System], content: str, variant: str) -> System:

@@ -16,8 +16,8 @@ from stability.notation.tree import Name
 from stability.read.loaded import Loaded, identified
 
 FORMAT = 1
-_FORMULA_KEYS = {"at", "coefficients", "column", "if", "iff", "left", "let", "matrix", "of", "point", "polynomial", "q"}
-_FORMULA_KEYS |= {"right", "value"}
+MAX_TOML = 1_000_000
+_PLAIN_KEYS = ("id", "where", "kind", "scenario", "in", "variable", "constants", "values", "rows", "step")
 _TYPES: dict[str, type | tuple[type, ...]] = {
     **dict.fromkeys(("name", "source", "time", "domain"), str),
     **dict.fromkeys(("infected", "assume", "outputs"), (list, str)),
@@ -45,6 +45,11 @@ def read_toml(content: str, folder: Path, encoding: str | None = None) -> Loaded
 
 
 def _document(content: str) -> dict[str, Any]:
+    if len(content) > MAX_TOML:
+        raise InputError(f"the file has more than {MAX_TOML:,} characters", mend="Move long tables to CSV files.")
+    # tomllib needs quadratic memory for a dotted key.
+    if re.search(r"""(?:\.[ \t]*+(?:[\w-]++|"[^"\n.]*+"|'[^'\n.]*+')[ \t]*+){50}""", content):
+        raise InputError("lists or tables are nested too deeply", mend="Shorten the dotted key.")
     try:
         return tomllib.loads(content, parse_float=Decimal)
     except tomllib.TOMLDecodeError as error:
@@ -112,7 +117,7 @@ def _claim(entry: Any, model: Model, folder: Path, notes: list[str], encoding: s
     local = entry.get("let")
     others = {*model.parameters, *model.definitions, *(map(name_of, local) if isinstance(local, dict) else ())}
     for key in entry:
-        if key in _FORMULA_KEYS and (entry["kind"], key) != ("value", "value"):
+        if key not in _PLAIN_KEYS and (entry["kind"], key) != ("value", "value"):
             with placed(key):
                 entry[key] = _typeset(entry[key], model, others)
     return make(**entry)
