@@ -1,7 +1,7 @@
 """The wording of reports: one folder of TOML catalogues for each language.
 
 A template is text with `{placeholders}`, `*emphasis*`, `` `code` `` and `$mathematics$` in the notation of model
-files, where = may stand for == and placeholders may stand for formulas. What fills a placeholder is never read as markup.
+files, where = may stand for == and placeholders may stand for formulas. What fills one is never read as markup.
 """
 
 import re

@@ -11,7 +11,7 @@ from stability.report.formats.placement import place
 from stability.report.formats.scene import EM, Box, Label, Scene, Stroke, arrow, rectangle, thinned
 
 # The widest rate and state name, in em, that are written out.
-LABEL_ROOM, STATE_ROOM = 5.6, 4.2
+LABEL_ROOM, STATE_ROOM = 6.3, 4.2
 _PITCH = (3.2, 2.4)
 _HALF_HEIGHT, _STUB = 0.38, 0.7
 
@@ -22,7 +22,16 @@ def merged(flows: Sequence[Flow]) -> list[Flow]:
     for flow in flows:
         if flow.source != flow.target:
             rates.setdefault((flow.source, flow.target), []).extend(tree.signed_terms(flow.rate) if flow.rate else ())
-    return [Flow(*ends, tree.add(terms) if terms else None) for ends, terms in rates.items()]
+    return [Flow(*ends, _collected(terms) if terms else None) for ends, terms in rates.items()]
+
+
+def _collected(terms: list[tuple[int, Node]]) -> Node:
+    """mu*I + delta*I as (mu + delta)*I."""
+    factors = [tree.powered_factors(term) for _, term in terms]
+    if len(terms) == 1 or len({parts[-1] for parts in factors}) > 1:
+        return tree.add(terms)
+    rates = tree.add((sign, tree.multiply(parts[:-1])) for (sign, _), parts in zip(terms, factors))
+    return tree.multiply([(1, rates), factors[0][-1]])
 
 
 def diagram_scene(diagram: Diagram, setter: Typesetter) -> Scene:
@@ -33,7 +42,9 @@ def diagram_scene(diagram: Diagram, setter: Typesetter) -> Scene:
     influences = [pair for pair in dict.fromkeys(diagram.influences) if pair[0] != pair[1]]
     index = {state: position for position, state in enumerate(diagram.states)}
     links = {(min(index[a], index[b]), max(index[a], index[b])): 0.25 for a, b in influences}
-    links |= {(min(index[a], index[b]), max(index[a], index[b])): 1.0 for a, b in inner}
+    # A return, such as the loss of immunity, may take the long way round.
+    links |= {(index[b], index[a]): 0.3 for a, b in inner if index[a] > index[b]}
+    links |= {(index[a], index[b]): 1.0 for a, b in inner if index[a] < index[b]}
     cells = place(len(index), [(*ends, weight) for ends, weight in links.items()])
     half = max(0.5, *(setter.width(Name(state)) * EM / 2 + 0.1 for state in index))
     sheet = _Sheet({state: (x * _PITCH[0], -y * _PITCH[1]) for state, (x, y) in zip(index, cells)}, half)

@@ -76,6 +76,15 @@ class Typesetter:
             self._known[item, flat] = self._set(item, flat)
         return self._known[item, flat]
 
+    def chunks(self, item: Math) -> list[str]:
+        """Inline mathematics as several short formulas, for readers that cannot break one."""
+        chunks = [""]
+        for piece in self.pieces(item, True):
+            if chunks[-1] and width(chunks[-1]) + width(piece.tex) > (1.3 if piece.cost < FACTOR else 2) * _SHORT:
+                chunks.append("{}")
+            chunks[-1] += " " + piece.tex
+        return chunks
+
     def _set(self, item: Math, flat: bool) -> list[Piece]:
         match item:
             case Number(written):
@@ -184,7 +193,7 @@ class Typesetter:
             else:
                 # Words and functions need air, or they would read as one name.
                 wordy = before and (
-                    re.match(r"\\(mathrm|ln|exp|m..\b)", start) or re.search(r"\\mathrm\{[^{}]*\}$", before)
+                    re.match(r"\\(mathrm|ln|exp|max|min)", start) or re.search(r"\\mathrm\{[^{}]*\}$", before)
                 )
                 pieces += _opened(factor, r"\," if wordy else "", FACTOR + (0 if len(factor) > 1 else 4), r"\times")
         return pieces

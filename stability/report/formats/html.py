@@ -81,13 +81,7 @@ class _Writer:
                 target = self._id(self.layout.targets[item.label])
                 parts.append(f'<a href="#{target}">{self.layout.reference(item.label)}</a>')
             else:
-                # Browsers do not break a formula, so a long one comes in several.
-                chunks = [""]
-                for piece in self.setter.pieces(item, True):
-                    if len(chunks[-1]) > (50 if piece.cost < 3 else 120):
-                        chunks.append("{}")
-                    chunks[-1] += " " + piece.tex
-                parts.append("<wbr>".join(map(mathml, chunks)))
+                parts.append("<wbr>".join(map(mathml, self.setter.chunks(item))))
         return "".join(parts)
 
     def blocks(self, blocks: Sequence[Block], room: float, depth: int) -> str:
@@ -108,7 +102,8 @@ class _Writer:
                 return f"<p>{self.text(content)}</p>"
             case Display():
                 number = f"<span>({self.layout.number(block)})</span>" * bool(block.label)
-                return f'<div class="display"{anchor}><div>{aligned(display_lines(block, self.setter, room))}</div>{number}</div>'
+                formula = aligned(display_lines(block, self.setter, room))
+                return f'<div class="display"{anchor}><div>{formula}</div>{number}</div>'
             case Section(title, inner):
                 tag = f"h{min(depth, 6)}"
                 head = f"<{tag}>{self.layout.number(block)}&emsp;{self.text(title)}</{tag}>"
@@ -130,8 +125,8 @@ class _Writer:
             case Table(header, rows):
                 head = f"<thead>{self._row(block, header, 'th')}</thead>" if header else ""
                 body = "\n".join(self._row(block, row, "td") for row in rows)
-                inside = f"{head}\n<tbody>\n{body}\n</tbody>"
-                return f'<figure class="table"{anchor}>{self._caption(block, "figcaption")}<table>{inside}</table></figure>'
+                inside = f"{self._caption(block, 'figcaption')}<table>{head}\n<tbody>\n{body}\n</tbody></table>"
+                return f'<figure class="table"{anchor}>{inside}</figure>'
             case Figure(picture, caption):
                 from stability.report.formats.canvas import image
 

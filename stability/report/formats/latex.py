@@ -18,9 +18,10 @@ from stability.report.document import (
     Table,
     walk,
 )
+from stability.report.figures import Diagram
 from stability.report.formats.formula import is_tall
 from stability.report.formats.layout import Layout
-from stability.report.formats.lines import display_lines
+from stability.report.formats.lines import cells, display_lines
 from stability.report.formats.pictures import scene_of
 from stability.report.formats.tables import column_widths, sole_formula
 from stability.report.formats.tex_text import escape
@@ -91,7 +92,7 @@ class _Writer:
         written = ""
         for before, block in zip((None, *blocks), blocks):
             # A display belongs to the sentence around it, unless that sentence ends with it.
-            runs_on = isinstance(block, Display) and isinstance(before, Paragraph)
+            runs_on = isinstance(block, Display) and isinstance(before, Paragraph | Display)
             runs_on |= isinstance(before, Display) and isinstance(block, Paragraph) and before.end != "."
             written += ("" if before is None else "\n" if runs_on else "\n\n") + self._block(block, room, depth)
         return written
@@ -132,15 +133,18 @@ class _Writer:
                 if not self.layout.number(block):
                     return f"\\begin{{center}}\n{fitted}\n\\end{{center}}"
                 legend = rf"\caption{{{self.text(caption)}}}{self._label(block)}"
+                if isinstance(picture, Diagram):  # it must not float away from its key
+                    opening = r"\begin{center}\begin{minipage}{\linewidth}\centering"
+                    opening += r"\expandafter\def\csname @captype\endcsname{figure}"
+                    return "\n".join([opening, fitted, legend, r"\end{minipage}\end{center}"])
                 return f"\\begin{{figure}}[!htbp]\\centering\n{fitted}\n{legend}\n\\end{{figure}}"
 
     def _display(self, block: Display, room: float) -> str:
         lines = display_lines(block, self.setter, room)
         star = "" if block.label else "*"
-        if len(lines) == 1 and not block.packed and len(block.rows) == 1 and "&" not in lines[0].split(r"\begin")[0]:
-            return f"\\begin{{equation{star}}}{self._label(block)}\n{lines[0]}\n\\end{{equation{star}}}"
-        if len(lines) == 1 and block.packed:
-            return f"\\begin{{equation{star}}}{self._label(block)}\n{lines[0].lstrip('&')}\n\\end{{equation{star}}}"
+        if len(lines) == 1:
+            line = " ".join(cells(lines[0])).strip()
+            return f"\\begin{{equation{star}}}{self._label(block)}\n{line}\n\\end{{equation{star}}}"
         if block.label:
             middle = (len(lines) - 1) // 2
             lines = [line + (self._label(block) if at == middle else r" \notag") for at, line in enumerate(lines)]
@@ -176,8 +180,12 @@ class _Writer:
         caption = rf"\caption{{{self.text(table.caption)}}}{self._label(table)}\\"
         opening = [rf"{{\LTcapwidth=\linewidth \setcounter{{LTchunksize}}{{200}}\begin{{longtable}}{{{columns}}}"]
         opening += [caption, head, r"\endfirsthead"] * numbered
+        if table.header:
+            opening += [head, r"\endhead"]
+        elif not numbered:
+            opening.append(head)
         closing = r"\end{longtable}}" + r"\addtocounter{table}{-1}" * (not numbered)
-        return "\n".join([*opening, head, r"\endhead", *body, closing])
+        return "\n".join([*opening, *body, closing])
 
 
 def _apart(text: str) -> str:

@@ -79,11 +79,12 @@ class Layout:
 
     def _number(self, blocks: Sequence[Block], prefix: str) -> None:
         for block in blocks:
-            if isinstance(block, Section | Statement) or getattr(block, "label", "") or getattr(block, "caption", ()):
+            label = getattr(block, "label", "")
+            if label or isinstance(block, Section | Statement) or isinstance(block, Table | Figure) and block.caption:
                 start = prefix if isinstance(block, Section) else ""
                 self._counts[counter := start + type(block).__name__] += 1
                 self._numbers[id(block)] = f"{start}{self._counts[counter]}"
-                if label := getattr(block, "label", ""):
+                if label:
                     self.targets.setdefault(label, block)
             for inner in block.items if isinstance(block, Items) else [getattr(block, "blocks", ())]:
                 self._number(inner, self.number(block) + "." if isinstance(block, Section) else prefix)

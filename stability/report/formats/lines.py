@@ -1,5 +1,7 @@
 """Break displayed mathematics into lines that fit."""
 
+import re
+
 from stability.report.document import Display
 from stability.report.formats.formula import RELATION, Piece, Typesetter, closed, joined
 from stability.report.formats.metrics import width
@@ -24,6 +26,17 @@ def display_lines(block: Display, setter: Typesetter, room: float) -> list[str]:
     if not all(cuts) or left + right > room and (left > 0.35 * room or left + widest > room):
         return [line for row in rows for line in _broken("", row, room)]
     return [line for row, cut in zip(rows, cuts) for line in _broken(joined(row[:cut]), row[cut:], room - left)]
+
+
+def cells(line: str) -> list[str]:
+    """A line cut at its aligning points, but not at those inside a matrix."""
+    found = [""]
+    for part in re.split(r"(\\begin\{\w+\}.*?\\end\{\w+\}|&)", line):
+        if part == "&":
+            found.append("")
+        else:
+            found[-1] += part
+    return found
 
 
 def _width(pieces: list[Piece]) -> float:
@@ -54,7 +67,7 @@ def _broken(head: str, pieces: list[Piece], room: float) -> list[str]:
     for start in reversed(range(len(pieces))):
         piece = pieces[start]
         used = 0.0 if start == 0 or head and piece.cost == RELATION else _INDENT if piece.lead else 1.0
-        choices = []
+        choices: list[tuple[float, int]] = []
         for stop in range(start + 1, len(pieces) + 1):
             used += widths[stop - 1]
             if used > room and choices:

@@ -19,11 +19,12 @@ from stability.report.document import (
     Table,
 )
 from stability.report.formats.layout import INDENT, Layout
-from stability.report.formats.lines import display_lines
+from stability.report.formats.lines import cells, display_lines
 from stability.report.formats.pictures import scene_of
 from stability.report.formats.tables import sole_formula
 from stability.report.formats.tex_text import printable
 from stability.report.inline import Code, Emphasis, Reference, Text
+from stability.report.mathematics import Math
 
 ROOM = 38.0
 
@@ -62,8 +63,19 @@ class MarkdownWriter:
             elif isinstance(item, Reference):
                 written += self.layout.reference(item.label)
             else:
-                written += " " * written.endswith("$") + f"${self.setter.tex(item, True).strip()}$"
+                written += " " * written.endswith("$") + self.inline_math(item)
         return written
+
+    def inline_math(self, item: Math) -> str:
+        return self.formula(self.setter.tex(item, True))
+
+    def formula(self, tex: str) -> str:
+        return f"${tex.strip()}$"
+
+    def aligned(self, lines: Sequence[str]) -> str:
+        if len(lines) == 1:
+            return " ".join(cells(lines[0])).strip()
+        return "\\begin{aligned}\n" + " \\\\\n".join(lines) + "\n\\end{aligned}"
 
     def paragraph(self, content: Text) -> str:
         return re.sub(r"^(\d+(?=[.)])|(?=[-+=:]))", r"\1\\", self.text(content).strip())
@@ -115,11 +127,7 @@ class MarkdownWriter:
         return template.format(caption) if self.layout.number(block) else ""
 
     def display(self, block: Display, room: float) -> str:
-        lines = display_lines(block, self.setter, room)
-        if len(lines) == 1 and "&" not in lines[0].split(r"\begin")[0]:
-            body = lines[0]
-        else:
-            body = "\\begin{aligned}\n" + " \\\\\n".join(lines) + "\n\\end{aligned}"
+        body = self.aligned(display_lines(block, self.setter, room))
         # A line that starts with a sign would be read as an item of a list.
         body = re.sub(r"(?m)^(?=[-+>])", "{}", body)
         return f"$$\n{body}" + rf" \qquad ({self.layout.number(block)})" * bool(block.label) + "\n$$"
@@ -127,7 +135,9 @@ class MarkdownWriter:
     def table(self, table: Table, room: float) -> str:
         def cell(content: Text) -> str:
             formula = sole_formula(content)
-            return f"${self.setter.cell(formula)}$" if formula else re.sub(r"(?<!\\)\|", r"\\|", self.text(content))
+            return (
+                self.formula(self.setter.cell(formula)) if formula else re.sub(r"(?<!\\)\|", r"\\|", self.text(content))
+            )
 
         rule = [{"l": ":--", "c": ":-:", "r": "--:"}[letter] for letter in table.align]
         head = [cell(content) for content in table.header] or [""] * len(rule)

@@ -3,12 +3,13 @@
 from dataclasses import replace
 
 from stability.notation import tree
-from stability.notation.tree import Call, Name, Node, Power, Product, Sum
+from stability.notation.tree import Call, Name, Node, Number, Power, Product, Sum
 from stability.report.document import Block, Display, Paragraph
 from stability.report.formats.formula import Typesetter, split_fraction
 from stability.report.mathematics import Applied, Chain, Derivative, Group, Indexed, Math, Matrix, Row
 
 _MOST_ROWS = 16
+_STAND_IN = Number("1000")  # as wide as a fresh name
 
 
 class Namer:
@@ -19,6 +20,7 @@ class Namer:
         self._letter = self.symbols.unused_letter(["A", "B", "C", "G", "H", "U", "W", "Z", "Theta"]) or "A"
         self._pending: dict[Name, Math] = {}
         self._named: dict[Math, Name] = {}
+        self._letters: dict[Matrix, str] = {}
         self._sparse: list[tuple[Math, Matrix, list[Math]]] = []
 
     def name(self, item: Math, letter: str = "") -> Name:
@@ -90,15 +92,18 @@ class Namer:
 
     def _whole(self, node: Node, room: float) -> Node:
         """A part that cannot break. Its widest factor or term is named if that is enough, and otherwise all of it."""
-        if (excess := self.setter.width(node) - room) <= 0:
+        if self.setter.width(node) <= room:
             return node
         if isinstance(node, Product | Sum):
             widest = max(node.parts, key=self.setter.width)
-            if self.setter.width(widest) - 2.5 > excess and self.setter.width(widest) > room / 2:
-                shorter = self._node(widest, room - 2) if isinstance(widest, Call) else widest
-                fits = self.setter.width(widest) - self.setter.width(shorter) > excess
-                short = shorter if fits else self.name(widest)
-                return tree.with_children(node, (short if part is widest else part for part in node.parts))
+            root = isinstance(widest, Call) and widest.function == "sqrt"
+
+            def holding(name: Node) -> Node:
+                short = Call("sqrt", (name,)) if root else name
+                return tree.with_children(node, (short if part == widest else part for part in node.parts))
+
+            if self.setter.width(widest) > room / 2 and self.setter.width(holding(_STAND_IN)) <= room:
+                return holding(self.name(tree.children(widest)[0] if root else widest))
         return self.name(node)
 
     def _matrix(self, matrix: Matrix, room: float) -> Math:
@@ -130,5 +135,7 @@ class Namer:
         return Applied("det", (symbol,)) if matrix.bars else symbol
 
     def _matrix_letter(self, matrix: Matrix) -> str:
-        letter = self.symbols.unused_letter([matrix.letter, *"abcghmquwz"])
-        return letter or self.symbols.fresh(matrix.letter)
+        if matrix not in self._letters:
+            letter = self.symbols.unused_letter([matrix.letter, *"abcghmquwz"])
+            self._letters[matrix] = letter or self.symbols.fresh(matrix.letter)
+        return self._letters[matrix]

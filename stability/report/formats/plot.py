@@ -72,7 +72,7 @@ def _scales(panel: Panel) -> tuple[Scale, Scale]:
     for layer in panel.layers:
         if isinstance(layer, Bars):
             finite = [0.0, *filter(math.isfinite, layer.values)]
-            room = 0.2 * (max(finite) - min(finite))  # for the printed values
+            room = 0.3 * (max(finite) - min(finite))  # for the printed values
             xs += [min(finite) - room * (min(finite) < 0), max(finite) + room]
         elif isinstance(layer, Rule):
             xs += [] if layer.x is None else [layer.x]

@@ -12,7 +12,7 @@ _LETTERS = {name: "\\" + name for name in GREEK.values()} | {letter: "\\" + name
 _LETTERS |= {"µ": r"\mu", "lamda": r"\lambda", "ℓ": r"\ell"}
 _LETTER = "|".join(sorted(_LETTERS, key=len, reverse=True))
 _ACCENTS = ("bar", "hat", "tilde", "dot")
-_WRAPPERS = (*_ACCENTS, "ddot", "vec", "check", "breve", "overline", "widehat", "widetilde", "text")
+_WRAPPERS: tuple[str, ...] = (*_ACCENTS, "ddot", "vec", "check", "breve", "overline", "widehat", "widetilde", "text")
 _WRAPPERS += ("mathrm", "mathit", "mathbf", "mathsf", "mathcal", "mathbb", "mathfrak", "boldsymbol")
 _SIGNS = (*GREEK.values(), "ell", "ast", "star", "prime", "dagger", "circ", "infty", "max", "min", "Re")
 LONG_NAME = 24

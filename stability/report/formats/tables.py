@@ -2,20 +2,23 @@
 
 from dataclasses import replace
 
+from stability.notation.tree import Compare, Logic
 from stability.report.document import Table
 from stability.report.formats.formula import Typesetter
 from stability.report.formats.metrics import text_width, width
 from stability.report.formats.naming import Namer
 from stability.report.formats.tex_text import fragments
 from stability.report.inline import Code, Emphasis, Reference, Text
-from stability.report.mathematics import Math, Value
+from stability.report.mathematics import Chain, Math, Row, Value
 
 GUTTER = 1.2
 
 
 def sole_formula(cell: Text) -> Math | None:
-    """A cell that is only mathematics is set on one line, in display style."""
-    return cell[0] if len(cell) == 1 and isinstance(cell[0], Math) else None
+    """A cell that is one expression is set on one line, in display style. A statement has no name, so it wraps."""
+    if len(cell) == 1 and isinstance(cell[0], Math) and not isinstance(cell[0], Chain | Compare | Logic | Row):
+        return cell[0]
+    return None
 
 
 def extent(content: Text, setter: Typesetter) -> tuple[float, float]:
@@ -32,12 +35,13 @@ def extent(content: Text, setter: Typesetter) -> tuple[float, float]:
         elif isinstance(item, Reference):
             low = high = 3.0
         else:
-            low, high = max(width(piece.tex) for piece in setter.pieces(item, True)) + 0.6, setter.width(item, True)
+            unbroken = setter.chunks(item) if setter.portable else [piece.tex for piece in setter.pieces(item, True)]
+            low, high = max(map(width, unbroken)) + 0.6, setter.width(item, True)
         least, whole = max(least, low), whole + high
     return min(least, whole), whole
 
 
-def _columns(table: Table, setter: Typesetter) -> list[tuple[float, float]]:
+def column_extents(table: Table, setter: Typesetter) -> list[tuple[float, float]]:
     def measure(cell: Text) -> tuple[float, float]:
         formula = sole_formula(cell)
         return extent(cell, setter) if formula is None else (setter.width(formula),) * 2
@@ -52,7 +56,7 @@ def _columns(table: Table, setter: Typesetter) -> list[tuple[float, float]]:
 
 def column_widths(table: Table, setter: Typesetter, room: float) -> list[float | None]:
     """The width in em at which each column wraps, or None where it need not."""
-    columns = _columns(table, setter)
+    columns = column_extents(table, setter)
     room -= GUTTER * len(columns)
     low, high = 0.0, max((whole for _, whole in columns), default=0.0)
     if sum(whole for _, whole in columns) <= room:
@@ -80,7 +84,7 @@ def fit_table(table: Table, namer: Namer, room: float) -> list[Table]:
         return replace(table, header=tuple(map(short, table.header)), rows=rows)
 
     def needs(candidate: Table) -> list[float]:
-        return [least + GUTTER for least, _ in _columns(candidate, setter)]
+        return [least + GUTTER for least, _ in column_extents(candidate, setter)]
 
     limit = next((limit for limit in (room, 24, 18, 14, 11, 8) if sum(needs(named(limit, False))) <= room), 10)
     table = named(limit, True)

@@ -67,7 +67,7 @@ def _character(character: str) -> str:
         return _SPECIAL[character]
     if character.isascii():
         return character
-    base, *marks = unicodedata.normalize("NFD", character)
+    base, *marks = list(unicodedata.normalize("NFD", character))
     if marks and base.isascii() and base.isalpha() and all(mark in _ACCENTS for mark in marks):
         # TeX cannot stack two accents over a letter.
         return rf"\{_ACCENTS[marks[0]]}{{{base}}}"

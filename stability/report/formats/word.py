@@ -1,26 +1,24 @@
 """Write a Word file with native equations, through pandoc."""
 
-import io
 import os
 import re
 import shutil
 import subprocess
-import zipfile
+from collections.abc import Sequence
 
 from stability.errors import MissingToolError, StabilityError
-from stability.report.document import Document
+from stability.report.document import Document, Table
 from stability.report.formats.layout import Layout
+from stability.report.formats.lines import cells
 from stability.report.formats.markdown import MarkdownWriter
+from stability.report.formats.tables import GUTTER, column_extents, column_widths
+from stability.report.formats.word_style import restyled
+from stability.report.mathematics import Math
 
 # 16 cm at 12 points, less a little: Word's mathematics is wider than TeX's.
 _ROOM = 34.0
+_BLANK = "\\text{\u200b}"
 _READER = "commonmark+pipe_tables+tex_math_dollars-raw_html"
-_FONT = '<w:rFonts w:ascii="Times New Roman" w:hAnsi="Times New Roman" w:cs="Times New Roman"/>'
-_PAGE = (
-    '<w:pgSz w:w="11906" w:h="16838"/>'
-    '<w:pgMar w:top="1417" w:right="1417" w:bottom="1417" w:left="1417" w:header="708" w:footer="708" w:gutter="0"/>'
-)
-_RULES = '<w:jc w:val="center"/><w:tblBorders><w:top w:val="single" w:sz="8"/><w:bottom w:val="single" w:sz="8"/></w:tblBorders>'
 
 
 def _pandoc() -> str:
@@ -37,31 +35,63 @@ def _pandoc() -> str:
 
 def word(document: Document) -> bytes:
     command = [_pandoc(), "--from", _READER, "--to", "docx", "--output", "-", "--shift-heading-level-by=-1"]
-    source = MarkdownWriter(Layout(document, _ROOM, portable=True)).whole()
+    writer = _Writer(Layout(document, _ROOM, portable=True))
     done = subprocess.run(
         [*command, "--metadata", f"lang={document.language}"],
-        input=source.encode(),
+        input=writer.whole().encode(),
         capture_output=True,
         env={"SOURCE_DATE_EPOCH": "315532800"} | os.environ,
     )
     if done.returncode:
         raise StabilityError(f"pandoc failed: {done.stderr.decode(errors='replace').strip()[:300]}")
-    return _restyled(done.stdout)
+    return restyled(done.stdout, writer.columns)
 
 
-def _restyled(archive: bytes) -> bytes:
-    """Pandoc's look is an office letter's; a thesis has black Times on A4, and ruled tables."""
-    stream = io.BytesIO()
-    with zipfile.ZipFile(io.BytesIO(archive)) as source, zipfile.ZipFile(stream, "w") as target:
-        for entry in source.infolist():
-            data = source.read(entry)
-            if entry.filename == "word/styles.xml":
-                styles = re.sub(r"<w:color [^>]*/>", "", data.decode())
-                data = re.sub(r"<w:rFonts [^>]*Theme[^>]*/>", _FONT, styles).encode()
-            elif entry.filename == "word/document.xml":
-                body = re.sub(r"<w:tblW [^>]*/>", rf"\g<0>{_RULES}", data.decode())
-                if "<w:pgSz" not in body:
-                    body = body.replace("</w:sectPr>", _PAGE + "</w:sectPr>")
-                data = body.encode()
-            target.writestr(entry, data)
-    return stream.getvalue()
+class _Writer(MarkdownWriter):
+    """Markdown whose mathematics both Word and LibreOffice draw well."""
+
+    def __init__(self, layout: Layout) -> None:
+        super().__init__(layout)
+        self.columns: list[list[float]] = []
+
+    def inline_math(self, item: Math) -> str:
+        return "\u200b".join(self.formula(chunk.removeprefix("{}")) for chunk in self.setter.chunks(item))
+
+    def formula(self, tex: str) -> str:
+        return super().formula(_office(tex))
+
+    def aligned(self, lines: Sequence[str]) -> str:
+        rows = [[_office(cell) for cell in cells(line)] for line in lines]
+        if len(rows) == 1:
+            return " ".join(rows[0])
+        # LibreOffice prints the aligning marks of an equation array, so this is a matrix.
+        count = max(map(len, rows))
+        body = " \\\\\n".join(" & ".join(row + [_BLANK] * (count - len(row))) for row in rows)
+        return f"\\begin{{array}}{{{'l' * count}}}\n{body}\n\\end{{array}}"
+
+    def table(self, table: Table, room: float) -> str:
+        sizes = zip(column_widths(table, self.setter, room), column_extents(table, self.setter))
+        self.columns.append([(wrapped or 1.1 * whole) + GUTTER for wrapped, (_, whole) in sizes])
+        return super().table(table, room)
+
+
+def _office(tex: str) -> str:
+    """Office equations are trees: a sign needs operands, and a bracket needs its partner."""
+    tex = re.sub(r"\\bigg[lr]|\\displaystyle", "", tex).strip()
+    tex = re.sub(r"\^\{([*+-]+)\}", r"^{\\text{\1}}", tex)
+    tex = re.sub(r"\\mathrm\{((?:\w|\\_)+)\}", r"\\text{\1}", tex)
+    tex = re.sub(r"\\(max|min|ln)(?![a-z])", r"\\text{\1}", tex)
+    tex = re.sub(r"(?:\\quad|\\;) \\text\{([^{}]*)\} (?:\\quad|\\;) \{\}", "\\\\text{\u2002\\1\u2002}", tex)
+    parts = re.split(r"(\\text\{[^{}]*\}|\\(?:left|right)(?:\\[a-z]+|\\?.)|\\[lr]vert|\\[{}]|[()\[\]])", tex)
+    opened = []
+    for at, part in enumerate(parts):
+        if part in ("(", "[", r"\{", r"\lvert"):
+            opened.append(at)
+        elif part in (")", "]", r"\}", r"\rvert") and opened:
+            start = opened.pop()
+            parts[start], parts[at] = r"\left" + parts[start], r"\right" + part
+    lone = {side: rf"\text{{{side}}}" for side in "()[]"} | dict.fromkeys((r"\lvert", r"\rvert"), r"\text{|}")
+    lone |= {r"\{": rf"\left\{{ {_BLANK} \right.", r"\}": rf"\left. {_BLANK} \right\}}"}
+    tex = "".join(lone.get(part, part) for part in parts)
+    starts_with_sign = re.match(r"(\\quad\s*)?([=<>:/]|\\(times|cdot|[lgn]eq|approx|in|to)\b|$)", tex)
+    return _BLANK + " " + tex if starts_with_sign else tex
