@@ -57,7 +57,7 @@ def name_of(key: object) -> str:
         from stability.notation import sympy_bridge
 
         key = sympy_bridge.name_of(key)
-    if not re.fullmatch(r"[^\W\d]\w*", name := spelled(key)) or name in _KEYWORDS:
+    if not re.fullmatch(r"[^\W\d]\w*", name := spelled(key)) or not name.isidentifier() or name in _KEYWORDS:
         raise InputError(f"{key!r} cannot be a name", mend="Use letters, digits and _, starting with a letter.")
     return name
 

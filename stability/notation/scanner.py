@@ -42,7 +42,7 @@ _TEXT = re.compile(rf"{_COMMON}|(?P<word>{_LETTER}(?:_*(?:{_LETTER}|[0-9]))*)|{_
 _SUBSCRIPT = {
     "latex": re.compile(rf"\s*_\s*({_FONT}{_GROUP}|{_GROUP}|\\[A-Za-z]+|[0-9]+|\w)|([{_SUB}]+)"),
     "text": re.compile(rf"_({_GROUP}|\([\w+,-]+\)|[{_GREEK}]|(?:_*(?:{_LETTER}|[0-9]))+)|([{_SUB}]+|[0-9]+)"),
-    "maple": re.compile(r"\[([\w, ]+)\]|_+(\w+)"),
+    "maple": re.compile(r"\[([\w, ]+)\]|_+([A-Za-z0-9_]+)"),
 }
 _STAR = re.compile(r"\^\s*(?:\*|\\ast\b|\\star\b|\{\s*(?:\*|\\ast|\\star)\s*\})")
 _PRIME = re.compile(r"'|\^\\prime|\^\{(?:\\prime|')\}")

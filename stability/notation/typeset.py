@@ -283,7 +283,7 @@ class _Parser:
             self.ahead += [token._replace(kind="name", text=other) for other in reversed(rest)]
             self.last = token._replace(text=name)
         name = words.aliases.get(name, name)
-        if not re.fullmatch(r"[^\W\d]\w*", name) or name in ("and", "or", "not"):
+        if not name.isidentifier() or name in ("and", "or", "not"):
             raise InputError(f"{name!r} cannot be a name", mend="Use letters, digits and _, starting with a letter.")
         if self.next.text in ("(", "["):
             self.drop_arguments(name)

@@ -51,7 +51,8 @@ def read_text(path: Path, notes: list[str], encoding: str | None = None) -> str:
         raise InputError(f"the encoding {codec} is unknown", mend="Name one such as utf-8 or cp1253.") from None
     except UnicodeError as error:
         line = data[: getattr(error, "start", 0)].count(b"\n") + 1
-        raise InputError(f"the text is not valid {codec}", f"line {line}", _SAVE_AS_UTF8) from None
+        cause = f"the text is not valid {codec}: it is in another encoding, or has a damaged byte"
+        raise InputError(cause, f"line {line}", _SAVE_AS_UTF8) from None
     content = _SPACES.sub(
         " ", _INVISIBLE.sub("", re.sub("\r{1,2}\n|[\r\x85\u2028\u2029]", "\n", content.rstrip("\x1a")))
     )

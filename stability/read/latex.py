@@ -7,7 +7,7 @@ from typing import NamedTuple
 from stability.errors import InputError
 from stability.read.files import MAX_BYTES, line_of
 
-_MAX_EXPANSIONS = 50_000
+_MAX_EXPANSIONS = _MAX_FORMULAS = 50_000
 _DISPLAYS = r"(?:equation|align|alignat|flalign|eqnarray|gather|multline|displaymath|dmath|numcases|subnumcases|empheq)"
 _OPENER = re.compile(rf"\\begin\{{({_DISPLAYS}\*?)\}}|\$\$?|\\[\[(]|\\[\\$]")
 _LAYOUT = re.compile(
@@ -70,6 +70,8 @@ def formulas(content: str) -> list[Formula]:
         start = opener.start() if _LAYOUT.match(content, opener.start()) else position
         found.append(Formula(start, end, opener[0] not in ("$", r"\(")))
         position = end + len(closer)
+        if len(found) > _MAX_FORMULAS:
+            raise InputError(f"there are more than {_MAX_FORMULAS:,} formulas", mend="Paste only the model.")
     return found
 
 

@@ -12,7 +12,7 @@ from stability.notation.vocabulary import is_symbol
 from stability.read import latex
 from stability.read.files import line_of
 
-MAX_MATHEMATICS = 500_000
+MAX_MATHEMATICS = 300_000
 Kind = Literal["rate", "step", "initial", "definition", "unsupported", "other"]
 _NAME, _CLOCK = r"(?P<name>[^\W\d]\w*)", r"(?P<clock>[a-z]|tau)"
 _OF, _D = r"(?:\((?:[a-z]|tau)\))?", r"(?:d|\\partial)"

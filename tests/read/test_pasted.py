@@ -102,6 +102,7 @@ def test_one_of_several_systems_must_be_chosen(write, refusal):
         ("x'' = -x\ny' = x", "left side"),
         ("S' = -S\nI(n+1) = S", "same kind of time"),
         ("S' = aS\na = 2b\nb = a S", "by way of itself"),
+        ("diff(S(t), t) = mu[²]*S(t);", "cannot be a name"),
         ("Dear editor,", "no equations"),
         (r"\[ S' = \begin{cases} a & S > 1 \\ b & \text{otherwise} \end{cases} \]", "cases"),
         (r"\[ S' = a \]\[ \frac{1}{I}\frac{dI}{dt} = S \]", "left side"),
