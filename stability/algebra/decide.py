@@ -35,6 +35,7 @@ from stability.errors import OutOfBudget, Undefined
 
 Method = Literal["terms", "assumed", "substitution", "means", "cases", "solver"]
 WORK = 20_000_000
+_WIDE_TRIES = 250
 _SPLIT_DEPTH, _SPLIT_TERMS, _SPLIT_WORK = 4, 300, 1_500_000
 
 
@@ -71,7 +72,9 @@ def cases(region: Region, condition: Condition) -> Iterator[Region]:
     spend(500)
     if region.empty:
         return
-    if isinstance(condition, Either):
+    if region.proviso != TRUE:
+        yield from cases(replace(region, proviso=TRUE), all_of([condition, region.proviso]))
+    elif isinstance(condition, Either):
         for part in condition.parts:
             yield from cases(region, part)
     elif isinstance(condition, All):
@@ -164,6 +167,8 @@ def _settle(region: Region) -> Search:
             return outcome
     except OutOfBudget:
         pass
+    if (point := next(sampling.points(region, _WIDE_TRIES, seed=1), None)) is not None:
+        return Search(point)
     try:
         flat = [Relation(leftover.value.subs(region.pending), leftover.signs) for leftover in region.leftovers]
         plain = [Relation(region.expand(fact.value), fact.signs) for fact in region.facts]

@@ -16,7 +16,7 @@ from stability.algebra.conditions import (
     Relation,
     times,
 )
-from stability.algebra.rational import ZERO, Monomial, Rat, total
+from stability.algebra.rational import Monomial, Rat, total
 from stability.algebra.region import Region
 from stability.algebra.ring import Atom
 from stability.notation import tree
@@ -66,9 +66,9 @@ class Printer:
                 factor, constant = factor / scale, constant * scale**power
             turned.append((factor, power))
         if constant < 0:
-            free = [i for i, (x, power) in enumerate(turned) if power == 1 and self._has_open_sign(x)]
+            free = [i for i, (x, power) in enumerate(turned) if abs(power) == 1 and self._has_open_sign(x)]
             if free and not any(self._is_threshold(turned[i][0]) for i in free):
-                turned[free[-1]], constant = (-turned[free[-1]][0], 1), -constant
+                turned[free[-1]], constant = (-turned[free[-1]][0], turned[free[-1]][1]), -constant
         turned.sort(key=lambda pair: (pair[0].size > 1, self._is_threshold(pair[0]), self._first(pair[0])))
         parts = [(self._sum(x) if x.size > 1 else self._name(x.variables[0]), power) for x, power in turned]
         return self._product(constant, parts)
@@ -101,6 +101,8 @@ class Printer:
         size = abs(constant)
         if self.decimals and isinstance(digits := tree.number(size), tree.Number):
             above = [digits] * (size != 1) + above
+        elif self.decimals and isinstance(digits := tree.number(1 / size), tree.Number):
+            below = [digits, *below]
         else:
             above = [tree.number(size.numerator)] * (size.numerator != 1) + above
             below = [tree.number(size.denominator)] * (size.denominator != 1) + below
@@ -159,8 +161,13 @@ class Printer:
             left, right, signs = right, left, times(signs, NEGATIVE)
         if right.is_constant and right and left.size == 1:
             left, right = left / left.leading, right / left.leading
-        options = [(self(left), self(right)), (self(left - right), self(ZERO))]
+        options = [(self(left), self(right)), _balanced(self(left - right))]
         return Compare(min(options, key=lambda sides: sum(map(tree.size, sides))), (_SYMBOLS[signs],))
+
+
+def _balanced(difference: Node) -> tuple[Node, Node]:
+    terms = tree.signed_terms(difference)
+    return tree.add(x for x in terms if x[0] > 0), tree.add((1, part) for sign, part in terms if sign < 0)
 
 
 def _decimal_scale(polynomial: Rat) -> Fraction:

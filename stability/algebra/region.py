@@ -21,8 +21,11 @@ from stability.algebra.conditions import (
     NULL,
     POSITIVE,
     REAL,
+    TRUE,
+    Condition,
     Relation,
     Signs,
+    all_of,
     raised,
     times,
 )
@@ -32,6 +35,7 @@ from stability.errors import Undefined
 
 Step = tuple[str, Rat]
 _STRICT = (POSITIVE, NEGATIVE)
+_LARGEST_TO_MATCH = 500
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +53,11 @@ class Region:
     pending: Mapping[str, Rat] = field(default_factory=dict)
     leftovers: tuple[Relation, ...] = ()
     empty: bool = False
+    proviso: Condition = TRUE
+
+    def provided(self, condition: Condition) -> Region:
+        """The part where a choice of conditions holds. Signs ignore it; searches go through its cases."""
+        return replace(self, proviso=all_of([self.proviso, condition]))
 
     def declare(self, signs: Mapping[str, Signs]) -> Region:
         """Add new variables."""
@@ -122,10 +131,12 @@ class Region:
         """The signs of a value that is written in the new variables."""
         found = evident_sign(value, self.signs)
         if len(found) > 1 and value.uses(self.pending):
-            found &= evident_sign(value.subs(self.pending), self.signs)
-        if len(found) > 1 and self.leftovers:
+            found &= _stated(value, self.leftovers)
+            value = value.subs(self.pending)
+            found &= evident_sign(value, self.signs)
+        if len(found) > 1 and self.leftovers and value.size <= _LARGEST_TO_MATCH:
             constant, factors = value.factors
-            product = POSITIVE if constant > 0 else NEGATIVE
+            product = frozenset({(constant > 0) - (constant < 0)})
             for part, power in factors:
                 signs = evident_sign(part, self.signs) & _stated(part, self.leftovers)
                 product = times(product, raised(signs, power))
@@ -139,6 +150,13 @@ class Region:
             if not region.empty:
                 region = replace(region._absorb(relation, charted=False), facts=(*region.facts, relation))
         return region
+
+    def solved(self, name: str, value: Rat) -> Region:
+        """The part of the region where name = value, with that variable eliminated if it can be."""
+        fact, image = Relation(Rat.symbol(name) - value, NULL), self.chart(value)
+        if self.empty or name in dict(self.steps) or name in image.subs(self.pending).symbols:
+            return self.assume(fact)
+        return replace(self._stepped(name, image, Relation(image, self.signs[name])), facts=(*self.facts, fact))
 
     def restrict(self, relation: Relation) -> Region:
         """Assume a relation between the new variables."""

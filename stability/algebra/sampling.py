@@ -37,7 +37,7 @@ def contains(region: Region, point: Point) -> bool:
     except Undefined:
         return False
     named = all(constant_sign(values[name]) in region.signs[name] for name in region.named)
-    return named and all(holds_at(fact, values) for fact in reversed(region.facts))
+    return named and all(holds_at(fact, values) for fact in (*reversed(region.facts), region.proviso))
 
 
 def draws(signs: Mapping[str, Signs], count: int, seed: int = 0) -> Iterator[dict[str, Fraction]]:

@@ -17,10 +17,10 @@ from stability.algebra.conditions import (
     times,
 )
 from stability.algebra.decide import find, implies
-from stability.algebra.rational import ONE
+from stability.algebra.rational import ONE, Rat
 from stability.algebra.region import Region
 
-_WORK, _QUESTION = 15_000_000, 2_500_000
+_WORK, _QUESTION = 10_000_000, 2_000_000
 _MOST_CASES = 16
 
 
@@ -38,17 +38,19 @@ def stripped(region: Region, relation: Relation) -> Condition:
             rest *= factor**power
     if known == NULL or rest == 1:
         return TRUE if known <= relation.signs else FALSE
-    return Relation(rest, times(relation.signs, known)).upright()
+    signs = times(relation.signs, known)
+    if rest.atoms and rest == Rat.symbol(rest.atoms[0]) and rest.atoms[0].function == "sqrt" and signs >= POSITIVE:
+        return stripped(region, Relation(rest.atoms[0].arguments[0], signs - NEGATIVE))
+    return Relation(rest, signs).upright()
 
 
 def simplify(region: Region, condition: Condition) -> Condition:
     """An equivalent condition: a choice of cases, each without the relations that the others imply."""
-    shorter = attempt(lambda: _simplify(region, condition), _WORK)
-    return condition if shorter is None else shorter
+    plain = attempt(lambda: _strip_all(region, condition), _QUESTION) or condition
+    return attempt(lambda: _simplify(region, plain), _WORK) or plain
 
 
 def _simplify(region: Region, condition: Condition) -> Condition:
-    condition = _strip_all(region, condition)
     options = _options(condition)
     if options is None:
         return condition

@@ -18,16 +18,17 @@ from stability.errors import OutOfBudget
 
 MOST_VARIABLES, MOST_TERMS = 12, 400
 RESOURCES, SECONDS = 400_000, 1.5
-_COST = 1_000_000
+_COST_OF_A_TERM = 30_000
 Answer = dict[str, Fraction] | Literal["impossible", "unknown"]
 
 
 def solve(relations: Sequence[Relation], known: Mapping[str, Signs]) -> Answer:
     """Values that may satisfy the relations, or the word that none can."""
     names = {name for relation in relations for name in relation.value.symbols}
-    if len(names) > MOST_VARIABLES or sum(relation.value.size for relation in relations) > MOST_TERMS:
+    terms = sum(relation.value.size for relation in relations)
+    if len(names) > MOST_VARIABLES or terms > MOST_TERMS:
         return "unknown"
-    spend(_COST)
+    spend(_COST_OF_A_TERM * (10 + terms))
     import z3
 
     try:

@@ -1,0 +1,273 @@
+"""Solve equations by structure: factor, drop what cannot vanish, and substitute wherever an equation is linear.
+
+Every choice that needs a quantity to be nonzero also follows the case in which it is zero, so the branches together
+hold every solution.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+from stability.algebra import functions
+from stability.algebra.budget import spend
+from stability.algebra.conditions import (
+    FALSE,
+    NEGATIVE,
+    NONNEGATIVE,
+    NONZERO,
+    NULL,
+    POSITIVE,
+    REAL,
+    All,
+    Condition,
+    Relation,
+    all_of,
+    substituted,
+)
+from stability.algebra.rational import ONE, Rat
+from stability.algebra.region import Region
+from stability.algebra.ring import Atom
+from stability.errors import Undefined
+
+
+@dataclass(frozen=True)
+class Equation:
+    """`value` = 0. `source` names where it came from, and equations of an earlier `stage` are solved first."""
+
+    source: str
+    value: Rat
+    stage: int = 0
+
+
+@dataclass(frozen=True)
+class Step:
+    """`equation` = 0, which is what the source had become, gave this value for the unknown."""
+
+    source: str
+    equation: Rat
+    unknown: str
+    value: Rat
+
+
+@dataclass(frozen=True)
+class Branch:
+    """The solutions in which the `steps` hold, the remaining unknowns meet the `equations`, and so do the `conditions`.
+
+    `base` declares every variable. A branch is `special` if it needs an equation between the parameters.
+    """
+
+    base: Region
+    unknowns: tuple[str, ...]
+    equations: tuple[Equation, ...]
+    conditions: tuple[Condition, ...] = ()
+    steps: tuple[Step, ...] = ()
+    special: bool = False
+    stages: Mapping[str, int] = field(default_factory=dict)
+
+    @cached_property
+    def region(self) -> Region:
+        """A region that holds the branch, for deciding signs."""
+        return self.base.assume(*(part for part in self.conditions if isinstance(part, Relation)))
+
+    def given(self, *conditions: Condition) -> Branch:
+        whole = all_of([*self.conditions, *(part for part in conditions if not self._evident(part))])
+        return replace(self, conditions=whole.parts if isinstance(whole, All) else (whole,))
+
+    def _evident(self, condition: Condition) -> bool:
+        if not isinstance(condition, Relation):
+            return False
+        defined = condition.value.is_polynomial or 0 not in self.base.sign(condition.value.denominator)
+        return defined and self.base.sign(condition.value) <= condition.signs
+
+    def rewritten(self, old: Equation, *values: Rat) -> Branch:
+        """The branch with one equation replaced by any number of others."""
+        new = [replace(old, value=value) for value in values]
+        return self.with_equations([y for x in self.equations for y in (new if x is old else [x])])
+
+    def with_equations(self, equations: list[Equation]) -> Branch:
+        branch = replace(self, equations=tuple(equations))
+        if "region" in self.__dict__:
+            branch.__dict__["region"] = self.region
+        return branch
+
+    def assigned(self, equation: Equation, unknown: str, value: Rat) -> Branch:
+        """The branch after solving an equation for an unknown."""
+        change = {unknown: value}
+        try:
+            rest = [replace(x, value=x.value.subs(change).numerator) for x in self.equations if x is not equation]
+        except Undefined:
+            return replace(self, conditions=(FALSE,))
+        branch = replace(
+            self,
+            unknowns=tuple(name for name in self.unknowns if name != unknown),
+            equations=tuple(rest),
+            conditions=(),
+            steps=(*self.steps, Step(equation.source, equation.value, unknown, value)),
+        )
+        signs = self.base.signs[unknown]
+        duty = [Relation(value, signs)] if signs != REAL else []
+        return branch.given(*(substituted(part, change) for part in (*self.conditions, *duty)))
+
+    def values(self) -> dict[str, Rat]:
+        """Every solved unknown in terms of the remaining ones."""
+        found: dict[str, Rat] = {}
+        for step in reversed(self.steps):
+            found[step.unknown] = step.value.subs(found)
+        return found
+
+
+class Eliminator:
+    """`reluctance` ranks the unknowns: one with a higher number is kept longer."""
+
+    def __init__(self, reluctance: Mapping[str, int]) -> None:
+        self.reluctance = reluctance
+
+    def reduce(self, start: Branch) -> Iterator[Branch]:
+        """The branches in which no further move is possible."""
+        stack = [start]
+        while stack:
+            branch = stack.pop()
+            spend(1000)
+            if FALSE in branch.conditions or branch.region.empty:
+                continue
+            following = self._tidy(branch)
+            if following is None:
+                following = self._move(branch)
+            if following is None:
+                yield branch
+            else:
+                stack.extend(reversed(following))
+
+    def _tidy(self, branch: Branch) -> list[Branch] | None:
+        """Make each equation one factor that can vanish. Splitting waits, since another equation may end the branch."""
+        tidy, split = [], None
+        for equation in branch.equations:
+            if branch.base.is_zero(equation.value):
+                continue
+            factors = [part for part, power in equation.value.factors[1] if power > 0]
+            factors = [part for part in factors if 0 in branch.region.factor_sign(part)]
+            if not factors:
+                return []
+            whole = len(factors) == len(equation.value.factors[1]) and all(n == 1 for _, n in equation.value.factors[1])
+            tidy.append(equation if whole else replace(equation, value=math.prod(factors, start=ONE)))
+            if split is None and (len(factors) > 1 or not factors[0].uses(branch.unknowns)):
+                split = tidy[-1], factors
+        if len(tidy) != len(branch.equations) or any(a is not b for a, b in zip(tidy, branch.equations)):
+            return [branch.with_equations(tidy)]
+        if split is None:
+            return self._cases(branch)
+        equation, factors = split
+        options, earlier = [], []
+        for factor in factors:
+            if factor.uses(branch.unknowns):
+                options.append(branch.rewritten(equation, factor).given(*earlier))
+                earlier.append(Relation(factor, NONZERO))
+            else:
+                options.append(replace(branch.rewritten(equation).given(Relation(factor, NULL)), special=True))
+        return options
+
+    def _cases(self, branch: Branch) -> list[Branch] | None:
+        """Follow each piece of an abs, min or max of the unknowns."""
+        atoms = (atom for equation in branch.equations for atom in equation.value.atoms)
+        atom = next((x for x in atoms if x.function in functions.PIECEWISE and _holds(x, branch)), None)
+        if atom is None:
+            return None
+        switch, *values = functions.pieces(atom)
+        options = []
+        for side, value in zip((NONNEGATIVE, NEGATIVE), values):
+            equations = [replace(x, value=x.value.subs({atom: value}).numerator) for x in branch.equations]
+            options.append(branch.with_equations(equations).given(Relation(switch, side)))
+        return options
+
+    def _move(self, branch: Branch) -> list[Branch] | None:
+        stuck: set[str] = set()
+        for stage in sorted({equation.stage for equation in branch.equations}):
+            equations = [equation for equation in branch.equations if equation.stage == stage]
+            moves = (self._linear(branch, equations, stuck) or _invert(branch, equations)) or None
+            if (moves := moves or self.nonlinear(branch, equations)) is not None:
+                return moves
+            stuck.update(name for equation in equations for name in equation.value.symbols)
+        return None
+
+    def nonlinear(self, branch: Branch, equations: list[Equation]) -> list[Branch] | None:
+        """A move for equations that are linear in nothing. There is none by default."""
+        return None
+
+    def solved(self, branch: Branch, equation: Equation, unknown: str, value: Rat) -> Branch:
+        return branch.assigned(equation, unknown, value)
+
+    def _linear(self, branch: Branch, equations: list[Equation], stuck: set[str]) -> list[Branch] | None:
+        options = []
+        for equation in sorted(equations, key=lambda x: x.value.size):
+            value = equation.value
+            for unknown in branch.unknowns:
+                if unknown not in stuck and value.degree(unknown) == 1 and value.is_polynomial_in(unknown):
+                    rest, slope = value.coefficients(unknown)
+                    if branch.base.is_zero(slope):
+                        return [branch.rewritten(equation, rest)]
+                    options.append(
+                        (self._score(branch, equation, unknown, slope, rest), equation, unknown, slope, rest)
+                    )
+            if any(option[0][:4] == (False, False, False, 2) for option in options) and value.size > 2:
+                break
+        if not options:
+            return None
+        score, equation, unknown, slope, rest = min(options, key=lambda option: option[0])
+        if not score[0]:
+            return [self.solved(branch, equation, unknown, -rest / slope)]
+        generic = self.solved(branch.given(Relation(slope, NONZERO)), equation, unknown, -rest / slope)
+        return [generic, branch.rewritten(equation, slope, rest)]
+
+    def _score(self, branch: Branch, equation: Equation, unknown: str, slope: Rat, rest: Rat) -> tuple[int, ...]:
+        """Lower is better: a pivot that cannot vanish, then a value that is sure to be positive, then a short one."""
+        pivot = branch.region.sign(slope)
+        positive = branch.base.signs[unknown] == REAL or {pivot, branch.region.sign(rest)} == {POSITIVE, NEGATIVE}
+        foreign = branch.stages.get(unknown, equation.stage) != equation.stage
+        spread = sum(_terms_in(part, branch.unknowns) for part in (slope, rest))
+        return 0 in pivot, foreign, not positive, spread, self.reluctance.get(unknown, 0), equation.value.size
+
+
+def _terms_in(polynomial: Rat, unknowns: tuple[str, ...]) -> int:
+    """The number of terms, when only the unknowns count as variables."""
+    if not polynomial.uses(unknowns):
+        return 1
+    return len({tuple((x, n) for x, n in powers.items() if x in unknowns) for powers, _ in polynomial.terms()})
+
+
+def _holds(atom: Atom, branch: Branch) -> bool:
+    return Rat.symbol(atom).uses(branch.unknowns)
+
+
+def _invert(branch: Branch, equations: list[Equation]) -> list[Branch] | None:
+    """Turn exp(u) = c into u = log(c), and likewise for the other functions."""
+    for equation in equations:
+        atoms = [atom for atom in equation.value.atoms if _holds(atom, branch)]
+        if len(atoms) != 1 or equation.value.degree(atoms[0]) != 1:
+            continue
+        atom = atoms[0]
+        rest, slope = equation.value.coefficients(atom)
+        level = -rest / slope
+        if level.uses(branch.unknowns) or 0 in branch.region.sign(slope):
+            continue
+        if atom.function == "pow" and (atom.arguments[1].uses(branch.unknowns) or not level):
+            continue
+        duty = Relation(level, {"log": REAL, "sqrt": NONNEGATIVE}.get(atom.function, POSITIVE))
+        if substituted(duty, {}) == FALSE:
+            return [branch.given(FALSE)]
+        if atom.function == "pow":
+            inner = functions.power(level, 1 / atom.arguments[1])
+        else:
+            inner = (
+                level**2
+                if atom.function == "sqrt"
+                else functions.apply({"exp": "log"}.get(atom.function, "exp"), level)
+            )
+        others = [
+            replace(x, value=x.value.subs({atom: level}).numerator) for x in branch.equations if x is not equation
+        ]
+        inverted = replace(equation, value=(atom.arguments[0] - inner).numerator)
+        return [branch.with_equations([inverted, *others]).given(duty)]
+    return None

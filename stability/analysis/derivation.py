@@ -1,0 +1,329 @@
+"""Everything that can be derived from one model. Each part is computed when first asked for, once."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from functools import cache, cached_property, partial
+from typing import Literal
+
+from stability.algebra.conditions import FALSE, TRUE, Condition, Relation
+from stability.algebra.decide import implies
+from stability.algebra.rational import Rat, total
+from stability.algebra.region import Region
+from stability.analysis import sensitivity, warnings
+from stability.analysis.bifurcation import Bifurcation, bifurcation
+from stability.analysis.disease_free import Reference, reference_state, stable_without_disease
+from stability.analysis.equilibria import Equilibria, Equilibrium, equilibria
+from stability.analysis.extinction import Extinction, extinction
+from stability.analysis.flows import Flow, flows
+from stability.analysis.invariance import Invariance, containing_bounds, invariance, total_bounds, written_bounds
+from stability.analysis.linear import apart
+from stability.analysis.local import Local, by_coordinates, local_stability
+from stability.analysis.persistence import Dulac, Volterra, dulac, volterra
+from stability.analysis.proportions import in_proportions, is_scale_free
+from stability.analysis.reproduction import Hypothesis, NextGeneration, Number, next_generation
+from stability.analysis.scenario import ScenarioAnalysis
+from stability.analysis.sensitivity import Sensitivity
+from stability.analysis.style import Named, Style
+from stability.analysis.system import System
+from stability.analysis.warnings import ModelWarning
+from stability.errors import Undefined
+from stability.model import Model
+from stability.notation import Node, parse, substitute
+from stability.notation.tree import Name
+
+Progress = Callable[[str], None]
+Obstacle = Literal["no-infected", "no-disease-free", "no-closed-form", "not-smooth", "too-large"]
+_LARGE, _STEP = 400_000_000, 30_000_000
+_MOST_STATES_GLOBALLY = 24
+
+
+@dataclass(frozen=True)
+class Reproduction:
+    """R0, which is called `name`, is the largest of the `numbers`, or 0 if there are none."""
+
+    name: str
+    reference: Reference
+    point: Mapping[str, Rat]
+    generation: NextGeneration
+    numbers: tuple[Named, ...]
+
+
+class Derivation:
+    """`progress` is told the name of each step as it starts. A part that is None was not decided."""
+
+    def __init__(self, model: Model, progress: Progress | None = None, unit_total: bool = False) -> None:
+        self.model, self.system = model, System(model, unit_total=unit_total)
+        self.progress: Progress = progress or (lambda step: None)
+        self.local = cache(self._local)
+        self.global_stability = cache(self._global_stability)
+        self.invasion_numbers = cache(self._invasion_numbers)
+        self.style_at = cache(self._style_at)
+        self.system.region  # noqa: B018  (contradictory assumptions are refused at once)
+
+    @cached_property
+    def flows(self) -> list[Flow]:
+        return apart(lambda: flows(self.system), _LARGE) or []
+
+    @cached_property
+    def invariance(self) -> Invariance | None:
+        """Positivity and the invariant region; None in the real domain."""
+        system, states = self.system, self.system.states
+
+        def largest() -> Invariance:
+            wished = [*written_bounds(system, states), *containing_bounds(system, system.region, states)]
+            if len(states) <= _MOST_STATES_GLOBALLY:
+                wished += total_bounds(system, system.region, states, self.flows)
+            return invariance(system, system.region, states, wished)
+
+        return None if self.model.domain == "real" else apart(largest, _LARGE)
+
+    @cached_property
+    def warnings(self) -> tuple[ModelWarning, ...]:
+        self.progress("warnings")
+        system, found = self.system, list[ModelWarning]()
+        if self.invariance is not None:
+            found += warnings.orthant_warnings(system, self.invariance)
+            found += apart(lambda: list(warnings.flow_warnings(system)), _STEP) or []
+            if not system.infected and (states := warnings.seemingly_infected(system, self.flows)):
+                found.append(ModelWarning("infected-not-given", ", ".join(states), states=states))
+        found += apart(lambda: list(warnings.total_warnings(system)), _STEP) or []
+        for name, scenario in self.scenarios.items():
+            found += [
+                ModelWarning("scenario-assumption", name, scenario=name, assumption=x)
+                for x in scenario.broken_assumptions
+            ]
+        return tuple(found)
+
+    @cached_property
+    def proportions(self) -> Derivation | None:
+        """For a model that scales with its population, the analysis of its proportions."""
+        if not apart(lambda: is_scale_free(self.system), _STEP):
+            return None
+        return Derivation(in_proportions(self.system), self.progress, unit_total=True)
+
+    @cached_property
+    def disease_free(self) -> Equilibria:
+        """For a model without infected states, all the equilibria."""
+        self.progress("disease-free")
+        return equilibria(self.system, healthy=True)
+
+    @cached_property
+    def endemic(self) -> Equilibria:
+        self.reproduction  # noqa: B018  (new names are given in one order, whatever is asked for first)
+        self.progress("endemic")
+        return equilibria(self.system, healthy=False) if self.system.infected else Equilibria(())
+
+    @cached_property
+    def families(self) -> tuple[Equilibrium, ...]:
+        """The families worth listing: none that needs special parameters, or that lies on the rim of a continuum."""
+        generic = (*self.disease_free.generic, *self.endemic.generic)
+        wide = [family for family in generic if family.is_continuum]
+        return tuple(
+            x for x in generic if not any(y.face < x.face and y.kind == x.kind and _borders(x, y) for y in wide)
+        )
+
+    @cached_property
+    def _reproduction(self) -> Reproduction | Obstacle:
+        system = self.system
+        if not system.infected:
+            return "no-infected"
+        reference = apart(lambda: reference_state(system, self.disease_free.generic), _LARGE)
+        if reference is None:
+            return "no-disease-free" if self.disease_free.complete and not self.disease_free.generic else "too-large"
+        point, region = reference.equilibrium.point, reference.equilibrium.region
+        if point is None or region is None:
+            return "no-closed-form"
+        self.progress("reproduction")
+        try:
+            linearised = self.local(reference.equilibrium) if reference.choice != "wholly-susceptible" else None
+            generation = linearised.invasion if linearised else None
+            generation = generation or apart(lambda: next_generation(system, point, region, system.infected), _LARGE)
+            numbers = generation and apart(lambda: generation.numbers, _LARGE)
+        except Undefined:
+            return "not-smooth"
+        if generation is None or numbers is None:
+            return "too-large"
+        name = system.fresh("R0", "R_0", "Rzero")
+        named = [Named(name if len(numbers) == 1 else self._label(name, x, numbers), x) for x in numbers]
+        return Reproduction(name, reference, point, generation, tuple(named))
+
+    def _label(self, stem: str, number: Number, numbers: tuple[Number, ...]) -> str:
+        """R0_H where the states of each block have a suffix of their own, otherwise R0_1, R0_2 and so on."""
+        suffixes = [{state.rpartition("_")[2] for state in other.states if "_" in state} for other in numbers]
+        telling = all(len(x) == 1 for x in suffixes) and len(set().union(*suffixes)) == len(numbers)
+        place = numbers.index(number)
+        return self.system.fresh(f"{stem}_{min(suffixes[place]) if telling else place + 1}")
+
+    @property
+    def reproduction(self) -> Reproduction | None:
+        return self._reproduction if isinstance(self._reproduction, Reproduction) else None
+
+    @property
+    def obstacle(self) -> Obstacle | None:
+        """Why there is no `reproduction`."""
+        return None if isinstance(self._reproduction, Reproduction) else self._reproduction
+
+    @cached_property
+    def hypotheses(self) -> tuple[Hypothesis, ...]:
+        """Those of the next-generation method. Infection cannot arise from nothing, or there would be no R0."""
+        if self.reproduction is None:
+            return ()
+        system, found = self.system, self.reproduction
+        healthy = dict.fromkeys(system.infected, 0)
+
+        def all_of_them() -> tuple[Hypothesis, ...]:
+            closed = not any(term.role == "import" for state in healthy for term in system.terms[state])
+            stable = stable_without_disease(system, found.reference.equilibrium)
+            return Hypothesis("no-import", closed), *found.generation.hypotheses, stable
+
+        return apart(all_of_them, _LARGE) or (Hypothesis("dies-out", None),)
+
+    @cached_property
+    def style(self) -> Style:
+        """For results in the parameters."""
+        found = self.reproduction
+        if found is None:
+            return Style(self.system, self.system.with_states(self.system.region))
+        return Style(self.system, self.system.with_states(found.generation.region), found.numbers, found.name)
+
+    def _style_at(self, family: Equilibrium) -> Style:
+        """For results about one family, which may use its own names."""
+        system, aliases = self.system, dict[Node, Rat]()
+        for root in family.quadratics:
+            spelled = {value: Name(name) for name, value in family.named.items() if value in root.coefficients}
+            if len(spelled) == 3:
+                a, b, c = root.coefficients
+                discriminant = parse("b^2 - 4*a*c")
+                aliases |= {node: value for value, node in spelled.items()}
+                aliases[substitute(discriminant, dict(zip("abc", map(spelled.__getitem__, (a, b, c)))))] = (
+                    b * b - 4 * a * c
+                )
+        coordinates = [name for name in family.named if Name(name) not in aliases]
+        region = system.with_states(system.region, [*system.states, *coordinates])
+        if self.reproduction and self.reproduction.reference.equilibrium.exists == TRUE:
+            region = system.with_states(self.style.region, [x for x in coordinates if x not in self.style.region.signs])
+        return Style(system, region, self.style.numbers, self.style.r0, aliases, family.region)
+
+    def _local(self, family: Equilibrium) -> Local | None:
+        """None where the model is not smooth, or the family is out of reach."""
+        self.progress("stability")
+        rivals = self.endemic.generic if family.kind == "endemic" else self.disease_free.generic
+        return local_stability(self.system, family, alone=sum(x.face == family.face for x in rivals) == 1)
+
+    def place(self, family: Equilibrium) -> int:
+        """The family's number in a report: E_0, E_1 and so on."""
+        return self.families.index(family) if family in self.families else len(self.families)
+
+    def _invasion_numbers(self, family: Equilibrium) -> tuple[Named, ...]:
+        """The numbers that must be below 1 at a family, under their names."""
+        linearised, found = self.local(family), []
+        numbers = linearised.resisted if linearised else ()
+        known = {named.number.polynomial: named for named in self.style.numbers}
+        for number in numbers:
+            if number.polynomial in known:
+                found.append(known[number.polynomial])
+            else:
+                suffix = number.states[0] if len(numbers) > 1 else ""
+                found.append(Named(self.system.fresh(f"Rinv_{self.place(family)}{suffix.replace('_', '')}"), number))
+        return tuple(found)
+
+    @cached_property
+    def bifurcation(self) -> Bifurcation | None:
+        """For a map whose hypotheses hold for some parameters only, it speaks of those."""
+        found = self.reproduction
+        failing = [hypothesis for hypothesis in self.hypotheses if not hypothesis.holds]
+        if found is None or (failing and not (self.model.discrete and all(x.needs for x in failing))):
+            return None
+        self.progress("bifurcation")
+
+        def direction(point: Mapping[str, Rat], generation: NextGeneration) -> Bifurcation | None:
+            if failing:
+                generation = replace(
+                    generation, region=generation.region.assume(*(y for x in failing for y in x.needs))
+                )
+            return None if generation.region.empty else bifurcation(self.system, point, generation)
+
+        return apart(partial(direction, found.point, found.generation), _STEP, 4)
+
+    @cached_property
+    def extinction(self) -> Extinction | None:
+        """The proof that the disease-free state is globally stable for R0 < 1."""
+        found = self.reproduction
+        if found is None or len(self.system.states) > _MOST_STATES_GLOBALLY:
+            return None
+        self.progress("global")
+        return apart(lambda: extinction(self.system, found.point, found.generation, self.flows), _STEP, 4)
+
+    def _global_stability(self, family: Equilibrium) -> Volterra | Dulac | None:
+        """The proof that a family without zero states attracts every positive solution wherever it exists."""
+        if family.zero or family.is_continuum or len(self.system.states) > _MOST_STATES_GLOBALLY:
+            return None
+        linearised = self.local(family)
+        if linearised is None or self.model.discrete or linearised.condition == FALSE:
+            return None
+        self.progress("global")
+        own = linearised if linearised.coordinates else by_coordinates(self.system, family)
+        chart = own.coordinates if own else None
+        found = apart(lambda: volterra(self.system, chart), _STEP // 3, 3) if chart else None
+        if found or linearised.condition != TRUE or not self._is_only_past_threshold(family):
+            return found
+        return apart(lambda: dulac(self.system, family.region or Region(), self.flows), _STEP // 3, 3)
+
+    def _is_only_past_threshold(self, family: Equilibrium) -> bool:
+        found = self.reproduction
+        alone = self.endemic.complete and self.endemic.families == (family,) and family.region is not None
+        if not alone or found is None or len(found.numbers) != 1 or not found.generation.is_threshold:
+            return False
+        above = Relation(-total(found.numbers[0].number.polynomial))
+        return bool(apart(lambda: implies(family.region or Region(), TRUE, above), _STEP // 10))
+
+    def stable_when(self, family: Equilibrium) -> Condition | None:
+        """Exact given existence, boundaries aside. A Lyapunov function settles what the Jacobian left open."""
+        linearised = self.local(family)
+        if linearised is None:
+            return None
+        if linearised.condition in (TRUE, FALSE) or not self.global_stability(family):
+            return linearised.condition
+        return TRUE
+
+    @cached_property
+    def sensitivities(self) -> tuple[Sensitivity, ...]:
+        """For each named number, every parameter that it depends on and that could be done in time."""
+        found, region = [], self.style.region
+
+        def of(named: Named, parameter: str) -> Sensitivity:
+            index = sensitivity.index(region, named.number, named.name, parameter)
+            critical = apart(lambda: sensitivity.critical_forms(region, named.number, parameter), 1_000_000)
+            return Sensitivity(named.name, parameter, index, critical)
+
+        for named in self.style.numbers:
+            used = {
+                x
+                for value in named.number.polynomial
+                for name in value.symbols
+                for x in region.expand(Rat.symbol(name)).symbols
+            }
+            found += [
+                apart(partial(of, named, parameter), 3_000_000)
+                for parameter in self.model.parameters
+                if parameter in used
+            ]
+        return tuple(item for item in found if item and item.index)
+
+    @cached_property
+    def scenarios(self) -> dict[str, ScenarioAnalysis]:
+        unit = self.system.unit_total
+        return {name: ScenarioAnalysis(self.model, x, unit) for name, x in self.model.scenarios.items()}
+
+
+def _borders(rim: Equilibrium, continuum: Equilibrium) -> bool:
+    """Whether the continuum's formula, carried to the rim's free states and zeros, gives the rim."""
+    if rim.point is None or continuum.point is None:
+        return False
+    try:
+        at = {state: rim.point[state] for state in continuum.free}
+        return all(value.subs(at) == rim.point[state] for state, value in continuum.point.items())
+    except Undefined:
+        return False

@@ -1,0 +1,244 @@
+"""Local stability of a family of equilibria, for all parameters."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import cached_property, partial
+
+from stability.algebra import matrices, sampling
+from stability.algebra.conditions import FALSE, NEGATIVE, POSITIVE, TRUE, Condition, Relation, all_of, any_of
+from stability.algebra.decide import find, prove, witness
+from stability.algebra.matrices import Matrix
+from stability.algebra.rational import Rat
+from stability.algebra.region import Region
+from stability.algebra.simplify import simplify
+from stability.analysis import linear
+from stability.analysis.coordinates import Coordinates, coordinates
+from stability.analysis.equilibria import Equilibrium, within
+from stability.analysis.linear import Block, Factor, Test, apart
+from stability.analysis.reproduction import NextGeneration, Number, next_generation
+from stability.analysis.system import System
+from stability.criteria.counting import count_rational
+from stability.errors import Undefined
+
+_SHORT_ENTRY, _SHORT_BLOCK, _SHORT_TEST = 40, 3, 150
+_SAMPLES = 400
+
+
+@dataclass(frozen=True, eq=False)
+class Local:
+    """The linearisation at a family, after substituting `values`: its closed form, or its own `coordinates`.
+
+    Where a conservation law has dropped a state, stability is meant within the level set. With `off_fold` the
+    region leaves out the parameters at which the family's root of a quadratic is a double one.
+    """
+
+    system: System
+    equilibrium: Equilibrium
+    values: Mapping[str, Rat]
+    region: Region
+    coordinates: Coordinates | None = None
+    off_fold: bool = False
+    outline: Local | None = None  # the closed form, in which invasion numbers read better
+
+    @cached_property
+    def jacobian(self) -> Matrix:
+        def at_rest(entry: Rat) -> Rat:
+            value = entry.subs(self.values)
+            return Rat.of(0) if self.region.is_zero(value) else value
+
+        return self.system.linear_part(matrices.mapped(self.system.reduced_jacobian, at_rest))
+
+    @cached_property
+    def blocks(self) -> tuple[Block, ...]:
+        return linear.split(self.system.kept, self.jacobian, self.region, self.system.time)
+
+    @cached_property
+    def invasion(self) -> NextGeneration | None:
+        """The next generation of the infected states that vanish here, if it is proved to be their threshold."""
+        system = self.system
+        if self.outline and self.outline.invasion:
+            return self.outline.invasion
+        absent = [state for state in system.infected if state in self.equilibrium.zero]
+        present = [place for place, state in enumerate(system.kept) if state not in absent]
+        rows = [row for state, row in zip(system.kept, self.jacobian) if state in absent]
+        if not absent or len(rows) < len(absent) or any(row[place] for row in rows for place in present):
+            return None
+
+        def threshold() -> NextGeneration | None:
+            found = next_generation(system, self.values, self.region, absent)
+            return found if found.is_threshold and found.numbers is not None else None
+
+        return apart(threshold, _work(self.equilibrium))
+
+    def is_invading(self, block: Block) -> bool:
+        return self.invasion is not None and block.states[0] in self.invasion.states
+
+    @cached_property
+    def _unproved(self) -> list[tuple[Factor, Test]] | None:
+        found = [block.open_tests() for block in self.blocks if not self.is_invading(block)]
+        return None if None in found else [pair for tests in found for pair in tests or ()]
+
+    @property
+    def is_evident(self) -> bool:
+        """Whether all but the invasion is settled by the signs of terms."""
+        return self._unproved == []
+
+    @cached_property
+    def open_tests(self) -> list[tuple[Factor, Test]] | None:
+        """The tests that are not proved positive, or None if a polynomial is out of reach."""
+        if self._unproved is None:
+            return None
+        return [
+            (factor, test)
+            for factor, test in self._unproved
+            if test.value is None or test.value.size > _SHORT_TEST or test.proof_within(self.region) is None
+        ]
+
+    @cached_property
+    def requirements(self) -> list[Rat] | None:
+        """All positive: stable. One negative: unstable. None if they are too large to write out."""
+        if self.open_tests is None or any(test.value is None for _, test in self.open_tests):
+            return None
+        values = [test.value for _, test in self.open_tests if test.value is not None]
+        return list(dict.fromkeys([*(self.invasion.below_one if self.invasion else []), *values]))
+
+    @cached_property
+    def resisted(self) -> tuple[Number, ...]:
+        """The invasion numbers that are not proved to be always below 1."""
+
+        def always(number: Number) -> bool:
+            short = sum(value.size for value in number.below_one) <= _SHORT_TEST
+            return short and all(prove(self.region, Relation(value), 2_000_000) for value in number.below_one)
+
+        numbers = self.invasion.numbers if self.invasion else ()
+        return tuple(number for number in numbers if not apart(partial(always, number), 6_000_000))
+
+    @cached_property
+    def beyond_invasion(self) -> Condition | None:
+        """What stability needs besides invasion numbers below 1; None unless it is short."""
+        values = [test.value for _, test in self.open_tests or ()]
+        if self.open_tests is None or any(value is None or value.size > _SHORT_TEST for value in values):
+            return None
+        if any(self.region.is_zero(value) for value in self.requirements or ()):
+            return FALSE
+        rest = all_of(Relation(value) for value in values if value is not None)
+        if sum(value.size for value in self.requirements or ()) > _SHORT_TEST:
+            return rest
+
+        def shortened() -> Condition:
+            if find(self.region, all_of([self._resistance, rest]), 4_000_000, tries=20).impossible:
+                return FALSE
+            return simplify(within(self.region, self._resistance), rest)
+
+        return apart(shortened, 15_000_000) or rest
+
+    @property
+    def _resistance(self) -> Condition:
+        return all_of(Relation(value) for number in self.resisted for value in number.below_one)
+
+    @property
+    def condition(self) -> Condition | None:
+        """Exactly when the equilibrium, where it exists, is hyperbolic and stable; None unless it is short."""
+        return None if self.beyond_invasion is None else all_of([self._resistance, self.beyond_invasion])
+
+    @cached_property
+    def counterexample(self) -> dict[str, Fraction] | None:
+        """Parameters (and coordinates) at which the equilibrium exists and has an unstable eigenvalue."""
+        if self.condition == TRUE:
+            return None
+        if self.condition is not None and self.requirements:
+            unstable = any_of(Relation(value, NEGATIVE) for value in self.requirements)
+            found = apart(lambda: witness(self.region, unstable, tries=_SAMPLES), 40_000_000)
+            return found.point if found else None
+        return apart(lambda: next(self.unstable_points(self.region), None), 30_000_000, 3)
+
+    def unstable_points(self, region: Region) -> Iterator[dict[str, Fraction]]:
+        """Points of a part of the region at which exact arithmetic finds an unstable eigenvalue."""
+        for point in sampling.points(region, _SAMPLES):
+            try:
+                values = sampling.completed(region, point)
+                matrix = matrices.mapped(self.jacobian, lambda entry, at=values: entry.subs(at))  # type: ignore[misc]
+            except Undefined:
+                continue
+            if (
+                matrices.is_numeric(matrix)
+                and count_rational(matrices.characteristic(matrix), self.system.time).outside
+            ):
+                yield point
+
+
+def explicit(system: System, family: Equilibrium) -> Local | None:
+    """The linearisation in the parameters alone. None without a closed form, or where the model is not smooth."""
+    if family.point is None or family.region is None:
+        return None
+    return _smooth(Local(system, family, family.point, family.region))
+
+
+def by_coordinates(system: System, family: Equilibrium) -> Local | None:
+    """The linearisation at any equilibrium on the family's face."""
+
+    def chart() -> Coordinates | None:
+        try:
+            return coordinates(system, family.face)
+        except Undefined:
+            return None
+
+    found = apart(chart, 10_000_000)
+    return found and _smooth(Local(system, family, found.values, found.region, found))
+
+
+def _smooth(local: Local) -> Local | None:
+    try:
+        return local if apart(lambda: local.blocks, _work(local.equilibrium)) is not None else None
+    except Undefined:
+        return None
+
+
+def _work(family: Equilibrium) -> int:
+    return 400_000_000 if family.kind == "disease-free" else 6_000_000
+
+
+def local_stability(system: System, family: Equilibrium, alone: bool) -> Local | None:
+    """The linearisation that says most, and most plainly. `alone` says that no other family shares the face."""
+    closed = explicit(system, family)
+    if closed and (family.kind == "disease-free" or family.is_continuum):
+        return closed
+    short = closed if closed and _is_short(closed) else None
+    if short and short.is_evident:
+        return short
+    own = by_coordinates(system, family)
+    if own and closed and alone and not family.named:
+        own = replace(own, outline=closed)
+    if own is None or own.is_evident:
+        return own or closed
+    if family.quadratics:
+        return apart(lambda: _on_its_branch(own), 5_000_000) or own
+    return short or own
+
+
+def _on_its_branch(local: Local) -> Local:
+    """Tell the two roots of a quadratic apart, by the sign of its slope."""
+    family = local.equilibrium
+    states = {
+        step.value.variables[0]: Rat.symbol(step.unknown) for step in family.steps if _is_name(step.value, family)
+    }
+    slopes = []
+    for root in family.quadratics:
+        a, b, _ = root.coefficients
+        slopes.append(((2 * a * Rat.symbol(root.unknown) + b) * root.side).subs(states).subs(local.values))
+    if not (needed := [slope for slope in slopes if local.region.sign(slope) != POSITIVE]):
+        return local
+    return replace(local, region=local.region.assume(*map(Relation, needed)), off_fold=True)
+
+
+def _is_name(value: Rat, family: Equilibrium) -> bool:
+    return any(value == Rat.symbol(name) for name in family.named)
+
+
+def _is_short(local: Local) -> bool:
+    entries = (entry for block in local.blocks for row in block.matrix for entry in row)
+    small = all(len(block.states) <= _SHORT_BLOCK or local.is_invading(block) for block in local.blocks)
+    return small and all(entry.size <= _SHORT_ENTRY for entry in entries)

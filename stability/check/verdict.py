@@ -1,0 +1,131 @@
+"""What a check finds, as data."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Literal
+
+from stability.claims import Claim, Path
+from stability.notation import Node
+
+Outcome = Literal["holds", "equivalent", "fails", "vacuous", "undecided"]
+Edit = Literal["sign", "brackets", "symbol", "factor", "exponent", "term", "digits"]
+
+Reason = Literal[
+    # holds
+    "identity",  # both sides are equal for all admissible values
+    "proved",  # the opposite case was shown to be impossible
+    "recomputed",  # the scenario's numbers were computed with digits to spare
+    # equivalent
+    "power",  # a power of R0, such as R0 without its square root
+    "split",  # another number that passes 1 exactly where R0 does
+    # fails
+    "differs",  # a formula or number is not the right one
+    "unknown-symbol",
+    "undefined",  # the claim's formula has no value at the counterexample
+    "shape",  # the wrong number of entries; `expected` has the right ones
+    "not-at-rest",  # the point is no equilibrium: `expected` has the rate of change of the state at `place`
+    "no-such-equilibrium",
+    "not-sufficient",  # the condition is met but the statement is false
+    "not-necessary",  # the statement is true but the condition is not met
+    "neither",  # neither sufficient nor necessary: there are two counterexamples
+    "false",  # a statement without a condition is false at the counterexample
+    # vacuous
+    "never-met",
+    "never-exists",
+    # undecided
+    "open",  # neither proof nor counterexample was found
+    "budget",
+    "no-r0",  # the model has no R0, or none in closed form
+    "boundary",  # it hangs on a non-hyperbolic equilibrium, which linearisation cannot judge
+]
+
+# How an edit changes `before` into `after`. `subject` is the part that it adds, drops or brackets.
+Change = Literal[
+    "flip", "add-brackets", "drop-brackets", "replace", "multiply", "divide", "drop-factor", "add-term", "drop-term"
+]
+
+
+@dataclass(frozen=True)
+class Counterexample:
+    """Exact values that respect the assumptions, and what putting them back in gave.
+
+    `point` holds the parameters, and the states too for a claim about all states. `equilibrium` and `eigenvalues` are
+    rounded from certified values. `shows` tells the two counterexamples of a wrong condition apart.
+    """
+
+    point: Mapping[str, Fraction]
+    claimed: Fraction | float | None = None
+    actual: Fraction | float | None = None
+    equilibrium: Mapping[str, float] | None = None
+    eigenvalues: tuple[complex, ...] = ()
+    r0: float | None = None
+    shows: Literal["not-sufficient", "not-necessary"] | None = None
+
+
+@dataclass(frozen=True)
+class Correction:
+    """The right value for one entry of a claim. `claimed` is the entry as printed, if the claim has it.
+
+    `place` is a path into the claim's keys, such as ("matrix", 1, 0), ("point", "S"), ("rows", 3, "I") or ("iff",).
+    A printed number is text; `right` is then text too, to the same number of places or more.
+    """
+
+    place: Path
+    claimed: Node | str | None
+    right: Node | str
+
+
+@dataclass(frozen=True)
+class Repair:
+    """One edit after which the claim was proved to get the verdict `outcome`.
+
+    The edit is to the claim's entry at `place`, or, if `equation` names a state, to that equation of the model.
+    `before` and `after` are the part that changes, and `result` is the whole entry or equation afterwards.
+    """
+
+    edit: Edit
+    change: Change
+    place: Path
+    before: Node | str
+    after: Node | str
+    result: Node | str
+    subject: Node | None = None
+    equation: str | None = None
+    outcome: Outcome = "holds"
+    together: tuple[Repair, ...] = ()  # further edits that are needed as well
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """`definitions` explain the abbreviations in `expected`. `unknown` maps a stray name to the one likely meant.
+
+    `follows` is the id of an earlier failed claim that accounts for this one. `agreed` counts the samples that were
+    tried without finding a counterexample, which proves nothing. `remarks` are worth knowing whatever the verdict.
+    """
+
+    claim: Claim
+    outcome: Outcome
+    reason: Reason
+    expected: tuple[Correction, ...] = ()
+    counterexamples: tuple[Counterexample, ...] = ()
+    repairs: tuple[Repair, ...] = ()
+    definitions: Mapping[str, Node] = field(default_factory=dict)
+    unknown: Mapping[str, str | None] = field(default_factory=dict)
+    follows: str | None = None
+    agreed: int = 0
+    remarks: tuple[Remark, ...] = ()
+
+
+@dataclass(frozen=True)
+class Remark:
+    """ "turns-negative": the state `subject` is negative at `step` of a printed table.
+    "within-total": stability is meant within the level set of the conserved total `subject`.
+    "not-necessary": a sufficient condition that holds is stricter than it need be; `expected` has the exact one.
+    """
+
+    code: Literal["turns-negative", "within-total", "not-necessary"]
+    subject: str = ""
+    step: int | None = None
