@@ -1,0 +1,62 @@
+"""Small pieces that sentences are made of: numbers, lists of values, and runs of sentences."""
+
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
+
+from stability.claims import PRINTED
+from stability.notation import Node, tree
+from stability.notation.tree import Name, Number
+from stability.report.inline import Text, TextLike, inline
+from stability.report.language import Phrases
+from stability.report.mathematics import IMAGINARY, Math, Value, chain
+
+Quantity = Fraction | int | float | complex
+_LONGEST_EXACT = 10**13
+
+
+def quantity(value: Quantity, digits: int = 4) -> Math:
+    """Exact where that is short, and otherwise rounded."""
+    if isinstance(value, float | complex):
+        return Value(value, digits)
+    if abs(value.numerator) * value.denominator < _LONGEST_EXACT or isinstance(tree.number(abs(value)), Number):
+        return tree.number(value)
+    return Value(float(value), max(digits, 6))
+
+
+def equals(name: str | Node, value: Quantity, digits: int = 4) -> Math:
+    """An equality, or an approximate one if the value had to be rounded."""
+    shown = quantity(value, digits)
+    rounded = isinstance(shown, Value) and (isinstance(value, complex) or float(f"{float(value):.{digits}g}") != value)
+    return chain(Name(name) if isinstance(name, str) else name, shown, relations="~" if rounded else "=")
+
+
+def printed(value: Node | str) -> Node | str:
+    """A printed number as mathematics, with its digits as they were."""
+    if not isinstance(value, str) or not value or not (found := PRINTED.fullmatch(value)):
+        return value
+    terms: list[tuple[int, Node]] = []
+    for part, unit in ((found["real"], []), (found["imaginary"], [IMAGINARY])):
+        if part is not None:
+            digits = [Number(part.lstrip("+-"))] if part.lstrip("+-") else []
+            terms.append((-1 if part.startswith("-") else 1, tree.quotient([*digits, *unit], [])))
+    return tree.add(terms)
+
+
+def separated(parts: Iterable[TextLike], separator: str = " ") -> Text:
+    """The parts that are not empty, with a separator between them."""
+    kept = [text for part in parts if (text := inline(part))]
+    return inline([(separator * bool(place), text) for place, text in enumerate(kept)])
+
+
+def listed(parts: Iterable[TextLike], phrases: Phrases) -> Text:
+    """A list that holds numbers. A decimal comma would run into commas between them."""
+    return separated(parts, "; " if phrases.word("format.decimal") == "," else ", ")
+
+
+def assignments(point: Mapping[str, Quantity], phrases: Phrases, digits: int = 4) -> Text:
+    """a = 1, b = 2. Names with a prime are the prover's own."""
+    return listed((equals(name, value, digits) for name, value in point.items() if "'" not in name), phrases)
+
+
+def symbols(names: Iterable[str], phrases: Phrases) -> Text:
+    return phrases.join(map(Name, names))
