@@ -8,6 +8,7 @@ from itertools import count
 from stability.claims import Claim
 from stability.errors import InputError
 from stability.model import Model, Parameter, placed
+from stability.numeric.plan import Run
 
 
 @dataclass(frozen=True)
@@ -15,7 +16,8 @@ class Loaded:
     """A model with its claims.
 
     `notes` say how the source was understood. `outputs` names the definitions and parameters that belong in a
-    simulation's table beside the states. `variant` is X for the `model_X` of a Python file.
+    simulation's table beside the states. `variant` is X for the `model_X` of a Python file. `runs` are the
+    simulations that its report should carry.
     """
 
     model: Model
@@ -23,6 +25,7 @@ class Loaded:
     notes: tuple[str, ...] = ()
     outputs: tuple[str, ...] = ()
     variant: str = ""
+    runs: tuple[Run, ...] = ()
 
 
 def identified(claims: Iterable[Claim]) -> tuple[Claim, ...]:

@@ -11,6 +11,7 @@ from stability.claims import Claim
 from stability.errors import InputError
 from stability.model import Model, placed
 from stability.read.loaded import Loaded, identified
+from stability.read.runs import read_runs
 
 
 def read_python(content: str, path: Path) -> tuple[Loaded, ...]:
@@ -22,7 +23,15 @@ def read_python(content: str, path: Path) -> tuple[Loaded, ...]:
     if not keys:
         raise InputError("the file defines no model", mend="Add model = Model({...}, infected=[...]).")
     keys.sort(key=lambda key: key != "model")
-    return tuple(Loaded(space[key], _claims(space, "claims" + key[5:]), variant=key[6:]) for key in keys)
+    return tuple(
+        Loaded(
+            space[key],
+            _claims(space, "claims" + key[5:]),
+            variant=key[6:],
+            runs=read_runs(space.get("runs" + key[5:], ()), space[key]),
+        )
+        for key in keys
+    )
 
 
 def _run(content: str, path: Path) -> dict[str, Any]:

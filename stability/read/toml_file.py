@@ -14,6 +14,7 @@ from stability.notation.parser import is_plain
 from stability.notation.spelling import GREEK_WORDS
 from stability.notation.tree import Name
 from stability.read.loaded import Loaded, identified
+from stability.read.runs import read_runs
 
 FORMAT = 1
 MAX_TOML = 1_000_000
@@ -23,6 +24,7 @@ _TYPES: dict[str, type | tuple[type, ...]] = {
     **dict.fromkeys(("infected", "assume", "outputs"), (list, str)),
     **dict.fromkeys(("parameters", "definitions", "totals", "equations", "new_infections", "scenarios"), dict),
     "claims": list,
+    "runs": list,
 }
 
 
@@ -30,7 +32,7 @@ def read_toml(content: str, folder: Path, encoding: str | None = None) -> Loaded
     """The model and claims of a TOML text; the tables that its claims name are looked for in `folder`."""
     data = _document(content)
     _check_keys(data)
-    entries, outputs = data.pop("claims", []), data.pop("outputs", [])
+    entries, outputs, runs = data.pop("claims", []), data.pop("outputs", []), data.pop("runs", [])
     model = Model(data.pop("equations", {}), **data)
     notes = [] if "parameters" in data else _likely_products(model)
     claims = []
@@ -41,7 +43,7 @@ def read_toml(content: str, folder: Path, encoding: str | None = None) -> Loaded
     for name in outputs:
         if name not in (known := [*model.definitions, *model.parameters]):
             raise InputError(f"{name} is not a definition or a parameter", "outputs", suggestion(str(name), known))
-    return Loaded(model, identified(claims), tuple(notes), tuple(outputs))
+    return Loaded(model, identified(claims), tuple(notes), tuple(outputs), runs=read_runs(runs, model))
 
 
 def _document(content: str) -> dict[str, Any]:
