@@ -34,7 +34,7 @@ class Rule:
 
 @dataclass(frozen=True)
 class Markers:
-    """Shapes: circle, square, triangle, diamond, cross, dot."""
+    """Shapes: circle, square, triangle, diamond, cross, and the small point and dot."""
 
     x: Sequence[float]
     y: Sequence[float]

@@ -15,7 +15,7 @@ from stability.report.mathematics import Value
 
 _GRID_GREYS = (0.93, 0.7, 0.45, 0.2, 0.82, 0.57, 0.33, 0.05)
 _CORNERS = {"circle": (16, 0.0, 0.075), "square": (4, 0.125, 0.095), "triangle": (3, 0.25, 0.105)}
-_CORNERS |= {"diamond": (4, 0.0, 0.1), "dot": (6, 0.0, 0.025)}
+_CORNERS |= {"diamond": (4, 0.0, 0.1), "point": (8, 0.0, 0.035), "dot": (6, 0.0, 0.025)}
 _MOST_MARKERS, _FAR = 2500, 20.0
 Measure = Callable[[Text], float]
 

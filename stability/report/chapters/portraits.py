@@ -1,0 +1,138 @@
+"""Sections built around one figure each: eigenvalues, the phase plane and the bifurcation diagram."""
+
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+
+from stability.analysis.branches import Branches, branches
+from stability.analysis.choices import horizon, leading_scenario, telling_parameters, telling_span
+from stability.analysis.critical import critical_values
+from stability.analysis.derivation import Derivation
+from stability.analysis.plane import best_pair, plane
+from stability.analysis.variation import Variation
+from stability.errors import InputError
+from stability.notation.tree import Name
+from stability.numeric.plan import Run
+from stability.numeric.simulate import simulate
+from stability.report.chapters.responses import DASH, r0_name
+from stability.report.document import BlockLike, Section, Table, figure, paragraph, section, table
+from stability.report.inline import Code, Reference, TextLike
+from stability.report.language import Phrases
+from stability.report.mathematics import chain
+from stability.report.plots.bifurcation import bifurcation_plot, telling_states
+from stability.report.plots.common import shown
+from stability.report.plots.phase import ROWS, phase_plot
+from stability.report.plots.spectrum import spectrum_plot
+
+# A diagram analyses a hundred or so scenarios, which is cheap only for a small model.
+_MOST_SPECTRA, _MOST_STATES, _MOST_SAMPLES = 4, 5, 160
+
+
+def geometry_section(derivation: Derivation, runs: Sequence[Run], phrases: Phrases) -> Section | None:
+    isolated = {
+        name: analysis
+        for name, analysis in derivation.scenarios.items()
+        if any(point.eigenvalues and point.stable is not None for point in analysis.equilibria)
+    }
+    names = list(isolated)[:_MOST_SPECTRA]
+    spectra: list[BlockLike] = []
+    if names:
+        plot = spectrum_plot([(Code(name) if len(names) > 1 else None, isolated[name]) for name in names], phrases)
+        caption = phrases("simulation.geometry.spectrum", scenarios=phrases.join(map(Code, names)))
+        key = "map" if derivation.model.discrete else "flow"
+        spectra = [
+            phrases(f"simulation.geometry.{key}", figure=Reference("spectra")),
+            figure(plot, caption, label="spectra"),
+        ]
+    portrait = list(_phase_plane(derivation, runs, phrases))
+    if not spectra and not portrait:
+        return None
+    return section(phrases(f"simulation.geometry.{'title' if portrait else 'title_spectrum'}"), spectra, portrait)
+
+
+def _phase_plane(derivation: Derivation, runs: Sequence[Run], phrases: Phrases) -> Iterator[BlockLike]:
+    model = derivation.model
+    if not derivation.scenarios or not 2 <= len(model.states) <= 2 * _MOST_STATES:
+        return
+    name = leading_scenario(
+        {x: y for x, y in derivation.scenarios.items() if y.scenario.initial} or derivation.scenarios
+    )
+    analysis = derivation.scenarios[name]
+    pair = best_pair(analysis.system)
+    until = Fraction(max([horizon(analysis), *(run.until for run in runs if run.scenario == name and model.discrete)]))
+    try:
+        if (found := plane(analysis.system, pair)) is None or not (analysis.equilibria or analysis.scenario.initial):
+            return
+        run = (
+            simulate(model, name, until=min(until, ROWS) if model.discrete else until, points=ROWS)
+            if analysis.scenario.initial
+            else None
+        )
+        plot = phase_plot(analysis, pair, found, run, until, phrases)
+    except InputError:  # the chapter on simulations tells of a run that fails
+        return
+    yield phrases("simulation.geometry.plane", x=Name(pair[0]), y=Name(pair[1]), figure=Reference("phase-plane"))
+    yield figure(plot, phrases("simulation.geometry.plane_caption", scenario=Code(name)), label="phase-plane")
+
+
+def branch_section(derivation: Derivation, phrases: Phrases) -> Section | None:
+    """Only where a bifurcation is found."""
+    model = derivation.model
+    if not derivation.scenarios or len(model.states) > _MOST_STATES:
+        return None
+    name = leading_scenario(derivation.scenarios)
+    analysis = derivation.scenarios[name]
+    if not analysis.complete or analysis.has_continuum(True) or analysis.has_continuum(False):
+        return None
+    try:
+        variation = Variation(model, analysis.scenario, derivation.system.unit_total)
+        parameter = telling_parameters(derivation, variation)[0]
+        found = branches(variation, parameter, telling_span(derivation, variation, parameter), _MOST_SAMPLES)
+    except InputError:
+        return None
+    if not found.events:
+        return None
+    r0, thresholds = r0_name(derivation), critical_values(derivation, variation, parameter, search=False).values
+    words: dict[str, TextLike] = {"figure": Reference("branches"), "table": Reference("bifurcations")}
+    words |= {
+        "parameter": Name(parameter),
+        "scenario": Code(name),
+        "low": shown(found.span[0]),
+        "high": shown(found.span[1]),
+    }
+    early = [
+        x.r0 for x in found.events if x.kind == "fold" and x.r0 and x.r0 < 1 - 1e-4 and _is_endemic(derivation, x.state)
+    ]
+    backward = [phrases("branches.backward", r0=chain(Name(r0), shown(x), relations="~"), name=Name(r0)) for x in early]
+    plot = bifurcation_plot(model, found, thresholds, r0, phrases)
+    return section(
+        phrases("branches.title"),
+        paragraph(phrases("branches.text", **words), [(" ", sentence) for sentence in backward[:1]]),
+        figure(plot, phrases("branches.caption", **words), label="branches"),
+        _events(derivation, found, phrases),
+    )
+
+
+def _is_endemic(derivation: Derivation, state: Sequence[float]) -> bool:
+    return any(value > 0 for name, value in zip(derivation.model.states, state) if name in derivation.model.infected)
+
+
+def _events(derivation: Derivation, found: Branches, phrases: Phrases) -> Table:
+    model = derivation.model
+    states, with_r0 = telling_states(model, found), any(event.r0 for event in found.events)
+    rows = [
+        [
+            phrases(f"plot.event.{event.kind}"),
+            shown(event.value),
+            *[DASH if event.r0 is None else shown(event.r0)] * with_r0,
+            *(shown(event.state[model.states.index(state)], 3) for state in states),
+        ]
+        for event in found.events
+    ]
+    header = [
+        phrases("branches.kind"),
+        Name(found.parameter),
+        *[Name(r0_name(derivation))] * with_r0,
+        *map(Name, states),
+    ]
+    caption = phrases("branches.events", figure=Reference("branches"))
+    return table(header, rows, align="lr", caption=caption, label="bifurcations")

@@ -1,0 +1,169 @@
+"""The sensitivity chapter: how R0 responds to each parameter, in general and in one scenario."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from stability.analysis.choices import leading_scenario
+from stability.analysis.critical import Critical, critical_values
+from stability.analysis.derivation import Derivation
+from stability.analysis.indices import Index, indices
+from stability.analysis.sensitivity import Sensitivity
+from stability.analysis.variation import Variation
+from stability.model import Scenario
+from stability.notation import Node, tree
+from stability.notation.tree import Name
+from stability.report.document import BlockLike, Section, Table, display, figure, paragraph, section, statement, table
+from stability.report.inline import Code, Reference, Text, TextLike, inline
+from stability.report.language import Phrases
+from stability.report.mathematics import Row, chain, derivative
+from stability.report.plots.bars import MOST_BARS, index_plot, ranked
+from stability.report.plots.common import shown
+
+_LONGEST_FORMULA, _MOST_FORMULAS, _MOST_NAMED = 24, 24, 30
+# States times parameters: each index costs two computations of R0.
+_LARGEST_MODEL, _MOST_SCENARIOS = 900, 3
+DASH = "–"
+
+
+def sensitivity_section(derivation: Derivation, phrases: Phrases, detail: str) -> Section | None:
+    general = list(_formulas(derivation, phrases)) if detail != "brief" else []
+    numbers = list(_numbers(derivation, phrases, detail))
+    if not general and not numbers:
+        return None
+    return section(
+        phrases("sensitivity.title"), _definition(derivation, phrases, detail), general, numbers, label="sensitivity"
+    )
+
+
+def r0_name(derivation: Derivation) -> str:
+    """Also for a model whose R0 is known only in numbers."""
+    return derivation.style.r0 or derivation.system.name_for("r0", "R0", "R_0", "Rzero")
+
+
+def _definition(derivation: Derivation, phrases: Phrases, detail: str) -> BlockLike:
+    system, r0 = derivation.system, Name(r0_name(derivation))
+    parameter = system.name_for("any parameter", "p", "q", "u", "w")
+    index = Name(system.name_for("sensitivity index", f"Upsilon_{parameter}"))
+    formula = Row((tree.quotient([Name(parameter)], [r0]), derivative(r0, parameter, partial=True)))
+    words = {"quantity": r0, "parameter": Name(parameter), "index": index}
+    parts = [
+        phrases("sensitivity.definition", **words),
+        display(chain(index, formula), end="."),
+        paragraph(
+            phrases("sensitivity.meaning", **words),
+            (" ", phrases("sensitivity.maximum", r0=r0)) if len(derivation.style.numbers) > 1 else None,
+        ),
+    ]
+    return [statement("definition", parts), phrases("sensitivity.reading", **words)] if detail == "teaching" else parts
+
+
+def _formulas(derivation: Derivation, phrases: Phrases) -> Iterator[BlockLike]:
+    style, room = derivation.style, _MOST_FORMULAS
+    omitted = phrases("sensitivity.long")
+
+    def short(node: Node) -> Text:
+        return inline(node) if tree.size(node) <= _LONGEST_FORMULA else omitted
+
+    def critical(item: Sensitivity) -> Text:
+        if item.critical is None or any(value.size > 4 * _LONGEST_FORMULA for value in item.critical):
+            return omitted
+        forms = [short(style.formula(value, thresholds=False)) for value in item.critical]
+        return omitted if omitted in forms else phrases.join(forms, "or") or phrases("sensitivity.none")
+
+    for named in style.numbers:
+        rows, left_out, number = [], [], Name(named.name)
+        for item in (x for x in derivation.sensitivities if x.number == named.name):
+            printable = room > 0 and item.index.size <= 4 * _LONGEST_FORMULA
+            cells = [short(style.formula(item.index, thresholds=False)), critical(item)] if printable else [omitted] * 2
+            if cells == [omitted] * 2:
+                left_out.append(Name(item.parameter))
+            else:
+                rows.append([inline(Name(item.parameter)), *cells])
+                room -= 1
+        if rows:
+            key = "formulas" if any(omitted in row for row in rows) else "formulas_whole"
+            header = [phrases(f"sensitivity.{column}") for column in ("parameter", "index", "critical")]
+            yield table(header, rows, align="c", caption=phrases(f"sensitivity.{key}", number=number))
+        if rows and 0 < len(left_out) <= _MOST_NAMED:
+            yield phrases("sensitivity.left_out", number=number, parameters=phrases.join(left_out))
+
+
+def _numbers(derivation: Derivation, phrases: Phrases, detail: str) -> Iterator[BlockLike]:
+    model = derivation.model
+    usable = {name: analysis for name, analysis in derivation.scenarios.items() if model.infected and analysis.r0}
+    if not usable:
+        return
+    size = len(model.states) * len(model.parameters)
+    if size > _LARGEST_MODEL:
+        yield phrases("sensitivity.too_large")
+        return
+    first = leading_scenario(usable)
+    names = [first, *(name for name in usable if name != first)][: min(_MOST_SCENARIOS, _LARGEST_MODEL // (size + 1))]
+    variations = {x: Variation(model, model.scenarios[x], derivation.system.unit_total) for x in names or [first]}
+    others = {name: indices(variation) for name, variation in variations.items()}
+    found, r0 = others.pop(first), Name(r0_name(derivation))
+    order, words = ranked(found), {"scenario": Code(first), "r0": r0}
+    opening = phrases(
+        "sensitivity.scenario", scenario=Code(first), r0=chain(r0, shown(usable[first].r0 or 0), relations="~")
+    )
+    if not order:
+        yield paragraph(opening, " ", phrases("sensitivity.flat"))
+        return
+    strongest = phrases(
+        "sensitivity.strongest_brief" if detail == "brief" else "sensitivity.strongest",
+        parameter=Name(order[0]),
+        index=shown(found[order[0]].right or found[order[0]].left or 0, 3),
+        table=Reference("indices"),
+        figure=Reference("index-chart"),
+    )
+    yield paragraph(opening, " ", strongest, [(" ", remark) for remark in _remarks(found, order, phrases)])
+    critical = {name: critical_values(derivation, variations[first], name, search=False) for name in order[:MOST_BARS]}
+    dashes = (" ", phrases("sensitivity.dash")) if not all(x.complete for x in critical.values()) else None
+    different = {name: other for name, other in others.items() if other != found}
+    caption = inline(phrases("sensitivity.numbers", **words), dashes)
+    yield index_table(model.scenarios[first], found, critical, phrases, different, caption, "indices")
+    if detail != "brief":
+        yield figure(index_plot(found, r0.name, phrases), phrases("sensitivity.chart", **words), label="index-chart")
+
+
+def _remarks(found: Mapping[str, Index], order: Sequence[str], phrases: Phrases) -> Iterator[Text]:
+    zero = [Name(name) for name, index in found.items() if index.value == 0]
+    undefined = [Name(name) for name, index in found.items() if index.left is None]
+    for key, names in (("zero", zero), ("undefined", undefined)):
+        if 0 < len(names) <= _MOST_NAMED:
+            yield phrases(f"sensitivity.{key}", parameters=phrases.join(names))
+    if any(index.left != index.right for index in found.values()):
+        yield phrases("sensitivity.tie")
+    if len(order) > MOST_BARS:
+        yield phrases("sensitivity.more", shown=MOST_BARS, count=len(order))
+
+
+def index_table(
+    scenario: Scenario,
+    found: Mapping[str, Index],
+    critical: Mapping[str, Critical],
+    phrases: Phrases,
+    others: Mapping[str, Mapping[str, Index]] | None = None,
+    caption: TextLike = None,
+    label: str = "",
+) -> Table:
+    """One row for each parameter of `critical`. `others` holds the indices of further scenarios."""
+
+    def index(item: Index) -> TextLike:
+        if item.left is None or item.right is None:
+            return DASH
+        sides = phrases("sensitivity.sides", left=shown(item.left), right=shown(item.right))
+        return shown(item.left) if item.left == item.right else sides
+
+    header = [phrases(f"sensitivity.{column}") for column in ("parameter", "value", "index", "critical")]
+    header += [phrases("sensitivity.index_in", scenario=Code(name)) for name in others or ()]
+    rows = [
+        [
+            Name(name),
+            shown(scenario.parameters[name], 7),
+            index(found[name]),
+            phrases.join(map(shown, values.values)) or (phrases("sensitivity.none") if values.complete else DASH),
+            *(index(other[name]) for other in (others or {}).values()),
+        ]
+        for name, values in critical.items()
+    ]
+    return table(header, rows, align="cr", caption=caption, label=label)

@@ -1,0 +1,139 @@
+"""The section on fixed steps: Euler's first steps worked out, the true error, and the largest stable step."""
+
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from fractions import Fraction
+
+from stability.analysis.derivation import Derivation
+from stability.analysis.steps import StepLimit, largest_steps
+from stability.errors import InputError
+from stability.notation import tree
+from stability.notation.tree import Call, Name, Power
+from stability.numeric.accuracy import Accuracy, accuracy
+from stability.numeric.methods import FIXED_STEP
+from stability.numeric.plan import Run
+from stability.report.chapters.responses import DASH
+from stability.report.document import BlockLike, Section, display, paragraph, section, table
+from stability.report.inline import Code, Reference, TextLike, inline
+from stability.report.language import Phrases
+from stability.report.mathematics import Math, Row, applied, at_step, chain, derivative, group, operator
+from stability.report.plots.common import assignment, foremost, shown
+
+_MOST_WORKED_STATES, _MOST_STUDIES, _MOST_STEP_VALUES, _MOST_SCENARIOS, _MOST_STATES = 6, 4, 40_000, 6, 30
+
+
+def step_letter(derivation: Derivation) -> str:
+    return derivation.system.name_for("step size", "h", "tau", "h_0")
+
+
+def step_section(derivation: Derivation, runs: Sequence[Run], phrases: Phrases, detail: str) -> Section | None:
+    """`runs` are those that were completed."""
+    if derivation.model.discrete or not runs:
+        return None
+    studies = _studies(derivation, runs)
+    parts: list[BlockLike] = []
+    if detail != "brief" and (euler := next((x for x in studies if x[1].method == "euler"), None)):
+        parts += _worked(derivation, *euler, phrases)
+    if studies and detail == "teaching":
+        h, order = Name(step_letter(derivation)), Name(derivation.system.name_for("order", "q", "r", "m"))
+        words = {"h": h, "order": order, "power": Power((h, order)), "factor": Power((tree.number(2), order))}
+        parts.append(phrases("simulation.steps.teaching", **words))
+    for place, key in enumerate(dict.fromkeys((study.method, study.until) for _, study in studies)):
+        alike = [(name, study) for name, study in studies if (study.method, study.until) == key]
+        parts += _errors(derivation, alike, f"step-error-{place}", phrases)
+    if detail != "brief" and len(derivation.model.states) <= _MOST_STATES:
+        parts += _limits(derivation, list(dict.fromkeys(run.scenario for run in runs))[:_MOST_SCENARIOS], phrases)
+    return section(phrases("simulation.steps.title"), parts) if parts else None
+
+
+def _studies(derivation: Derivation, runs: Sequence[Run]) -> list[tuple[str, Accuracy]]:
+    """For each scenario and fixed-step method, at its longest step."""
+    longest: dict[tuple[str, str, Fraction | int], Fraction] = {}
+    for run in runs:
+        if run.method in FIXED_STEP and run.step:
+            key = run.scenario, run.method, run.until
+            longest[key] = max(run.step, longest.get(key, run.step))
+    found = []
+    for (name, method, until), step in list(longest.items())[:_MOST_STUDIES]:
+        if until / step * len(derivation.model.states) <= _MOST_STEP_VALUES:
+            with suppress(InputError):  # the true solution may blow up where the method's does not
+                found.append((name, accuracy(derivation.model, name, until=until, step=step, method=method)))
+    return found
+
+
+def _worked(derivation: Derivation, name: str, study: Accuracy, phrases: Phrases) -> Iterator[BlockLike]:
+    system, h = derivation.system, step_letter(derivation)
+    x, f = system.name_for("state vector", "x", "u", "X"), Name(system.name_for("vector field", "f", "g", "G"))
+    rule = chain(at_step(x, "n+1"), Row((at_step(x), "+", Name(h), applied(f, at_step(x)))))
+    yield paragraph(
+        phrases("simulation.steps.rule", flow=chain(derivative(Name(x)), applied(f, Name(x))), rule=rule),
+        " ",
+        phrases("simulation.steps.worked", scenario=Code(name), step=assignment(h, study.attempts[0].step)),
+    )
+    rows: list[Math] = []
+    for step in study.worked:
+        for state in foremost(derivation.model, derivation.model.states, _MOST_WORKED_STATES):
+            sum_ = Row((shown(step.before[state], 7), "+", shown(step.step, 7), group([shown(step.slope[state], 7)])))
+            rows.append(chain(at_step(state, step.number), sum_, shown(step.after[state], 7), relations="~"))
+    yield display(*rows, end=".")
+
+
+def _errors(
+    derivation: Derivation, studies: Sequence[tuple[str, Accuracy]], label: str, phrases: Phrases
+) -> Iterator[BlockLike]:
+    first = studies[0][1]
+    method, time = phrases(f"simulation.method.{first.method}"), assignment("t", first.until)
+    yield phrases(
+        "simulation.steps.errors", table=Reference(label), method=method, time=time, order=first.expected_order
+    )
+    rows: list[list[TextLike]] = []
+    for name, study in studies:
+        # Digits near the reference's own error would be noise. The floor is fixed, so that it is the same everywhere.
+        floor = 10.0 ** (math.floor(math.log10(max(*map(abs, study.reference.values()), 1e-200))) - 8)
+        for place, attempt in enumerate(study.attempts):
+            error: TextLike = shown(attempt.error, 3) if attempt.error > floor else inline("< ", shown(floor))
+            seen = attempt.order is not None and attempt.error > floor
+            rows.append(
+                [
+                    None if place else Code(name),
+                    shown(attempt.step, 7),
+                    error if attempt.final else phrases("simulation.steps.broke"),
+                    shown(round(attempt.order or 0, 2), 3) if seen else DASH,
+                ]
+            )
+    header: list[TextLike] = [phrases("simulation.scenario"), Name(step_letter(derivation))]
+    header += [phrases("simulation.steps.error"), phrases("simulation.steps.order")]
+    yield table(header, rows, align="lr", caption=phrases("simulation.steps.caption", method=method), label=label)
+
+
+def _limits(derivation: Derivation, names: Sequence[str], phrases: Phrases) -> Iterator[BlockLike]:
+    euler = {name: largest_steps(derivation.scenarios[name]) for name in names}
+    if not any(euler.values()):
+        return
+    nonstandard: dict[str, tuple[StepLimit, ...]] = {}
+    with suppress(InputError):  # not every model has a nonstandard map
+        nonstandard = {name: largest_steps(derivation.scenarios[name], "nonstandard") for name in names}
+    z = Name(derivation.system.name_for("any eigenvalue", "z", "w", "s"))
+    bound = Row(("-", tree.number(2), operator("Re", z), "/", Power((Call("abs", (z,)), tree.number(2)))))
+    yield paragraph(
+        phrases("simulation.steps.limits", bound=bound, z=z, table=Reference("step-limits")),
+        (" ", phrases("simulation.steps.nonstandard")) if nonstandard else None,
+    )
+    rows = []
+    for name, limits in euler.items():
+        for place, limit in enumerate(limits):
+            steps = [limit.step, *([nonstandard[name][place].step] if nonstandard else [])]
+            cells = [phrases("simulation.steps.unlimited") if math.isinf(step) else shown(step) for step in steps]
+            rows.append([Code(name), _which(derivation, limit, limits, phrases), *cells])
+    keys = ["scenario", "steps.equilibrium", "steps.euler", *["steps.mickens"] * bool(nonstandard)]
+    caption = phrases("simulation.steps.limits_caption")
+    yield table([phrases(f"simulation.{x}") for x in keys], rows, align="llr", caption=caption, label="step-limits")
+
+
+def _which(derivation: Derivation, limit: StepLimit, limits: Sequence[StepLimit], phrases: Phrases) -> TextLike:
+    """Its kind where that tells it apart, otherwise its first coordinates."""
+    if limit.kind != "other" and sum(other.kind == limit.kind for other in limits) == 1:
+        return phrases(f"plot.kind.{limit.kind}")
+    states = foremost(derivation.model, derivation.model.states, 3)
+    return chain(group(map(Name, states)), group(shown(limit.point[state]) for state in states), relations="~")

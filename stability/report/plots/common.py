@@ -1,0 +1,83 @@
+"""Pens, labels and rounding that all plots share."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from fractions import Fraction
+
+from stability.analysis.scenario import ScenarioAnalysis
+from stability.errors import InputError, suggestion
+from stability.model import Model, name_of
+from stability.notation.tree import Name
+from stability.report.figures import Markers
+from stability.report.inline import Text, inline
+from stability.report.language import Phrases
+from stability.report.mathematics import Chain, Value, chain
+
+STYLES = ("solid", "dashed", "dashdot", "dotted")
+MOST_PANELS = 12
+
+
+def pen(place: int, count: int) -> tuple[str, float]:
+    """The style and grey of one curve among several."""
+    rounds = -(-count // len(STYLES))
+    return STYLES[place % len(STYLES)], 0.0 if rounds == 1 else 0.6 * (place // len(STYLES)) / (rounds - 1)
+
+
+def steady(values: Iterable[float], size: float | None = None, digits: int = 7) -> list[float]:
+    """Values rounded to so many digits of the largest, so that the last bits of a solver never reach a page."""
+    found = list(values)
+    size = max(filter(math.isfinite, map(abs, found)), default=0.0) if size is None else size
+    places = digits - 1 - int(f"{size:.3e}".partition("e")[2])
+    return [round(value, places) + 0.0 for value in found]
+
+
+def shown(number: float | Fraction, digits: int = 4) -> Value:
+    """Rounding in two stages sends 0.12345 one way, on whichever side of it the float lies."""
+    return Value(float(f"{float(number):.{digits + 4}g}") + 0.0, digits)
+
+
+def assignment(name: str, value: Fraction) -> Chain:
+    return chain(Name(name), shown(value, 7))
+
+
+def chosen_states(model: Model, wanted: Iterable[object], known: Sequence[str] = ()) -> tuple[str, ...]:
+    """The names asked for, checked."""
+    known = known or model.states
+    names = tuple(dict.fromkeys(map(name_of, wanted)))
+    for name in names:
+        if name not in known:
+            raise InputError(f"{name} is not a state", "states", suggestion(name, known))
+    if len(names) > MOST_PANELS:
+        raise InputError(f"a figure shows at most {MOST_PANELS} states", "states", "Make several figures.")
+    return names
+
+
+def foremost(model: Model, states: Sequence[str], most: int = MOST_PANELS) -> tuple[str, ...]:
+    """So many of the states, in their own order, keeping infected ones first."""
+    kept = sorted(states, key=lambda state: state not in model.infected)[:most]
+    return tuple(state for state in states if state in kept)
+
+
+def verdict(stable: bool | None, phrases: Phrases) -> Text:
+    return phrases("plot.equilibrium." + {True: "stable", False: "unstable", None: "undecided"}[stable])
+
+
+def equilibrium_markers(analysis: ScenarioAnalysis, pair: tuple[str, str], phrases: Phrases) -> list[Markers]:
+    """Filled where stable. The corners of a continuum are left out, since they are no more special than the rest."""
+    found = []
+    for stable, shape in ((None, "diamond"), (False, "circle"), (True, "circle")):
+        points = [
+            x for x in analysis.equilibria if x.stable is stable and not analysis.has_continuum(x.kind != "endemic")
+        ]
+        if points:
+            x, y = (steady(point.coordinates[state] for point in points) for state in pair)
+            found.append(Markers(x, y, verdict(stable, phrases), shape, filled=bool(stable)))
+    return found
+
+
+def listed(names: Iterable[str]) -> Text:
+    return inline([(", " if place else "", Name(name)) for place, name in enumerate(names)])
+
+
+def spellings(model: Model) -> Mapping[str, str]:
+    return {name: parameter.latex for name, parameter in model.parameters.items() if parameter.latex}

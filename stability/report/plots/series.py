@@ -1,0 +1,100 @@
+"""States against time."""
+
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+
+from stability.analysis.scenario import ScenarioAnalysis
+from stability.model import Model
+from stability.notation.tree import Name
+from stability.numeric.trajectory import Trajectory
+from stability.report.figures import Axis, Layer, Line, Markers, Panel, Plot, Rule
+from stability.report.inline import TextLike
+from stability.report.language import Phrases
+from stability.report.plots.common import STYLES, assignment, foremost, listed, pen, steady, verdict
+
+_SIZE_RATIO, _MOST_DOTS, _REACH, _VISIBLE = 8, 80, 1.0, 0.005
+
+
+def grouped(runs: Sequence[Trajectory], states: Sequence[str]) -> list[list[str]]:
+    """States of like size share a panel, as long as each can have a line style of its own."""
+    if len(states) > len(STYLES):
+        return [[state] for state in states]
+    peaks = {state: steady([max(abs(x) for run in runs for x in run[state])])[0] for state in states}
+    groups: list[list[str]] = []
+    for state in sorted(states, key=lambda state: -peaks[state]):
+        if not groups or peaks[state] * _SIZE_RATIO < peaks[groups[-1][0]]:
+            groups.append([])
+        groups[-1].append(state)
+    return [[state for state in states if state in group] for group in groups]
+
+
+def series_panels(
+    run: Trajectory,
+    groups: list[list[str]],
+    analysis: ScenarioAnalysis | None,
+    phrases: Phrases,
+    title: TextLike = None,
+) -> list[Panel]:
+    """One panel a group, with the levels of the equilibria that lie within reach of its curves."""
+    states = [state for state in run.columns if any(state in group for group in groups)]
+    shared, panels = any(len(group) > 1 for group in groups), []
+    for group in groups:
+        layers: list[Layer] = [*_levels(run, group, analysis, phrases)]
+        for state in group:
+            style = STYLES[states.index(state)] if shared else "solid"
+            layers += _curve(run, state, Name(state) if shared else None, (style, 0.0))
+        panels.append(Panel(layers, Axis(Name(run.columns[0])), Axis(listed(group)), title))
+    return panels
+
+
+def series_plot(
+    model: Model, run: Trajectory, analysis: ScenarioAnalysis | None, phrases: Phrases, states: Sequence[str] = ()
+) -> Plot:
+    return Plot(series_panels(run, grouped([run], states or foremost(model, model.states)), analysis, phrases))
+
+
+def _curve(run: Trajectory, state: str, label: TextLike, look: tuple[str, float]) -> list[Layer]:
+    times, values = run.times, steady(run[state])
+    line = Line(times, values, label, *look)
+    # The lines between the values of a map only guide the eye.
+    return [line, Markers(times, values, shape="point")] if run.method is None and len(times) <= _MOST_DOTS else [line]
+
+
+def _levels(run: Trajectory, group: list[str], analysis: ScenarioAnalysis | None, phrases: Phrases) -> list[Rule]:
+    """Those of the stable equilibria or, without any, of the unstable ones with the fewest zeros."""
+    points = [point for point in analysis.equilibria if point.stable is not None] if analysis else []
+    if not points or not set(group) <= set(points[0].coordinates):
+        return []
+    fullest = max(sum(map(bool, point.coordinates.values())) for point in points)
+    marked = [x for x in points if x.stable] or [x for x in points if sum(map(bool, x.coordinates.values())) == fullest]
+    values = [value for state in group for value in run[state]]
+    low, high = min(values), max(values)
+    reach = _REACH * max(high - low, 0.1 * abs(high))
+    return [
+        Rule(y=steady([level])[0], label=verdict(x.stable, phrases), style="solid" if x.stable else "dashed", grey=0.65)
+        for x in marked
+        for state in group
+        if low - reach <= (level := x.coordinates[state]) <= high + reach
+    ]
+
+
+def responding(runs: Mapping[Fraction, Trajectory], states: Sequence[str]) -> list[str]:
+    """The states whose curves differ visibly between the runs."""
+    found = []
+    for state in states:
+        columns = [run[state] for run in runs.values()]
+        extent = max(map(max, columns)) - min(map(min, columns))
+        if max(max(row) - min(row) for row in zip(*columns)) > max(_VISIBLE * extent, 1e-7 * abs(columns[0][0])):
+            found.append(state)
+    return found
+
+
+def sweep_plot(name: str, runs: Mapping[Fraction, Trajectory], states: Sequence[str]) -> Plot:
+    """One panel a state, and in each one curve a value."""
+    panels = []
+    for state in states:
+        layers: list[Layer] = []
+        for place, (level, run) in enumerate(runs.items()):
+            layers += _curve(run, state, assignment(name, level), pen(place, len(runs)))
+        panels.append(Panel(layers, Axis(Name(run.columns[0])), Axis(Name(state))))
+    return Plot(panels)
