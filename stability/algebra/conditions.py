@@ -77,6 +77,18 @@ def negation(condition: Condition) -> Condition:
     return (any_of if isinstance(condition, All) else all_of)(map(negation, condition.parts))
 
 
+def complement(condition: Condition) -> Condition:
+    """The opposite, which includes the points where a value has a zero denominator or a root that is not real."""
+    if not isinstance(condition, Relation):
+        return (any_of if isinstance(condition, All) else all_of)(map(complement, condition.parts))
+    value = condition.value
+    gaps = [] if value.is_polynomial else [Relation(value.denominator, NULL)]
+    for atom in value.atoms:
+        inner = {"sqrt": NONNEGATIVE, "log": POSITIVE, "pow": NONNEGATIVE}.get(atom.function, REAL)
+        gaps += [complement(Relation(x, inner if x is atom.arguments[0] else REAL)) for x in atom.arguments]
+    return any_of([*([negation(condition)] if condition.signs != REAL else []), *gaps])
+
+
 def interior(condition: Condition) -> Condition:
     """The condition without its boundary: every inequality made strict."""
     if isinstance(condition, Relation):
@@ -104,7 +116,7 @@ def substituted(condition: Condition, values: Mapping[str, Rat | Fraction]) -> C
     return (all_of if isinstance(condition, All) else any_of)(substituted(part, values) for part in condition.parts)
 
 
-def holds_at(condition: Condition, point: Point) -> bool:
+def holds_at(condition: Condition, point: Mapping[str, Rat | Fraction]) -> bool:
     """Whether exact evaluation shows that the condition is met."""
     if isinstance(condition, Relation):
         return substituted(condition, point) == TRUE

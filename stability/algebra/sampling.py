@@ -1,7 +1,7 @@
 """The search for points of a region. A point is returned only after the facts were evaluated exactly at it."""
 
 import random
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from fractions import Fraction
 
 from stability.algebra.balls import constant_sign
@@ -93,17 +93,31 @@ def points(region: Region, tries: int, seed: int = 0) -> Iterator[dict[str, Frac
             yield point
 
 
-def simplest(region: Region, point: Point, fixed: Collection[str] = ()) -> dict[str, Fraction]:
-    """A point of the region in numbers as small as a short search finds."""
+def generic_points(region: Region, tries: int) -> Iterator[dict[str, Fraction]]:
+    """Points of moderate size without coincidences, at which different formulas hardly ever agree."""
+    generator, signs = random.Random(2), _chart_signs(region)
+    for _ in range(tries if not region.empty else 0):
+        sizes = {name: Fraction(generator.randint(200, 3000), 997) for name in signs}
+        if (
+            point := from_chart(region, {name: max(signs[name] - NULL, default=0) * sizes[name] for name in signs})
+        ) is not None:
+            yield point
+
+
+def simplest(region: Region, point: Point, also: Callable[[Point], bool] = lambda point: True) -> dict[str, Fraction]:
+    """A point of the region, which `also` accepts, in numbers as small as a short search finds."""
     best = dict(point)
     if len(best) > 40 or any(fact.signs == NULL for fact in region.facts):
         return best
     for _ in range(2):
         for name in best:
-            if name not in fixed:
-                rivals = (x for x in _roundings(best[name]) if _height(x) < _height(best[name]))
-                best[name] = next((x for x in rivals if contains(region, best | {name: x})), best[name])
+            rivals = (best | {name: x} for x in _roundings(best[name]) if _height(x) < _height(best[name]))
+            best = next((rival for rival in rivals if contains(region, rival) and also(rival)), best)
     return best
+
+
+def is_small(point: Point) -> bool:
+    return all(_height(value) <= 200 for value in point.values())
 
 
 def _height(value: Fraction) -> int:

@@ -314,8 +314,7 @@ class Derivation:
 
     @cached_property
     def scenarios(self) -> dict[str, ScenarioAnalysis]:
-        unit = self.system.unit_total
-        return {name: ScenarioAnalysis(self.model, x, unit) for name, x in self.model.scenarios.items()}
+        return {name: ScenarioAnalysis(self.model, x, general=self.system) for name, x in self.model.scenarios.items()}
 
 
 def _borders(rim: Equilibrium, continuum: Equilibrium) -> bool:

@@ -168,8 +168,10 @@ def _family(system: System, solver: RadicalEliminator, branch: Branch, blank: Eq
     exists = _existence(system, branch, side, used)
     if exists == FALSE:
         return None
+    solved = {step.unknown for step in branch.steps}
     exact = not any(quadratic.opaque for quadratic in quadratics)
-    region = within(branch.base, exists) if exact else None
+    remaining = {name: signs for name, signs in branch.base.signs.items() if name not in solved}
+    region = within(replace(branch.base, signs=remaining), exists) if exact else None
     point = values if len(values) == len(system.states) else None
     open_ended = any(part.value.uses(branch.unknowns) for part in relations(exists))
     return replace(family, point=point, exists=None if open_ended else exists, side=exists, region=region)

@@ -145,9 +145,16 @@ def _eigenvalues(block: Matrix, enclosed: list[list[Ball]]) -> list[spectrum.Com
 class ScenarioAnalysis:
     """`complete` says whether the list of equilibria is proved to miss none."""
 
-    def __init__(self, model: Model, scenario: Scenario, unit_total: bool = False, seconds: float = 12) -> None:
+    def __init__(
+        self,
+        model: Model,
+        scenario: Scenario,
+        unit_total: bool = False,
+        seconds: float = 12,
+        general: System | None = None,
+    ) -> None:
         self.scenario, self.seconds = scenario, seconds
-        self.system = System(model, scenario, unit_total)
+        self.system = System(model, scenario, unit_total, general)
 
     @cached_property
     def broken_assumptions(self) -> list[Node]:
@@ -210,6 +217,16 @@ class ScenarioAnalysis:
         return self._healthy.continuum or self._infected.continuum or unfixed
 
     @cached_property
+    def reference_point(self) -> Point | None:
+        """Among isolated disease-free states, the fullest of those that are stable without disease."""
+
+        def merit(point: Point) -> tuple[bool, int]:
+            count = point.count(without=self.system.infected) if len(self.disease_free) > 1 else None
+            return bool(count and not count.outside), sum(map(bool, point.coordinates.values()))
+
+        return max(reversed(self.disease_free), key=merit, default=None)
+
+    @cached_property
     def reference(self) -> Mapping[str, Rat] | None:
         """The disease-free state at which R0 is taken; an irrational one to 60 digits."""
         system = self.system
@@ -219,13 +236,8 @@ class ScenarioAnalysis:
             if family is None or family.point is None or family.region is None:
                 return None
             solution = Solution({state: family.region.expand(value) for state, value in family.point.items()})
-        elif self.disease_free:
-
-            def merit(point: Point) -> tuple[bool, int]:
-                count = point.count(without=system.infected) if len(self.disease_free) > 1 else None
-                return bool(count and not count.outside), sum(map(bool, point.coordinates.values()))
-
-            solution = max(reversed(self.disease_free), key=merit).solution
+        elif self.reference_point:
+            solution = self.reference_point.solution
         else:
             return None
         return {state: _nearly(solution, Rat.symbol(state)) for state in system.states}

@@ -57,10 +57,16 @@ class Law:
 
 
 class System:
-    """`change` holds what vanishes at rest. With `unit_total` the states are proportions that sum to 1."""
+    """`change` holds what vanishes at rest. With `unit_total` the states are proportions that sum to 1.
 
-    def __init__(self, model: Model, scenario: Scenario | None = None, unit_total: bool = False) -> None:
-        self.model, self.scenario, self.unit_total = model, scenario, unit_total
+    A scenario's system may be given the `general` one, to share its work.
+    """
+
+    def __init__(
+        self, model: Model, scenario: Scenario | None = None, unit_total: bool = False, general: System | None = None
+    ) -> None:
+        self.model, self.scenario, self.general = model, scenario, general
+        self.unit_total = unit_total or bool(general and general.unit_total)
         self.states, self.infected = model.states, model.infected
         self.time = DISCRETE if model.discrete else CONTINUOUS
         self.taken = {*model.states, *model.parameters, *model.definitions}
@@ -138,7 +144,7 @@ class System:
     def terms(self) -> dict[str, list[Term]]:
         """By state. A scenario's roles are the general model's, whatever values the parameters take."""
         if self.scenario and len(self.model.parameters) < 300:
-            return System(self.model).terms
+            return (self.general or System(self.model)).terms
         region = self.admissible.declare(dict.fromkeys(self.states, POSITIVE))
         found: dict[str, list[Term]] = {state: [] for state in self.states}
         for term in classified(self.model, self.value, region):

@@ -28,6 +28,9 @@ Reason = Literal[
     "shape",  # the wrong number of entries; `expected` has the right ones
     "not-at-rest",  # the point is no equilibrium: `expected` has the rate of change of the state at `place`
     "no-such-equilibrium",
+    "not-a-solution",  # the closed form's derivative (next value) is `claimed`; the equation gives `expected`, `actual`
+    "rises",  # the Lyapunov function has the positive rate of change `actual`
+    "not-least",  # the Lyapunov function is constant, or lies `actual` below its value at the equilibrium
     "not-sufficient",  # the condition is met but the statement is false
     "not-necessary",  # the statement is true but the condition is not met
     "neither",  # neither sufficient nor necessary: there are two counterexamples
@@ -70,6 +73,7 @@ class Correction:
     """The right value for one entry of a claim. `claimed` is the entry as printed, if the claim has it.
 
     `place` is a path into the claim's keys, such as ("matrix", 1, 0), ("point", "S"), ("rows", 3, "I") or ("iff",).
+    At ("direction",) `right` is the derivative, and at ("is",) the right kind of definiteness.
     A printed number is text; `right` is then text too, to the same number of places or more.
     """
 
@@ -123,9 +127,8 @@ class Verdict:
 class Remark:
     """ "turns-negative": the state `subject` is negative at `step` of a printed table.
     "within-total": stability is meant within the level set of the conserved total `subject`.
-    "not-necessary": a sufficient condition that holds is stricter than it need be; `expected` has the exact one.
     """
 
-    code: Literal["turns-negative", "within-total", "not-necessary"]
+    code: Literal["turns-negative", "within-total"]
     subject: str = ""
     step: int | None = None

@@ -1,0 +1,151 @@
+"""Claims about single expressions: identities, rates of change, monotony and closed-form solutions."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from fractions import Fraction
+
+from stability.algebra import sampling
+from stability.algebra.conditions import NEGATIVE, NONNEGATIVE, NULL, POSITIVE, REAL, TRUE, Relation
+from stability.algebra.convert import to_rat
+from stability.algebra.decide import find, prove, witness
+from stability.algebra.equality import evidently_equal
+from stability.algebra.rational import Rat, total
+from stability.algebra.region import Region
+from stability.analysis.equilibria import within
+from stability.analysis.sensitivity import slope
+from stability.check.comparison import Entry, Finding, Target, compare, floats, with_definitions
+from stability.check.setting import Setting, Site
+from stability.check.verdict import Correction, Counterexample
+from stability.errors import InputError, Undefined, suggestion
+from stability.notation.tree import Name
+
+
+def _with_totals(setting: Setting) -> Site:
+    """All states, each declared total being the sum that it is said to be."""
+    region = setting.everywhere.region
+    for name, value in setting.totals.items():
+        region = region.solved(name, value) if name in region.signs else region
+    return Site({name: value for name, value in setting.totals.items() if name in region.signs}, region)
+
+
+def identity(setting: Setting) -> Finding:
+    left, right = setting.keys["left"], setting.keys["right"]
+    sites = None if "at" in setting.keys else [_with_totals(setting)]
+    return compare(setting, lambda site: [Entry(("right",), right, to_rat(left, setting.scope(site.values)))], sites)
+
+
+def rate_along(setting: Setting, value: Rat) -> Rat:
+    """The derivative along solutions or, for a map, the change in one step."""
+    change = setting.system.change
+    if setting.model.discrete:
+        return value.subs({state: Rat.symbol(state) + step for state, step in change.items()}) - value
+    return total(value.diff(state) * change[state] for state in change)
+
+
+def derivative(setting: Setting) -> Finding:
+    site, of = _with_totals(setting), to_rat(setting.keys["of"], setting.scope(setting.totals))
+    entry = Entry(("value",), setting.keys["value"], rate_along(setting, of).subs(site.values))
+    found = compare(setting, lambda _: [entry], [site])
+    if found.verdict.outcome != "fails" or setting.quick or setting.model.discrete:
+        return found
+    gap = to_rat(entry.node, setting.scope(site.values)) - entry.truth
+    needs = {x: setting.system.change[x] + gap / weight for x in setting.model.states if (weight := of.diff(x))}
+    return replace(found, equation={state: list(equation_targets(setting, site, x)) for state, x in needs.items()})
+
+
+def equation_targets(setting: Setting, site: Site, wanted: Rat) -> Iterator[Target]:
+    for sample in site.generic:
+        try:
+            yield Target(floats(setting, sample), {("equation",): float(sample.number(wanted))})
+        except Undefined:
+            continue
+
+
+def monotone(setting: Setting) -> Finding:
+    parameter, side = setting.keys["in"], 1 if setting.keys["direction"] == "up" else -1
+    model, general = setting.model, Setting(setting.derivation, replace(setting.claim, scenario=None))
+    if parameter not in (*model.parameters, *model.states):
+        raise InputError(f"{parameter} is not a parameter", "in", suggestion(parameter, model.parameters))
+    region, found = general.everywhere.region, general.derivation.reproduction
+    value = to_rat(setting.keys["of"], general.scope({}))
+    parts = [value]
+    if setting.keys["of"] == Name("R0") and setting.means_r0 and "R0" not in setting.lets and found:
+        # Roots and maxima keep the order, and the radicands are much simpler.
+        parts = [general.in_parameters(x.number.radicand or x.number.value or value) for x in found.numbers]
+        region = within(region, found.reference.equilibrium.exists or TRUE)
+    for name, number in setting.system.numbers.items():
+        region = region.solved(name, number) if name != parameter else region
+    rates = [slope(region, part, parameter) * side for part in parts]
+    if all(prove(region, Relation(x, NONNEGATIVE)) for x in rates) and _is_unbroken(region, parts, parameter):
+        return Finding(setting.verdict("holds", "proved"))
+    rate = slope(region, value, parameter)
+    point = witness(region, Relation(rate * side, NEGATIVE)).point
+    if point is None:
+        return Finding(setting.verdict("undecided", "open"))
+    site = Site({}, region)
+    shown = {x: y for x, y in point.items() if x in region.expand(value).symbols}
+    example = Counterexample(shown, actual=site.at(point).number(rate))
+    expected = () if rate.size > 60 else (Correction(("direction",), None, general.style(site).formula(rate, False)),)
+    verdict = replace(setting.verdict("fails", "false"), expected=expected, counterexamples=(example,))
+    return Finding(with_definitions(general, verdict))
+
+
+def _is_unbroken(region: Region, parts: list[Rat], parameter: str) -> bool:
+    """A sign of the derivative orders the values only along an interval without a pole."""
+    limits = [region.expand(fact.value) for fact in region.facts if parameter in region.expand(fact.value).symbols]
+    linear = all(x.is_polynomial_in(parameter) and x.degree(parameter) <= 1 for x in limits)
+    convex = (
+        linear
+        and region.proviso == TRUE
+        and all(len(x.signs - NULL) < 2 for x in region.facts if x.value.uses([parameter]))
+    )
+    return convex and all(find(region, Relation(pole, NULL)).impossible for part in parts for pole in _poles(part))
+
+
+def _poles(value: Rat) -> Iterator[Rat]:
+    yield value.denominator
+    for atom in value.atoms:
+        yield from [atom.arguments[0]] if atom.function in ("sqrt", "log", "pow") else []
+        for argument in atom.arguments:
+            yield from _poles(argument)
+
+
+def solution(setting: Setting) -> Finding:
+    system, discrete, given = setting.system, setting.model.discrete, setting.keys["value"]
+    clock, *constants = setting.extra
+    forms = {state: to_rat(node, setting.scope({})) for state, node in given.items()}
+    for state in forms:
+        if state not in system.states:
+            raise InputError(f"{state} is not a state", "value", suggestion(state, system.states))
+        if missing := sorted((system.change[state].symbols | forms[state].symbols) & set(system.states) - set(forms)):
+            raise InputError(
+                f"the equation for {state} needs {missing[0]}", "value", f"Give {missing[0]} a closed form too."
+            )
+    region = system.region.declare(
+        {clock: POSITIVE, **{name: REAL for name in constants if name not in system.region.signs}}
+    )
+    proved, agreed = True, 0
+    for state, form in forms.items():
+        moves = form.subs({clock: Rat.symbol(clock) + 1}) - form if discrete else form.diff(clock)
+        should = system.change[state].subs(forms)
+        if evidently_equal(region, moves, should):
+            continue
+        proved = False
+        for turn, point in enumerate([*sampling.points(region, 12), *sampling.generic_points(region, 3)]):
+            try:
+                sample = Site({}, region).at(point | {clock: Fraction(turn % 4)})
+                if sample.solution.sign((moves - should).subs(sample.values)):
+                    sides = [sample.number(side + form * discrete) for side in (moves, should)]
+                    example, right = (
+                        Counterexample(sample.point, *sides),
+                        setting.style(Site({}, region)).printer(should + form * discrete),
+                    )
+                    expected = (Correction(("value", state), given[state], right),)
+                    verdict = replace(
+                        setting.verdict("fails", "not-a-solution"), expected=expected, counterexamples=(example,)
+                    )
+                    return Finding(with_definitions(setting, verdict))
+                agreed += 1
+            except Undefined:
+                continue
+    return Finding(setting.held() if proved else replace(setting.verdict("undecided", "open"), agreed=agreed))

@@ -1,0 +1,190 @@
+"""Compare the formulas of a claim with the right ones: refute at exact points first, then prove what is left."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+from stability.algebra.balls import bounds
+from stability.algebra.conditions import NONZERO, Relation
+from stability.algebra.convert import to_rat
+from stability.algebra.decide import witness
+from stability.algebra.equality import evidently_equal
+from stability.algebra.rational import Rat
+from stability.analysis.formulas import Formulas, needed
+from stability.check.printed import Printed
+from stability.check.setting import Sample, Setting, Site
+from stability.check.verdict import Correction, Counterexample, Verdict
+from stability.claims import Path
+from stability.errors import OutOfBudget, Undefined
+from stability.notation import Node, text, tree
+from stability.notation.tree import Number
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One formula of the claim, and what it should equal at a site."""
+
+    place: Path
+    node: Node
+    truth: Rat
+
+
+@dataclass(frozen=True)
+class Target:
+    """What a repair must achieve: at these values of the model's names, the entries must take these values."""
+
+    values: Mapping[str, float]
+    entries: Mapping[Path, float]
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A verdict, and leads for the search for repairs. Meeting every target of any one list is a lead.
+
+    `equation` gives, for a state, values that its right-hand side would have to take for the claim to be right.
+    """
+
+    verdict: Verdict
+    targets: Sequence[Sequence[Target]] = ()
+    equation: Mapping[str, Sequence[Target]] | None = None
+
+
+def differs(setting: Setting, entry: Entry, sample: Sample) -> bool | None:
+    """Whether the claimed value is certainly another number there; None if either has no value."""
+    try:
+        truth = entry.truth.subs(sample.values)
+        if setting.scenario and (printed := _as_printed(entry.node)) and truth.symbols <= set(sample.solution.values):
+            return printed.fits(_span(sample, truth)) is False
+        return bool(sample.solution.sign(to_rat(entry.node, setting.scope(sample.values)) - truth))
+    except Undefined:
+        return None
+
+
+def _span(sample: Sample, value: Rat) -> tuple[Fraction, Fraction]:
+    return (value.leading, value.leading) if value.is_constant else bounds(sample.solution.enclose(value, 150))
+
+
+def _as_printed(node: Node) -> Printed | None:
+    """In a scenario a lone decimal is a rounded number."""
+    [(_, inner), *others] = tree.signed_terms(node)
+    return Printed(text(node)) if not others and isinstance(inner, Number) and not inner.digits.isdigit() else None
+
+
+def judge(setting: Setting, site: Site, entry: Entry) -> Sample | bool:
+    """A sample at which the entry is wrong; else True if it is proved right, and False if that is left open."""
+    outcomes = []
+    for sample in site.samples:
+        outcomes.append(differs(setting, entry, sample))
+        if outcomes[-1]:
+            return sample
+    if setting.scenario and _as_printed(entry.node) and False in outcomes and not site.region.signs:
+        return True
+    try:
+        claimed = to_rat(entry.node, setting.scope(site.values))
+    except Undefined:
+        return site.samples[0] if site.samples else False
+    if site.solution.values:
+        return site.solution.sign(claimed - entry.truth) == 0
+    if outcomes and False not in outcomes:
+        return False
+    if evidently_equal(site.region, claimed, entry.truth):
+        return True
+    outcome = witness(site.region, Relation(claimed - entry.truth, NONZERO))
+    return site.at(outcome.point) if outcome.point is not None else outcome.impossible
+
+
+def compare(
+    setting: Setting, entries_at: Callable[[Site], Iterable[Entry]], sites: Sequence[Site] | None = None
+) -> Finding:
+    """The claim holds if every entry is proved right at every site."""
+    proved, agreed = True, 0
+    for site in sites or setting.sites:
+        entries = list(entries_at(site))
+        outcomes = [_within_budget(setting, site, entry) for entry in entries]
+        if wrong := [(entry, x) for entry, x in zip(entries, outcomes) if isinstance(x, Sample)]:
+            return Finding(refuted(setting, site, wrong), [targets(setting, site, entries, wrong[0][1])])
+        proved, agreed = proved and all(outcomes), agreed + len(site.samples)
+    return Finding(setting.held() if proved else replace(setting.verdict("undecided", "open"), agreed=agreed))
+
+
+def _within_budget(setting: Setting, site: Site, entry: Entry) -> Sample | bool:
+    try:
+        return judge(setting, site, entry)
+    except OutOfBudget:
+        return False
+
+
+def refuted(setting: Setting, site: Site, wrong: Sequence[tuple[Entry, Sample]]) -> Verdict:
+    """The right value of each wrong entry, and a counterexample to the first."""
+    if setting.quick:
+        return setting.verdict("fails", "differs")
+    corrections = tuple(Correction(entry.place, entry.node, _right(setting, site, entry)) for entry, _ in wrong)
+    entry, sample = wrong[0]
+    try:
+        claimed = sample.number(to_rat(entry.node, setting.scope(sample.values)))
+    except Undefined:
+        claimed = None
+    example = Counterexample(relevant(setting, site, sample, entry), claimed, sample.number(entry.truth))
+    verdict = setting.verdict("fails", "undefined" if claimed is None else "differs")
+    return with_definitions(setting, replace(verdict, expected=corrections, counterexamples=(example,)), site)
+
+
+def _right(setting: Setting, site: Site, entry: Entry) -> Node | str:
+    printed = _as_printed(entry.node) if setting.scenario else None
+    if entry.truth.symbols <= set(site.solution.values) and (printed or entry.truth.symbols):
+        return (printed or Printed("0.000000")).corrected(_span(site.samples[0], entry.truth)[0])
+    # Abbreviations are the engine's, not the author's, so a short correction is written without them.
+    plain = entry.truth.subs(setting.system.region.named) if entry.truth.size <= 6 else entry.truth
+    style = setting.style(site)
+    written = style.printer(plain)
+    return written if tree.size(written) <= 16 else style.formula(entry.truth, thresholds=False)
+
+
+def relevant(setting: Setting, site: Site, sample: Sample, entry: Entry) -> dict[str, Fraction]:
+    """The values that a reader needs to put back in."""
+    try:
+        used = site.region.expand(entry.truth).symbols | set(tree.names(setting.written_out(entry.node)))
+    except OutOfBudget:
+        return dict(sample.point)
+    return dict(sample.point) if site.values or "R0" in used else {x: y for x, y in sample.point.items() if x in used}
+
+
+def with_definitions(setting: Setting, verdict: Verdict, site: Site | None = None) -> Verdict:
+    """Attach the abbreviations that the corrections use."""
+    formulas = Formulas(setting.derivation)
+    nodes = [x.right for x in verdict.expected if not isinstance(x.right, str)]
+    used = {name for node in nodes for name in tree.names(node)} - set(setting.known)
+    if not used:
+        return verdict
+    own = formulas.named(site.family) if site and site.family else {}
+    known = {**formulas.rates, **own, **verdict.definitions}
+    if not used <= set(known):
+        known = {**formulas.rates, **formulas.r0.definitions, **known}
+    return replace(
+        verdict, definitions={x: y for x, y in needed(known, *nodes).items() if x not in setting.model.definitions}
+    )
+
+
+def floats(setting: Setting, sample: Sample) -> dict[str, float]:
+    """The model's own names at a sample, for a quick look at many candidate repairs."""
+    scope, found = setting.without_lets.scope(sample.values), {}
+    for name in setting.without_lets.known:
+        if name != "R0" or not setting.means_r0 or any("R0" in tree.names(x) for _, x in setting.claim.formulas()):
+            try:
+                if (value := scope[name]).symbols <= set(sample.solution.values):
+                    found[name] = float(sample.number(value))
+            except Undefined:
+                continue
+    return found
+
+
+def targets(setting: Setting, site: Site, entries: Sequence[Entry], first: Sample) -> list[Target]:
+    found = []
+    for sample in () if setting.quick else (*site.generic, first):
+        try:
+            found.append(Target(floats(setting, sample), {x.place: float(sample.number(x.truth)) for x in entries}))
+        except (Undefined, OverflowError):
+            continue
+    return found

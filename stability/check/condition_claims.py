@@ -1,0 +1,317 @@
+"""Claims that an equilibrium is stable, unstable, present or absent, perhaps under a condition.
+
+A claim holds only if the opposite is proved impossible. It fails only if exact arithmetic at a point, independent of
+the symbolic search that suggested the point, shows it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from stability.algebra import sampling
+from stability.algebra.budget import spend
+from stability.algebra.conditions import (
+    FALSE,
+    NEGATIVE,
+    NONNEGATIVE,
+    NULL,
+    TRUE,
+    Condition,
+    Relation,
+    all_of,
+    any_of,
+    complement,
+    interior,
+    negation,
+    relations,
+    substituted,
+)
+from stability.algebra.decide import Search, cases, find, witness
+from stability.algebra.equality import evidently_equal
+from stability.algebra.rational import ZERO, Rat
+from stability.algebra.region import Region
+from stability.analysis import local
+from stability.analysis.equilibria import Equilibrium, within
+from stability.analysis.formulas import Formulas
+from stability.analysis.local import Local
+from stability.check import survey
+from stability.check.comparison import Finding, with_definitions
+from stability.check.equilibrium_claim import equilibrium, rest_residuals
+from stability.check.setting import Setting, Settled
+from stability.check.survey import Observation
+from stability.check.verdict import Correction, Remark, Verdict
+from stability.errors import InputError, OutOfBudget
+from stability.notation import Node, names
+
+
+@dataclass(frozen=True)
+class Piece:
+    """Part of what a claim covers: on `region`, the statement is `surely` true, `surely_not` true, or on a boundary.
+
+    Either may be narrower than the truth, and is then `partial`.
+    """
+
+    region: Region
+    values: Mapping[str, Rat]
+    surely: Condition
+    surely_not: Condition
+    partial: bool = False
+    linearised: Local | None = None
+
+
+def conditional(setting: Setting) -> Finding:
+    at, kind = setting.keys["at"], setting.claim.kind
+    if not isinstance(at, Mapping) and not setting.model.infected:
+        raise InputError(f"a model without infected states has no {at} state", "at", "Give infected, or a point.")
+    if isinstance(at, Mapping) and kind.endswith("stable"):
+        setting.given_point()
+        keys = {"point": at, **({"let": setting.lets} if setting.lets else {})}
+        found = equilibrium(Setting(setting.derivation, replace(setting.claim, keys=keys))).verdict
+        if found.outcome != "holds":
+            expected = tuple(replace(x, place=("at", *x.place[1:])) for x in found.expected)
+            return Finding(replace(found, claim=setting.claim, expected=expected))
+    verdict = _in_scenario(setting) if setting.scenario else _Audit(setting).verdict()
+    totals = [law.name for law in setting.system.laws] if kind.endswith("stable") and verdict.outcome == "holds" else []
+    return Finding(replace(verdict, remarks=(*verdict.remarks, *(Remark("within-total", name) for name in totals))))
+
+
+def _failed(setting: Setting, found: Mapping[str, Observation]) -> Verdict:
+    examples = tuple(found[key].example() for key in sorted(found, reverse=True))
+    if not {"if", "iff"} & set(setting.keys):
+        return replace(setting.verdict("fails", "false"), counterexamples=examples)
+    reason = "neither" if len(found) > 1 else "not-sufficient" if "not-sufficient" in found else "not-necessary"
+    return replace(setting.verdict("fails", reason), counterexamples=examples)  # type: ignore[arg-type]
+
+
+def _in_scenario(setting: Setting) -> Verdict:
+    observations, exact = survey.observe(setting), "iff" in setting.keys
+    found = {x.shows: x for x in observations if x.shows == "not-sufficient" or (x.shows and exact)}
+    if found:
+        return _failed(setting, found)
+    if setting.claim.kind.endswith("stable") and not setting.is_exhaustive(setting.numbers()):
+        return setting.verdict("undecided", "open")
+    if not observations:
+        return setting.verdict("vacuous", "never-exists")
+    if not exact and all(x.met is False for x in observations):
+        return setting.verdict("vacuous", "never-met")
+    if any(x.true is None and (exact or x.met is not False) for x in observations):
+        return setting.verdict("undecided", "boundary" if setting.claim.kind.endswith("stable") else "open")
+    settled = all(x.met is not None or (x.true and not exact) for x in observations)
+    return setting.verdict("holds", "recomputed") if settled else setting.verdict("undecided", "open")
+
+
+class _Audit:
+    def __init__(self, setting: Setting) -> None:
+        self.setting, self.derivation, self.kind = setting, setting.derivation, setting.claim.kind
+        self.node: Node | None = setting.keys.get("if") or setting.keys.get("iff")
+        self.exact = "iff" in setting.keys
+        self.found: dict[str, Observation] = {}
+        self.on_boundary = False
+
+    def premise(self, values: Mapping[str, Rat]) -> Condition:
+        return TRUE if self.node is None else self.setting.condition(self.node, values)
+
+    def verdict(self) -> Verdict:
+        setting = self.setting
+        if self.node and not self.exact and find(setting.everywhere.region, self.premise({})).impossible:
+            return setting.verdict("vacuous", "never-met")
+        try:
+            covers = list(self._covers())
+        except Settled:
+            covers = [[]]
+        sufficient = all([any(self._sufficient(piece) for piece in options) for options in covers])  # noqa: C419
+        wanted = self.node is not None and (self.exact or (not sufficient and self.kind.endswith("stable")))
+        necessary = wanted and all([any(self._necessary(piece) for piece in options) for options in covers])  # noqa: C419
+        if sufficient and (necessary or not self.exact):
+            return (
+                setting.verdict("vacuous", "never-exists")
+                if self._is_vacuous(covers)
+                else setting.verdict("holds", "proved")
+            )
+        agreed = 0 if self._is_refuted() else self._survey()
+        if not self._is_refuted():
+            return replace(setting.verdict("undecided", "boundary" if self.on_boundary else "open"), agreed=agreed)
+        return _failed(setting, self.found) if setting.quick else self._with_exact(_failed(setting, self.found))
+
+    def _is_refuted(self) -> bool:
+        return "not-sufficient" in self.found or (self.exact and bool(self.found))
+
+    def _survey(self) -> int:
+        agreed = 0
+        try:
+            for observation in survey.sampled(self.setting):
+                spend(2_000_000)
+                if observation.shows:
+                    self.found.setdefault(observation.shows, observation)
+                agreed += observation.true is not None
+                if self._is_refuted():
+                    break
+        except OutOfBudget:
+            pass
+        return agreed
+
+    def _is_vacuous(self, covers: list[list[Piece]]) -> bool:
+        if not self.kind.endswith("stable"):
+            return False
+        return all(
+            find(options[0].region, TRUE if self.exact else self.premise(options[0].values)).impossible
+            for options in covers
+        )
+
+    def _sufficient(self, piece: Piece) -> bool:
+        """Whether the statement is proved wherever the condition is met. If not, look for a counterexample."""
+        premise = self.premise(piece.values)
+        if self.exact and not piece.partial:
+            # The boundary is left out of an "if and only if".
+            premise = premise if self.kind.endswith("stable") else interior(premise)
+            return self._search(piece, all_of([premise, piece.surely_not]), "not-sufficient").impossible
+        if find(piece.region, all_of([premise, negation(piece.surely)])).impossible:
+            return True
+        self.on_boundary |= (
+            self._search(piece, all_of([premise, piece.surely_not]), "not-sufficient").impossible and not piece.partial
+        )
+        if piece.partial and piece.linearised and self.kind == "stable" and "not-sufficient" not in self.found:
+            for case in cases(piece.region, premise):
+                if (point := next(piece.linearised.unstable_points(case), None)) is not None:
+                    self._confirm(point, "not-sufficient")
+        return False
+
+    def _necessary(self, piece: Piece) -> bool:
+        unmet = complement(self.premise(piece.values))
+        unmet = unmet if self.kind.endswith("stable") else interior(unmet)
+        outcome = self._search(piece, all_of([unmet, piece.surely]), "not-necessary")
+        return (
+            find(piece.region, all_of([unmet, negation(piece.surely_not)])).impossible
+            if piece.partial
+            else outcome.impossible
+        )
+
+    def _search(self, piece: Piece, condition: Condition, shows: str) -> Search:
+        if shows in self.found:
+            return Search()
+        outcome = witness(piece.region, condition)
+        if outcome.point is not None:
+            self._confirm(outcome.point, shows)
+        return outcome
+
+    def _confirm(self, point: sampling.Point, shows: str) -> None:
+        def observed(values: sampling.Point) -> Observation | None:
+            return next((x for x in survey.at_parameters(self.setting, values) if x.shows == shows), None)
+
+        if (observation := observed(point)) is None:
+            return
+        self.found[shows] = observation
+        region = self.derivation.system.region
+        parameters = {name: value for name, value in point.items() if name in region.signs}
+        if not sampling.is_small(parameters) and not self.setting.quick:
+            budget = iter(range(60))
+            small = sampling.simplest(
+                region, parameters, lambda x: next(budget, None) is not None and bool(observed(x))
+            )
+            self.found[shows] = observed(small) or observation
+
+    def _covers(self) -> Iterator[list[Piece]]:
+        """For each part of the claim, the pieces of which any one would settle it."""
+        if not self.kind.endswith("stable"):
+            yield from self._existence()
+            return
+        for family in self._families:
+            views = self._views(family)
+            yield [self._stability(family, view) for view in views if view is not None]
+
+    @cached_property
+    def _families(self) -> list[Equilibrium]:
+        setting = self.setting
+        if not isinstance(setting.keys["at"], Mapping):
+            return setting.families()
+        point, system = setting.given_point(), setting.system
+        inside = all_of(Relation(value, NONNEGATIVE) for value in point.values() if setting.model.domain != "real")
+        residuals = rest_residuals(setting, point).values()
+        exists = all_of(
+            [inside, *(Relation(x, NULL) for x in residuals if not evidently_equal(system.region, x, ZERO))]
+        )
+        zero = tuple(state for state, value in point.items() if not value)
+        return [Equilibrium("other", zero, point, exists, within(system.region, exists))]
+
+    def _views(self, family: Equilibrium) -> Iterator[Local | None]:
+        system = self.setting.system
+        best = self.derivation.local(family)
+        yield (
+            replace(best, region=best.coordinates.region, off_fold=False)
+            if best and best.off_fold and best.coordinates
+            else best
+        )
+        if best and best.coordinates:
+            yield local.explicit(system, family)
+
+    def _stability(self, family: Equilibrium, view: Local) -> Piece:
+        margins = view.requirements
+        if view.condition != TRUE and self.derivation.global_stability(family) if family.kind == "endemic" else False:
+            margins = []
+        flat = margins is not None and any(view.region.is_zero(margin) for margin in margins)
+        stable = FALSE if margins is None or flat else all_of(map(Relation, margins))
+        unstable = any_of(Relation(margin, NEGATIVE) for margin in margins or ())
+        if self.kind == "unstable":
+            return Piece(view.region, view.values, unstable, stable, margins is None or flat, view)
+        return Piece(view.region, view.values, stable, TRUE if flat else unstable, margins is None or flat, view)
+
+    def _existence(self) -> Iterator[list[Piece]]:
+        setting, region = self.setting, self.setting.system.region
+        if self.node and set(names(setting.written_out(self.node))) & set(setting.model.states):
+            raise InputError(
+                "a condition for existence holds a state", "iff" if self.exact else "if", "Use parameters only."
+            )
+        at = setting.keys["at"]
+        families = self._families if at != "disease-free" else list(self.derivation.disease_free.families)
+        known = [condition for family in families if (condition := _exists(family)) is not None]
+        some, whole = (
+            any_of(known),
+            len(known) == len(families) and (at != "disease-free" or self.derivation.disease_free.complete),
+        )
+        none = complement(some) if whole else self._none_by_faces(families)
+        sides = (some, none) if self.kind == "exists" else (none, some)
+        yield [Piece(region, {}, *sides, partial=not whole)]
+
+    def _none_by_faces(self, families: list[Equilibrium]) -> Condition:
+        """The claimed condition (or its opposite), if no face has an equilibrium there; otherwise nothing is known."""
+
+        def where(values: Mapping[str, Rat]) -> Condition:
+            return self.premise(values) if self.kind == "absent" else complement(self.premise(values))
+
+        for family in families:
+            view = local.explicit(self.setting.system, family) or local.by_coordinates(self.setting.system, family)
+            if view is None or not find(view.region, where(view.values)).impossible:
+                return FALSE
+        return (
+            where({}) if self.setting.keys["at"] != "disease-free" or self.derivation.disease_free.complete else FALSE
+        )
+
+    def _with_exact(self, verdict: Verdict) -> Verdict:
+        """Attach the exact condition, where one family has one."""
+        formulas = Formulas(self.derivation)
+        try:
+            families = [family for family in self._families if not family.special]
+        except Settled:
+            return verdict
+        if len(families) != 1 or self.kind in ("unstable", "absent"):
+            return verdict
+        stated = formulas.stable_when(families[0]) if self.kind == "stable" else None
+        right = stated.node if stated else formulas.exists_when(families[0])
+        if right is None:
+            return verdict
+        expected = (Correction(("iff",), self.node, right),)
+        definitions = {**formulas.named(families[0]), **(stated.definitions if stated else {})}
+        return with_definitions(self.setting, replace(verdict, expected=expected, definitions=definitions))
+
+
+def _exists(family: Equilibrium) -> Condition | None:
+    """In the parameters alone."""
+    if family.exists is None or not any(x.value.uses(family.named) for x in relations(family.exists)):
+        return family.exists
+    return (
+        substituted(family.exists, {x: family.region.named[x] for x in family.named if x in family.region.named})
+        if family.region
+        else None
+    )

@@ -1,0 +1,181 @@
+"""The claim that an equilibrium has certain coordinates."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from stability.algebra import solutions
+from stability.algebra.conditions import NONNEGATIVE, NONZERO, REAL, Relation, all_of, relations, substituted
+from stability.algebra.convert import to_rat
+from stability.algebra.decide import find, witness
+from stability.algebra.elimination import Branch, Eliminator, Equation
+from stability.algebra.equality import evidently_equal
+from stability.algebra.rational import ZERO, Rat
+from stability.algebra.region import Region
+from stability.check.calculus_claims import equation_targets
+from stability.check.comparison import Entry, Finding, compare, differs, refuted, targets, with_definitions
+from stability.check.setting import Sample, Setting, Site, resolved
+from stability.check.verdict import Correction, Counterexample
+from stability.errors import InputError, Undefined, suggestion
+
+
+def equilibrium(setting: Setting) -> Finding:
+    system, given = setting.system, setting.keys["point"]
+    for state in given:
+        if state not in system.states:
+            raise InputError(f"{state} is not a state", "point", suggestion(state, system.states))
+    if setting.scenario:
+        return _in_scenario(setting)
+    try:
+        point = resolved({state: to_rat(node, setting.scope({})) for state, node in given.items()})
+        residuals = rest_residuals(setting, point)
+    except Undefined:
+        return Finding(setting.verdict("fails", "undefined"))
+    unknowns = tuple(state for state in system.states if state not in point)
+    site = Site({}, system.region)
+    for sample in sorted(site.samples, key=lambda sample: not _in_domain(setting, point, sample)):
+        if _is_refuted(residuals, unknowns, sample):
+            return _failure(setting, point, residuals, sample)
+    if unknowns:
+        return _completed(setting, point, residuals, unknowns)
+    for residual in residuals.values():
+        if not evidently_equal(system.region, residual, ZERO):
+            outcome = witness(system.region, Relation(residual, NONZERO))
+            if outcome.point is not None:
+                return _failure(setting, point, residuals, site.at(outcome.point))
+            if not outcome.impossible:
+                return Finding(replace(setting.verdict("undecided", "open"), agreed=len(site.samples)))
+    never = find(system.region, all_of(_domain(setting, point))).impossible
+    return Finding(setting.verdict("vacuous", "never-exists") if never else setting.held())
+
+
+def rest_residuals(setting: Setting, point: Mapping[str, Rat]) -> dict[str, Rat]:
+    """What must vanish at an equilibrium. Raises Undefined where the model has no value at the point."""
+    system = setting.system
+    if any(not part.value.subs(point) for part in relations(system.defined)):
+        raise Undefined("division by zero")
+    found = {state: value.subs(point) for state, value in system.change.items()}
+    return found | {law.name: (law.form - law.level).subs(point) for law in system.laws if law.declared}
+
+
+def _domain(setting: Setting, point: Mapping[str, Rat]) -> list[Relation]:
+    return [Relation(value, REAL if setting.model.domain == "real" else NONNEGATIVE) for value in point.values()]
+
+
+def _in_domain(setting: Setting, point: Mapping[str, Rat], sample: Sample) -> bool:
+    return substituted(all_of(_domain(setting, point)), sample.values) == all_of([])
+
+
+def _branch(region: Region, residuals: Mapping[str, Rat], unknowns: tuple[str, ...]) -> Branch:
+    equations = tuple(Equation(source, value.numerator) for source, value in residuals.items())
+    poles = [Relation(value.denominator, NONZERO) for value in residuals.values() if value.denominator.uses(unknowns)]
+    return Branch(region.declare(dict.fromkeys(unknowns, REAL)), unknowns, equations).given(*poles)
+
+
+def _is_refuted(residuals: Mapping[str, Rat], unknowns: tuple[str, ...], sample: Sample) -> bool:
+    """Whether no values of the remaining states, even negative ones, complete the point to an equilibrium."""
+    try:
+        there = {source: value.subs(sample.values) for source, value in residuals.items()}
+        if any(not value.symbols and sample.solution.sign(value) for value in there.values()):
+            return True
+        found = solutions.isolate(_branch(Region(), there, unknowns), {}) if unknowns else None
+    except Undefined:
+        return False
+    return found is not None and found.complete and not (found.points or found.continuum)
+
+
+def _completed(
+    setting: Setting, point: Mapping[str, Rat], residuals: Mapping[str, Rat], unknowns: tuple[str, ...]
+) -> Finding:
+    """Some states were given: the claim holds if the others can be solved for, whatever the parameters."""
+    never = False
+    for branch in Eliminator({}).reduce(_branch(setting.system.region, residuals, unknowns)):
+        generic = all(relation.signs == NONZERO for relation in relations(all_of(branch.conditions)))
+        if generic and not branch.special and not branch.equations:
+            values = branch.values()
+            whole = {**{state: value.subs(values) for state, value in point.items()}, **values}
+            if not find(branch.base, all_of([*branch.conditions, *_domain(setting, whole)])).impossible:
+                return Finding(setting.held())
+            never = True
+    for site in _known_sites(setting):
+        if compare(setting, lambda x: _entries(setting, x), [site]).verdict.outcome == "holds":
+            return Finding(setting.held())
+    nearest = _nearest(setting)
+    return (
+        Finding(setting.verdict("undecided", "open"))
+        if nearest is None or not never
+        else compare(setting, lambda x: _entries(setting, x), [nearest])
+    )
+
+
+def _entries(setting: Setting, site: Site) -> list[Entry]:
+    return [Entry(("point", x), node, site.values.get(x, Rat.symbol(x))) for x, node in setting.keys["point"].items()]
+
+
+def _known_sites(setting: Setting) -> list[Site]:
+    derivation = setting.derivation
+    families = (*derivation.disease_free.generic, *derivation.endemic.generic)
+    return [Site(x.point, x.region, x) for x in families if x.point is not None and x.region is not None]
+
+
+def _distance(setting: Setting, site: Site) -> tuple[int, int]:
+    entries, sample = _entries(setting, site), (site.generic or site.samples)[0]
+    zeros = sum((entry.truth == 0) != (str(getattr(entry.node, "digits", "")) == "0") for entry in entries)
+    return zeros, sum(differs(setting, entry, sample) is not False for entry in entries)
+
+
+def _nearest(setting: Setting) -> Site | None:
+    """The equilibrium that the author most likely meant."""
+    sites = [site for site in _known_sites(setting) if site.samples]
+    best = min(sites, key=lambda site: _distance(setting, site), default=None)
+    implicit = any(family.point is None for family in setting.derivation.endemic.generic)
+    return None if best is None or (implicit and _distance(setting, best)[0]) else best
+
+
+def _failure(setting: Setting, point: Mapping[str, Rat], residuals: Mapping[str, Rat], sample: Sample) -> Finding:
+    if setting.quick:
+        return Finding(setting.verdict("fails", "differs"))
+    whole = Site(point, setting.system.region)
+    moving = [
+        x
+        for x, value in residuals.items()
+        if x in point and not value.uses(setting.model.states) and not evidently_equal(whole.region, value, ZERO)
+    ]
+    lone = moving if len(moving) == 1 and len(point) == len(setting.model.states) else []
+    leads = {x: list(equation_targets(setting, whole, point[x] * setting.model.discrete)) for x in lone}
+    if (site := _nearest(setting)) is not None:
+        entries = _entries(setting, site)
+        wrong = [(x, y) for x in entries if (y := next((y for y in site.samples if differs(setting, x, y)), None))]
+        if wrong:
+            return Finding(refuted(setting, site, wrong), [targets(setting, site, entries, wrong[0][1])], leads)
+    shown = [x for x in moving if sample.solution.sign(residuals[x].subs(sample.values))][:1]
+    printer = setting.style(whole).printer
+    expected = tuple(Correction(("point", x), setting.keys["point"][x], printer(residuals[x])) for x in shown)
+    example = Counterexample(sample.point, actual=sample.number(residuals[shown[0]]) if shown else None)
+    verdict = setting.verdict("fails", "not-at-rest" if shown else "no-such-equilibrium")
+    return Finding(
+        with_definitions(setting, replace(verdict, expected=expected, counterexamples=(example,))), (), leads
+    )
+
+
+def _in_scenario(setting: Setting) -> Finding:
+    scenario = setting.numbers()
+    sites = [setting.site_of(point) for point in scenario.equilibria]
+    findings = [compare(setting, lambda x: _entries(setting, x), [site]) for site in sites]
+    if held := next((x for x in findings if x.verdict.outcome == "holds"), None):
+        return held
+    if scenario.continuum or not scenario.complete or any(x.verdict.outcome != "fails" for x in findings):
+        return _exactly(setting)
+    if not sites:
+        return Finding(setting.verdict("fails", "no-such-equilibrium"))
+    return findings[sites.index(min(sites, key=lambda site: _distance(setting, site)))]
+
+
+def _exactly(setting: Setting) -> Finding:
+    """Where the list of equilibria does not settle it, a whole point may still be put into the equations."""
+    try:
+        point = resolved({state: to_rat(node, setting.scope({})) for state, node in setting.keys["point"].items()})
+        at_rest = len(point) == len(setting.model.states) and not any(rest_residuals(setting, point).values())
+    except Undefined:
+        at_rest = False
+    inside = at_rest and substituted(all_of(_domain(setting, point)), {}) == all_of([])
+    return Finding(setting.held() if inside else setting.verdict("undecided", "open"))

@@ -1,0 +1,116 @@
+"""The claim that a function is a Lyapunov function: it is least at the equilibrium, and never rises along solutions.
+
+A state's name is the variable, and S_star its value at the equilibrium. Both properties are tried on all positive
+states, and then on the invariant region.
+"""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+
+from stability.algebra.conditions import (
+    NEGATIVE,
+    NONNEGATIVE,
+    NONPOSITIVE,
+    POSITIVE,
+    REAL,
+    TRUE,
+    Condition,
+    Relation,
+    all_of,
+    substituted,
+)
+from stability.algebra.convert import to_rat
+from stability.algebra.decide import cases, find, prove, witness
+from stability.algebra.equality import canonical
+from stability.algebra.rational import Rat
+from stability.algebra.region import Region
+from stability.analysis.local import by_coordinates
+from stability.analysis.persistence import by_means
+from stability.check.calculus_claims import rate_along
+from stability.check.comparison import Finding
+from stability.check.setting import Setting, Site
+from stability.check.verdict import Counterexample, Verdict
+from stability.errors import Undefined
+
+
+def lyapunov_function(setting: Setting) -> Finding:
+    verdicts = [_at(setting, site) for site in _sites(setting)]
+    return Finding(min(verdicts, key=lambda x: ("fails", "undecided", "holds", "vacuous").index(x.outcome)))
+
+
+def _sites(setting: Setting) -> Iterator[Site]:
+    for site in setting.sites:
+        own = by_coordinates(setting.system, site.family) if site.family and site.family.kind == "endemic" else None
+        yield Site(own.values, own.region, site.family) if own else site
+
+
+def _at(setting: Setting, site: Site) -> Verdict:
+    states, real = setting.model.states, setting.model.domain == "real"
+    if site.solution.values and not site.solution.is_rational:
+        return setting.verdict("undecided", "open")
+    rest = {state: site.values.get(state, Rat.symbol(state)) for state in states}
+    # Each state is written as its value at rest times a ratio, or as itself where that value is 0.
+    ratios = {state: f"{state}_ratio" for state in states}
+    scaled = {x: not real and site.region.sign(rest[x]) == POSITIVE for x in states}
+    moved = {x: Rat.symbol(ratios[x]) * (rest[x] if scaled[x] else 1) for x in states}
+    region = site.region.declare(dict.fromkeys(ratios.values(), REAL if real else POSITIVE))
+    values = {**site.values, **moved, **{f"{state}_star": value for state, value in rest.items()}}
+    function = to_rat(setting.keys["value"], setting.scope({}))
+    try:
+        there = canonical(region, function.subs(values))
+        height = there - there.subs({ratios[x]: Rat.of(1) if scaled[x] else rest[x] for x in states})
+        rate = rate_along(setting, function).subs(values)
+    except Undefined:
+        return setting.verdict("fails", "undefined")
+    premise = setting.condition(setting.keys["if"], values) if "if" in setting.keys else TRUE
+    if find(region, premise).impossible:
+        return setting.verdict("vacuous", "never-met")
+    if region.is_zero(height):
+        return setting.verdict("fails", "not-least")
+    bounded = all_of([premise, _invariant(setting, values)])
+    names = [ratios[x] for x in states if scaled[x]]
+    for where in dict.fromkeys([premise, bounded]):
+        parts = list(cases(region, where))
+        if all(
+            _is_nonnegative(x, _below_logarithms(x, height), names) and _is_nonnegative(x, -rate, names) for x in parts
+        ):
+            return setting.verdict("holds", "proved")
+    for reason, value in (("rises", -rate), ("not-least", height)):
+        if (point := witness(region, all_of([bounded, Relation(value, NEGATIVE)])).point) is not None:
+            sample = Site({}, region).at(point)
+            shown = {x: y for x, y in point.items() if x not in (*ratios.values(), *states)}
+            shown |= {
+                x: moved[x].subs(sample.values).leading for x in states if moved[x].subs(sample.values).is_constant
+            }
+            at_rest = {state: float(sample.number(value)) for state, value in rest.items()}
+            example = Counterexample(
+                shown, actual=sample.number(rate if reason == "rises" else height), equilibrium=at_rest
+            )
+            return replace(setting.verdict("fails", reason), counterexamples=(example,))  # type: ignore[arg-type]
+    return setting.verdict("undecided", "open")
+
+
+def _invariant(setting: Setting, values: Mapping[str, Rat]) -> Condition:
+    derivation = setting.derivation
+    found = (derivation.extinction if setting.keys["at"] == "disease-free" else None) or derivation.invariance
+    bounds = all_of(Relation(bound.slack) for bound in found.bounds) if found else TRUE
+    return substituted(
+        substituted(bounds, {} if not setting.scenario else derivation.system.region.named),
+        {**setting.system.numbers, **values},
+    )
+
+
+def _below_logarithms(region: Region, value: Rat) -> Rat:
+    """A lower bound without logarithms, from 1 - 1/u <= log(u) <= u - 1."""
+    for atom in value.atoms:
+        if atom.function == "log" and value.degree(atom) == 1 and value.is_polynomial_in(atom):
+            signs, inner = region.sign(value.coefficients(atom)[1]), atom.arguments[0]
+            if signs <= NONPOSITIVE or signs <= NONNEGATIVE:
+                value = value.subs({atom: inner - 1 if signs <= NONPOSITIVE else 1 - 1 / inner})
+    return value
+
+
+def _is_nonnegative(region: Region, value: Rat, ratios: list[str]) -> bool:
+    if region.is_zero(value) or (ratios and by_means(region, -value, ratios) is not None):
+        return True
+    return prove(region, Relation(value, NONNEGATIVE)) is not None

@@ -1,0 +1,188 @@
+"""The claim that a formula is R0. Another number with the same threshold is equivalent, not wrong."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from fractions import Fraction
+from itertools import chain, islice
+
+from stability.algebra import sampling
+from stability.algebra.balls import constant_sign
+from stability.algebra.conditions import NEGATIVE, NONNEGATIVE, NULL, Point, Relation, all_of, any_of
+from stability.algebra.convert import to_rat
+from stability.algebra.decide import find, witness
+from stability.algebra.equality import evidently_equal
+from stability.algebra.rational import Rat
+from stability.analysis.derivation import Reproduction
+from stability.analysis.formulas import Formulas
+from stability.check.comparison import (
+    Entry,
+    Finding,
+    Target,
+    compare,
+    differs,
+    floats,
+    judge,
+    targets,
+    with_definitions,
+)
+from stability.check.setting import Setting, Settled, Site
+from stability.check.verdict import Correction, Counterexample, Verdict
+from stability.errors import OutOfBudget, Undefined
+from stability.notation import names, substitute, tree
+
+_TRIES, _HALVINGS = 150, 45
+
+
+def r0(setting: Setting) -> Finding:
+    node = setting.keys["value"]
+    if setting.scenario:
+        truth = setting.r0({})
+        return compare(
+            setting,
+            lambda _: [Entry(("value",), node, truth)],
+            [Site(setting.scenario.reference or {}, setting.system.region)],
+        )
+    found = setting.derivation.reproduction
+    if found is None:
+        raise Settled("undecided", "no-r0")
+    site, value = _site(setting, found), found.generation.value
+    threshold = _Threshold(setting, site, found)
+    entry = None if value is None else Entry(("value",), node, value.subs(site.values))
+    if entry is not None:
+        if (outcome := judge(setting, site, entry)) is True:
+            return Finding(setting.held())
+        if outcome is False:
+            return Finding(replace(setting.verdict("undecided", "open"), agreed=len(site.samples)))
+        if _is_power(setting, site, entry):
+            return Finding(_with_r0(setting, setting.verdict("equivalent", "power")))
+    point = threshold.disagreement()
+    if point is None and (point := threshold.decide()) is None:
+        same = threshold.is_same and entry is not None
+        return Finding(
+            _with_r0(setting, setting.verdict("equivalent", "split") if same else setting.verdict("undecided", "open"))
+        )
+    if setting.quick:
+        return Finding(setting.verdict("fails", "differs"))
+    sample = site.at(sampling.simplest(site.region, point, threshold.disagrees))
+    claimed = sample.number(to_rat(node, setting.scope(sample.values)))
+    used = {*names(setting.written_out(node)), *(x for y in threshold.margins for x in site.region.expand(y).symbols)}
+    shown = {name: x for name, x in sample.point.items() if name in used or used & set(setting.model.states)}
+    example = Counterexample(shown, claimed, sample.number(entry.truth) if entry else None)
+    leads = [targets(setting, site, [entry], sample)] if entry else []
+    verdict = _with_r0(setting, replace(setting.verdict("fails", "differs"), counterexamples=(example,)))
+    return Finding(verdict, [*leads, list(threshold.at_one())])
+
+
+def _site(setting: Setting, found: Reproduction) -> Site:
+    """The disease-free state. A size that the author left out is that of the scenarios, where they agree on it."""
+    system, written = setting.system, names(setting.written_out(setting.keys["value"]))
+    groups = dict(found.reference.sizes) | {x.name: tuple(x.form.symbols) for x in system.laws if not x.declared}
+    region, fixed = found.generation.region, {}
+    for name, states in groups.items():
+        sizes = {
+            sum(x.initial.get(state, 0) for state in states) for x in setting.model.scenarios.values() if x.initial
+        }
+        if len(sizes) == 1 and not {name, *states} & set(written):
+            fixed[name] = Rat.of(sizes.pop())
+            region = region.solved(name, fixed[name])
+    return Site({state: value.subs(fixed) for state, value in found.point.items()} | fixed, region)
+
+
+def _is_power(setting: Setting, site: Site, entry: Entry) -> bool:
+    for above, below in ((2, 1), (3, 1), (1, 2), (4, 1)):
+        raised = (
+            Entry(entry.place, tree.Power((entry.node, tree.number(below))), entry.truth**above)
+            if entry.truth.size < 200 or above == 1
+            else None
+        )
+        if raised and site.generic and all(differs(setting, raised, sample) is False for sample in site.generic):
+            claimed = to_rat(entry.node, setting.scope(site.values))
+            return site.region.sign(claimed) <= NONNEGATIVE and evidently_equal(
+                site.region, claimed**below, raised.truth
+            )
+    return False
+
+
+def _with_r0(setting: Setting, verdict: Verdict) -> Verdict:
+    if setting.quick:
+        return verdict
+    formulas = Formulas(setting.derivation)
+    stated = formulas.r0
+    if stated.node is None:
+        return verdict
+    plain = substitute(stated.node, {x: y for x, y in formulas.rates.items() if x not in setting.model.definitions})
+    right = plain if tree.size(plain) <= 30 else stated.node
+    expected = (Correction(("value",), setting.keys["value"], right),)
+    return with_definitions(setting, replace(verdict, expected=expected, definitions=stated.definitions))
+
+
+class _Threshold:
+    """Whether the claimed number is on the same side of 1 as R0."""
+
+    def __init__(self, setting: Setting, site: Site, found: Reproduction) -> None:
+        self.setting, self.site, self.is_same = setting, site, False
+        self.margins = [value.subs(site.values) for value in found.generation.below_one]
+
+    def side(self, point: Point) -> int | None:
+        """The sign of R0 - 1."""
+        try:
+            values = self.site.at(point).values
+            signs = [constant_sign(margin.subs(values)) for margin in self.margins]
+        except Undefined:
+            return None
+        return None if None in signs else -min((sign for sign in signs if sign is not None), default=1)
+
+    def disagrees(self, point: Point) -> bool:
+        try:
+            scope = self.setting.scope(self.site.at(point).values)
+            claimed = constant_sign(to_rat(self.setting.keys["value"], scope) - 1)
+        except Undefined:
+            return False
+        return (claimed or 0) * (self.side(point) or 0) < 0
+
+    def _crossings(self) -> Iterator[tuple[Point, Point]]:
+        """Pairs of points with R0 below and above 1."""
+        region = self.site.region
+        seen: dict[int | None, list[Point]] = {-1: [], 1: []}
+        for point in chain(sampling.generic_points(region, 12), sampling.points(region, _TRIES)):
+            if side := self.side(point):
+                if len(seen[side]) < len(seen[-side]) or (seen[-side] and len(seen[side]) < 8):
+                    other = seen[-side][len(seen[side]) % len(seen[-side])]
+                    yield (point, other) if side < 0 else (other, point)
+                seen[side].append(point)
+
+    def _toward_one(self, below: Point, above: Point) -> Iterator[Mapping[str, Fraction]]:
+        for _ in range(_HALVINGS):
+            middle = {name: (below[name] + above[name]) / 2 for name in below}
+            if not sampling.contains(self.site.region, middle) or (side := self.side(middle)) is None:
+                return
+            yield middle
+            below, above = (middle, above) if side < 0 else (below, middle)
+
+    def disagreement(self) -> Point | None:
+        """Two numbers that differ at R0 = 1 part ways close to it."""
+        nearby = (point for pair in islice(self._crossings(), 8) for point in islice(self._toward_one(*pair), 14))
+        return next(filter(self.disagrees, chain(sampling.points(self.site.region, 20), nearby)), None)
+
+    def decide(self) -> Point | None:
+        """A point of disagreement, if the search finds one. `is_same` tells whether it proved that there is none."""
+        region = self.site.region
+        try:
+            excess = to_rat(self.setting.keys["value"], self.setting.scope(self.site.values)) - 1
+        except (OutOfBudget, Undefined):
+            return None
+        below, above = all_of(map(Relation, self.margins)), any_of(Relation(x, NEGATIVE) for x in self.margins)
+        opposite = any_of([all_of([below, Relation(excess)]), all_of([above, Relation(excess, NEGATIVE)])])
+        outcome = witness(region, opposite)
+        stuck = any_of([all_of([below, Relation(excess, NULL)]), all_of([above, Relation(excess, NULL)])])
+        if region.is_zero(excess) and outcome.point is None:
+            return find(region, any_of([below, above])).point
+        self.is_same = outcome.impossible and find(region, stuck).impossible
+        return outcome.point
+
+    def at_one(self) -> Iterator[Target]:
+        """Where R0 = 1, so is every number with the same threshold."""
+        for pair in islice(self._crossings(), 3):
+            steps = list(self._toward_one(*pair))
+            if len(steps) == _HALVINGS:
+                yield Target(floats(self.setting, self.site.at(steps[-1])), {("value",): 1.0})

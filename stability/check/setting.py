@@ -1,0 +1,357 @@
+"""What the names in a claim mean, and where the claim is made."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from functools import cached_property
+from itertools import chain, islice, pairwise
+
+from stability.algebra import sampling
+from stability.algebra.balls import midpoint
+from stability.algebra.conditions import (
+    NEGATIVE,
+    NONNEGATIVE,
+    OPERATORS,
+    Condition,
+    Relation,
+    all_of,
+    any_of,
+    substituted,
+    times,
+)
+from stability.algebra.convert import to_condition, to_rat
+from stability.algebra.rational import Rat
+from stability.algebra.region import Region
+from stability.algebra.solutions import Solution
+from stability.analysis.derivation import Derivation
+from stability.analysis.equilibria import Equilibrium, within
+from stability.analysis.local import by_coordinates
+from stability.analysis.scenario import Point, ScenarioAnalysis
+from stability.analysis.style import Style
+from stability.check.verdict import Outcome, Reason, Verdict
+from stability.claims import Claim
+from stability.errors import InputError, StabilityError, Undefined, nearest
+from stability.model import Scenario
+from stability.notation import Node, names, tree
+from stability.notation.tree import Compare, Logic, Name
+
+_SMALL_SAMPLES, _GENERIC_SAMPLES = 6, 4
+
+
+class Settled(StabilityError):
+    """A verdict reached early, as when the equilibrium that a claim speaks of does not exist."""
+
+    def __init__(self, outcome: Outcome, reason: Reason) -> None:
+        super().__init__(outcome, reason)
+        self.outcome, self.reason = outcome, reason
+
+
+@dataclass(frozen=True)
+class Sample:
+    """One point of a site. `values` holds every known name; irrational coordinates stay with the `solution`."""
+
+    point: Mapping[str, Fraction]
+    values: Mapping[str, Rat]
+    solution: Solution
+
+    def number(self, value: Rat) -> Fraction | float:
+        value = value.subs(self.values)
+        return value.leading if value.is_constant else float(self.solution.enclose(value))
+
+
+@dataclass(frozen=True, eq=False)
+class Site:
+    """A set of points at which a claim is made: `values` substituted, the remaining names within `region`."""
+
+    values: Mapping[str, Rat]
+    region: Region
+    family: Equilibrium | None = None
+    solution: Solution = field(default_factory=lambda: Solution({}))
+
+    @property
+    def located(self) -> Solution:
+        """For a site of a scenario, its one point."""
+        return self.solution if self.solution.values else Solution(self.values)
+
+    def at(self, point: Mapping[str, Fraction]) -> Sample:
+        known = sampling.completed(self.region, point)
+        return Sample(point, known | {name: value.subs(known) for name, value in self.values.items()}, self.solution)
+
+    def _samples(self, points: Iterator[dict[str, Fraction]], count: int) -> list[Sample]:
+        found = []
+        for point in islice(points, count if self.region.signs else 1):
+            try:
+                found.append(self.at(point))
+            except Undefined:
+                continue
+        return found
+
+    @cached_property
+    def generic(self) -> list[Sample]:
+        return self._samples(sampling.generic_points(self.region, 20), _GENERIC_SAMPLES)
+
+    @cached_property
+    def samples(self) -> list[Sample]:
+        """Small numbers first, so that the first counterexample is one to check by hand."""
+        return self._samples(sampling.points(self.region, 40), _SMALL_SAMPLES) + self.generic
+
+
+class Scope(Mapping[str, Rat]):
+    """The names of a claim at some values, each worked out when first used."""
+
+    def __init__(self, setting: Setting, values: Mapping[str, Rat]) -> None:
+        self.setting, self.given = setting, {**setting.system.numbers, **values}
+        self._model: dict[str, Rat] = dict(self.given)
+        self._own: dict[str, Rat] = {}
+
+    def __getitem__(self, name: str) -> Rat:
+        lets = self.setting.lets
+        if name in lets and name not in self._own:
+            # An abbreviation sees only the earlier ones.
+            earlier = list(lets)[: list(lets).index(name)]
+            self._own[name] = to_rat(
+                lets[name], {x: self[x] if x in earlier else self._of_model(x) for x in names(lets[name])}
+            )
+        return self._own[name] if name in lets else self._of_model(name)
+
+    def _of_model(self, name: str) -> Rat:
+        setting = self.setting
+        if name not in self._model:
+            if name == "R0" and setting.means_r0:
+                self._model[name] = setting.r0(self.given)
+            elif name in setting.system.region.named:
+                self._model[name] = Rat.symbol(name)
+            elif node := setting.model.definitions.get(name):
+                self._model[name] = to_rat(node, {inner: self._of_model(inner) for inner in names(node)})
+            else:
+                self._model[name] = Rat.symbol(name)
+        return self._model[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.setting.known)
+
+    def __len__(self) -> int:
+        return len(self.setting.known)
+
+    def __contains__(self, name: object) -> bool:
+        return True
+
+
+class Setting:
+    """A claim about a model. With a `belief`, an earlier claim is taken as true, to see whether this one follows."""
+
+    def __init__(
+        self,
+        derivation: Derivation,
+        claim: Claim,
+        belief: Claim | None = None,
+        scenario: ScenarioAnalysis | None = None,
+    ) -> None:
+        self.derivation, self.claim, self.belief = derivation, claim, belief
+        self.model, self.keys = derivation.model, claim.keys
+        self.lets: Mapping[str, Node] = claim.keys.get("let", {})
+        self.scenario = scenario
+        if claim.scenario is not None and scenario is None:
+            self.model.scenario(claim.scenario)
+            self.scenario = derivation.scenarios[claim.scenario]
+        self.system = self.scenario.system if self.scenario else derivation.system
+        self.means_r0 = "R0" not in (*self.model.states, *self.model.parameters, *self.model.definitions)
+        self.extra: tuple[str, ...] = ()  # names that only this kind of claim knows
+        self.quick = False  # only the outcome is wanted
+
+    def verdict(self, outcome: Outcome, reason: Reason) -> Verdict:
+        return Verdict(self.claim, outcome, reason)
+
+    def held(self) -> Verdict:
+        return self.verdict("holds", "recomputed" if self.scenario else "identity")
+
+    def numbers(self) -> ScenarioAnalysis:
+        """The scenario of a claim that is about numbers."""
+        if self.scenario:
+            return self.scenario
+        if self.model.parameters or self.model.scenarios:
+            self.model.scenario()
+            return next(iter(self.derivation.scenarios.values()))
+        return ScenarioAnalysis(self.model, Scenario())
+
+    @property
+    def known(self) -> tuple[str, ...]:
+        model, laws = self.model, (law.name for law in self.system.laws)
+        r0 = ["R0"] if self.means_r0 and model.infected else []
+        return tuple(
+            dict.fromkeys([*model.parameters, *model.states, *model.definitions, *laws, *r0, *self.lets, *self.extra])
+        )
+
+    def unknown(self) -> dict[str, str | None]:
+        """Each name that the model does not have, with the one likely meant."""
+        known, stray = set(self.known), {}
+        order = list(self.lets)
+        own = {*self.model.parameters, *self.model.states, *self.model.definitions}
+        for path, node in self.claim.formulas():
+            later = set(order[order.index(str(path[1])) :]) - own if path[0] == "let" else set()
+            stray |= {
+                x: nearest(x, (y for y in self.known if y != x)) for x in names(node) if x not in known or x in later
+            }
+        return stray
+
+    @cached_property
+    def without_lets(self) -> Setting:
+        found = Setting(self.derivation, replace(self.claim, keys={}), self.belief, self.scenario)
+        found.extra = self.extra
+        return found
+
+    def written_out(self, node: Node) -> Node:
+        """Without the claim's abbreviations or the model's."""
+        opened: dict[str, Node] = {}
+        for name, value in self.lets.items():
+            opened[name] = tree.substitute(value, opened)
+        return self.model.expand(tree.substitute(node, opened))
+
+    @cached_property
+    def totals(self) -> dict[str, Rat]:
+        return {name: to_rat(node) for name, node in self.model.totals.items()}
+
+    def site_of(self, point: Point) -> Site:
+        exact = {name: value for name, value in point.solution.values.items() if not value.symbols}
+        return Site(exact, self.system.region, solution=point.solution)
+
+    def scope(self, values: Mapping[str, Rat]) -> Scope:
+        return Scope(self, values)
+
+    def r0(self, values: Mapping[str, Rat]) -> Rat:
+        if self.belief and self.belief.kind == "r0":
+            believed = Setting(self.derivation, self.belief, scenario=self.scenario)
+            return to_rat(self.belief.keys["value"], believed.scope(values))
+        if self.scenario:
+            found = self.scenario.next_generation
+            if found is None or self.scenario.precise_r0 is None:
+                raise Settled("undecided", "no-r0")
+            exact = found.value if len(found.entries) <= 4 and found.is_threshold else None
+            return Rat.of(midpoint(self.scenario.precise_r0)) if exact is None else exact
+        general = self.derivation.reproduction
+        if general is None or general.generation.value is None:
+            raise Settled("undecided", "no-r0")
+        return self.in_parameters(general.generation.value).subs(values)
+
+    def in_parameters(self, value: Rat) -> Rat:
+        """Without the names that only the disease-free state knows."""
+        found = self.derivation.reproduction
+        named = found.generation.region.named if found else {}
+        return value.subs({name: x for name, x in named.items() if name not in self.system.region.named})
+
+    def condition(self, node: Node, values: Mapping[str, Rat]) -> Condition:
+        """The meaning of a condition. R0 against 1 needs no closed form, and no roots."""
+        found = self.derivation.reproduction if self.means_r0 and not (self.scenario or self.belief) else None
+        if isinstance(node, Logic) and node.operator != "not":
+            return (all_of if node.operator == "and" else any_of)(self.condition(x, values) for x in node.parts)
+        if found is None or "R0" in self.lets or not isinstance(node, Compare) or Name("R0") not in node.parts:
+            return to_condition(node, self.scope(values))
+        links = []
+        for (left, right), operator in zip(pairwise(node.parts), node.operators):
+            signs = times(OPERATORS[operator], NEGATIVE) if left == Name("R0") else OPERATORS[operator]
+            plain = found.generation.is_threshold or all(x.number.power == 1 for x in found.numbers)
+            if {left, right} == {Name("R0"), tree.ONE} and plain and operator not in ("==", "!="):
+                join = all_of if signs <= NONNEGATIVE else any_of
+                margins = [self.in_parameters(value) for value in found.generation.below_one]
+                links.append(substituted(join(Relation(value, signs) for value in margins), values))
+            else:
+                links.append(to_condition(Compare((left, right), (operator,)), self.scope(values)))
+        return all_of(links)
+
+    def style(self, site: Site) -> Style:
+        if site.family is not None and site.family.point is not None and site.values is site.family.point:
+            return self.derivation.style_at(site.family)
+        return Style(self.system, site.region)
+
+    @cached_property
+    def everywhere(self) -> Site:
+        return Site({}, within(self.system.with_states(self.system.region), self.system.defined))
+
+    def given_point(self) -> dict[str, Rat]:
+        """The coordinates of `at`, where that is a point."""
+        scope, given = self.scope({}), self.keys["at"]
+        if set(given) != set(self.model.states):
+            listed = ", ".join(self.model.states)
+            raise InputError(
+                f"the point has the coordinates {', '.join(given)}", "at", f"Give one for each of {listed}."
+            )
+        return resolved({state: to_rat(node, scope) for state, node in given.items()})
+
+    def families(self) -> list[Equilibrium]:
+        """The families that `at` names. Raises Settled unless it is known that there are no others."""
+        derivation, healthy = self.derivation, self.keys["at"] == "disease-free"
+        found = derivation.disease_free if healthy else derivation.endemic
+        if healthy and derivation.reproduction:
+            return [derivation.reproduction.reference.equilibrium]
+        if not found.complete:
+            raise Settled("undecided", "budget")
+        return list(found.families)
+
+    def points(self, scenario: ScenarioAnalysis) -> list[Point]:
+        """The scenario's equilibria that `at` names."""
+        if isinstance(self.keys["at"], Mapping):
+            return [Point(scenario.system, Solution(self.given_point()))]
+        if self.keys["at"] == "endemic":
+            return scenario.endemic
+        if scenario.has_continuum(healthy=True) and scenario.reference:
+            return [Point(scenario.system, Solution(scenario.reference))]
+        return [scenario.reference_point] if scenario.reference_point else []
+
+    def is_exhaustive(self, scenario: ScenarioAnalysis) -> bool:
+        """Whether `points` is proved to miss none."""
+        at = self.keys["at"]
+        if isinstance(at, Mapping):
+            return True
+        return scenario.is_complete(at == "disease-free") and not (at == "endemic" and scenario.has_continuum(False))
+
+    @cached_property
+    def sites(self) -> list[Site]:
+        """Together they hold every point that the claim speaks of."""
+        at = self.keys.get("at")
+        if at is None:
+            return [self.everywhere]
+        if isinstance(at, Mapping):
+            return [Site(self.given_point(), self.system.region)]
+        if not self.model.infected:
+            raise InputError(f"a model without infected states has no {at} state", "at", "Give infected, or a point.")
+        if self.belief and self.belief.kind == "equilibrium":
+            believed = Setting(
+                self.derivation, replace(self.belief, keys={**self.belief.keys, "at": self.belief.keys["point"]})
+            )
+            return [Site(believed.given_point(), self.system.region)]
+        if self.scenario:
+            if not self.is_exhaustive(self.scenario):
+                raise Settled("undecided", "open")
+            found = list(map(self.site_of, self.points(self.scenario)))
+            if not found:
+                raise Settled("fails", "no-such-equilibrium")
+            return found
+        found = list(
+            chain.from_iterable(self._sites_on(face) for face in dict.fromkeys(x.face for x in self.families()))
+        )
+        if not found:
+            raise Settled("vacuous", "never-exists")
+        return found
+
+    def _sites_on(self, face: frozenset[str]) -> list[Site]:
+        families = [family for family in self.families() if family.face == face]
+        if all(
+            x.point is not None and x.region is not None and (x.kind != "endemic" or not x.quadratics) for x in families
+        ):
+            return [Site(x.point or {}, x.region or Region(), x) for x in families]
+        own = by_coordinates(self.system, families[0])
+        if own is None:
+            raise Settled("undecided", "budget")
+        return [Site(own.values, own.region, families[0])]
+
+
+def resolved(point: Mapping[str, Rat]) -> dict[str, Rat]:
+    """Coordinates that refer to each other, written out."""
+    found = dict(point)
+    for _ in point:
+        found = {state: value.subs({x: y for x, y in found.items() if x != state}) for state, value in found.items()}
+        if not any(value.uses(found) for value in found.values()):
+            return found
+    raise InputError("the coordinates are defined in a circle", "point", "Write at least one in the parameters alone.")

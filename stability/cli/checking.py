@@ -1,0 +1,226 @@
+"""The `check` command: one file, or a whole class's."""
+
+from __future__ import annotations
+
+import csv
+import os
+import signal
+import sys
+import textwrap
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from stability.cli.common import (
+    Encoding,
+    FreezeAt,
+    Infected,
+    Json,
+    Language,
+    Parameters,
+    Reading,
+    Strict,
+    complain,
+    print_json,
+    printable,
+    progress,
+    say,
+    tell,
+)
+from stability.errors import InputError, StabilityError
+
+Data = dict[str, Any]
+_COLORS = {"holds": "green", "equivalent": "green", "fails": "red", "vacuous": "red", "undecided": "yellow"}
+_COLUMNS = ("model", *_COLORS, "warnings", "error")
+_WIDTH = 100
+
+
+def check(
+    models: Annotated[list[str], typer.Argument(metavar="MODEL...", help="Model files, bundled names or folders.")],
+    json: Json = False,
+    table: Annotated[Path | None, typer.Option("--csv", metavar="FILE", help="Write the summary table here.")] = None,
+    strict: Strict = False,
+    lang: Language = "en",
+    infected: Infected = "",
+    parameters: Parameters = None,
+    freeze_at: FreezeAt = None,
+    encoding: Encoding = None,
+) -> None:
+    """Prove or refute each claim, and check the model itself."""
+    reading, sources = Reading(infected, parameters, freeze_at, encoding), list(_sources(models))
+    alone = len(models) == 1 and not os.path.isdir(models[0])
+    if alone:
+        with progress() as step:
+            results = _checked(sources[0], reading, lang, step, limit=1 if json else None)
+    else:
+        results = _checked_together(sources, reading, lang)
+    for note in (note for result in results for note in result.pop("notes", ()) if alone):
+        tell(note)
+    if json:
+        print_json(results[0] if alone else {"schema": 1, "models": results})
+    for result in results:
+        if "error" in result:
+            complain(result["error"])
+        elif not json:
+            _print_result(result, heading=len(results) > 1)
+    if len(results) > 1 and not json:
+        _print_table(results)
+    if table:
+        _write_table(table, results)
+    raise typer.Exit(_status(results, strict))
+
+
+def _sources(models: Iterable[str]) -> Iterator[str]:
+    from stability.read import SUFFIXES
+
+    for model in models:
+        if not os.path.isdir(model):
+            yield model
+            continue
+        files = [
+            x
+            for x in sorted(Path(model).rglob("*"))
+            if x.is_file() and not any(y.startswith(".") for y in x.relative_to(model).parts)
+        ]
+        # Loading a Python file runs it, which nobody expects of the files that a class hands in.
+        for skipped in (x for x in files if x.suffix == ".py"):
+            tell(f"{skipped}: skipped, because loading it would run it. Name the file itself to check it.")
+        found = [str(x) for x in files if x.suffix.lower() in set(SUFFIXES) - {".py", ".md"}]
+        if not found:
+            raise InputError("the folder holds no model file", model, "Put .toml files in it.")
+        yield from found
+
+
+def _checked(source: str, reading: Reading, lang: str, step: Any = None, limit: int | None = None) -> list[Data]:
+    from stability.analysis.derivation import Derivation
+    from stability.check.audit import audit
+    from stability.model import placed
+    from stability.report.data import audit_data
+    from stability.report.language import Phrases
+
+    phrases, results = Phrases(lang), []
+    for loaded in reading.load_all(source)[:limit]:
+        label = source if not loaded.variant or source.endswith(f":{loaded.variant}") else f"{source}:{loaded.variant}"
+        with placed(label):
+            derivation = Derivation(loaded.model, step)
+            data = audit_data(derivation, audit(derivation, loaded.claims), phrases)
+        results.append({**data, "model": label, "notes": loaded.notes})
+    return results
+
+
+def _in_worker(source: str, reading: Reading, lang: str) -> list[Data]:
+    try:
+        return _checked(source, reading, lang)
+    except StabilityError as error:
+        return [{"model": source, "error": str(error)}]
+
+
+def _prepare_worker() -> None:
+    """Ctrl-C is the parent's to handle. Exiting on its signal lets a worker stop its own solver first."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(1))
+
+
+def _checked_together(sources: Sequence[str], reading: Reading, lang: str) -> list[Data]:
+    import multiprocessing
+    from concurrent.futures import ProcessPoolExecutor, as_completed
+
+    from rich.console import Console
+    from rich.progress import track
+
+    console = Console(stderr=True)
+    pool = ProcessPoolExecutor(min(len(sources), os.cpu_count() or 1), initializer=_prepare_worker)
+    try:
+        jobs = [pool.submit(_in_worker, source, reading, lang) for source in sources]
+        for _ in track(
+            as_completed(jobs), "Checking", len(jobs), console=console, transient=True, disable=not console.is_terminal
+        ):
+            pass
+    except BaseException:
+        for worker in multiprocessing.active_children():
+            worker.terminate()
+            worker.join(0.5)
+            worker.kill()
+        raise
+    finally:
+        pool.shutdown(cancel_futures=True)
+    failed = "{}: it could not be checked ({!r}). Check it by itself."
+    return [
+        result
+        for source, job in zip(sources, jobs)
+        for result in (
+            [{"model": source, "error": failed.format(source, job.exception())}] if job.exception() else job.result()
+        )
+    ]
+
+
+def _status(results: Sequence[Data], strict: bool) -> int:
+    verdicts = {claim["verdict"] for result in results for claim in result.get("claims", ())}
+    if any("error" in result for result in results):
+        return 2
+    if verdicts & {"fails", "vacuous"} or (strict and any(result["warnings"] for result in results)):
+        return 1
+    return 3 if "undecided" in verdicts else 0
+
+
+def _wrapped(line: str, indent: int) -> str:
+    margin = " " * indent
+    return textwrap.fill(
+        line,
+        _WIDTH,
+        initial_indent=margin,
+        subsequent_indent=margin + "  ",
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
+
+
+def _print_result(result: Data, heading: bool) -> None:
+    if heading or result["name"]:
+        say(": ".join(filter(None, (result["model"] * heading, result["name"]))), bold=True)
+    for warning in result["warnings"]:
+        say(_wrapped(f"{'warning':11}{warning['message']}", 0).replace("\n  ", "\n" + " " * 11), "yellow")
+    for claim in result["claims"]:
+        say(
+            f"{claim['verdict']:11}{claim['id']}" + (f", {claim['where']}" if claim["where"] else ""),
+            _COLORS[claim["verdict"]],
+        )
+        plain = claim["verdict"] == "holds" and len(claim["evidence"]) < 2
+        for line in [*(repair["message"] for repair in claim["repairs"]), *([] if plain else claim["evidence"])]:
+            say(_wrapped(line, 11))
+    if not result["claims"]:
+        say("No claims to check" + ("." if result["warnings"] else ", and no warnings about the model."))
+    if heading:
+        say()
+
+
+def _row(result: Data) -> list[str]:
+    if "error" in result:
+        return [result["model"], *[""] * (len(_COLUMNS) - 2), result["error"]]
+    counts = Counter(claim["verdict"] for claim in result["claims"])
+    return [result["model"], *(str(counts[verdict]) for verdict in _COLORS), str(len(result["warnings"])), ""]
+
+
+def _print_table(results: Sequence[Data]) -> None:
+    from rich import box
+    from rich.console import Console
+    from rich.table import Column, Table
+    from rich.text import Text
+
+    counts = (Column(name, justify="right", no_wrap=True) for name in _COLUMNS[1:-1])
+    table = Table(Column("model", overflow="fold"), *counts, box=box.SIMPLE_HEAD, pad_edge=False)
+    for name, first, *others, error in map(_row, results):
+        table.add_row(Text(printable(name)), "error" if error else first, *others)
+    Console(width=None if sys.stdout.isatty() else 140).print(table)
+
+
+def _write_table(path: Path, results: Sequence[Data]) -> None:
+    from stability.files import replacing
+
+    with replacing(path) as draft, draft.open("w", newline="", encoding="utf-8") as file:
+        # A spreadsheet would run a cell that starts like a formula.
+        rows = (["'" + cell if cell.startswith(tuple("=+-@\t\r")) else cell for cell in _row(x)] for x in results)
+        csv.writer(file).writerows([_COLUMNS, *rows])

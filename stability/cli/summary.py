@@ -1,0 +1,152 @@
+"""The short summary that `analyze` prints."""
+
+import textwrap
+from typing import Any
+
+from stability.analysis.derivation import Derivation
+from stability.cli.common import say
+from stability.notation import names, parse
+
+Data = dict[str, Any]
+_WIDTH, _LONGEST = 100, 260
+_OBSTACLES = {
+    "no-disease-free": "none: the model has no disease-free equilibrium",
+    "no-closed-form": "no closed form; each scenario has its number",
+    "not-smooth": "none: V is singular or the model is not smooth at the disease-free state",
+    "too-large": "undecided: too large to derive in symbols",
+}
+_HYPOTHESES = {
+    "no-import": "no infection is imported",
+    "new-infections": "new infections are not negative",
+    "transitions": "transitions are not negative",
+    "dies-out": "infection dies out without new cases",
+    "stable-without-disease": "the state is stable without disease",
+}
+
+
+class _Page:
+    """Remembers the names it has shown, so that just their abbreviations are explained."""
+
+    def __init__(self, data: Data) -> None:
+        self.data, self.shown = data, dict[str, None]()
+
+    def formula(self, written: str) -> str:
+        if len(written) > _LONGEST:
+            return "(long: see the report or --json)"
+        self.shown |= dict.fromkeys(names(parse(written)))
+        return written
+
+    def condition(self, written: str | None) -> str:
+        return {None: "undecided", "true": "always", "false": "never"}.get(
+            written
+        ) or f"when {self.formula(written or '')}"
+
+    def abbreviations(self) -> list[str]:
+        known, lines = self.data["abbreviations"], dict[str, str]()
+        while waiting := [name for name in self.shown if name in known and name not in lines]:
+            lines |= {name: f"{name} = {self.formula(known[name])}" for name in waiting}
+        return [lines[name] for name in known if name in lines]
+
+
+def _line(label: str, content: str, indent: int = 2) -> None:
+    lead = " " * indent + f"{label:{8 if label else 0}}"
+    say(
+        textwrap.fill(
+            content,
+            _WIDTH,
+            initial_indent=lead,
+            subsequent_indent=" " * (len(lead) + 2),
+            break_long_words=False,
+            break_on_hyphens=False,
+        )
+    )
+
+
+def print_summary(derivation: Derivation, data: Data) -> None:
+    model = derivation.model
+    if model.name:
+        say(model.name, bold=True)
+    say(f"States {', '.join(model.states)}; {model.time} time.")
+    if derivation.proportions:
+        say("Every flow scales with the population, so no equilibrium is isolated. In proportions:")
+    _results(derivation.proportions or derivation, data.get("proportions", data))
+    for warning in data["warnings"]:
+        say()
+        say(
+            textwrap.fill(f"warning [{warning['code']}]: {warning['message']}", _WIDTH, subsequent_indent="  "),
+            "yellow",
+        )
+
+
+def _results(derivation: Derivation, data: Data) -> None:
+    page = _Page(data)
+    for name, form in data["conserved"].items() if not derivation.system.unit_total else ():
+        say(f"{form} = {name} is conserved; stability is meant within that total.")
+    if derivation.model.infected:
+        say()
+        name = derivation.style.r0 or "R0"
+        say(
+            f"{name} = {page.formula(data['r0'])}" if data["r0"] else f"R0: {_OBSTACLES[data['r0_obstacle']]}",
+            bold=True,
+        )
+        for key, holds in data["hypotheses"].items():
+            if not holds:
+                _line(
+                    "",
+                    f"It is {'not proved' if holds is None else 'not always true'} that {_HYPOTHESES[key]}, so {name} alone may not decide.",
+                )
+    for family, entry in zip(derivation.families, data["equilibria"]):
+        reference = derivation.reproduction and derivation.reproduction.reference.equilibrium is family
+        _family(page, entry, derivation, bool(reference))
+    if not data["equilibria_complete"]:
+        say("\nToo many sets of states can vanish together: the list of equilibria is not complete.")
+    elif not data["equilibria"]:
+        say("\nThere is no equilibrium for parameters in general.")
+    if data["backward_when"] is not None:
+        say()
+        _line(
+            "",
+            f"Bifurcation at R0 = 1: {'forward' if data['backward_when'] == 'false' else 'backward ' + page.condition(data['backward_when'])}",
+            0,
+        )
+    if lines := page.abbreviations():
+        say("\nwhere", bold=True)
+        for line in lines:
+            _line("", line)
+    for name, scenario in data["scenarios"].items():
+        _scenario(name, scenario)
+
+
+def _family(page: _Page, entry: Data, derivation: Derivation, is_reference: bool) -> None:
+    title = {"disease-free": "Disease-free", "endemic": "Endemic", "other": "Equilibrium"}[entry["kind"]]
+    continuum = entry["point"] and entry["free"]
+    say(f"\n{title}{' continuum' if continuum else ''}", bold=True)
+    if entry["point"]:
+        shown = {x: "any" if x in entry["free"] else page.formula(y) for x, y in entry["point"].items() if y != "0"}
+        for state, value in shown.items():
+            _line("", f"{state} = {value}")
+    elif entry["polynomial"]:
+        _line("", f"{entry['free'][0]} is a positive root of a polynomial of degree {len(entry['polynomial']) - 1}")
+    else:
+        _line("", "no closed form")
+    if entry["zero"]:
+        _line("", " = ".join([*entry["zero"], "0"]))
+    _line("exists", page.condition(entry["exists_when"]))
+    _line("stable", "not asymptotically: it is not isolated" if continuum else page.condition(entry["stable_when"]))
+    if entry["globally_stable"]:
+        _line("global", "attracts every positive solution")
+    elif is_reference and derivation.extinction:
+        _line("global", f"attracts every solution in the invariant region when {derivation.style.r0} < 1")
+
+
+def _scenario(name: str, scenario: Data) -> None:
+    say(f"\nScenario {name}" + ("" if scenario["r0"] is None else f": R0 = {scenario['r0']:.4g}"), bold=True)
+    for entry in scenario["equilibria"]:
+        point = ", ".join("too large" if value is None else f"{value:.4g}" for value in entry["point"].values())
+        _line("", f"{entry['kind'].replace('other', 'equilibrium'):13}({point}): {entry['type']}")
+    if scenario["continuum"]:
+        _line("", "The equilibria form a continuum.")
+    if not scenario["complete"]:
+        _line("", "It is not proved that there are no others.")
+    elif not scenario["equilibria"] and not scenario["continuum"]:
+        _line("", "There is no equilibrium.")

@@ -1,0 +1,188 @@
+"""Results as JSON data. Expressions are strings in the notation of model files."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from fractions import Fraction
+from typing import Any
+
+from stability.analysis.derivation import Derivation
+from stability.analysis.equilibria import Equilibrium
+from stability.analysis.formulas import Formulas, needed
+from stability.analysis.scenario import Point, ScenarioAnalysis
+from stability.check.verdict import Counterexample, Repair, Verdict
+from stability.claims import Claim
+from stability.notation import Node, substitute, text
+from stability.report.language import Phrases
+from stability.report.sentences import plain, repair_text, verdict_text, warning_text
+
+SCHEMA = 1
+Data = dict[str, Any]
+
+
+def analysis_data(derivation: Derivation, phrases: Phrases) -> Data:
+    formulas, model = Formulas(derivation), derivation.model
+    definitions, used = {**formulas.rates, **formulas.r0.definitions}, list[Node]()
+
+    def written(node: Node | None) -> str | None:
+        used.extend([] if node is None else [node])
+        return None if node is None else text(node)
+
+    def family_data(family: Equilibrium) -> Data:
+        point, stable = formulas.point(family), formulas.stable_when(family)
+        definitions.update({**formulas.named(family), **stable.definitions})
+        condition = stable.node
+        if point and condition is not None:
+            # A reader with the closed form should not need the coordinates as well.
+            condition = substitute(condition, point)
+            definitions.update({name: substitute(node, point) for name, node in stable.definitions.items()})
+        style, polynomial = derivation.style_at(family), family.polynomial
+        return {
+            "kind": family.kind,
+            "zero": list(family.zero),
+            "point": point and {state: written(node) for state, node in point.items()},
+            "exists_when": written(formulas.exists_when(family)),
+            "stable_when": written(condition),
+            "free": list(family.free),
+            "polynomial": polynomial and [written(style.formula(value)) for value in polynomial],
+            "globally_stable": True if derivation.global_stability(family) else None,
+        }
+
+    found = derivation.reproduction
+    data = {
+        "r0": written(formulas.r0.node),
+        "r0_obstacle": derivation.obstacle or (None if formulas.r0.node else "no-closed-form"),
+        "hypotheses": {hypothesis.name: hypothesis.holds for hypothesis in derivation.hypotheses},
+        "equilibria": list(map(family_data, derivation.families)),
+        "equilibria_complete": derivation.disease_free.complete and derivation.endemic.complete,
+        "backward_when": written(formulas.backward_when),
+        "conserved": {law.name: text(derivation.style.printer(law.form)) for law in derivation.system.laws},
+        "scenarios": {name: scenario_data(scenario) for name, scenario in derivation.scenarios.items()},
+        "warnings": warnings_data(derivation, phrases),
+    }
+    if found and found.name != "R0" and formulas.r0.node is not None:
+        definitions[found.name] = formulas.r0.node
+    if derivation.proportions:
+        data["proportions"] = inner = analysis_data(derivation.proportions, phrases)
+        for name, scenario in data["scenarios"].items():  # type: ignore[union-attr]
+            scenario["r0"] = scenario["r0"] or inner["scenarios"][name]["r0"]
+        if (r0 := Formulas(derivation.proportions)).r0.node is not None:
+            own = {**r0.rates, **r0.r0.definitions}
+            node = r0.r0.node
+            for name in reversed(own):
+                node = substitute(node, {name: own[name]})
+            data |= {"r0": text(node), "r0_obstacle": None}
+    abbreviations = {name: text(node) for name, node in needed(definitions, *used).items()}
+    return {"schema": SCHEMA, "name": model.name, "abbreviations": abbreviations, **data}
+
+
+def scenario_data(scenario: ScenarioAnalysis) -> Data:
+    return {
+        "r0": _finite(scenario.r0),
+        "continuum": scenario.continuum,
+        "complete": scenario.complete,
+        "equilibria": list(map(_point_data, scenario.equilibria)),
+    }
+
+
+def _point_data(point: Point) -> Data:
+    return {
+        "kind": point.kind,
+        "point": {state: _finite(value) for state, value in point.coordinates.items()},
+        "stable": point.stable,
+        "type": point.type,
+        "eigenvalues": _pairs(point.eigenvalues),
+    }
+
+
+def _finite(value: float | None) -> float | None:
+    """JSON has no infinity."""
+    return value if value is not None and math.isfinite(value) else None
+
+
+def _pairs(values: Iterable[complex]) -> list[list[float | None]]:
+    return [[_finite(value.real), _finite(value.imag)] for value in values]
+
+
+def _exact(values: Mapping[str, Fraction]) -> dict[str, str]:
+    return {name: str(value) for name, value in values.items()}
+
+
+def warnings_data(derivation: Derivation, phrases: Phrases) -> list[Data]:
+    return [
+        {
+            "code": warning.code,
+            "subject": warning.subject,
+            "message": plain(warning_text(warning, derivation.model, phrases)),
+            "witness": _exact(warning.witness) or None,
+        }
+        for warning in derivation.warnings
+    ]
+
+
+def audit_data(derivation: Derivation, verdicts: Sequence[Verdict], phrases: Phrases) -> Data:
+    claims = [_verdict_data(derivation, verdict, phrases) for verdict in verdicts]
+    return {
+        "schema": SCHEMA,
+        "name": derivation.model.name,
+        "warnings": warnings_data(derivation, phrases),
+        "claims": claims,
+    }
+
+
+def _written(entry: Node | str | None) -> str | None:
+    return entry if entry is None or isinstance(entry, str) else text(entry)
+
+
+def _verdict_data(derivation: Derivation, verdict: Verdict, phrases: Phrases) -> Data:
+    corrections = [
+        {"place": list(x.place), "claimed": _written(x.claimed), "right": _written(x.right)} for x in verdict.expected
+    ]
+    examples = list(map(_example_data, verdict.counterexamples))
+    evidence = [plain(line) for line in verdict_text(verdict, derivation.model, phrases)]
+    expected = "; ".join(str(correction["right"]) for correction in corrections)
+    return {
+        "id": verdict.claim.id,
+        "kind": verdict.claim.kind,
+        "where": verdict.claim.where,
+        "verdict": verdict.outcome,
+        "reason": verdict.reason,
+        "expected": expected or (" ".join(evidence) if verdict.outcome == "fails" and not examples else None),
+        "corrections": corrections,
+        "abbreviations": {name: text(node) for name, node in verdict.definitions.items()},
+        "counterexample": examples[0] if examples else None,
+        "counterexamples": examples,
+        "repairs": [_repair_data(repair, verdict.claim, phrases) for repair in verdict.repairs],
+        "unknown": dict(verdict.unknown),
+        "follows": verdict.follows,
+        "agreed": verdict.agreed,
+        "evidence": evidence,
+    }
+
+
+def _example_data(example: Counterexample) -> Data:
+    def number(value: Fraction | float | None) -> str | None:
+        return None if value is None else str(value)
+
+    return {
+        "point": _exact(example.point),
+        "claimed": number(example.claimed),
+        "actual": number(example.actual),
+        "equilibrium": example.equilibrium and {state: _finite(x) for state, x in example.equilibrium.items()},
+        "eigenvalues": _pairs(example.eigenvalues),
+        "r0": _finite(example.r0),
+        "shows": example.shows,
+    }
+
+
+def _repair_data(repair: Repair, claim: Claim, phrases: Phrases) -> Data:
+    return {
+        "edit": repair.edit,
+        "place": list(repair.place),
+        "equation": repair.equation,
+        "before": _written(repair.before),
+        "after": _written(repair.after),
+        "result": _written(repair.result),
+        "verdict": repair.outcome,
+        "message": plain(repair_text(repair, claim, phrases)),
+        "together": [_repair_data(other, claim, phrases) for other in repair.together],
+    }
