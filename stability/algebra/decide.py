@@ -95,7 +95,8 @@ def _simpler(region: Region, relation: Relation) -> Condition | None:
     if not value.symbols or signs == NONZERO and not value.atoms:
         return None
     if value.is_polynomial and evident_sign(value, region.signs) <= signs:
-        return TRUE
+        # With a root or logarithm it stays among the facts, so that no point is taken where it has no value.
+        return None if value.atoms else TRUE
     if (plain := without_atom(relation)) is not None:
         return plain
     if any(region.named[name].atoms for name in value.symbols if name in region.named):

@@ -111,6 +111,8 @@ def sign_by_means(polynomial: Rat, known: Known) -> Signs:
     """A sign from a^2 - 2ab + b^2 >= 0: each negative term is paid for by two positive ones on either side of it."""
     if polynomial.size > _MEANS_TERMS or not all(variable_sign(x, known) <= NONNEGATIVE for x in polynomial.variables):
         return REAL
+    if not polynomial.is_polynomial:  # the square of a root may have a denominator
+        return REAL
     terms = [(tuple(powers.get(x, 0) for x in polynomial.variables), c) for powers, c in polynomial.terms()]
     strict = [variable_sign(name, known) == POSITIVE for name in polynomial.variables]
     direction = 1 if terms[0][1] > 0 else -1  # the leading term is a vertex, so it cannot be paid for

@@ -59,7 +59,8 @@ def _simplify(region: Region, condition: Condition) -> Condition:
         possible = [list(condition.parts) if isinstance(condition, All) else [condition]]
     kept = [all_of(_minimal(region, case)) for case in possible]
     for case in list(kept):
-        if len(kept) > 1 and implies(region, case, any_of(x for x in kept if x is not case), _QUESTION):
+        others = any_of(x for x in kept if x is not case)
+        if len(kept) > 1 and implies(region, case, _without_poles(region, others), _QUESTION):
             kept.remove(case)
     return any_of(kept)
 
@@ -98,10 +99,19 @@ def _contradictory(case: list[Condition]) -> bool:
     return any(Relation(-part.value) in strict for part in strict)
 
 
+def _without_poles(region: Region, part: Condition) -> Condition:
+    """`implies` passes over the points where its conclusion is undefined, but there the part is not met."""
+    if not isinstance(part, Relation):
+        return (all_of if isinstance(part, All) else any_of)(_without_poles(region, x) for x in part.parts)
+    if 0 in region.sign(part.value.denominator):
+        return all_of([part, Relation(part.value.denominator, NONZERO)])
+    return part
+
+
 def _minimal(region: Region, case: list[Condition]) -> list[Condition]:
     kept = list(case)
     for part in sorted(case, key=lambda x: -x.value.size if isinstance(x, Relation) else 0):
         others = [other for other in kept if other is not part]
-        if implies(region, all_of(others), part, _QUESTION):
+        if implies(region, all_of(others), _without_poles(region, part), _QUESTION):
             kept = others
     return kept
