@@ -174,7 +174,7 @@ def _matched(left: list[Rest], right: list[Rest], sizes: list[float]) -> tuple[l
     pairs, free = [], dict.fromkeys([*left, *right])
     alike = _signature(left) == _signature(right)
     options = [(a, b) for a in left for b in right if a.face == b.face and (a.unstable == b.unstable or not alike)]
-    for first, second in sorted(options, key=lambda pair: round(_distance(*pair, sizes), 9)):
+    for first, second in sorted(options, key=lambda pair: round(_distance(pair[0], pair[1], sizes), 9)):
         if first in free and second in free:
             pairs.append((first, second))
             del free[first], free[second]
@@ -210,7 +210,7 @@ def _close_up(
         if near := [rest for rest in crossings if _distance(rest, end, sizes) < _TOUCHING]:
             links.append((end, near[0]))
             ends.remove(end)
-    for first, second in sorted(combinations(ends, 2), key=lambda pair: round(_distance(*pair, sizes), 9)):
+    for first, second in sorted(combinations(ends, 2), key=lambda pair: round(_distance(pair[0], pair[1], sizes), 9)):
         if first in ends and second in ends and _distance(first, second, sizes) < 5 * _TOUCHING:
             joint("fold" if first.value == second.value and first.face == second.face else "branch", first, second)
             ends.remove(first)

@@ -51,7 +51,7 @@ def telling_parameters(derivation: Derivation, variation: Variation) -> list[str
     differing = [x for x in variation.parameters if len({y.parameters.get(x) for y in model.scenarios.values()}) > 1]
     terms = [term for terms in derivation.system.terms.values() for term in terms]
     infecting = {name for term in terms if term.is_new for name in names(model.expand(term.node))}
-    uses = {name: 0 for name in variation.parameters}
+    uses = dict.fromkeys(variation.parameters, 0)
     for named in derivation.style.numbers:
         # A rate of transmission is a factor of a reproduction number.
         for factor, power in named.number.polynomial[-1].factors[1]:
@@ -71,3 +71,8 @@ def telling_span(derivation: Derivation, variation: Variation, parameter: str) -
     critical = critical_values(derivation, variation, parameter, search=False).values
     marks += [Fraction(f"{float(x):.2g}") for x in sorted(critical, key=lambda x: abs(x - value))[:1]]
     return variation.span(parameter, marks)
+
+
+def r0_name(derivation: Derivation) -> str:
+    """Also for a model whose R0 is known only in numbers."""
+    return derivation.style.r0 or derivation.system.name_for("r0", "R0", "R_0", "Rzero")

@@ -49,7 +49,7 @@ def stability_map(
         return [(cell[0] + a * side, cell[1] + b * side) for a, b in product((0, 1), repeat=2)]
 
     side, spent = _FINEST // _COARSEST, 0
-    cells = list(product(range(0, _FINEST, side), repeat=2))
+    cells = [(i, j) for i in range(0, _FINEST, side) for j in range(0, _FINEST, side)]
     while True:
         fresh = list(dict.fromkeys(x for cell in cells for x in corners(cell, side) if x not in known))
         for done, point in enumerate(fresh, 1):
@@ -64,7 +64,7 @@ def stability_map(
         cells = [x for cell in sorted(mixed) for x in corners(cell, side)]
         edges = {x for cell in cells for x in corners(cell, side)}
         for cell in settled:
-            inside = product(*(range(start, start + 2 * side + 1) for start in cell))
+            inside = ((cell[0] + a, cell[1] + b) for a, b in product(range(2 * side + 1), repeat=2))
             known |= {x: known[cell] for x in inside if x not in known and x not in edges}
     if all(regime is None for regime in known.values()):
         cause = "the values are not admissible, or the equilibria not isolated, over these ranges"

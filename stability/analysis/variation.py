@@ -65,8 +65,8 @@ class Variation:
         value = self.scenario.parameters[parameter]
         far = [Fraction(3, 2) * x for x in (value, *landmarks)]
         signs = SIGNS[self.model.parameters[parameter].sign]
-        ends = [min(0, *far), max(0, *far)] if any(far) else [min(0, *signs), max(0, *signs)]
-        low, high = (self._reach(parameter, value, Fraction(end)) for end in ends)
+        reached = [Fraction(0), *(far if any(far) else map(Fraction, signs))]
+        low, high = (self._reach(parameter, value, end) for end in (min(reached), max(reached)))
         if low >= high:
             raise InputError(f"the assumptions leave {parameter} no range", mend="Choose another parameter.")
         return low, high

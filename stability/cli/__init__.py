@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from stability.cli import analysis, checking, criteria, sources
+from stability.cli import analysis, checking, criteria, experiments, sensitivity, sources
 from stability.cli.common import complain
 from stability.errors import StabilityError
 
@@ -36,6 +36,8 @@ def _options(version: bool = typer.Option(False, "--version", callback=_version,
 app.command()(analysis.analyze)
 app.command()(checking.check)
 app.command()(analysis.report)
+for numerical in (experiments.simulate, experiments.plot, sensitivity.sensitivity, experiments.discretize):
+    app.command()(numerical)
 app.command("list")(sources.list_models)
 app.command()(sources.new)
 app.command()(sources.convert)

@@ -53,7 +53,12 @@ class Trajectory:
         write_csv(target, self.columns, self.rows)
 
 
-def write_csv(target: TextIO | str | os.PathLike[str], columns: Sequence[str], rows: Iterable[Row]) -> None:
+def swept_columns(columns: Sequence[str], name: str) -> tuple[str, ...]:
+    """With a last column for the value that a sweep varies. That of an initial state is headed I(0)."""
+    return *columns, f"{name}(0)" if name in columns else name
+
+
+def write_csv(target: TextIO | str | os.PathLike[str], columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     """Write rows as they arrive, with every digit. A file is replaced only once the last row is in."""
     if isinstance(target, str | os.PathLike):
         with replacing(target) as draft, draft.open("w", encoding="utf-8", newline="") as stream:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
 from stability.analysis.branches import Branches, branches
-from stability.analysis.choices import horizon, leading_scenario, telling_parameters, telling_span
+from stability.analysis.choices import horizon, leading_scenario, r0_name, telling_parameters, telling_span
 from stability.analysis.critical import critical_values
 from stability.analysis.derivation import Derivation
 from stability.analysis.plane import best_pair, plane
@@ -13,7 +13,7 @@ from stability.errors import InputError
 from stability.notation.tree import Name
 from stability.numeric.plan import Run
 from stability.numeric.simulate import simulate
-from stability.report.chapters.responses import DASH, r0_name
+from stability.report.chapters.responses import DASH
 from stability.report.document import BlockLike, Section, Table, figure, paragraph, section, table
 from stability.report.inline import Code, Reference, TextLike
 from stability.report.language import Phrases
@@ -104,11 +104,17 @@ def branch_section(derivation: Derivation, phrases: Phrases) -> Section | None:
     ]
     backward = [phrases("branches.backward", r0=chain(Name(r0), shown(x), relations="~"), name=Name(r0)) for x in early]
     plot = bifurcation_plot(model, found, thresholds, r0, phrases)
+    first, *more = found.events
+    words |= {
+        "kind": phrases(f"plot.event.{first.kind}"),
+        "value": chain(Name(parameter), shown(first.value), relations="~"),
+    }
+    located = phrases("branches.listed" if more else "branches.single", **words)
     return section(
         phrases("branches.title"),
-        paragraph(phrases("branches.text", **words), [(" ", sentence) for sentence in backward[:1]]),
+        paragraph(phrases("branches.text", **words), " ", located, [(" ", sentence) for sentence in backward[:1]]),
         figure(plot, phrases("branches.caption", **words), label="branches"),
-        _events(derivation, found, phrases),
+        _events(derivation, found, phrases) if more else None,
     )
 
 
@@ -128,7 +134,7 @@ def _events(derivation: Derivation, found: Branches, phrases: Phrases) -> Table:
         ]
         for event in found.events
     ]
-    header = [
+    header: list[TextLike] = [
         phrases("branches.kind"),
         Name(found.parameter),
         *[Name(r0_name(derivation))] * with_r0,

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from stability.analysis.choices import leading_scenario
+from stability.analysis.choices import leading_scenario, r0_name
 from stability.analysis.critical import Critical, critical_values
 from stability.analysis.derivation import Derivation
 from stability.analysis.indices import Index, indices
@@ -34,18 +34,13 @@ def sensitivity_section(derivation: Derivation, phrases: Phrases, detail: str) -
     )
 
 
-def r0_name(derivation: Derivation) -> str:
-    """Also for a model whose R0 is known only in numbers."""
-    return derivation.style.r0 or derivation.system.name_for("r0", "R0", "R_0", "Rzero")
-
-
 def _definition(derivation: Derivation, phrases: Phrases, detail: str) -> BlockLike:
     system, r0 = derivation.system, Name(r0_name(derivation))
     parameter = system.name_for("any parameter", "p", "q", "u", "w")
     index = Name(system.name_for("sensitivity index", f"Upsilon_{parameter}"))
     formula = Row((tree.quotient([Name(parameter)], [r0]), derivative(r0, parameter, partial=True)))
     words = {"quantity": r0, "parameter": Name(parameter), "index": index}
-    parts = [
+    parts: list[BlockLike] = [
         phrases("sensitivity.definition", **words),
         display(chain(index, formula), end="."),
         paragraph(
@@ -66,8 +61,10 @@ def _formulas(derivation: Derivation, phrases: Phrases) -> Iterator[BlockLike]:
     def critical(item: Sensitivity) -> Text:
         if item.critical is None or any(value.size > 4 * _LONGEST_FORMULA for value in item.critical):
             return omitted
-        forms = [short(style.formula(value, thresholds=False)) for value in item.critical]
-        return omitted if omitted in forms else phrases.join(forms, "or") or phrases("sensitivity.none")
+        forms = [style.formula(value, thresholds=False) for value in item.critical]
+        if sum(map(tree.size, forms)) > _LONGEST_FORMULA:
+            return omitted
+        return phrases.join(forms, "or") or phrases("sensitivity.none")
 
     for named in style.numbers:
         rows, left_out, number = [], [], Name(named.name)
@@ -101,7 +98,8 @@ def _numbers(derivation: Derivation, phrases: Phrases, detail: str) -> Iterator[
     variations = {x: Variation(model, model.scenarios[x], derivation.system.unit_total) for x in names or [first]}
     others = {name: indices(variation) for name, variation in variations.items()}
     found, r0 = others.pop(first), Name(r0_name(derivation))
-    order, words = ranked(found), {"scenario": Code(first), "r0": r0}
+    order = ranked(found)
+    words: dict[str, TextLike] = {"scenario": Code(first), "r0": r0}
     opening = phrases(
         "sensitivity.scenario", scenario=Code(first), r0=chain(r0, shown(usable[first].r0 or 0), relations="~")
     )

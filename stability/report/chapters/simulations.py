@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
-from stability.analysis.choices import horizon
+from stability.analysis.choices import horizon, r0_name
 from stability.analysis.derivation import Derivation
 from stability.analysis.sensitivity import number_at
 from stability.analysis.variation import Variation
@@ -15,7 +15,7 @@ from stability.numeric.methods import FIXED_STEP
 from stability.numeric.plan import Run
 from stability.numeric.simulate import perform
 from stability.numeric.trajectory import Trajectory
-from stability.report.chapters.responses import DASH, r0_name
+from stability.report.chapters.responses import DASH
 from stability.report.chapters.step_size import step_letter, step_section
 from stability.report.document import BlockLike, Figure, Section, Table, figure, notice, paragraph, section, table
 from stability.report.figures import Panel, Plot, Rule
@@ -100,7 +100,7 @@ def _opening(derivation: Derivation, runs: Sequence[Run], given: bool, phrases: 
 
 def _negative(derivation: Derivation, done: Sequence[_Done], phrases: Phrases) -> BlockLike:
     sentences, fixed = list[Text](), False
-    for item, run in ((item, run) for item in done for run in item.runs):
+    for item, run in ((each, run) for each in done for run in each.runs):
         for warning in run.warnings:
             stepped = run.method in FIXED_STEP
             fixed |= stepped
@@ -184,13 +184,12 @@ def _final_values(derivation: Derivation, done: Sequence[_Done], phrases: Phrase
 def _sweep(derivation: Derivation, done: _Done, label: str, phrases: Phrases) -> Section:
     model, (name, levels) = derivation.model, done.plan.vary or ("", ())
     runs = dict(zip(dict.fromkeys(levels), done.runs))
-    moving = responding(runs, model.states)
-    states = foremost(model, moving or model.states, _MOST_SWEPT_STATES)
+    states, still = responding(model, runs, _MOST_SWEPT_STATES)
     words: dict[str, TextLike] = {"name": Name(name), "scenario": Code(done.plan.scenario), "count": len(runs)}
     words |= {"figure": Reference(label), "table": Reference(f"{label}-r0"), "r0": Name(r0_name(derivation))}
     sentences = [phrases("simulation.sweep.text", **words)]
-    if moving and 0 < len(still := [Name(state) for state in model.states if state not in moving]) <= 12:
-        sentences.append(phrases("simulation.sweep.unmoved", states=phrases.join(still)))
+    if 0 < len(still) <= 12:
+        sentences.append(phrases("simulation.sweep.unmoved", states=phrases.join(map(Name, still))))
     subject = derivation.proportions or derivation
     variation = Variation(subject.model, subject.model.scenarios[done.plan.scenario], subject.system.unit_total)
     numbers = reproduction_numbers(subject, variation, name, list(runs)) if name in model.parameters else {}
@@ -214,8 +213,8 @@ def reproduction_numbers(
     """R0 at each level, after the few named numbers of which it is the maximum."""
     settings, style = [variation.at({name: level}) for level in levels], derivation.style
     parts = style.numbers if 1 < len(style.numbers) <= 4 else ()
-    found = {x.name: [there and number_at(style.region, x.number, there) for there in settings] for x in parts}
-    return found | {r0_name(derivation): [there and there.r0 for there in settings]}
+    found = {x.name: [number_at(style.region, x.number, there) if there else None for there in settings] for x in parts}
+    return found | {r0_name(derivation): [there.r0 if there else None for there in settings]}
 
 
 def r0_table(

@@ -9,7 +9,7 @@ from stability.analysis.derivation import Derivation
 from stability.analysis.steps import StepLimit, largest_steps
 from stability.errors import InputError
 from stability.notation import tree
-from stability.notation.tree import Call, Name, Power
+from stability.notation.tree import Name, Number, Power
 from stability.numeric.accuracy import Accuracy, accuracy
 from stability.numeric.methods import FIXED_STEP
 from stability.numeric.plan import Run
@@ -37,14 +37,23 @@ def step_section(derivation: Derivation, runs: Sequence[Run], phrases: Phrases, 
         parts += _worked(derivation, *euler, phrases)
     if studies and detail == "teaching":
         h, order = Name(step_letter(derivation)), Name(derivation.system.name_for("order", "q", "r", "m"))
-        words = {"h": h, "order": order, "power": Power((h, order)), "factor": Power((tree.number(2), order))}
+        words: dict[str, TextLike] = {
+            "h": h,
+            "order": order,
+            "power": Power((h, order)),
+            "factor": Power((tree.number(2), order)),
+        }
         parts.append(phrases("simulation.steps.teaching", **words))
     for place, key in enumerate(dict.fromkeys((study.method, study.until) for _, study in studies)):
         alike = [(name, study) for name, study in studies if (study.method, study.until) == key]
         parts += _errors(derivation, alike, f"step-error-{place}", phrases)
     if detail != "brief" and len(derivation.model.states) <= _MOST_STATES:
         parts += _limits(derivation, list(dict.fromkeys(run.scenario for run in runs))[:_MOST_SCENARIOS], phrases)
-    return section(phrases("simulation.steps.title"), parts) if parts else None
+    return (
+        section(phrases("simulation.steps.title" if studies else "simulation.steps.title_limits"), parts)
+        if parts
+        else None
+    )
 
 
 def _studies(derivation: Derivation, runs: Sequence[Run]) -> list[tuple[str, Accuracy]]:
@@ -99,12 +108,16 @@ def _errors(
                     None if place else Code(name),
                     shown(attempt.step, 7),
                     error if attempt.final else phrases("simulation.steps.broke"),
-                    shown(round(attempt.order or 0, 2), 3) if seen else DASH,
+                    _hundredths(attempt.order or 0) if seen else DASH,
                 ]
             )
     header: list[TextLike] = [phrases("simulation.scenario"), Name(step_letter(derivation))]
     header += [phrases("simulation.steps.error"), phrases("simulation.steps.order")]
     yield table(header, rows, align="lr", caption=phrases("simulation.steps.caption", method=method), label=label)
+
+
+def _hundredths(value: float) -> Math:
+    return tree.add([(-1 if round(value, 2) < 0 else 1, Number(f"{abs(value):.2f}"))])
 
 
 def _limits(derivation: Derivation, names: Sequence[str], phrases: Phrases) -> Iterator[BlockLike]:
@@ -115,7 +128,7 @@ def _limits(derivation: Derivation, names: Sequence[str], phrases: Phrases) -> I
     with suppress(InputError):  # not every model has a nonstandard map
         nonstandard = {name: largest_steps(derivation.scenarios[name], "nonstandard") for name in names}
     z = Name(derivation.system.name_for("any eigenvalue", "z", "w", "s"))
-    bound = Row(("-", tree.number(2), operator("Re", z), "/", Power((Call("abs", (z,)), tree.number(2)))))
+    bound = Row(("-", tree.number(2), operator("Re", tree.quotient([tree.ONE], [z]))))
     yield paragraph(
         phrases("simulation.steps.limits", bound=bound, z=z, table=Reference("step-limits")),
         (" ", phrases("simulation.steps.nonstandard")) if nonstandard else None,

@@ -24,6 +24,14 @@ def format_of(path: str | os.PathLike[str]) -> str:
     return FORMATS[suffix]
 
 
+def is_figure(path: str | os.PathLike[str]) -> bool:
+    """Whether a file name asks for a figure; if not, it asks for CSV."""
+    if (suffix := Path(path).suffix.lower()) not in (*FIGURE_SUFFIXES, ".csv", ".txt", ""):
+        mend = f"End the name in .csv, {', '.join(FIGURE_SUFFIXES)}."
+        raise InputError("the suffix names no format", str(path), mend)
+    return suffix in FIGURE_SUFFIXES
+
+
 def render(document: Document, format: str, *, fragment: bool = False) -> str:
     """The document as "latex", "html" or "markdown"."""
     _check_fragment(format, fragment)

@@ -40,7 +40,7 @@ def plot_scene(plot: Plot, setter: Typesetter) -> Scene:
         return extent(content, setter)[1] * EM
 
     count = len(plot.panels)
-    columns = min(plot.columns or (1 if count < 2 else 2 if count < 7 else 3), 4)
+    columns = min(plot.columns or (1 if count < 2 else 2 if count < 7 and count != 3 else 3), 4)
     pitch = (11.5 if columns == 1 else WIDTH) / columns
     scene = Scene((0, 0, 0, 0))
     margins = [_margin(panel, measure) for panel in plot.panels]
@@ -48,7 +48,7 @@ def plot_scene(plot: Plot, setter: Typesetter) -> Scene:
     for start in range(0, count, columns):
         row = plot.panels[start : start + columns]
         top -= 0.55 if any(inline(panel.title) for panel in row) else 0.2
-        height = {1: 6.0 if count == 1 else 3.8, 2: 3.7}.get(columns, 2.6)
+        height = {1: 6.0 if count == 1 else 3.8, 2: 3.7}.get(columns, 2.6 if count > 3 else 3.1)
         bars = [len(layer.values) for panel in row for layer in panel.layers if isinstance(layer, Bars)]
         height = 0.45 * max(bars) + 0.3 if bars else height
         for column, panel in enumerate(row):

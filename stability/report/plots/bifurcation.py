@@ -90,7 +90,7 @@ def map_plot(model: Model, found: StabilityMap, here: Sequence[Fraction], phrase
     layers: list[Layer] = [Grid(found.x, found.y, cells, [_regime(model, found, x, phrases) for x in regimes])]
     if all(axis[0] <= value <= axis[-1] for axis, value in zip((found.x, found.y), here)):
         layers.append(Markers([float(here[0])], [float(here[1])], phrases("plot.scenario"), filled=False))
-    return Plot([Panel(layers, *(Axis(Name(name)) for name in found.parameters))])
+    return Plot([Panel(layers, Axis(Name(found.parameters[0])), Axis(Name(found.parameters[1])))])
 
 
 def _regime(model: Model, found: StabilityMap, regime: Regime, phrases: Phrases) -> Text:

@@ -21,7 +21,7 @@ from stability.report.language import Phrases
 from stability.report.plots.common import equilibrium_markers, steady
 
 Window = tuple[tuple[float, float], tuple[float, float]]
-_ARROWS, _MESH = (17, 10), 90
+_ARROWS, _MESH, _FARTHEST, _MOST_JOINED = (17, 10), 90, 3, 60
 _SEEDS = ((0.15, 0.8), (0.85, 0.15), (0.8, 0.8), (0.45, 0.05))
 # A fast outbreak on a slow approach needs many rows to stay round in the plane.
 ROWS = 4001
@@ -41,7 +41,7 @@ def phase_plot(
     layers: list[Layer] = []
     axes = [Axis(Name(state)) for state in pair]
     if plane:
-        seen = [*orbit[0], *(x for m in markers for x in m.x)], [*orbit[1], *(y for m in markers for y in m.y)]
+        seen = _in_view(orbit, [point for marker in markers for point in zip(marker.x, marker.y)])
         real = plane.model.domain == "real"
         window = _limits(seen[0], real, run is None), _limits(seen[1], real, run is None)
         axes = [Axis(Name(state), limits=limits) for state, limits in zip(pair, window)]
@@ -49,11 +49,19 @@ def phase_plot(
         if run is None:
             layers += _solutions(plane, window, until, phrases)
     if run:
-        discrete = run.method is None
-        layers.append(Line(orbit[0], orbit[1], phrases("plot.solution"), thin=discrete))
-        layers += [Markers(orbit[0], orbit[1], shape="point")] * discrete
+        discrete, label = run.method is None, phrases("plot.solution")
+        if not discrete or len(run.rows) <= _MOST_JOINED:
+            layers.append(Line(orbit[0], orbit[1], label, thin=discrete or not plane))
+        layers += [Markers(orbit[0], orbit[1], label, "point")] * discrete
         layers.append(Markers(orbit[0][:1], orbit[1][:1], phrases("plot.start"), "square", filled=False))
-    return Plot([Panel([*layers, *markers], *axes)])
+    return Plot([Panel([*layers, *markers], axes[0], axes[1])])
+
+
+def _in_view(orbit: Sequence[Sequence[float]], equilibria: Sequence[Point]) -> list[list[float]]:
+    """The orbit, and the equilibria that are not so far off as to shrink it to a blot."""
+    reach = [_FARTHEST * max(map(abs, column), default=0) or math.inf for column in orbit]
+    near = [point for point in equilibria if all(abs(value) <= most for value, most in zip(point, reach))]
+    return [[*column, *(point[axis] for point in near)] for axis, column in enumerate(orbit)]
 
 
 def _limits(values: Sequence[float], real: bool, roomy: bool) -> tuple[float, float]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
+from itertools import pairwise
 
 from stability.analysis.scenario import ScenarioAnalysis
 from stability.model import Model
@@ -12,12 +13,13 @@ from stability.report.inline import TextLike
 from stability.report.language import Phrases
 from stability.report.plots.common import STYLES, assignment, foremost, listed, pen, steady, verdict
 
-_SIZE_RATIO, _MOST_DOTS, _REACH, _VISIBLE = 8, 80, 1.0, 0.005
+_SIZE_RATIO, _MOST_TURNS, _REACH, _VISIBLE = 8, 12, 1.0, 0.005
+_MOST_DOTS, _MOST_DOTS_ON_STYLED = 80, 25
 
 
 def grouped(runs: Sequence[Trajectory], states: Sequence[str]) -> list[list[str]]:
-    """States of like size share a panel, as long as each can have a line style of its own."""
-    if len(states) > len(STYLES):
+    """States of like size share a panel, as long as each can have a line style of its own that can be made out."""
+    if len(states) > len(STYLES) or any(_turns(steady(run[x], digits=3)) > _MOST_TURNS for run in runs for x in states):
         return [[state] for state in states]
     peaks = {state: steady([max(abs(x) for run in runs for x in run[state])])[0] for state in states}
     groups: list[list[str]] = []
@@ -26,6 +28,11 @@ def grouped(runs: Sequence[Trajectory], states: Sequence[str]) -> list[list[str]
             groups.append([])
         groups[-1].append(state)
     return [[state for state in states if state in group] for group in groups]
+
+
+def _turns(values: Sequence[float]) -> int:
+    rising = [later > earlier for earlier, later in pairwise(values) if later != earlier]
+    return sum(first != second for first, second in pairwise(rising))
 
 
 def series_panels(
@@ -55,9 +62,10 @@ def series_plot(
 
 def _curve(run: Trajectory, state: str, label: TextLike, look: tuple[str, float]) -> list[Layer]:
     times, values = run.times, steady(run[state])
-    line = Line(times, values, label, *look)
-    # The lines between the values of a map only guide the eye.
-    return [line, Markers(times, values, shape="point")] if run.method is None and len(times) <= _MOST_DOTS else [line]
+    line = Line(times, values, label, *look, thin=_turns(steady(values, digits=3)) > 3 * _MOST_TURNS)
+    # The values of a map are dots, unless these would hide the style that names the curve.
+    dotted = run.method is None and len(times) <= (_MOST_DOTS_ON_STYLED if label else _MOST_DOTS)
+    return [line, Markers(times, values, shape="point")] if dotted else [line]
 
 
 def _levels(run: Trajectory, group: list[str], analysis: ScenarioAnalysis | None, phrases: Phrases) -> list[Rule]:
@@ -78,15 +86,20 @@ def _levels(run: Trajectory, group: list[str], analysis: ScenarioAnalysis | None
     ]
 
 
-def responding(runs: Mapping[Fraction, Trajectory], states: Sequence[str]) -> list[str]:
-    """The states whose curves differ visibly between the runs."""
-    found = []
-    for state in states:
-        columns = [run[state] for run in runs.values()]
+def responding(model: Model, runs: Mapping[Fraction, Trajectory], most: int) -> tuple[list[str], list[str]]:
+    """The states to draw for a sweep, and those left out because their curves cannot be told apart.
+
+    The infected state that moves most is always drawn: that it hardly moves is then the finding.
+    """
+    spreads = {}
+    for state in model.states:
+        columns = [steady(run[state]) for run in runs.values()]
         extent = max(map(max, columns)) - min(map(min, columns))
-        if max(max(row) - min(row) for row in zip(*columns)) > max(_VISIBLE * extent, 1e-7 * abs(columns[0][0])):
-            found.append(state)
-    return found
+        spreads[state] = round(max(max(row) - min(row) for row in zip(*columns)) / (extent or 1), 5)
+    keenest = sorted(model.infected, key=lambda state: -spreads[state])[:1]
+    moving = [state for state in model.states if spreads[state] > _VISIBLE or state in keenest]
+    drawn = foremost(model, moving or model.states, most)
+    return list(drawn), [state for state in model.states if state not in (*moving, *drawn)]
 
 
 def sweep_plot(name: str, runs: Mapping[Fraction, Trajectory], states: Sequence[str]) -> Plot:

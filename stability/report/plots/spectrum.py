@@ -42,9 +42,9 @@ def _region(discrete: bool, phrases: Phrases) -> list[Layer]:
 
 
 def _labels(points: Sequence[Point], phrases: Phrases) -> list[Text]:
-    totals, seen, found = Counter(point.kind for point in points), Counter[str](), []
+    seen, found = Counter[str](), []
     for point in points:
         seen[point.kind] += 1
-        number = f" {seen[point.kind]}" if totals[point.kind] > 1 or point.kind == "other" else ""
+        number = f" {seen[point.kind]}" if seen[point.kind] > 1 or point.kind == "other" else ""
         found.append(inline(phrases(f"plot.kind.{point.kind}"), number))
     return found

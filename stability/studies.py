@@ -1,0 +1,86 @@
+"""From a caller's loose arguments to the analysis of one scenario."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+from stability.analysis.choices import leading_scenario
+from stability.analysis.derivation import Derivation
+from stability.analysis.scenario import ScenarioAnalysis
+from stability.analysis.variation import Variation
+from stability.errors import InputError
+from stability.model import Model, Scenario
+from stability.numeric.simulate import setting
+
+ScenarioLike = str | Scenario | None
+Values = Mapping[Any, Any] | None
+
+
+def checked(model: object) -> Model:
+    if not isinstance(model, Model):
+        hint = "Pass its .model." if hasattr(model, "model") else "Make one with Model({...}) or load(...).model."
+        raise InputError(f"a Model is needed, not a {type(model).__name__}", "model", hint)
+    return model
+
+
+@dataclass(frozen=True)
+class Study:
+    """A model with the numbers of one scenario."""
+
+    model: Model
+    scenario: Scenario
+
+    @classmethod
+    def of(cls, model: Model, scenario: ScenarioLike, values: Values) -> "Study":
+        return cls(model, setting(checked(model), scenario, values))
+
+    @cached_property
+    def derivation(self) -> Derivation:
+        """For a model that scales with its population, that of its proportions."""
+        own = Derivation(self.model)
+        return own.proportions or own
+
+    @property
+    def in_proportions(self) -> bool:
+        return self.derivation.system.unit_total
+
+    @cached_property
+    def variation(self) -> Variation:
+        """In the states of `derivation`."""
+        scenario, size = self.scenario, sum(self.scenario.initial.values(), Fraction(0))
+        if self.in_proportions and size:
+            scenario = Scenario(scenario.parameters, {x: value / size for x, value in scenario.initial.items()})
+        return Variation(self.derivation.model, scenario, self.in_proportions)
+
+    @property
+    def analysis(self) -> ScenarioAnalysis:
+        return self.variation.base
+
+    def r0(self) -> float:
+        if not self.model.infected:
+            raise InputError("the model has no infected states, so no R0", "infected", "Name the infected states.")
+        if self.analysis.r0 is None:
+            mend = "Check that there is a disease-free equilibrium, and give an initial state if the total is constant."
+            raise InputError("R0 has no value in this scenario", mend=mend)
+        return self.analysis.r0
+
+
+def telling_scenario(model: Model) -> str | None:
+    """The scenario to show where any will do."""
+    if len(model.scenarios) < 2:
+        return next(iter(model.scenarios), None)
+    derivation = Derivation(model)
+    return leading_scenario((derivation.proportions or derivation).scenarios)
+
+
+def with_r0(model: Model) -> Derivation:
+    """The derivation that holds the model's R0 in symbols."""
+    derivation = Derivation(checked(model))
+    derivation = derivation.proportions or derivation
+    if not model.infected:
+        raise InputError("the model has no infected states, so no R0", "infected", "Name the infected states.")
+    if derivation.reproduction is None:
+        raise InputError("no formula for R0 is found", mend="Give a scenario or values, to work in numbers.")
+    return derivation
