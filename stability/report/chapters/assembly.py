@@ -1,26 +1,91 @@
 """Put the chapters in order."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
-from typing import Any
 
 from stability.analysis.derivation import Derivation
-from stability.notation.tree import Name
-from stability.report.document import Document, blocks, display
-from stability.report.mathematics import chain, derivative
+from stability.check.verdict import Verdict
+from stability.errors import InputError, suggestion
+from stability.numeric.plan import Run
+from stability.report.chapters import (
+    audit,
+    balance,
+    bifurcation,
+    equilibria,
+    global_stability,
+    local_stability,
+    model,
+    positivity,
+    reproduction,
+    scenarios,
+    summary,
+)
+from stability.report.chapters.context import Context
+from stability.report.chapters.experiments import experiments
+from stability.report.chapters.references import Bibliography
+from stability.report.chapters.rewriting import relabelled
+from stability.report.chapters.simulations import simulation_section
+from stability.report.document import Block, Document, blocks, section
+from stability.report.language import Phrases
 
 DETAILS = ("brief", "full", "teaching")
+Variant = tuple[Derivation, Sequence[Verdict], Sequence[Run]]
 
 
 def report(
     derivation: Derivation,
     *,
-    verdicts: Sequence[Any] = (),
-    runs: Sequence[Any] = (),
+    verdicts: Sequence[Verdict] = (),
+    runs: Sequence[Run] = (),
     lang: str = "en",
     detail: str = "full",
     notes: Sequence[str] = (),
-    variants: Sequence[Any] = (),
+    variants: Sequence[Variant] = (),
 ) -> Document:
-    model = derivation.model
-    rows = (chain(derivative(Name(state)), node) for state, node in model.equations.items())
-    return Document(model.name, blocks(display(*rows)), model.source, lang)
+    """The derivation of a model, then briefly its `variants`: each system with its warnings, runs and claims.
+
+    A "brief" report keeps the results and leaves out the working; "teaching" also states what the working relies on.
+    """
+    if detail not in DETAILS:
+        raise InputError(f"{detail!r} is not a level of detail", "detail", suggestion(detail, DETAILS))
+    phrases, bibliography = Phrases(lang), Bibliography()
+    original = context = Context(derivation, phrases, detail, bibliography)
+    opening = [model.chapter(original, notes), balance.chapter(original), positivity.chapter(original)]
+    if derivation.proportions:
+        context = Context(derivation.proportions, phrases, detail, bibliography, "scaled-")
+        opening.append(model.proportions_chapter(original, context))
+    found = [
+        equilibria.disease_free_chapter(context),
+        reproduction.chapter(context),
+        equilibria.endemic_chapter(context),
+    ]
+    local, findings = local_stability.chapter(context)
+    found += [local, bifurcation.chapter(context), global_stability.chapter(context), scenarios.chapter(context)]
+    body = (
+        context.finished(summary.chapter(context, original, findings, verdicts), opening, found),
+        experiments(derivation, runs, phrases, detail),
+        audit.chapter(original, verdicts),
+        _variants(original, variants),
+        bibliography.chapter(phrases),
+    )
+    models = [*(variant[0].model for variant in variants), derivation.model]
+    written = {name: x.latex for each in models for name, x in each.parameters.items() if x.latex}
+    title = derivation.model.name or phrases.word("summary.untitled")
+    return Document(title, blocks(*body), derivation.model.source, lang, context.spellings | written)
+
+
+def _variants(main: Context, variants: Sequence[Variant]) -> Block | None:
+    sections = []
+    for place, (derivation, verdicts, runs) in enumerate(variants, 1):
+        context = Context(derivation, main.phrases, main.detail, main.bibliography, f"variant-{place}-")
+        simulated = simulation_section(derivation, runs, main.phrases, main.detail) if runs else None
+        parts = [
+            model.system(context, "variants.system"),
+            model.parameter_table(context) if runs or any(x.claim.scenario for x in verdicts) else None,
+            model.warnings(context) or context.say("variants.sound"),
+            relabelled(blocks(simulated), context.prefix),
+            audit.findings(context, verdicts) if verdicts else None,
+        ]
+        sections.append(section(derivation.model.name or context.say("variants.untitled", number=place), parts))
+    return section(main.say("variants.title"), main.say("variants.opening"), sections) if sections else None

@@ -1,0 +1,106 @@
+"""Intermediate results that only a written derivation needs."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import partial
+from itertools import pairwise, product
+
+from stability.algebra import matrices, sampling, spectrum
+from stability.algebra.conditions import NEGATIVE, POSITIVE, Relation, all_of, any_of
+from stability.algebra.convert import to_rat
+from stability.algebra.decide import find, witness
+from stability.algebra.rational import ONE, Rat, total
+from stability.algebra.region import Region
+from stability.analysis.equilibria import within
+from stability.analysis.linear import apart
+from stability.analysis.local import Local
+from stability.analysis.system import System
+from stability.errors import Undefined
+
+_MOST_OPEN_SIGNS, _SHORT_TEST = 3, 400
+
+
+def jacobian_in_definitions(system: System) -> list[list[Rat]]:
+    """The Jacobian of the right-hand sides by the chain rule, so that a definition such as N keeps its name."""
+    model = system.model
+    still = {name: value for name, value in system.scope.items() if name not in system.splitter.moving}
+    slopes: dict[str, list[Rat]] = {}
+
+    def gradient(value: Rat) -> list[Rat]:
+        through = [(value.diff(name), row) for name, row in slopes.items() if name in value.symbols]
+        return [value.diff(x) + total(outer * row[i] for outer, row in through) for i, x in enumerate(system.states)]
+
+    for name, node in model.definitions.items():
+        if name not in still:
+            slopes[name] = gradient(to_rat(node, still))
+    abbreviating = {state: system.change[state] - system.plain_change[state] for state in system.states}
+    return [gradient(to_rat(node, still) + abbreviating[state]) for state, node in model.equations.items()]
+
+
+def multiplied(factors: Sequence[Sequence[Rat]]) -> list[Rat]:
+    """The product of polynomials, each given by its coefficients."""
+    found = [ONE]
+    for factor in factors:
+        found = [
+            total(found[k - j] * value for j, value in enumerate(factor) if 0 <= k - j < len(found))
+            for k in range(len(found) + len(factor) - 1)
+        ]
+    return found
+
+
+def sign_patterns(region: Region, coefficients: Sequence[Rat]) -> list[tuple[int, ...]] | None:
+    """The signs that nonzero coefficients may have together, less those proved impossible. None if too many."""
+    options = [sorted(region.sign(value) - {0}, reverse=True) or [0] for value in coefficients]
+    unsettled = [place for place, signs in enumerate(options) if len(signs) > 1]
+    if len(unsettled) > _MOST_OPEN_SIGNS:
+        return None
+
+    def is_impossible(pattern: tuple[int, ...]) -> bool:
+        wanted = all_of(Relation(coefficients[k], POSITIVE if pattern[k] > 0 else NEGATIVE) for k in unsettled)
+        return find(region, wanted, 600_000, tries=20).impossible
+
+    return [pattern for pattern in product(*options) if not apart(partial(is_impossible, pattern), 600_000)]
+
+
+def sign_changes(pattern: Sequence[int]) -> int:
+    return sum(a != b for a, b in pairwise(filter(None, pattern)))
+
+
+@dataclass(frozen=True)
+class Instability:
+    """Parameters, and coordinates where the linearisation uses them, with the eigenvalues there."""
+
+    point: dict[str, Fraction]
+    eigenvalues: tuple[complex, ...]
+
+
+def instability(local: Local) -> Instability | None:
+    """A case in which the equilibrium is unstable although no absent infection can invade. Oscillation is preferred."""
+    tests = [test for _, test in local.open_tests or ()]
+    values = [test.value for test in tests if test.value is not None and test.value.size <= _SHORT_TEST]
+    if not tests or len(values) < len(tests):
+        return None if local.resisted or not tests else _with_eigenvalues(local, local.counterexample)
+    region = within(local.region, all_of(Relation(x) for number in local.resisted for x in number.below_one))
+    turning = [x for test, x in zip(tests, values) if test.requirement.crossing in ("hopf", "neimark-sacker")]
+    wishes = [all_of(Relation(x, NEGATIVE if x is last else POSITIVE) for x in values) for last in turning[:1]]
+    for wish in (*wishes, any_of(Relation(value, NEGATIVE) for value in values)):
+        found = apart(partial(witness, region, wish, 6_000_000, 300), 12_000_000)
+        if found and found.point:
+            return _with_eigenvalues(local, found.point)
+    return None
+
+
+def _with_eigenvalues(local: Local, point: dict[str, Fraction] | None) -> Instability | None:
+    if point is None:
+        return None
+    try:
+        values = sampling.completed(local.region, point)
+        matrix = matrices.mapped(local.jacobian, lambda entry: entry.subs(values))
+    except Undefined:
+        return None
+    roots = map(complex, spectrum.exact_eigenvalues(matrix)) if matrices.is_numeric(matrix) else ()
+    size = abs if local.system.time.discrete else lambda value: value.real
+    return Instability(point, tuple(sorted(roots, key=lambda value: (-size(value), -value.imag))))

@@ -1,0 +1,152 @@
+"""What every chapter needs: the derivation, the language, the level of detail, and letters that are still free."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Mapping
+from functools import cached_property
+
+from stability.algebra.display import Printer
+from stability.algebra.rational import Rat
+from stability.analysis.derivation import Derivation
+from stability.analysis.equilibria import Equilibrium
+from stability.analysis.formulas import Formulas
+from stability.analysis.style import Style
+from stability.notation import Node, tree
+from stability.notation.tree import Name
+from stability.report.chapters.references import Bibliography
+from stability.report.chapters.rewriting import renamed
+from stability.report.document import Block, BlockLike, Display, blocks, display, statement
+from stability.report.inline import Reference, Text, TextLike
+from stability.report.language import Phrases
+from stability.report.mathematics import Math, chain, marked
+from stability.report.wording import separated, symbols
+
+# The report's own symbols have their own typefaces, so that V the matrix is never V the vaccinated class.
+OWN = {letter: Name(f"#{letter}") for letter in "FVKJTLabcfgvwx"}
+_SPELLINGS = {name.name: rf"\mathbf{{{letter}}}" for letter, name in OWN.items()}
+_SPELLINGS |= {"#L": r"\mathcal{L}", "#a": r"\mathsf{a}", "#b": r"\mathsf{b}"}
+_MARKS = {"star": "*", "star2": "**", "star3": "***", "plus": "+", "minus": "-", "0": "0"}
+_SAME_LETTER = {"lamda": "lambda", "λ": "lambda"}
+MOST_STATES_IN_A_MATRIX = 16
+
+
+class Context:
+    """`prefix` keeps the labels of several models in one document apart."""
+
+    def __init__(
+        self, derivation: Derivation, phrases: Phrases, detail: str, bibliography: Bibliography, prefix: str = ""
+    ) -> None:
+        self.derivation, self.model, self.system = derivation, derivation.model, derivation.system
+        self.phrases, self.detail, self.bibliography, self.prefix = phrases, detail, bibliography, prefix
+        self.brief, self.teaching = detail == "brief", detail == "teaching"
+        self.formulas = Formulas(derivation)
+        self._taught: set[str] = set()
+
+    def say(self, key: str, /, **values: TextLike) -> Text:
+        """A sentence, in its wording for maps where there is one. The report's own symbols need not be passed."""
+        if self.model.discrete and f"{key}-map" in self.phrases:
+            key += "-map"
+        return self.phrases(key, **{**OWN, "system": Reference(self.label("system")), **values})
+
+    def prose(self, *sentences: str | Text | None) -> Text:
+        """Sentences in a run. A string is a key."""
+        return separated(self.say(part) if isinstance(part, str) else part for part in sentences)
+
+    def label(self, name: str) -> str:
+        return self.prefix + name
+
+    def cite(self, key: str) -> str:
+        return self.bibliography.cite(key)
+
+    def names(self, names: Iterable[str]) -> Text:
+        return symbols(names, self.phrases)
+
+    def lesson(self, kind: str, key: str, source: str = "", **values: TextLike) -> Block | None:
+        """For teaching, a definition or theorem before its first use."""
+        if not self.teaching or key in self._taught:
+            return None
+        self._taught.add(key)
+        title = separated([self.say(f"lesson.{key}.title"), self.cite(source) if source else None])
+        return statement(kind, self.say(f"lesson.{key}.text", **values), title=title)
+
+    @cached_property
+    def _heads(self) -> set[str]:
+        """The letters of the names in use, without their indices."""
+        names = [*self.system.states, *self.model.definitions, *self.system.region.signs]
+        names += [name for family in self.derivation.families for name in family.named]
+        names += [parameter.latex for parameter in self.model.parameters.values() if parameter.latex]
+        heads = {word for name in names for word in re.findall(r"[^\W\d_]+", name)[:1]}
+        return {_SAME_LETTER.get(head, "lambda" if head.startswith("lambda") else head) for head in heads}
+
+    def letters(self, *wishes: str) -> list[str]:
+        """The wishes that the model does not use, or failing that a longer word."""
+        free = [letter for letter in wishes if letter not in self._heads]
+        return free or [next(word for k in range(2, 99) if (word := wishes[-1] * k) not in self._heads)]
+
+    @cached_property
+    def eigenvalue(self) -> str:
+        return self.letters("lambda", "s", "xi", "zeta", "ell", "y")[0]
+
+    @cached_property
+    def region_letter(self) -> Name:
+        return Name(self.letters("Omega", "Gamma", "Sigma", "Xi")[0])
+
+    @property
+    def r0(self) -> Name:
+        return Name(self.derivation.reproduction.name if self.derivation.reproduction else "R0")
+
+    def symbol(self, family: Equilibrium) -> Name:
+        return Name(f"#E{self.derivation.place(family)}")
+
+    def mark(self, family: Equilibrium) -> str:
+        """What tells a family's coordinates from the states: S^0, S^* or, for the roots of a quadratic, S^+."""
+        own = [_MARKS.get(root.name.rpartition("_")[2], "*") for root in family.quadratics]
+        return "0" if family.kind == "disease-free" else own[-1] if own and own[-1] in "+-" else "*"
+
+    @cached_property
+    def printer(self) -> Printer:
+        """For formulas in the states, with no abbreviations."""
+        return Style(self.system, self.system.with_states(self.system.admissible)).printer
+
+    def short(self, value: Rat, style: Style | None = None, thresholds: bool = True) -> Node | None:
+        """A formula, or None if it would fill more than a few lines."""
+        room = 2 if self.teaching else 1
+        if value.size > 60 * room:
+            return None
+        node = (style or self.derivation.style).formula(value, thresholds)
+        return node if tree.size(node) <= 90 * room else None
+
+    @cached_property
+    def renaming(self) -> dict[str, Node]:
+        """The analysis calls a coordinate I_star or S_0; a reader expects I^* and S^0."""
+        found: dict[str, Node] = {}
+        for family in self.derivation.families:
+            for name in family.named:
+                state, _, ending = name.rpartition("_")
+                if state in self.system.states and ending in _MARKS:
+                    found[name] = marked(state, _MARKS[ending])
+        return found
+
+    def finished(self, *parts: BlockLike) -> tuple[Block, ...]:
+        found = blocks(*parts)
+        return renamed(found, self.renaming) if self.renaming else found
+
+    @property
+    def spellings(self) -> dict[str, str]:
+        derivation, found = self.derivation, dict(_SPELLINGS)
+        found |= {f"#E{place}": rf"\mathcal{{E}}_{{{place}}}" for place in range(len(derivation.families) + 1)}
+        numbers = [self.r0.name, *(named.name for named in derivation.style.numbers)] if derivation.reproduction else []
+        numbers += [named.name for family in derivation.families for named in derivation.invasion_numbers(family)]
+        for name in numbers:
+            if parts := re.fullmatch(r"(R0|Rinv)(?:_([A-Za-z0-9]{1,8}))?", name):
+                index = ",".join(filter(None, ["0" * (parts[1] == "R0"), parts[2]]))
+                found[name] = (r"\mathcal{R}" if parts[1] == "R0" else r"\hat{\mathcal{R}}") + f"_{{{index}}}"
+        return found
+
+
+def equations(rows: Mapping[str, Node] | Iterable[tuple[Math, Math]], end: str = ".", label: str = "") -> Display:
+    """Each name with its formula, several to a line where they are short."""
+    pairs = [(Name(name), node) for name, node in rows.items()] if isinstance(rows, Mapping) else list(rows)
+    small = all(isinstance(right, Node) and tree.size(right) <= 12 for _, right in pairs)
+    return display(*(chain(*pair) for pair in pairs), end=end, label=label, packed=small)

@@ -1,0 +1,161 @@
+"""The equilibria: the elimination that finds each one, its coordinates, and when it exists."""
+
+from collections.abc import Iterator, Sequence
+
+from stability.algebra.elimination import Step
+from stability.algebra.rational import Rat
+from stability.analysis.equilibria import Equilibria, Equilibrium
+from stability.notation import Node, tree
+from stability.notation.tree import Name
+from stability.report.chapters import roots
+from stability.report.chapters.context import Context, equations
+from stability.report.document import Block, BlockLike, display, items, proof, section
+from stability.report.inline import Reference, Text
+from stability.report.mathematics import chain, group, marked, with_marks
+
+MOST_FAMILIES_WORKED = 8
+_INLINE, _IN_A_TUPLE, _MOST_STEPS = 9, 26, 16
+
+
+def disease_free_chapter(context: Context) -> Block:
+    """For a model without infected states, all the equilibria."""
+    infected = context.model.infected
+    opening = context.prose(
+        "equilibria.rest",
+        context.say("equilibria.healthy", zero=_vanishing(infected)) if infected else None,
+        None if context.model.domain == "real" or infected else "equilibria.cases",
+    )
+    families = [family for family in context.derivation.families if family.kind != "endemic"]
+    title = context.say("equilibria.title-disease-free", count=len(families)) if infected else None
+    return section(
+        title or context.say("equilibria.title"),
+        context.lesson("definition", "equilibrium"),
+        opening,
+        _families(context, families, context.derivation.disease_free, "disease-free" if infected else "other"),
+        label=context.label("equilibria"),
+    )
+
+
+def endemic_chapter(context: Context) -> Block | None:
+    if not context.model.infected:
+        return None
+    families = [family for family in context.derivation.families if family.kind == "endemic"]
+    return section(
+        context.say("equilibria.title-endemic", count=len(families)),
+        context.prose("equilibria.infected", "equilibria.cases" if len({x.face for x in families}) > 1 else None),
+        _families(context, families, context.derivation.endemic, "endemic"),
+        label=context.label("endemic"),
+    )
+
+
+def _vanishing(states: Sequence[str]) -> Node:
+    return tree.Compare((*map(Name, states), tree.ZERO), ("==",) * len(states))
+
+
+def _families(context: Context, families: list[Equilibrium], found: Equilibria, kind: str) -> Iterator[BlockLike]:
+    for before, family in zip((None, *families), families):
+        twin = before if before and before.face == family.face and _same_working(before, family) else None
+        worked = not context.brief and len(families) <= MOST_FAMILIES_WORKED
+        parts = [_case(context, family, twin), _working(context, family) if worked and not twin else None]
+        parts.append(_result(context, family, twin))
+        title = context.say("equilibria.one", E=context.symbol(family))
+        yield section(title, parts) if len(families) > 1 else parts
+    special = any(family.special for family in found.families)
+    settled = all(family.steps or family.equations or family.point for family in families)
+    closing = "unfinished" if not found.complete else f"none.{kind}" if not families else "all" if settled else None
+    closing = "all-generic" if closing == "all" and special else closing
+    generic = closing and f"equilibria.{closing}"
+    yield context.prose(generic, "equilibria.special" if special else None) or None
+
+
+def _same_working(first: Equilibrium, second: Equilibrium) -> bool:
+    """The two roots of one quadratic."""
+    return bool(first.quadratics) and [x.coefficients for x in first.quadratics] == [
+        x.coefficients for x in second.quadratics
+    ]
+
+
+def _case(context: Context, family: Equilibrium, twin: Equilibrium | None) -> Text | None:
+    if twin:
+        return context.say("equilibria.other-root")
+    if context.model.domain == "real":
+        return None
+    zero = [x for x in family.zero if family.kind != "disease-free" or x not in context.model.infected]
+    if not zero:
+        return context.say("equilibria.case-positive" + "-rest" * bool(family.zero)) if family.steps else None
+    rest = len(family.zero) < len(context.model.states)
+    return context.say("equilibria.case-zero" + "-only" * (not rest), zero=_vanishing(zero))
+
+
+def _working(context: Context, family: Equilibrium) -> BlockLike:
+    if not family.steps or len(family.steps) > _MOST_STEPS:
+        return None
+    steps = [_step(context, family, step) for step in family.steps]
+    return proof(
+        context.say("equilibria.cancel"), items(steps, ordered=True), title=context.say("equilibria.elimination")
+    )
+
+
+def _step(context: Context, family: Equilibrium, step: Step) -> BlockLike:
+    say, style = context.say, context.derivation.style_at(family)
+    source = say(
+        "equilibria.source" if step.source in context.model.states else "equilibria.law", state=Name(step.source)
+    )
+    unknown = Name(step.unknown)
+    if any(step.value == Rat.symbol(root.name) for root in family.quadratics):
+        return say("equilibria.step-quadratic", source=source, unknown=unknown)
+    name = next((name for name in family.named if step.value == Rat.symbol(name)), None)
+    value = context.short(family.named[name] if name else step.value, style, thresholds=family.kind == "endemic")
+    if value is None or tree.size(value) > 45 and not context.teaching:
+        return say("equilibria.step-long", source=source, unknown=unknown)
+    result = chain(unknown, *([Name(name)] if name else []), value)
+    reduced = context.short(step.equation, style, thresholds=False) if step.equation.size > 1 else None
+    if reduced is not None and (context.teaching or tree.size(reduced) <= _INLINE) and not name:
+        reduced = tree.add(sorted(tree.signed_terms(style.printer.termwise(step.equation)), key=lambda x: -x[0]))
+        lead = say("equilibria.step-reads", source=source, equation=chain(reduced, 0))
+    else:
+        lead = say("equilibria.step", source=source)
+    return (*lead, " ", result, ".") if tree.size(value) <= _INLINE else [lead, display(result, end=".")]
+
+
+def _result(context: Context, family: Equilibrium, twin: Equilibrium | None) -> Iterator[BlockLike]:
+    say, symbol = context.say, context.symbol(family)
+    yield roots.quadratics(context, family, repeated=twin is not None)
+    if family.point is not None:
+        yield _point(context, family)
+    elif family.equations:
+        yield roots.implicit(context, family)
+    else:
+        yield say("equilibria.too-long" if family.steps else "equilibria.undecided", E=symbol)
+    exists = context.formulas.exists_when(family)
+    if family.is_continuum:
+        limits = context.derivation.style_at(family).condition(family.side)
+        key = "equilibria.continuum" + "-within" * (limits != tree.TRUE)
+        yield say(key, states=context.names(family.free), limits=limits)
+    elif exists is not None:
+        yield say("equilibria.always" if exists == tree.TRUE else "equilibria.exists", E=symbol, condition=exists)
+    elif family.steps or family.equations:
+        numbers = context.model.scenarios and say("equilibria.see-numbers", section=Reference(context.label("numbers")))
+        yield context.prose(say("equilibria.exists-undecided", E=symbol), numbers or None)
+
+
+def _point(context: Context, family: Equilibrium) -> Iterator[BlockLike]:
+    states, mark = context.model.states, context.mark(family)
+    point = context.formulas.point(family) or {}
+    named = roots.shorthands(context, family)
+    symbol, label = context.symbol(family), context.label(f"point-{context.derivation.place(family)}")
+    yield context.say("equilibria.point" if family.steps else "equilibria.point-plain")
+    if family.is_continuum or sum(map(tree.size, point.values())) <= _IN_A_TUPLE and not named:
+        both = chain(symbol, group(map(Name, states)), group(point.values()))
+        yield display(both, label=label, end="," if named else ".")
+        rows = []
+    else:
+        coordinates = [tree.ZERO if point[state] == tree.ZERO else marked(state, mark) for state in states]
+        yield display(chain(symbol, group(coordinates)), label=label, end=",")
+        # A coordinate that is an abbreviation would read I^* = I^*.
+        spelled = {state: tree.substitute(node, context.renaming) for state, node in point.items()}
+        rows = [(marked(x, mark), y) for x, y in spelled.items() if y not in (tree.ZERO, marked(x, mark))]
+    rows = [(Name(name), with_marks(node, states, mark)) for name, node in named.items()] + rows
+    if rows:
+        yield context.say("format.where")
+        yield equations(rows)

@@ -1,0 +1,176 @@
+"""Global stability: by comparison for the disease-free state, by a Volterra function or Dulac for a positive one."""
+
+from collections.abc import Iterator
+
+from stability.algebra.conditions import FALSE
+from stability.algebra.rational import Rat
+from stability.analysis.equilibria import Equilibrium
+from stability.analysis.extinction import Extinction
+from stability.analysis.persistence import Dulac, Volterra
+from stability.analysis.style import Style
+from stability.notation import Node, parse, tree
+from stability.notation.tree import Name
+from stability.report.chapters import positivity
+from stability.report.chapters.context import OWN, Context, equations
+from stability.report.chapters.signs import certificate
+from stability.report.document import Block, BlockLike, blocks, display, proof, section, theorem
+from stability.report.inline import Reference, Text
+from stability.report.mathematics import Derivative, Row, chain, derivative, group, marked, with_marks
+
+
+def chapter(context: Context) -> Block | None:
+    derivation, say = context.derivation, context.say
+    proved = proofs(context)
+    if not proved and derivation.extinction is None and (not context.model.infected or not derivation.families):
+        return None
+    parts: list[BlockLike] = [context.lesson("definition", "global")]
+    if derivation.extinction:
+        parts.append(blocks(_extinction(context, derivation.extinction)))
+    for family, found in proved:
+        parts.append(blocks(_persistence(context, family, found)))
+    settled = [family for family, _ in proved] + [_reference(context)] * bool(derivation.extinction)
+    candidates = (x for x in derivation.families if x not in settled and not x.is_continuum)
+    if left := [context.symbol(x) for x in candidates if derivation.stable_when(x) != FALSE]:
+        parts.append(say("global.unproved", names=context.phrases.join(left)))
+    return section(say("global.title"), parts, label=context.label("global")) if any(parts[1:]) else None
+
+
+def _reference(context: Context) -> Equilibrium:
+    found = context.derivation.reproduction
+    return found.reference.equilibrium if found else context.derivation.families[0]
+
+
+def proofs(context: Context) -> list[tuple[Equilibrium, Volterra | Dulac]]:
+    derivation = context.derivation
+    return [(family, found) for family in derivation.families if (found := derivation.global_stability(family))]
+
+
+def conclusions(context: Context) -> Iterator[Text]:
+    """One sentence a theorem, for the summary."""
+    if context.derivation.extinction:
+        symbol = context.symbol(_reference(context))
+        yield context.say("summary.extinction", R0=context.r0, E=symbol, theorem=Reference(context.label("extinction")))
+    for family, _ in proofs(context):
+        yield context.say("summary.persistence", E=context.symbol(family), theorem=Reference(_label(context, family)))
+
+
+def _label(context: Context, family: Equilibrium) -> str:
+    return context.label(f"persistence-{context.derivation.place(family)}")
+
+
+def _followers(context: Context, states: tuple[str, ...]) -> Text | None:
+    return context.say("global.followers", states=context.names(states), count=len(states)) if states else None
+
+
+def _extinction(context: Context, found: Extinction) -> Iterator[BlockLike]:
+    say, style, symbol = context.say, context.derivation.style, context.symbol(_reference(context))
+    core = [state for state in context.model.states if state not in found.followers]
+    region = display(positivity.region(context, found.bounds, core), end=".")
+    yield theorem(say("global.extinction", R0=context.r0, E=symbol), region, label=context.label("extinction"))
+    if context.brief:
+        return
+    earlier = context.derivation.invariance
+    # The chapter on positivity is about the population, not about its proportions.
+    known = [x.slack for x in earlier.bounds] if earlier and earlier.holds and not context.system.unit_total else None
+    extra = [bound for bound in found.bounds if bound.slack not in (known or ())]
+    key = "global.invariant" + ("" if known is None else "-more" if extra else "-known")
+    steps: list[BlockLike] = [say(key, theorem=Reference(context.label("invariant")))]
+    steps += positivity.bound_steps(context, extra)
+    infected = group(map(Name, found.gaps)) if len(found.gaps) > 1 else Name(next(iter(found.gaps)))
+    linear = tree.substitute(parse("(F - V)*x - g"), OWN)
+    gaps = [context.short(gap, thresholds=False) for gap in found.gaps.values()]
+    steps.append(say("global.split", infected=infected, source=context.cite("shuai")))
+    rows = [chain(derivative(OWN["x"]), linear)]
+    if all(gaps):
+        rows.append(chain(OWN["g"], group(filter(None, gaps)) if len(gaps) > 1 else gaps[0] or tree.ZERO))
+    steps += [display(*rows, end=".", packed=True), say("global.comparison", R0=context.r0)]
+    if found.weights and found.perron:
+        weighted = (_weighted(style.formula(c, False), Name(x)) for x, c in found.weights.items() if c)
+        growth = tree.add(_weighted(style.formula(w, False), Name(x)) for x, w in found.perron.items() if w)
+        bound = tree.quotient([tree.add([(1, context.r0), (-1, tree.ONE)]), *_factors(growth)], [])
+        steps.append(say("global.perron"))
+        falling = chain(derivative(OWN["L"]), bound, 0, relations="<=")
+        steps.append(display(chain(OWN["L"], tree.add(weighted)), falling, end=".", packed=True))
+    yield proof(steps, say("global.healthy", E=symbol))
+
+
+def _factors(node: Node) -> list[Node]:
+    return (
+        [node]
+        if isinstance(node, tree.Sum) or -1 in getattr(node, "powers", ())
+        else [x for _, x in tree.powered_factors(node)]
+    )
+
+
+def _weighted(weight: Node, node: Node) -> tuple[int, Node]:
+    return 1, node if weight == tree.ONE else tree.quotient([*_factors(weight), node], [])
+
+
+def _persistence(context: Context, family: Equilibrium, found: Volterra | Dulac) -> Iterator[BlockLike]:
+    say, symbol = context.say, context.symbol(family)
+    exists = context.formulas.exists_when(family)
+    short = exists is not None and exists != tree.TRUE and tree.size(exists) <= 12
+    core = context.names(state for state in context.model.states if state not in found.followers)
+    if isinstance(found, Volterra):
+        yield context.lesson("theorem", "lasalle", "lasalle")
+    else:
+        yield context.lesson("theorem", "dulac", "perko")
+    claim = say("global.persistence-if" if short else "global.persistence", E=symbol, condition=exists, states=core)
+    yield theorem(claim, label=_label(context, family))
+    if not context.brief:
+        steps = _volterra(context, family, found) if isinstance(found, Volterra) else _dulac(context, family, found)
+        yield proof(steps, _followers(context, found.followers))
+
+
+def _volterra(context: Context, family: Equilibrium, found: Volterra) -> Iterator[BlockLike]:
+    say, mark, states = context.say, context.mark(family), context.model.states
+    style, letter = Style(context.system, found.coordinates.region), context.letters("z", "y", "u", "Z")[0]
+    ratios = {name: Name(f"{letter}_{state}") for state, name in found.ratios.items()}
+
+    def shown(value: Rat) -> Node:
+        return tree.substitute(with_marks(style.formula(value, False), states, mark), ratios)
+
+    def well(state: str) -> Node:
+        return tree.substitute(parse("x - y - y*log(x/y)"), {"x": Name(state), "y": marked(state, mark)})
+
+    needed = found.derivative.symbols.union(*(context.system.change[state].symbols for state in found.weights))
+    solved = [(with_marks(Name(x), states, mark), shown(y)) for x, y in found.coordinates.values.items() if x in needed]
+    if solved:
+        yield [say("global.at-rest"), equations(solved)]
+    terms = [(1, well(x)) if c == 1 else _weighted(shown(c), well(x)) for x, c in found.weights.items()]
+    yield [say("global.volterra"), display(chain(OWN["L"], tree.add(terms)), end=".")]
+    quotients = [chain(ratios[name], tree.quotient([Name(x)], [marked(x, mark)])) for x, name in found.ratios.items()]
+    yield say("global.ratios", E=context.symbol(family), ratios=context.phrases.join(quotients))
+    if found.means:
+        parts = [_weighted(shown(a), tree.add([(1, tree.ONE), (-1, shown(power))])) for a, power in found.means]
+        yield display(chain(derivative(OWN["L"]), tree.add(parts)), end=".")
+        ones = chain(*(shown(power) for _, power in found.means), 1)
+        yield say("global.means", ones=ones)
+    else:
+        yield display(chain(derivative(OWN["L"]), shown(found.derivative)), end=".")
+        yield say("global.sign", reason=certificate(context, found.proof) if found.proof else None)
+    source, symbol = context.cite("lasalle"), context.symbol(family)
+    if found.curve and found.pin:
+        scale = context.letters("u", "q", "tau", "kappa")[-1 if letter == "u" else 0]
+        along = [chain(ratios[found.ratios[x]], shown(Rat.symbol(scale) ** n)) for x, n in found.curve.items()]
+        pinned = say("global.curve", curve=context.phrases.join(along), state=Name(found.pin), scale=Name(scale))
+        yield context.prose(pinned, say("global.lasalle", source=source, E=symbol))
+    else:
+        yield context.prose(say("global.point", E=symbol), say("global.lasalle", source=source, E=symbol))
+
+
+def _dulac(context: Context, family: Equilibrium, found: Dulac) -> Iterator[BlockLike]:
+    say, formula = context.say, context.derivation.style.formula
+    well, sick = map(Name, found.states)
+    bound = chain(context.printer(found.bound.form), formula(found.bound.limit, False), relations="<=")
+    multiplier = formula(found.multiplier, False)
+    dulac, letter = Name(context.letters("B", "D", "Phi")[0]), context.letters("f", "g", "h", "phi")[0]
+    first, second = Name(f"{letter}_1"), Name(f"{letter}_2")
+    slopes = [Derivative(tree.quotient([dulac, side], []), (x,), True) for side, x in ((first, well), (second, sick))]
+    planar = {"well": well, "sick": sick, "first": first, "second": second}
+    yield say("global.plane", bound=bound, dulac=dulac, multiplier=multiplier, **planar)
+    divergence = chain(Row((slopes[0], "+", slopes[1])), formula(found.divergence, False), 0, relations=("=", "<"))
+    yield display(divergence, end=".")
+    yield say(
+        "global.dulac", well=well, sick=sick, source=context.cite("perko"), E=context.symbol(family), R0=context.r0
+    )

@@ -1,0 +1,183 @@
+"""For each equilibrium: the Jacobian there, the invasion numbers, the theorem, and how stability is lost."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from stability.algebra.conditions import FALSE, NULL, POSITIVE, TRUE, relations
+from stability.analysis.equilibria import Equilibrium
+from stability.analysis.local import Local
+from stability.analysis.working import instability
+from stability.notation import Node, tree
+from stability.notation.tree import Compare, Name
+from stability.report.chapters import jacobian, reproduction
+from stability.report.chapters.characteristic import Characteristic
+from stability.report.chapters.context import MOST_STATES_IN_A_MATRIX, OWN, Context, equations
+from stability.report.chapters.equilibria import MOST_FAMILIES_WORKED
+from stability.report.chapters.signs import Signs
+from stability.report.document import Block, BlockLike, blocks, display, items, section, theorem
+from stability.report.inline import Reference, Text
+from stability.report.mathematics import applied, chain, marked, matrix
+from stability.report.wording import assignments, listed
+
+_SHORT_CONDITION, _SHORT_EXISTENCE = 45, 12
+
+
+@dataclass(frozen=True)
+class Finding:
+    """`condition` is exact given existence, or None. `label` is that of the theorem, if there is one."""
+
+    family: Equilibrium
+    condition: Node | None
+    label: str
+    blocks: tuple[Block, ...]
+
+
+def chapter(context: Context) -> tuple[Block | None, list[Finding]]:
+    """The chapter, and its results for the summary."""
+    say, families = context.say, context.derivation.families
+    if not families:
+        return None, []
+    lessons = [context.lesson("definition", "stable"), context.lesson("definition", "linearisation")]
+    source = context.cite("elaydi" if context.model.discrete else "perko")
+    opening = context.prose(say("local.opening", source=source), None if context.brief else "local.certificates")
+    findings = [_finding(context, family) for family in families]
+    sections = [section(say(f"local.title.{x.family.kind}", E=context.symbol(x.family)), x.blocks) for x in findings]
+    parts = [lessons, opening, jacobian.general(context), sections]
+    return section(say("local.chapter"), parts, label=context.label("local")), findings
+
+
+def _finding(context: Context, family: Equilibrium) -> Finding:
+    local, symbol = context.derivation.local(family), context.symbol(family)
+    if local is None:
+        return Finding(family, None, "", blocks(context.say("local.out-of-reach", E=symbol)))
+    signs = Signs(context, local, context.formulas.style_of(local))
+    polynomial = Characteristic(context, signs)
+    condition, by_names = _condition(context, polynomial)
+    worked = not context.brief and len(context.derivation.families) <= MOST_FAMILIES_WORKED
+    parts: list[BlockLike] = []
+    if worked or by_names:
+        parts += [blocks(_substitution(context, signs)), blocks(polynomial.blocks())]
+    parts.append(blocks(_invasion(context, signs)))
+    label = context.label(f"stability-{context.derivation.place(family)}") if condition is not None else ""
+    if condition is None:
+        parts.append(context.say("local.undecided", E=symbol))
+    else:
+        parts.append(theorem(_statement(context, local, condition), label=label))
+    if condition not in (tree.TRUE, tree.FALSE) and local.open_tests:
+        parts.append(blocks(_loss(context, polynomial, by_names)))
+    return Finding(family, condition, label, blocks(*parts))
+
+
+def coordinate_values(context: Context, signs: Signs) -> Iterator[BlockLike]:
+    """The states and parameters that the rest equations were solved for, in the remaining coordinates."""
+    solved = {name: value for name, value in signs.local.values.items() if value}
+    rows = [(signs.at_rest(Name(x)), signs.at_rest(signs.style.formula(y, False))) for x, y in solved.items()]
+    yield equations(rows)
+
+
+def _substitution(context: Context, signs: Signs) -> Iterator[BlockLike]:
+    say, local = context.say, signs.local
+    symbol = context.symbol(local.equilibrium)
+    free = [marked(state, signs.mark) for state in local.system.states if state not in local.values]
+    if local.coordinates and any(local.values.values()):
+        yield say("local.coordinates" if free else "local.coordinates-none", states=context.phrases.join(free))
+        yield coordinate_values(context, signs)
+    if len(local.jacobian) > MOST_STATES_IN_A_MATRIX:
+        return
+    rows = [[context.short(entry, signs.style) for entry in row] for row in local.jacobian]
+    if all(all(row) for row in rows):
+        yield say("local.jacobian-then" if local.coordinates else "local.jacobian", E=symbol)
+        shown = matrix([[signs.at_rest(entry) for entry in row if entry] for row in rows], letter="j")
+        yield display(chain(applied(OWN["J"], symbol), shown), end=".")
+    else:
+        yield say("local.jacobian-long", E=symbol)
+
+
+def _invasion(context: Context, signs: Signs) -> Iterator[BlockLike]:
+    say, derivation, local = context.say, context.derivation, signs.local
+    if local.invasion is None or not local.invasion.numbers:
+        return
+    family, states = local.equilibrium, context.names(local.invasion.states)
+    numbers = derivation.invasion_numbers(family)
+    own = [named for named in numbers if named not in derivation.style.numbers]
+    source = reproduction.source(context)
+    if not numbers:
+        yield say("local.never-invaded", states=states)
+        return
+    if own:
+        yield context.lesson("definition", "invasion")
+        yield say("local.invasion", states=states, count=len(own))
+        style = derivation.style_at(family) if local.outline and local.outline.invasion else signs.style
+        yield [reproduction.number_blocks(context, named, style, signs.mark) for named in own]
+    if not context.brief:
+        yield say("local.threshold", states=states, source=source, condition=signs.resistance)
+
+
+def _condition(context: Context, polynomial: Characteristic) -> tuple[Node | None, bool]:
+    """The exact condition, and whether it needs the names of the coefficients."""
+    local, signs = polynomial.local, polynomial.signs
+    exact = context.derivation.stable_when(local.equilibrium)
+    if exact in (TRUE, FALSE):
+        return tree.TRUE if exact == TRUE else tree.FALSE, False
+    if local.open_tests is None:
+        return None, False
+    parts = [signs.resistance]
+    if (rest := local.beyond_invasion) is not None and sum(x.value.size for x in relations(rest)) <= _SHORT_CONDITION:
+        node = signs.at_rest(signs.style.condition(rest))
+        if tree.size(node) <= _SHORT_CONDITION:
+            return signs.style.joined("and", [*parts, node]), False
+    tests = [polynomial.relation(factor, test, POSITIVE, ">") for factor, test in local.open_tests]
+    return (signs.style.joined("and", [*parts, *filter(None, tests)]) if all(tests) else None), True
+
+
+def _statement(context: Context, local: Local, condition: Node) -> Text:
+    say, family = context.say, local.equilibrium
+    symbol, exists = context.symbol(family), context.formulas.exists_when(family)
+    if family.is_continuum and condition == tree.FALSE:
+        return say("local.continuum", E=symbol)
+    opening = None if exists == tree.TRUE else say("local.suppose", E=symbol)
+    if exists is not None and opening and tree.size(exists) <= _SHORT_EXISTENCE:
+        opening = say("local.suppose-that", E=symbol, condition=exists)
+    if condition == tree.TRUE and opening and exists is not None and tree.size(exists) <= _SHORT_EXISTENCE:
+        opening, claim = None, say("local.exists-stable", E=symbol, condition=exists)
+    elif condition == tree.TRUE:
+        claim = say("local.stable" if opening else "local.always", E=symbol)
+    elif condition == tree.FALSE:
+        refuted = any(local.region.sign(value) == {-1} for value in local.requirements or ())
+        claim = say("local.unstable" if refuted else "local.never", E=symbol)
+    elif local.beyond_invasion == TRUE and isinstance(condition, Compare):
+        claim = say("local.sharp", E=symbol, condition=condition, opposite=Compare(condition.parts, (">",)))
+    else:
+        claim = say("local.conditional", E=symbol, condition=condition)
+    by_function = condition == tree.TRUE and local.condition != TRUE
+    return context.prose(
+        opening,
+        claim,
+        "local.off-fold" if local.off_fold and not by_function else None,
+        "local.level-set" if local.system.laws else None,
+        say("local.by-function", section=Reference(context.label("global"))) if by_function else None,
+    )
+
+
+def _loss(context: Context, polynomial: Characteristic, by_names: bool) -> Iterator[BlockLike]:
+    say, local = context.say, polynomial.local
+    found = instability(local)
+    if found is None:
+        yield say("local.no-witness") if by_names else None
+        return
+    lines = []
+    for factor, test in local.open_tests or ():
+        crossing, value = test.requirement.crossing, test.value
+        if crossing and value is not None and (boundary := polynomial.relation(factor, test, NULL, "==")):
+            lines.append(say(f"local.crossing.{crossing}", boundary=boundary))
+    if lines and not context.brief:
+        yield say("local.boundaries", source=context.cite("kuznetsov"))
+        yield items(dict.fromkeys(lines))
+    mark, states = polynomial.signs.mark, context.model.states
+    point = {marked(x, mark).name if x in states and mark else x: value for x, value in found.point.items()}
+    yield context.prose(
+        say("local.witness", point=assignments(point, context.phrases), E=context.symbol(local.equilibrium)),
+        say("evidence.eigenvalues", values=listed(found.eigenvalues, context.phrases)) if found.eigenvalues else None,
+    )

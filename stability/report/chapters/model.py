@@ -1,0 +1,106 @@
+"""The equations as their author wrote them, the parameters, and the abbreviations."""
+
+from collections.abc import Iterator, Sequence
+
+from stability.analysis.proportions import growth_rate
+from stability.notation import tree
+from stability.notation.tree import Name
+from stability.report.chapters.context import Context, equations
+from stability.report.document import Block, BlockLike, display, notice, section, table
+from stability.report.inline import Code, Reference, Text, TextLike
+from stability.report.mathematics import Math, applied, at_step, chain, derivative, with_steps
+from stability.report.sentences import warning_text
+from stability.report.wording import quantity
+
+_RELATIONS = {"nonnegative": ">=", "negative": "<", "nonpositive": "<="}
+
+
+def chapter(context: Context, notes: Sequence[str] = ()) -> Block:
+    say = context.say
+    remarks = [notice("note", say("model.note"), note) for note in notes]
+    parts = [system(context), _conventions(context), parameter_table(context), remarks, _abbreviations(context)]
+    return section(say("model.title"), parts, label=context.label("model"))
+
+
+def system(context: Context, opening: str = "model.system") -> Iterator[BlockLike]:
+    model = context.model
+    rows: list[Math] = [chain(derivative(Name(state)), node) for state, node in model.equations.items()]
+    if model.discrete:
+        moving = context.system.splitter.moving
+        rows = [chain(at_step(state, "n+1"), with_steps(node, moving)) for state, node in model.equations.items()]
+    yield context.say(opening)
+    yield display(*rows, label=context.label("system"), end="," if model.definitions else ".")
+    if model.definitions:
+        yield context.say("format.where")
+        yield equations(model.definitions)
+
+
+def _conventions(context: Context) -> Text:
+    model, say = context.model, context.say
+    sentences = [say(f"model.domain.{model.domain}")]
+    if model.infected:
+        sentences.append(say("model.infected", states=context.names(model.infected), count=len(model.infected)))
+    signs = {name: parameter.sign for name, parameter in model.parameters.items() if parameter.sign != "positive"}
+    others: list[TextLike] = [
+        say("model.any-sign", name=Name(name)) if sign == "real" else chain(Name(name), 0, relations=_RELATIONS[sign])
+        for name, sign in signs.items()
+    ]
+    if model.parameters:
+        key = "positive" if not signs else "signs" if len(signs) == len(model.parameters) else "positive-except"
+        sentences.append(say(f"model.{key}", others=context.phrases.join(others)))
+    if model.assume:
+        sentences.append(say("model.assume", assumptions=context.phrases.join(model.assume)))
+    sentences += [say("model.total", name=Name(name), sum=node) for name, node in model.totals.items()]
+    if _has_table(context):
+        sentences.append(say("model.table", table=Reference(context.label("parameters"))))
+    return context.prose(*sentences)
+
+
+def _has_table(context: Context) -> bool:
+    model = context.model
+    valued = any(scenario.parameters or scenario.initial for scenario in model.scenarios.values())
+    return valued or any(parameter.meaning for parameter in model.parameters.values())
+
+
+def parameter_table(context: Context) -> Block | None:
+    model, say = context.model, context.say
+    if not _has_table(context):
+        return None
+    described = int(any(parameter.meaning for parameter in model.parameters.values()))
+    scenarios = model.scenarios.values()
+    rows: list[list[TextLike]] = []
+    for name, parameter in model.parameters.items():
+        values = [quantity(x.parameters[name]) if name in x.parameters else None for x in scenarios]
+        rows.append([Name(name), *[parameter.meaning] * described, *values])
+    for state in model.states if any(scenario.initial for scenario in scenarios) else ():
+        values = [quantity(x.initial.get(state, 0)) if x.initial else None for x in scenarios]
+        start = at_step(state, 0) if model.discrete else applied(Name(state), 0)
+        rows.append([start, *[say("model.initial")] * described, *values])
+    header = [say("model.symbol"), *[say("model.meaning")] * described, *map(Code, model.scenarios)]
+    caption = say("model.caption-values" if scenarios else "model.caption")
+    return table(header, rows, align="l" + "l" * described + "r", caption=caption, label=context.label("parameters"))
+
+
+def _abbreviations(context: Context) -> BlockLike:
+    rates = {name: node for name, node in context.formulas.rates.items() if name not in context.model.definitions}
+    return [context.say("model.rates"), equations(rates, label=context.label("rates"))] if rates else None
+
+
+def warnings(context: Context) -> list[Block]:
+    model, phrases = context.model, context.phrases
+    title = phrases("warning.title")
+    return [notice("warning", title, warning_text(warning, model, phrases)) for warning in context.derivation.warnings]
+
+
+def proportions_chapter(context: Context, scaled: Context) -> Block:
+    """`scaled` is the model of the proportions, to which the later chapters refer."""
+    everyone = tree.add((1, Name(state)) for state in context.model.states)
+    return section(
+        context.say("proportions.title"),
+        context.say("proportions.why"),
+        display(context.printer(growth_rate(context.system)), end="."),
+        system(scaled, "proportions.system"),
+        context.say("proportions.rest", sum=everyone),
+        _abbreviations(scaled),
+        label=context.label("proportions"),
+    )

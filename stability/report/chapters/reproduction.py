@@ -1,0 +1,146 @@
+"""The split into new infections and transitions, the next-generation matrix, and R0."""
+
+from collections.abc import Iterator
+
+from stability.algebra import matrices
+from stability.analysis.derivation import Reproduction
+from stability.analysis.linear import apart
+from stability.analysis.reproduction import Hypothesis
+from stability.analysis.style import Named, Style
+from stability.notation import Node, tree
+from stability.notation.tree import Name, Power
+from stability.report.chapters.context import MOST_STATES_IN_A_MATRIX, OWN, Context, equations
+from stability.report.document import Block, BlockLike, display, items, section, table
+from stability.report.inline import Reference, Text, TextLike
+from stability.report.mathematics import Math, chain, group, matrix, with_marks
+from stability.report.worked import polynomial
+
+_INVERSE = Power((OWN["V"], tree.number(-1)))
+_MOST_ROWS, _WHOLE_PRODUCT = 40, 3
+
+
+def chapter(context: Context) -> Block | None:
+    found, say = context.derivation.reproduction, context.say
+    if not context.model.infected:
+        return None
+    if found is None:
+        parts: list[BlockLike] = [say(f"r0.obstacle.{context.derivation.obstacle}")]
+    else:
+        lesson = context.lesson("definition", "r0", R0=context.r0)
+        parts = [lesson, _reference(context, found)]
+        if not context.brief:
+            parts += [_split(context), _matrices(context, found)]
+        parts += [_value(context, found), _hypotheses(context)]
+    return section(say("r0.title"), parts, label=context.label("reproduction"))
+
+
+def source(context: Context) -> str:
+    return context.cite("allen" if context.model.discrete else "watmough")
+
+
+def _reference(context: Context, found: Reproduction) -> Iterator[BlockLike]:
+    say, family = context.say, found.reference.equilibrium
+    opening = say("r0.method", source=source(context))
+    if found.reference.choice != "wholly-susceptible":
+        yield context.prose(opening, say(f"r0.choice.{found.reference.choice}", E=context.symbol(family)))
+        return
+    yield context.prose(opening, "r0.choice.wholly-susceptible")
+    point = (context.derivation.style.formula(value, False) for value in found.point.values())
+    yield display(chain(group(map(Name, found.point)), group(point)), end=".")
+    sizes = [say("r0.size", name=Name(name), states=context.names(states)) for name, states in found.reference.sizes]
+    yield context.prose(*sizes) or None
+
+
+def _split(context: Context) -> Iterator[BlockLike]:
+    say = context.say
+    rows: list[list[TextLike]] = []
+    for state in context.model.infected:
+        roles: dict[str, list[tuple[int, Node]]] = {}
+        for term in sorted(context.system.terms[state], key=lambda term: not term.is_new):
+            roles.setdefault(term.role, []).append((term.sign, term.node))
+        for place, (role, terms) in enumerate(roles.items()):
+            kind = say("r0.new" if role in ("contact", "declared") else "r0.transition")
+            rows.append([None if place else Name(state), tree.add(terms), kind, say(f"r0.role.{role}")])
+    if len(rows) <= _MOST_ROWS:
+        label = context.label("split")
+        yield say("r0.split", table=Reference(label))
+        header = [say(f"r0.column.{key}") for key in ("equation", "term", "kind", "reason")]
+        yield table(header, rows, caption=say("r0.caption"), label=label)
+
+
+def _matrices(context: Context, found: Reproduction) -> Iterator[BlockLike]:
+    say, generation = context.say, found.generation
+    size = len(generation.states)
+    if size > MOST_STATES_IN_A_MATRIX:
+        return
+
+    def shown(values: matrices.Matrix, letter: str) -> Math:
+        rows = [[context.derivation.style.formula(entry, False) for entry in row] for row in values]
+        return rows[0][0] if len(rows) == 1 else matrix(rows, letter=letter)
+
+    yield say("r0.matrices", order=group(map(Name, generation.states)) if size > 1 else Name(generation.states[0]))
+    pair = chain(OWN["F"], shown(generation.new, "f")), chain(OWN["V"], shown(generation.transitions, "v"))
+    yield display(*pair, end=".", packed=True)
+    if size == 1 or not generation.entries:
+        return
+    product = chain(OWN["K"], tree.quotient([OWN["F"], _INVERSE], []))
+    whole = size <= _WHOLE_PRODUCT + 2 * context.teaching or len(generation.entries) == size
+    if whole and (inverse := apart(lambda: matrices.solve(generation.transitions, matrices.identity(size)), 2e6)):
+        yield say("r0.product")
+        result = chain(*product.parts, shown(generation.matrix, "m"))
+        yield display(chain(_INVERSE, shown(inverse, "u")), result, end=".", packed=True)
+    else:
+        entered = [generation.states[place] for place in generation.entries]
+        yield say("r0.small", product=product, states=context.names(entered))
+        yield display(shown(generation.small_matrix, "m"), end=".")
+
+
+def number_blocks(context: Context, named: Named, style: Style, mark: str = "", label: str = "") -> BlockLike:
+    """A reproduction or invasion number as a display, or as the largest root of its polynomial."""
+
+    def at_rest(node: Node) -> Node:
+        return with_marks(node, context.model.states, mark) if mark else node
+
+    if named.number.has_closed_form:
+        *parts, last = ((Name(name), at_rest(node)) for name, node in style.defining(named).items())
+        shown = equations([last], end="," if parts else ".", label=label)
+        return [shown, *([context.say("format.where"), equations(parts)] if parts else [])]
+    written = [at_rest(node) for value in named.number.polynomial if (node := context.short(value, style, False))]
+    name, states = Name(named.name), context.names(named.number.states)
+    if len(written) < len(named.number.polynomial):
+        return context.say("r0.radius", name=name, states=states, degree=named.number.power)
+    return [context.say("r0.root", name=name), display(chain(polynomial(written, context.eigenvalue), 0), end=".")]
+
+
+def _value(context: Context, found: Reproduction) -> Iterator[BlockLike]:
+    say, style, label = context.say, context.derivation.style, context.label("r0")
+    if not found.numbers:
+        yield say("r0.zero", R0=context.r0)
+    elif len(found.numbers) == 1:
+        closed = found.numbers[0].number.has_closed_form
+        yield say("r0.value" if closed else "r0.no-formula")
+        yield number_blocks(context, found.numbers[0], style, label=label)
+    else:
+        yield say("r0.blocks")
+        yield equations({found.name: tree.Call("max", tuple(Name(x.name) for x in found.numbers))}, label=label)
+        for named in found.numbers:
+            lead = "r0.block" if named.number.has_closed_form else "r0.block-no-formula"
+            yield say(lead, states=context.names(named.number.states))
+            yield number_blocks(context, named, style)
+
+
+def _hypotheses(context: Context) -> Iterator[BlockLike]:
+    say, hypotheses = context.say, context.derivation.hypotheses
+
+    def line(hypothesis: Hypothesis) -> Text:
+        needs = [context.derivation.style.condition(x) for x in hypothesis.needs if x.value.size <= 12]
+        status = {True: "holds", False: "fails", None: "open"}[hypothesis.holds]
+        listed = needs and len(needs) == len(hypothesis.needs) <= 4
+        needed = say("r0.needs", conditions=context.phrases.join(dict.fromkeys(needs))) if listed else None
+        return context.prose(f"r0.hypothesis.{hypothesis.name}", f"r0.status.{status}", needed)
+
+    yield context.lesson("theorem", "threshold", "allen" if context.model.discrete else "watmough", R0=context.r0)
+    if not context.brief:
+        yield say("r0.hypotheses")
+        yield items(map(line, hypotheses), ordered=True)
+    yield say("r0.threshold" if all(x.holds for x in hypotheses) else "r0.no-threshold", R0=context.r0)

@@ -1,0 +1,48 @@
+"""The numbers of each scenario: R0, and every equilibrium with its eigenvalues and type."""
+
+from collections.abc import Iterator
+
+from stability.analysis.scenario import Point, ScenarioAnalysis
+from stability.report.chapters.context import Context
+from stability.report.document import Block, BlockLike, section, table
+from stability.report.inline import Code, TextLike
+from stability.report.wording import assignments, equals, listed
+
+_DIGITS, _MOST_VALUES = 5, 24
+
+
+def chapter(context: Context) -> Block | None:
+    scenarios, say = context.derivation.scenarios, context.say
+    if not scenarios:
+        return None
+    parts = [_scenario(context, name, found) for name, found in scenarios.items()]
+    return section(say("scenarios.title"), say("scenarios.opening"), parts, label=context.label("numbers"))
+
+
+def _scenario(context: Context, name: str, found: ScenarioAnalysis) -> Iterator[BlockLike]:
+    say, points = context.say, found.equilibria
+    isolated = not (found.has_continuum(True) or found.has_continuum(False))
+    listing = "incomplete" if not found.complete else "continuum" if not isolated else "all" if points else "none"
+    yield context.prose(
+        say("scenarios.name", name=Code(name)),
+        None if found.r0 is None else say("scenarios.r0", value=equals(context.r0, found.r0, _DIGITS)),
+        f"scenarios.{listing}",
+        "scenarios.level-set" if found.system.laws and points else None,
+    )
+    if points:
+        kind = int(bool(context.model.infected))
+        header = [say(f"scenarios.column.{key}") for key in ("kind", "point", "eigenvalues", "type")]
+        yield table(header[1 - kind :], (_row(context, point)[1 - kind :] for point in points))
+
+
+def _row(context: Context, point: Point) -> list[TextLike]:
+    say, phrases = context.say, context.phrases
+    coordinates = {state: value for state, value in point.coordinates.items() if value}
+    if len(point.coordinates) <= 4 or not coordinates:
+        coordinates = point.coordinates
+    shown = dict(list(coordinates.items())[:_MOST_VALUES])
+    rest = "scenarios.cut" if len(shown) < len(coordinates) else "scenarios.zeros"
+    place = [assignments(shown, phrases, _DIGITS), say(rest) if len(shown) < len(point.coordinates) else None]
+    eigenvalues = [*point.eigenvalues[:_MOST_VALUES], *["…"] * (len(point.eigenvalues) > _MOST_VALUES)]
+    kind = say(f"scenarios.type.{point.type.replace(' ', '-')}")
+    return [say(f"kind.{point.kind}"), listed(place, phrases), listed(eigenvalues, phrases), kind]

@@ -1,0 +1,60 @@
+"""A claim, put into words with its formulas as they were printed."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from stability.claims import Claim
+from stability.notation.tree import Name
+from stability.report.inline import Code, Text, TextLike
+from stability.report.language import Phrases
+from stability.report.mathematics import chain, derivative, group, matrix
+from stability.report.wording import listed, printed, separated
+
+
+def claim_text(claim: Claim, phrases: Phrases) -> Text:
+    keys = claim.keys
+    scenario = phrases("claim.scenario", name=Code(claim.scenario)) if claim.scenario else None
+    own = phrases("evidence.definitions", definitions=_point(keys["let"], phrases)) if "let" in keys else None
+    return separated([_statement(claim.kind, keys, phrases), own, scenario])
+
+
+def _point(values: Mapping[str, Any], phrases: Phrases) -> Text:
+    return phrases.join(chain(Name(name), node) for name, node in values.items())
+
+
+def _statement(kind: str, keys: Mapping[str, Any], phrases: Phrases) -> Text:
+    at = keys.get("at")
+    place = phrases("claim.at.point", point=_point(at, phrases)) if isinstance(at, Mapping) else None
+    values: dict[str, TextLike] = {"at": place or (phrases(f"claim.at.{at}") if at else None)}
+    values["matrix"] = matrix(keys["matrix"]) if "matrix" in keys else None
+    key = kind + "-at" * bool(at and kind in ("jacobian", "identity", "value"))
+    match kind:
+        case "equilibrium" | "solution":
+            values["point"] = _point(keys.get("point") or keys["value"], phrases)
+        case "r0" | "lyapunov-function":
+            values["value"] = keys["value"]
+        case "characteristic":
+            key += "-polynomial" * ("polynomial" in keys)
+            values["value"] = keys.get("polynomial") or group(keys["coefficients"])
+        case "routh":
+            values["value"] = group(keys["column"])
+        case "derivative":
+            values["value"] = chain(derivative(keys["of"]), keys["value"])
+        case "identity":
+            values["value"] = chain(keys["left"], keys["right"])
+        case "monotone":
+            key += f"-{keys['direction']}"
+            values |= {"value": keys["of"], "parameter": Name(keys["in"])}
+        case "value":
+            values |= {"of": keys["of"], "value": printed(keys["value"])}
+        case "eigenvalues":
+            values["value"] = listed(map(printed, keys["values"]), phrases)
+        case "trajectory":
+            values |= {"rows": len(keys["rows"]), "first": keys["rows"][0]["n"], "last": keys["rows"][-1]["n"]}
+        case "definite":
+            values["value"] = phrases(f"definiteness.{keys['is'].replace(' ', '-')}")
+    if f"claim.{key}" not in phrases:
+        return phrases("claim.other", kind=Code(kind))
+    clause = phrases(f"claim.{key}", **values)
+    word = next((word for word in ("if", "iff") if word in keys), "plain")
+    return phrases(f"claim.sentence.{word}", clause=clause, condition=keys.get(word))

@@ -1,0 +1,106 @@
+"""The results on one page, each with the place where it is proved."""
+
+from collections.abc import Iterator, Sequence
+
+from stability.analysis.formulas import needed
+from stability.check.verdict import Verdict
+from stability.notation import Node, tree
+from stability.notation.tree import Name
+from stability.report.chapters import audit, bifurcation, global_stability
+from stability.report.chapters.context import Context, equations
+from stability.report.chapters.local_stability import Finding
+from stability.report.document import Block, BlockLike, items, section, table
+from stability.report.inline import Reference, Text, TextLike
+
+_SHORT_CONDITION, _SHORT_R0 = 24, 120
+
+
+def chapter(context: Context, original: Context, findings: Sequence[Finding], verdicts: Sequence[Verdict]) -> Block:
+    """`original` differs from `context` where the analysis is that of the proportions."""
+    say = context.say
+    scaled = (
+        None if original is context else say("summary.proportions", section=Reference(original.label("proportions")))
+    )
+    remarks = list(filter(None, _remarks(context, original, verdicts)))
+    return section(say("summary.title"), scaled, _r0(context), _equilibria(context, findings), items(remarks))
+
+
+def _r0(context: Context) -> Iterator[BlockLike]:
+    say, stated = context.say, context.formulas.r0
+    if not context.model.infected:
+        return
+    place = Reference(context.label("reproduction"))
+    definitions = needed(context.formulas.rates | dict(stated.definitions), stated.node)
+    if stated.node is None or sum(map(tree.size, [stated.node, *definitions.values()])) > _SHORT_R0:
+        yield say(
+            "summary.r0-later" if context.derivation.reproduction else "summary.no-r0", R0=context.r0, section=place
+        )
+        return
+    numbers = {name: node for name, node in definitions.items() if name not in context.formulas.rates}
+    rates = {name: node for name, node in definitions.items() if name not in numbers}
+    yield say("summary.r0", section=place)
+    yield equations({context.r0.name: stated.node, **numbers}, end="," if rates else ".")
+    if rates:
+        yield [say("format.where"), equations(rates)]
+
+
+def _equilibria(context: Context, findings: Sequence[Finding]) -> Iterator[BlockLike]:
+    say, derivation = context.say, context.derivation
+    complete = derivation.disease_free.complete and derivation.endemic.complete
+    if not findings:
+        yield say("summary.no-equilibria" if complete else "equilibria.unfinished")
+        return
+
+    def cell(node: Node | None, elsewhere: Text) -> TextLike:
+        if node is None:
+            return say("summary.undecided")
+        if node in (tree.TRUE, tree.FALSE):
+            return say("format.true" if node == tree.TRUE else "format.false")
+        return node if tree.size(node) <= _SHORT_CONDITION else elsewhere
+
+    def row(finding: Finding) -> list[TextLike]:
+        family = finding.family
+        place = Reference(context.label("endemic" if family.kind == "endemic" else "equilibria"))
+        exists = context.formulas.exists_when(family)
+        stable = say("summary.when-exists") if finding.condition == tree.TRUE and exists != tree.TRUE else None
+        return [
+            context.symbol(family),
+            _description(context, finding),
+            cell(exists, say("summary.see-section", section=place)),
+            stable or cell(finding.condition, say("summary.see-theorem")),
+            Reference(finding.label) if finding.label else None,
+        ]
+
+    label = context.label("summary")
+    header = [None, *(say(f"summary.column.{key}") for key in ("kind", "exists", "stable", "theorem"))]
+    yield context.prose(say("summary.table", table=Reference(label)), None if complete else "equilibria.unfinished")
+    yield table(header, map(row, findings), align="llllc", caption=say("summary.caption"), label=label)
+
+
+def _description(context: Context, finding: Finding) -> Text:
+    family = finding.family
+    kind = context.say(f"kind.{family.kind}")
+    if family.is_continuum:
+        return context.say("summary.continuum", kind=kind)
+    zero = [x for x in family.zero if family.kind != "disease-free" or x not in context.model.infected]
+    if not zero or len(zero) > 6 or sum(x.kind == family.kind for x in context.derivation.families) < 2:
+        return kind
+    vanishing = tree.Compare((*map(Name, zero), tree.ZERO), ("==",) * len(zero))
+    return context.say("summary.with-zero", kind=kind, zero=vanishing) if family.kind != "other" else (vanishing,)
+
+
+def _remarks(context: Context, original: Context, verdicts: Sequence[Verdict]) -> Iterator[Text | None]:
+    say = context.say
+
+    def at(text: Text | None, label: str) -> Text | None:
+        return text and context.prose(text, say("summary.see", section=Reference(label)))
+
+    if not all(hypothesis.holds for hypothesis in context.derivation.hypotheses):
+        yield at(say("summary.hypotheses", R0=context.r0), context.label("reproduction"))
+    else:
+        yield at(bifurcation.conclusion(context, briefly=True), context.label("bifurcation"))
+    yield from global_stability.conclusions(context)
+    if count := len(original.derivation.warnings):
+        yield at(say("summary.warnings", count=count, number=count), original.label("positivity"))
+    if verdicts:
+        yield at(audit.tally(context, verdicts), original.label("audit"))

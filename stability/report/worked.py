@@ -1,0 +1,199 @@
+"""The criteria worked step by step: for a bare polynomial or matrix, and the tables that the chapters share."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
+
+from stability.notation import Node, parse, tree
+from stability.notation.tree import Name, Power
+from stability.report.document import Block, BlockLike, Table, blocks, display, table
+from stability.report.inline import Text, TextLike, strong
+from stability.report.language import Phrases
+from stability.report.mathematics import Math, Row, applied, chain, marked, matrix
+from stability.report.wording import separated
+
+if TYPE_CHECKING:
+    from stability.algebra.matrices import Matrix
+    from stability.algebra.rational import Rat
+    from stability.analysis.standalone import (
+        Worked,
+        WorkedDefiniteness,
+        WorkedHurwitz,
+        WorkedJury,
+        WorkedLyapunov,
+        WorkedRouth,
+    )
+    from stability.criteria.routh import RootCount
+
+_SIGNS = {(1,): "positive", (-1,): "negative", (0,): "zero", (0, 1): "nonnegative", (-1, 0): "nonpositive"}
+
+
+def _power(letter: str, exponent: int) -> Node:
+    return Power((Name(letter), tree.number(exponent)))
+
+
+def polynomial(coefficients: Sequence[Node], letter: str) -> Node:
+    """The polynomial with these coefficients, highest power first."""
+    terms: list[tuple[int, Node]] = []
+    for exponent, node in zip(range(len(coefficients) - 1, -1, -1), coefficients):
+        signed = tree.signed_terms(node)
+        if node == tree.ZERO:
+            continue
+        if not exponent:
+            terms += signed
+            continue
+        sign, size = signed[0] if len(signed) == 1 else (1, node)
+        factors = [] if size == tree.ONE else tree.powered_factors(size)
+        factors = [(1, size)] if any(power < 0 for power, _ in factors) else factors
+        terms.append((sign, tree.multiply([*factors, (1, _power(letter, exponent) if exponent > 1 else Name(letter))])))
+    return tree.add(terms)
+
+
+def routh_rows(rows: Sequence[Sequence[Node]], letter: str, notes: tuple[Text, Sequence[Text]] | None = None) -> Table:
+    """A Routh array. `notes` are a heading, and a remark for each row."""
+    width = len(rows[0])
+    lines: list[list[TextLike]] = [
+        [_power(letter, len(rows) - 1 - place), *row, *[None] * (width - len(row))] for place, row in enumerate(rows)
+    ]
+    if notes is None:
+        return table(None, lines, align="lc")
+    remarked = ([*line, remark] for line, remark in zip(lines, notes[1]))
+    return table([*[None] * (width + 1), notes[0]], remarked, align="l" + "c" * width + "l")
+
+
+def jury_rows(rows: Sequence[Sequence[Node]], phrases: Phrases) -> Table:
+    """A Jury table. Each row but the last is followed by its reverse, from which the next is formed."""
+    lines = [line for row in rows for line in (row, row[::-1])][: -1 if len(rows) > 1 else None]
+    numbered: list[list[TextLike]] = [[phrases("worked.row", number=k), *line] for k, line in enumerate(lines, 1)]
+    return table(None, numbered, align="lc")
+
+
+def _letter(result: Worked, *wishes: str, besides: str = "") -> str:
+    used = {name.split("_")[0] for name in (*result.region.signs, besides)}
+    return next((letter for letter in wishes if letter not in used), wishes[0] * 2)
+
+
+def _sign(result: Worked, value: Rat, phrases: Phrases) -> Text:
+    return phrases(f"worked.sign.{_SIGNS.get(tuple(sorted(result.sign(value))), 'open')}")
+
+
+def _matrix(result: Worked, rows: Matrix) -> Math:
+    return matrix(map(result.printer, row) for row in rows)
+
+
+def _stated(result: WorkedRouth | WorkedHurwitz | WorkedJury, phrases: Phrases) -> BlockLike:
+    name = applied(Name(_letter(result, "p", "q", "P", "f", besides=result.variable)), Name(result.variable))
+    written = polynomial([*map(result.printer, result.coefficients)], result.variable)
+    return [phrases("worked.polynomial"), display(chain(name, written), end=".")]
+
+
+def _conclusion(result: Worked, phrases: Phrases, subject: str, count: RootCount | None = None) -> Text:
+    verdict = {True: "stable", False: "unstable", None: "conditional"}[result.stable]
+    condition = result.printer.condition(result.condition)
+    counted = count and phrases(f"worked.count.{subject}", **vars(count))
+    said = phrases(f"worked.{subject}.{verdict}", condition=condition)
+    return separated([strong(phrases("worked.conclusion")), counted, said])
+
+
+def _signed(result: Worked, rows: Sequence[tuple[TextLike, Rat]], phrases: Phrases) -> Table:
+    header = [phrases(f"worked.column.{key}") for key in ("quantity", "value", "sign")]
+    return table(header, ([name, result.printer(value), _sign(result, value, phrases)] for name, value in rows))
+
+
+def routh_blocks(result: WorkedRouth, phrases: Phrases) -> tuple[Block, ...]:
+    rows = [[*map(result.printer, row.entries)] for row in result.rows]
+    signs = [_sign(result, row.entries[0], phrases) for row in result.rows]
+    return blocks(
+        _stated(result, phrases),
+        phrases("worked.routh"),
+        routh_rows(rows, result.variable, (phrases("characteristic.first-entry"), signs)),
+        _special_rows(result, phrases),
+        _conclusion(result, phrases, "half-plane", result.count),
+    )
+
+
+def _special_rows(result: WorkedRouth, phrases: Phrases) -> Iterator[Text]:
+    for above, row in zip(result.rows, result.rows[1:]):
+        name = _power(result.variable, row.power)
+        if row.special == "zero-row":
+            spread = [node for entry in above.entries for node in (result.printer(entry), tree.ZERO)]
+            auxiliary = polynomial(spread[: above.power + 1], result.variable)
+            yield phrases("worked.zero-row", row=name, auxiliary=auxiliary)
+        elif row.special == "zero-pivot":
+            shift = next(place for place, entry in enumerate(row.before) if entry)
+            factor = tree.add([(1, tree.ONE), ((-1) ** shift, _power(result.variable, 2 * shift))])
+            yield phrases("worked.zero-pivot", row=name, factor=factor)
+
+
+def hurwitz_blocks(result: WorkedHurwitz, phrases: Phrases) -> tuple[Block, ...]:
+    letter = _letter(result, "Delta", "D", besides=result.variable)
+    minors = [(Name(f"{letter}_{order}"), value) for order, value in enumerate(result.determinants, 1)]
+    return blocks(
+        _stated(result, phrases),
+        phrases("worked.hurwitz"),
+        display(_matrix(result, result.matrix), end="."),
+        phrases("worked.hurwitz-minors"),
+        _signed(result, minors, phrases),
+        _conclusion(result, phrases, "half-plane"),
+    )
+
+
+def jury_blocks(result: WorkedJury, phrases: Phrases) -> tuple[Block, ...]:
+    found, name = result.table, Name(_letter(result, "p", "q", "P", "f", besides=result.variable))
+    odd = len(result.coefficients) % 2 == 0
+    tests: list[tuple[TextLike, Rat]] = [
+        (applied(name, 1), found.at_one),
+        (Row(("-",) * odd + (applied(name, -1),)), found.at_minus_one),
+        *((phrases("worked.margin", number=2 * place + 1), value) for place, value in enumerate(found.margins)),
+    ]
+    return blocks(
+        _stated(result, phrases),
+        phrases("worked.jury"),
+        jury_rows([[*map(result.printer, row)] for row in found.rows], phrases),
+        phrases("worked.jury-tests"),
+        _signed(result, tests, phrases),
+        _conclusion(result, phrases, "disc", result.count),
+    )
+
+
+def definiteness_blocks(result: WorkedDefiniteness, phrases: Phrases) -> tuple[Block, ...]:
+    name = Name(_letter(result, "M", "A", "B"))
+    parts: list[BlockLike] = [phrases("worked.matrix"), display(chain(name, _matrix(result, result.matrix)), end=".")]
+    if [list(row) for row in result.matrix] != [list(row) for row in result.form]:
+        half = tree.substitute(parse("(M + N)/2"), {"M": name, "N": marked(name.name, "T")})
+        parts += [phrases("worked.symmetric"), display(chain(half, _matrix(result, result.form)), end=".")]
+    return blocks(
+        parts, _minors(result, phrases), separated([strong(phrases("worked.conclusion")), _kind(result, name, phrases)])
+    )
+
+
+def _minors(result: WorkedDefiniteness, phrases: Phrases) -> Iterator[BlockLike]:
+    letter = _letter(result, "Delta", "D")
+    yield phrases("worked.sylvester")
+    yield _signed(result, [(Name(f"{letter}_{k}"), x) for k, x in enumerate(result.minors, 1)], phrases)
+    if result.kind not in ("positive definite", "negative definite"):
+        letter = _letter(result, "Sigma", "E")
+        yield phrases("worked.sums")
+        yield _signed(result, [(Name(f"{letter}_{k}"), x) for k, x in enumerate(result.sums, 1)], phrases)
+
+
+def _kind(result: WorkedDefiniteness, name: Name, phrases: Phrases) -> Text:
+    if result.kind:
+        return phrases("worked.kind", name=name, kind=phrases(f"definiteness.{result.kind.replace(' ', '-')}"))
+    key = "worked.never-definite" if result.stable is False else "worked.definite-when"
+    return phrases(key, name=name, condition=result.printer.condition(result.condition))
+
+
+def lyapunov_blocks(result: WorkedLyapunov, phrases: Phrases) -> tuple[Block, ...]:
+    a, p, q = (Name(_letter(result, *wishes)) for wishes in ("AJB", "PXY", "QWC"))
+    written = parse("T*P*A - P == -Q" if result.discrete else "T*P + P*A == -Q")
+    equation = tree.substitute(written, {"T": marked(a.name, "T"), "A": a, "P": p, "Q": q})
+    given = chain(a, _matrix(result, result.system)), chain(q, _matrix(result, result.weight))
+    parts: list[BlockLike] = [phrases("worked.lyapunov", equation=equation, P=p), display(*given, end=".", packed=True)]
+    if (solution := result.solution) is None:
+        parts.append(phrases("worked.singular-map" if result.discrete else "worked.singular"))
+    else:
+        parts += [phrases("worked.solution"), display(chain(p, _matrix(result, solution.matrix)), end=".")]
+        parts += [_minors(solution, phrases), separated([_kind(solution, p, phrases), phrases("worked.rule", P=p)])]
+    return blocks(parts, _conclusion(result, phrases, "system"))
