@@ -100,7 +100,7 @@ class Swept(Mapping[Fraction, Simulated]):
         """A panel for each state that responds, or for each of the given columns."""
         model = self._first.model
         names = chosen_states(model, states, self._first.columns[1:]) or responding(model, self._runs, MOST_PANELS)[0]
-        return Picture(sweep_plot(self.name, self._runs, names), model, lang)
+        return Picture(sweep_plot(model, self.name, self._runs, names), model, lang)
 
     def to_csv(self, target: TextIO | PathLike) -> None:
         """The runs one after another, with the value in a last column."""

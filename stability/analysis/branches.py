@@ -104,6 +104,7 @@ class _Sampler:
         self.pitch, self.narrowest = (span[1] - span[0]) / _INTERVALS, (span[1] - span[0]) * _NARROWEST
         self.samples: dict[Fraction, list[Rest]] = {}
         self.tried: set[Fraction] = set()
+        self._doubtful: set[Fraction] = set()
         self.complete = True
 
     def run(self) -> None:
@@ -134,6 +135,7 @@ class _Sampler:
             found = self._rests(value := value + room * _NUDGE)
         if found is not None:
             self.samples[value] = found
+            self.complete &= value not in self._doubtful
 
     def _rests(self, value: Fraction) -> list[Rest] | None:
         if len(self.tried) >= self.most:
@@ -145,7 +147,8 @@ class _Sampler:
         there = self.variation.at(change) if self.variation.admits(change) else None
         if there is None or there.has_continuum(True) or there.has_continuum(False):
             return None
-        self.complete &= there.complete
+        if not there.complete:
+            self._doubtful.add(value)
         found = []
         for point in there.equilibria:
             count = point.count()

@@ -12,6 +12,7 @@ from stability.errors import InputError
 from stability.notation import names
 
 _ROUND = ("1", "1.5", "2", "3", "4", "5", "6", "8", "10")
+_LONGEST = 1e100
 _MOST_PERIODS, _MAP_STEPS, _UNSETTLED_MAP_STEPS = 12, (20, 500), 40
 
 
@@ -34,7 +35,7 @@ def horizon(analysis: ScenarioAnalysis) -> Fraction:
         time = min(time if stable else math.inf, _MOST_PERIODS * period)
     if discrete:
         time = min(max(time, _MAP_STEPS[0]), _MAP_STEPS[1]) if stable else _UNSETTLED_MAP_STEPS
-    mantissa, exponent = f"{time or 100:.3e}".split("e")
+    mantissa, exponent = f"{min(max(time or 100, 1 / _LONGEST), _LONGEST):.3e}".split("e")
     return next(Fraction(x) for x in _ROUND if Fraction(x) >= Fraction(mantissa)) * Fraction(10) ** int(exponent)
 
 

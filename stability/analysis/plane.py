@@ -7,10 +7,13 @@ from itertools import combinations
 from stability.algebra.convert import to_rat
 from stability.algebra.display import Printer
 from stability.algebra.rational import Rat, total
+from stability.analysis.linear import apart
 from stability.analysis.system import System
 from stability.errors import Undefined
 from stability.model import Model
 from stability.notation import Node, names
+
+_WORK = 5_000_000
 
 
 @dataclass(frozen=True)
@@ -28,6 +31,10 @@ class Plane:
 
 def plane(system: System, pair: tuple[str, str]) -> Plane | None:
     """For a scenario's system. None if the two states depend on a third that no constant total determines."""
+    return apart(lambda: _plane(system, pair), _WORK)
+
+
+def _plane(system: System, pair: tuple[str, str]) -> Plane | None:
     printer = Printer(pair)
     try:
         known = _determined(system, pair)

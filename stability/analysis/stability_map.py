@@ -14,7 +14,7 @@ _COARSEST, _FINEST = 8, 128
 
 @dataclass(frozen=True)
 class StabilityMap:
-    """`cells[j][i]` is the regime at (x[i], y[j]); None where that is inadmissible or undecided.
+    """`cells[j][i]` is the regime within a fraction of a cell of (x[i], y[j]); None if inadmissible or undecided.
 
     The `watched` states are the infected ones or, without any, all of them.
     """
@@ -70,7 +70,7 @@ def stability_map(
         cause = "the values are not admissible, or the equilibria not isolated, over these ranges"
         raise InputError(cause, "stability map", "Choose other ranges or another scenario.")
     places = range(0, _FINEST + 1, side)
-    x, y = (tuple(float(value(axis, place)) for place in places) for axis in (0, 1))
+    x, y = (tuple(float(low + (high - low) * place / _FINEST) for place in places) for low, high in spans)
     return StabilityMap(parameters, x, y, tuple(tuple(known[i, j] for i in places) for j in places), watched)
 
 

@@ -38,6 +38,9 @@ _STEPS = {
     "bifurcation": "Finding the direction of the bifurcation",
     "global": "Looking for a Lyapunov function",
     "claims": "Checking claims",
+    "sensitivity": "Varying each parameter",
+    "simulations": "Simulating",
+    "figures": "Drawing figures",
 }
 
 

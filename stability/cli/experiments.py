@@ -28,6 +28,7 @@ from stability.cli.sources import refuse_overwriting
 from stability.errors import InputError
 
 if TYPE_CHECKING:
+    from stability.analysis.branches import Event
     from stability.model import Model
     from stability.numeric.simulate import Simulation
 
@@ -191,14 +192,22 @@ def plot(
             picture = experiments.plot(system, kind, scenario, until=until, lang=lang, progress=advance, **options)
     picture.save(output)
     if isinstance(found := picture.data, Branches):
-        for event in found.events:
-            where = "" if event.r0 is None else f", where R0 = {event.r0:.5g}"
-            say(f"{event.kind} at {found.parameter} = {float(event.value):.5g}{where}")
+        for line in dict.fromkeys(_event_line(found.parameter, event) for event in found.events):
+            say(line)
         if not found.complete:
             tell("warning: some equilibria or bifurcations may be missing from the diagram.")
+    if picture.model.equations != system.equations:
+        tell("The model scales with its population, so the states are drawn as proportions of it.")
     if kind == "series" and not states:
         _tell_hidden(system)
     tell(f"Wrote {output}.")
+
+
+def _event_line(parameter: str, event: Event) -> str:
+    from stability.report.language import Phrases
+
+    where = "" if event.r0 is None else f", where R0 = {event.r0:.5g}"
+    return f"{Phrases().word(f'plot.event.{event.kind}')} at {parameter} = {float(event.value):.5g}{where}"
 
 
 def _ranges(given: Sequence[str]) -> dict[str, tuple[str, ...] | None]:

@@ -41,7 +41,7 @@ def convert(
     from stability.read import to_toml
 
     loaded = Reading(infected, parameters, freeze_at, encoding).load(model)
-    content = to_toml(loaded.model, loaded.claims, loaded.outputs)
+    content = to_toml(loaded.model, loaded.claims, loaded.outputs, loaded.runs)
     if output is None:
         print(content, end="")
     else:

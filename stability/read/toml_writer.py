@@ -9,10 +9,11 @@ from typing import Any
 from stability.claims import Claim
 from stability.model import Model, Parameter
 from stability.notation import Node, number, text
+from stability.numeric.plan import Run
 from stability.read.toml_file import FORMAT
 
 
-def to_toml(model: Model, claims: Iterable[Claim] = (), outputs: Iterable[str] = ()) -> str:
+def to_toml(model: Model, claims: Iterable[Claim] = (), outputs: Iterable[str] = (), runs: Iterable[Run] = ()) -> str:
     """TOML text that loads as the same model and claims."""
     head = {
         "format": FORMAT,
@@ -29,6 +30,9 @@ def to_toml(model: Model, claims: Iterable[Claim] = (), outputs: Iterable[str] =
     tables |= {key: getattr(model, key) for key in ("definitions", "totals", "equations", "new_infections")}
     blocks += [f"[{key}]\n{_pairs(table)}" for key, table in _given(tables).items()]
     blocks += [f"[scenarios.{_key(name)}]\n{_pairs(_given(vars(item)))}" for name, item in model.scenarios.items()]
+    for run in runs:
+        table = {**vars(run), "vary": dict([run.vary]) if run.vary else None}
+        blocks.append(f"[[runs]]\n{_pairs(_given(table))}")
     for claim in claims:
         labels = _given({"id": claim.id, "where": claim.where, "kind": claim.kind, "scenario": claim.scenario})
         blocks.append(f"[[claims]]\n{_pairs({**labels, **claim.keys})}")

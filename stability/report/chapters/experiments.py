@@ -1,10 +1,12 @@
 """The numerical chapters: sensitivity, simulations and bifurcation diagrams."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import is_dataclass, replace
 from typing import Any
 
 from stability.analysis.derivation import Derivation
+from stability.errors import OutOfBudget
 from stability.numeric.plan import Run
 from stability.report.chapters.portraits import branch_section, geometry_section
 from stability.report.chapters.responses import sensitivity_section
@@ -24,14 +26,19 @@ def experiments(
     """
     if prefix:
         return list(_prefixed(blocks(simulation_section(derivation, runs, phrases, detail)), prefix))
-    subject, full = derivation.proportions or derivation, detail != "brief"
-    derivation.progress("sensitivity")
-    sensitivity = sensitivity_section(subject, phrases, detail)
-    derivation.progress("simulations")
-    simulations = simulation_section(derivation, runs, phrases, detail)
-    derivation.progress("figures")
-    geometry = geometry_section(subject, runs, phrases) if full else None
-    return list(blocks(sensitivity, simulations, geometry, branch_section(subject, phrases) if full else None))
+    subject = derivation.proportions or derivation
+    makers = [
+        ("sensitivity", lambda: sensitivity_section(subject, phrases, detail)),
+        ("simulations", lambda: simulation_section(derivation, runs, phrases, detail)),
+        ("figures", lambda: geometry_section(subject, runs, phrases)),
+        ("figures", lambda: branch_section(subject, phrases)),
+    ]
+    found: list[Block] = []
+    for step, make in makers[: 2 if detail == "brief" else None]:
+        derivation.progress(step)
+        with suppress(OutOfBudget):  # the rest of the report must still arrive
+            found += blocks(make())
+    return found
 
 
 def _prefixed(item: Any, prefix: str) -> Any:

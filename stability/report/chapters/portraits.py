@@ -71,7 +71,12 @@ def _phase_plane(derivation: Derivation, runs: Sequence[Run], phrases: Phrases) 
     except InputError:  # the chapter on simulations tells of a run that fails
         return
     yield phrases("simulation.geometry.plane", x=Name(pair[0]), y=Name(pair[1]), figure=Reference("phase-plane"))
-    yield figure(plot, phrases("simulation.geometry.plane_caption", scenario=Code(name)), label="phase-plane")
+    caption = phrases("simulation.geometry.plane_caption", scenario=Code(name))
+    yield figure(plot, (caption, _units(derivation, phrases)), label="phase-plane")
+
+
+def _units(derivation: Derivation, phrases: Phrases) -> TextLike:
+    return (" ", phrases("simulation.geometry.proportions")) if derivation.system.unit_total else None
 
 
 def branch_section(derivation: Derivation, phrases: Phrases) -> Section | None:
@@ -113,7 +118,7 @@ def branch_section(derivation: Derivation, phrases: Phrases) -> Section | None:
     return section(
         phrases("branches.title"),
         paragraph(phrases("branches.text", **words), " ", located, [(" ", sentence) for sentence in backward[:1]]),
-        figure(plot, phrases("branches.caption", **words), label="branches"),
+        figure(plot, (phrases("branches.caption", **words), _units(derivation, phrases)), label="branches"),
         _events(derivation, found, phrases) if more else None,
     )
 

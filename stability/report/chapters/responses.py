@@ -18,14 +18,15 @@ from stability.report.mathematics import Row, chain, derivative
 from stability.report.plots.bars import MOST_BARS, index_plot, ranked
 from stability.report.plots.common import shown
 
-_LONGEST_FORMULA, _MOST_FORMULAS, _MOST_NAMED = 24, 24, 30
+_LONGEST_FORMULA, _MOST_FORMULAS, _MOST_NAMED, _MOST_PARAMETERS = 24, 24, 30, 60
 # States times parameters: each index costs two computations of R0.
 _LARGEST_MODEL, _MOST_SCENARIOS = 900, 3
 DASH = "–"
 
 
 def sensitivity_section(derivation: Derivation, phrases: Phrases, detail: str) -> Section | None:
-    general = list(_formulas(derivation, phrases)) if detail != "brief" else []
+    wanted = detail != "brief" and len(derivation.model.parameters) <= _MOST_PARAMETERS
+    general = list(_formulas(derivation, phrases)) if wanted else []
     numbers = list(_numbers(derivation, phrases, detail))
     if not general and not numbers:
         return None

@@ -22,7 +22,7 @@ from stability.report.figures import Panel, Plot, Rule
 from stability.report.inline import Code, Reference, Text, TextLike, inline
 from stability.report.language import Phrases
 from stability.report.mathematics import Value, chain
-from stability.report.plots.common import assignment, foremost, shown, steady
+from stability.report.plots.common import assignment, foremost, shown, steady, varied
 from stability.report.plots.series import grouped, responding, series_panels, sweep_plot
 
 # What keeps the chapter to a few pages and seconds.
@@ -168,6 +168,7 @@ def _figures(derivation: Derivation, done: Sequence[_Done], phrases: Phrases) ->
 def _final_values(derivation: Derivation, done: Sequence[_Done], phrases: Phrases) -> Table:
     model, clock = derivation.model, done[0].runs[0].columns[0]
     states, stepped = foremost(model, model.states), any(item.plan.method in FIXED_STEP for item in done)
+    mixed = len({item.runs[0].method for item in done}) > 1
     names = [clock, *[step_letter(derivation)] * stepped, *states]
     lines: list[list[TextLike]] = [[phrases("simulation.scenario"), *map(Name, names)]]
     for item in done:
@@ -176,7 +177,8 @@ def _final_values(derivation: Derivation, done: Sequence[_Done], phrases: Phrase
         step = [shown(run.step, 7) if fixed and run.step else DASH] * stepped
         # A fixed step gives the same digits everywhere; an adaptive solver only those above its tolerance.
         values = [shown(steady(run[state], digits=7 + fixed)[-1], 7 if fixed else 5) for state in states]
-        lines.append([Code(item.plan.scenario), shown(run.times[-1], 7), *step, *values])
+        title = inline(Code(item.plan.scenario), (", ", Code(str(run.method))) if mixed else None)
+        lines.append([title, shown(run.times[-1], 7), *step, *values])
     header, *rows = [list(line) for line in zip(*lines)] if len(states) > 5 and len(done) <= 4 else lines
     return table(header, rows, align="lr", caption=phrases("simulation.final"), label="final-values")
 
@@ -185,7 +187,7 @@ def _sweep(derivation: Derivation, done: _Done, label: str, phrases: Phrases) ->
     model, (name, levels) = derivation.model, done.plan.vary or ("", ())
     runs = dict(zip(dict.fromkeys(levels), done.runs))
     states, still = responding(model, runs, _MOST_SWEPT_STATES)
-    words: dict[str, TextLike] = {"name": Name(name), "scenario": Code(done.plan.scenario), "count": len(runs)}
+    words: dict[str, TextLike] = {"name": varied(model, name), "scenario": Code(done.plan.scenario), "count": len(runs)}
     words |= {"figure": Reference(label), "table": Reference(f"{label}-r0"), "r0": Name(r0_name(derivation))}
     sentences = [phrases("simulation.sweep.text", **words)]
     if 0 < len(still) <= 12:
@@ -203,7 +205,7 @@ def _sweep(derivation: Derivation, done: _Done, label: str, phrases: Phrases) ->
         r0_table(name, list(runs), numbers, phrases("simulation.sweep.r0_caption", **words), f"{label}-r0")
         if known
         else None,
-        figure(sweep_plot(name, runs, states), phrases("simulation.sweep.caption", **words), label=label),
+        figure(sweep_plot(model, name, runs, states), phrases("simulation.sweep.caption", **words), label=label),
     )
 
 

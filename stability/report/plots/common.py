@@ -11,16 +11,17 @@ from stability.notation.tree import Name
 from stability.report.figures import Markers
 from stability.report.inline import Text, inline
 from stability.report.language import Phrases
-from stability.report.mathematics import Chain, Value, chain
+from stability.report.mathematics import Chain, Math, Value, applied, chain
 
 STYLES = ("solid", "dashed", "dashdot", "dotted")
 MOST_PANELS = 12
 
 
 def pen(place: int, count: int) -> tuple[str, float]:
-    """The style and grey of one curve among several."""
+    """The style and grey of one curve among several. Grey ones come first, so that they hide no black one."""
     rounds = -(-count // len(STYLES))
-    return STYLES[place % len(STYLES)], 0.0 if rounds == 1 else 0.6 * (place // len(STYLES)) / (rounds - 1)
+    paleness, style = divmod(place if rounds == 1 else count - 1 - place, len(STYLES))
+    return STYLES[style], 0.6 * paleness / max(rounds - 1, 1)
 
 
 def steady(values: Iterable[float], size: float | None = None, digits: int = 7) -> list[float]:
@@ -36,8 +37,13 @@ def shown(number: float | Fraction, digits: int = 4) -> Value:
     return Value(float(f"{float(number):.{digits + 4}g}") + 0.0, digits)
 
 
-def assignment(name: str, value: Fraction) -> Chain:
-    return chain(Name(name), shown(value, 7))
+def assignment(name: str | Math, value: Fraction) -> Chain:
+    return chain(Name(name) if isinstance(name, str) else name, shown(value, 7))
+
+
+def varied(model: Model, name: str) -> Math:
+    """A parameter, or a state's initial value."""
+    return applied(Name(name), 0) if name in model.states else Name(name)
 
 
 def chosen_states(model: Model, wanted: Iterable[object], known: Sequence[str] = ()) -> tuple[str, ...]:

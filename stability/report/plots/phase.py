@@ -44,10 +44,14 @@ def phase_plot(
         seen = _in_view(orbit, [point for marker in markers for point in zip(marker.x, marker.y)])
         real = plane.model.domain == "real"
         window = _limits(seen[0], real, run is None), _limits(seen[1], real, run is None)
-        axes = [Axis(Name(state), limits=limits) for state, limits in zip(pair, window)]
-        layers += [_directions(plane, window), *_nullclines(plane, window, phrases)]
+        solutions = []
+        if run is None or sum(point.stable is True for point in analysis.equilibria) > 1:
+            solutions = list(_solutions(plane, window, until, phrases))
         if run is None:
-            layers += _solutions(plane, window, until, phrases)
+            window = _around_cycles(window, solutions)
+        axes = [Axis(Name(state), limits=limits) for state, limits in zip(pair, window)]
+        markers = [marker for marker in markers if any(_is_inside(point, window) for point in zip(marker.x, marker.y))]
+        layers += [_directions(plane, window), *_nullclines(plane, window, phrases), *solutions]
     if run:
         discrete, label = run.method is None, phrases("plot.solution")
         if not discrete or len(run.rows) <= _MOST_JOINED:
@@ -64,12 +68,27 @@ def _in_view(orbit: Sequence[Sequence[float]], equilibria: Sequence[Point]) -> l
     return [[*column, *(point[axis] for point in near)] for axis, column in enumerate(orbit)]
 
 
+def _is_inside(point: Point, window: Window) -> bool:
+    return all(low <= value <= high for value, (low, high) in zip(point, window))
+
+
 def _limits(values: Sequence[float], real: bool, roomy: bool) -> tuple[float, float]:
-    low, high = min(0.0, *values, 0.0), max(0.0, *values, 0.0)
+    low, high = min([0.0, *values]), max([0.0, *values])
     extent = high - low or 1.0
     room = extent * (0.5 if roomy else 0.1) + (high == low)
     first, last = steady([low - (room if real else 0.04 * extent), high + room], digits=3)
     return first, last
+
+
+def _around_cycles(window: Window, solutions: Sequence[Line]) -> Window:
+    """Widened to hold where the solutions end up, unless they run away."""
+    found = []
+    for (low, high), axis in zip(window, "xy"):
+        late = [1.05 * x for line in solutions for x in getattr(line, axis)[len(line.x) // 2 :]]
+        bounded = all(abs(x) <= _FARTHEST * (high - low) for x in late)
+        first, last = steady([min([low, *late]), max([high, *late])] if bounded else [low, high], digits=3)
+        found.append((first, last))
+    return found[0], found[1]
 
 
 def _value(node: Node, states: Sequence[str], points: Sequence[Point]) -> list[float]:
@@ -95,8 +114,8 @@ def _placed(window: Window, shares: Sequence[Point]) -> list[Point]:
 
 
 def _directions(plane: Plane, window: Window) -> Arrows:
-    shares = list(product(*([(place + 0.8) / (count + 0.4) for place in range(count)] for count in _ARROWS)))
-    grid = _placed(window, [(across, up) for across, up in shares])
+    across, up = ([(place + 0.8) / (count + 0.4) for place in range(count)] for count in _ARROWS)
+    grid = _placed(window, list(product(across, up)))
     field, points, directions = Field(plane.model, Scenario()), [], []
     for point, allowed in zip(grid, _allowed(plane, grid)):
         with suppress(Undefined):

@@ -11,7 +11,7 @@ from stability.numeric.trajectory import Trajectory
 from stability.report.figures import Axis, Layer, Line, Markers, Panel, Plot, Rule
 from stability.report.inline import TextLike
 from stability.report.language import Phrases
-from stability.report.plots.common import STYLES, assignment, foremost, listed, pen, steady, verdict
+from stability.report.plots.common import STYLES, assignment, foremost, listed, pen, steady, varied, verdict
 
 _SIZE_RATIO, _MOST_TURNS, _REACH, _VISIBLE = 8, 12, 1.0, 0.005
 _MOST_DOTS, _MOST_DOTS_ON_STYLED = 80, 25
@@ -102,12 +102,12 @@ def responding(model: Model, runs: Mapping[Fraction, Trajectory], most: int) -> 
     return list(drawn), [state for state in model.states if state not in (*moving, *drawn)]
 
 
-def sweep_plot(name: str, runs: Mapping[Fraction, Trajectory], states: Sequence[str]) -> Plot:
+def sweep_plot(model: Model, name: str, runs: Mapping[Fraction, Trajectory], states: Sequence[str]) -> Plot:
     """One panel a state, and in each one curve a value."""
     panels = []
     for state in states:
         layers: list[Layer] = []
         for place, (level, run) in enumerate(runs.items()):
-            layers += _curve(run, state, assignment(name, level), pen(place, len(runs)))
+            layers += _curve(run, state, assignment(varied(model, name), level), pen(place, len(runs)))
         panels.append(Panel(layers, Axis(Name(run.columns[0])), Axis(Name(state))))
     return Plot(panels)
