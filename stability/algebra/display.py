@@ -1,9 +1,10 @@
 """Rational functions to formula trees, factored and ordered as a textbook would set them."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import cache
 
 from stability.algebra.budget import attempt
 from stability.algebra.conditions import (
@@ -28,15 +29,22 @@ _SYMBOLS = {signs: symbol for symbol, signs in OPERATORS.items()}
 
 @dataclass(frozen=True)
 class Printer:
-    """Names are written in `order`, unlisted ones first. The `region` says which way round to write 1 - p."""
+    """Names are written in `order`, unlisted ones first. The `region` says which way round to write 1 - p.
+
+    The `states` follow the sums of rates that multiply them, as in (mu + gamma)*I.
+    """
 
     order: Sequence[str] = ()
     region: Region = field(default_factory=Region)
     spelled: Mapping[str, Node] = field(default_factory=dict)
     decimals: bool = False
+    states: Collection[str] = ()
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "_places", {name: place for place, name in enumerate(self.order)})
+        # Nesting meets the same parts again and again.
+        for method in ("factored", "_sum", "_sign"):
+            object.__setattr__(self, method, cache(getattr(self, method)))
 
     def _rank(self, name: str) -> tuple[int, str]:
         places = self.__dict__["_places"]
@@ -67,33 +75,35 @@ class Printer:
             turned.append((factor, power))
         if constant < 0:
             free = [i for i, (x, power) in enumerate(turned) if abs(power) == 1 and self._has_open_sign(x)]
-            if free and not any(self._is_threshold(turned[i][0]) for i in free):
-                turned[free[-1]], constant = (-turned[free[-1]][0], turned[free[-1]][1]), -constant
-        turned.sort(key=lambda pair: (pair[0].size > 1, self._is_threshold(pair[0]), self._first(pair[0])))
+            if free:
+                at = max(free, key=lambda i: (self._is_threshold(turned[i][0]), i))
+                turned[at], constant = (-turned[at][0], turned[at][1]), -constant
+        turned.sort(key=lambda pair: self._place(pair[0]))
         parts = [(self._sum(x) if x.size > 1 else self._name(x.variables[0]), power) for x, power in turned]
         return self._product(constant, parts)
 
-    def _first(self, polynomial: Rat) -> tuple[int, str]:
-        return max(map(self._rank, polynomial.variables))
+    def _place(self, factor: Rat) -> tuple[bool, bool, bool, tuple[int, str]]:
+        moving = any(name in self.states for name in factor.variables)
+        return moving, factor.size > 1, self._is_threshold(factor), max(map(self._rank, factor.variables))
 
     def _is_threshold(self, polynomial: Rat) -> bool:
         return polynomial.size == 2 and len(polynomial.variables) == 1 and polynomial.variables[0] in self.spelled
 
     def _has_open_sign(self, polynomial: Rat) -> bool:
-        return polynomial.size > 1 and len(self._sign(polynomial)) > 1 and len(set(self._term_signs(polynomial))) > 1
+        return len(set(self._term_signs(polynomial))) > 1 and len(self._sign(polynomial)) > 1
 
     def _term_signs(self, polynomial: Rat) -> list[bool]:
-        return [coefficient > 0 for _, coefficient in polynomial.terms()]
+        return [coefficient > 0 for coefficient in polynomial.top.coeffs()]
 
     def _sign(self, polynomial: Rat) -> frozenset[int]:
         return attempt(lambda: self.region.factor_sign(polynomial), 200_000) or NONZERO | NULL
 
     def _backwards(self, polynomial: Rat) -> bool:
-        if polynomial.size == 1:
+        positive = self._term_signs(polynomial)
+        if all(positive):
             return False
         if len(signs := self._sign(polynomial) - NULL) == 1:
             return signs == NEGATIVE
-        positive = self._term_signs(polynomial)
         return 2 * sum(positive) < len(positive) and len(positive) > 3
 
     def _product(self, constant: Fraction, parts: list[tuple[Node, int]]) -> Node:
@@ -129,17 +139,16 @@ class Printer:
 
     def _sum(self, polynomial: Rat) -> Node:
         """A polynomial without a common factor, with the most shared name taken out where that is shorter."""
-        plain = self.termwise(polynomial)
         if not 2 < polynomial.size <= _NESTED_TERMS:
-            return plain
+            return self.termwise(polynomial)
         counts = Counter(name for powers, _ in polynomial.terms() for name in powers)
         shared = sorted((name for name in counts if counts[name] > 1), key=lambda x: (-counts[x], self._rank(x)))
-        options = [plain]
-        for name in shared[: 3 if polynomial.size <= 8 else 1]:
+        options = [self.termwise(polynomial)] if polynomial.size <= 8 else []
+        for name in shared[: 3 if polynomial.size <= 5 else 2 if polynomial.size <= 8 else 1]:
             without = polynomial.coefficients(name)[0]
             if without and without != polynomial:
                 options.append(_ordered([self._part(polynomial - without), self._part(without)]))
-        return min(options, key=tree.size)
+        return min(options, key=tree.size) if options else self.termwise(polynomial)
 
     def _part(self, polynomial: Rat) -> Node:
         irreducible = polynomial.size > 1 and [power for _, power in polynomial.factors[1]] == [1]

@@ -100,12 +100,12 @@ class Formulas:
         condition, linearised = derivation.stable_when(family), derivation.local(family)
         if condition in (TRUE, FALSE):
             return Stated(tree.TRUE if condition == TRUE else tree.FALSE, {})
-        if linearised is None or linearised.open_tests is None:
+        if linearised is None or linearised.open_tests is None or linearised.is_flat:
             return Stated(None, {})
         style, definitions, parts = self.style_of(linearised), dict[str, Node](), list[Node]()
         for named in derivation.invasion_numbers(family):
             own = {} if named in style.numbers else style.defining(named)
-            if named.number.has_closed_form:
+            if named.number.has_closed_form or named.name == derivation.style.r0:
                 definitions |= own
                 parts.append(Compare((Name(named.name), tree.ONE), ("<",)))
             else:

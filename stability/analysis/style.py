@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
+from stability.algebra import functions
 from stability.algebra.budget import attempt
 from stability.algebra.conditions import (
     NEGATIVE,
@@ -97,7 +98,7 @@ class Style:
         )
         decimals = any(isinstance(part, Digits) and part.value.denominator > 1 for part in written)
         order = dict.fromkeys([*model.parameters, *others, *model.definitions, *model.states, *spelled])
-        return Printer(tuple(order), self._outlook, spelled, decimals or self.system.scenario is not None)
+        return Printer(tuple(order), self._outlook, spelled, decimals or self.system.scenario is not None, model.states)
 
     def formula(self, value: Rat, thresholds: bool = True) -> Node:
         """The shortest form found. With `thresholds` it may use the named numbers."""
@@ -105,7 +106,9 @@ class Style:
             forms = (
                 [value] if value.is_constant else apart(lambda: list(self._forms(value, thresholds)), _WORK) or [value]
             )
-            self._formulas[value, thresholds] = min(map(self._written, forms), key=lambda option: option[0])[1]
+            self._formulas[value, thresholds] = min(
+                map(self._written, _promising(forms)), key=lambda option: option[0]
+            )[1]
         return self._formulas[value, thresholds]
 
     def _written(self, form: Rat) -> tuple[float, Node]:
@@ -119,6 +122,7 @@ class Style:
         if thresholds and value.size <= _IN_R0_TERMS:
             for form in self._in_numbers(value):
                 yield self.tidy(form)
+                yield form
         yield self.tidy(value)
         yield value
 
@@ -157,7 +161,10 @@ class Style:
         """An equal value in which each factor uses the abbreviations only where they help."""
         if not self._sums or value.size > _IN_R0_TERMS:
             return value
-        constant, factors = value.factors
+        inside = {
+            x: functions.apply(x.function, *map(self.tidy, x.arguments)) for x in value.atoms if x.function == "min"
+        }
+        constant, factors = value.subs(inside).factors
         result = Rat.of(constant)
         for factor, power in factors:
             if 1 < factor.size <= _TIDY_TERMS and factor not in self.system.tidied:
@@ -259,6 +266,17 @@ class Style:
         written = self.system.model.definitions
         plain = replace(self.printer, spelled={})
         return {x: written.get(x) or (plain(y) if x in self._sums else self.formula(y)) for x, y in values.items()}
+
+
+def _promising(forms: Sequence[Rat]) -> list[Rat]:
+    """Writing a form out is slow, so those with far more terms than the best are not tried."""
+    forms = list(dict.fromkeys(forms))
+    if len(forms) == 1:
+        return forms
+    terms = {form: sum(factor.size for factor, _ in form.factors[1] if factor.size > 1) for form in forms}
+    fewest = min(terms.values())
+    kept = [form for form in forms if terms[form] <= 1.3 * fewest + 4]
+    return kept if fewest <= 12 else sorted(kept, key=terms.__getitem__)[:2]
 
 
 def _weight(polynomial: Rat) -> float:

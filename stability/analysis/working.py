@@ -9,7 +9,7 @@ from functools import partial
 from itertools import pairwise, product
 
 from stability.algebra import matrices, sampling, spectrum
-from stability.algebra.conditions import NEGATIVE, POSITIVE, Relation, all_of, any_of
+from stability.algebra.conditions import NEGATIVE, POSITIVE, REAL, Relation, all_of, any_of
 from stability.algebra.convert import to_rat
 from stability.algebra.decide import find, witness
 from stability.algebra.rational import ONE, Rat, total
@@ -53,7 +53,8 @@ def multiplied(factors: Sequence[Sequence[Rat]]) -> list[Rat]:
 
 def sign_patterns(region: Region, coefficients: Sequence[Rat]) -> list[tuple[int, ...]] | None:
     """The signs that nonzero coefficients may have together, less those proved impossible. None if too many."""
-    options = [sorted(region.sign(value) - {0}, reverse=True) or [0] for value in coefficients]
+    possible = [apart(partial(region.sign, value), 1_000_000) or REAL for value in coefficients]
+    options = [sorted(signs - {0}, reverse=True) or [0] for signs in possible]
     unsettled = [place for place, signs in enumerate(options) if len(signs) > 1]
     if len(unsettled) > _MOST_OPEN_SIGNS:
         return None

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from stability.claims import Claim, Path
     from stability.model import Model
 
-__all__ = ["outcome_text", "plain", "repair_text", "verdict_text", "warning_text"]
+__all__ = ["counterexample_text", "outcome_text", "plain", "repair_text", "verdict_text", "warning_text"]
 _MOST_CORRECTIONS = 6
 
 
@@ -29,15 +29,14 @@ def warning_text(warning: ModelWarning, model: Model, phrases: Phrases) -> Text:
 
     key = f"warning.{warning.code}" + "-map" * (model.discrete and warning.code == "leaves-orthant")
     subject = Name(warning.subject)
+    printer = Printer([*model.parameters, *model.states], decimals=True, states=model.states)
     first = phrases(
         key if key in phrases else "warning.other",
         state=subject,
         total=subject,
         subject=warning.subject,
         code=warning.code,
-        value=None
-        if warning.value is None
-        else Printer([*model.parameters, *model.states], decimals=True)(warning.value),
+        value=None if warning.value is None else printer(warning.value),
         sum=model.totals.get(warning.subject),
         states=symbols(warning.states, phrases),
         scenario=Code(warning.scenario or ""),
@@ -60,7 +59,7 @@ def verdict_text(verdict: Verdict, model: Model, phrases: Phrases) -> list[Text]
     """The evidence, a sentence a line: the reason, the right value, counterexamples, what it follows from, remarks."""
     reason = "false-here" if verdict.reason == "false" and verdict.claim.scenario else verdict.reason
     # A correction says more than that something differs.
-    lines = [] if reason == "differs" and verdict.expected else [phrases(f"reason.{reason}")]
+    lines = [] if reason in ("differs", "false") and verdict.expected else [phrases(f"reason.{reason}")]
     for name, meant in verdict.unknown.items():
         key = "evidence.unknown-like" if meant else "evidence.unknown"
         lines.append(phrases(key, name=Name(name), meant=Name(meant or "")))
@@ -70,7 +69,7 @@ def verdict_text(verdict: Verdict, model: Model, phrases: Phrases) -> list[Text]
     if own := [chain(Name(name), node) for name, node in verdict.definitions.items() if name not in model.definitions]:
         lines.append(phrases("evidence.definitions", definitions=phrases.join(own)))
     for example in verdict.counterexamples:
-        lines += _counterexample(example, phrases)
+        lines += counterexample_text(example, phrases)
     if verdict.follows:
         lines.append(phrases("evidence.follows", claim=Code(verdict.follows)))
     if verdict.agreed and verdict.outcome == "undecided":
@@ -92,6 +91,10 @@ def _correction(correction: Correction, verdict: Verdict, phrases: Phrases) -> T
     claimed = printed(correction.claimed) if isinstance(correction.claimed, str) else None
     key = "evidence.right" + "-value" * (not place) + "-number" * (claimed is not None)
     return phrases(key, place=place, right=right, claimed=claimed)
+
+
+def counterexample_text(example: Counterexample, phrases: Phrases) -> list[Text]:
+    return list(_counterexample(example, phrases))
 
 
 def _counterexample(example: Counterexample, phrases: Phrases) -> Iterator[Text]:

@@ -23,6 +23,14 @@ def quantity(value: Quantity, digits: int = 4) -> Math:
     return Value(float(value), max(digits, 6))
 
 
+def decimal(value: Fraction) -> Math:
+    """As `quantity`, with 0.25 for 1/4: the form in which measured values are given."""
+    if value.denominator not in (2, 4, 8):
+        return quantity(value)
+    whole, part = divmod(abs(int(value * 1000)), 1000)
+    return tree.add([(1 if value > 0 else -1, Number(f"{whole}.{part:03}".rstrip("0")))])
+
+
 def equals(name: str | Node, value: Quantity, digits: int = 4) -> Math:
     """An equality, or an approximate one if the value had to be rounded."""
     shown = quantity(value, digits)

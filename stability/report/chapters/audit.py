@@ -6,13 +6,14 @@ from collections.abc import Sequence
 from stability.check.verdict import Verdict
 from stability.report.chapters.context import Context
 from stability.report.chapters.statements import claim_text
+from stability.report.chapters.typography import set_apart
 from stability.report.document import Block, BlockLike, notice, section, table
 from stability.report.inline import Code, Reference, Text, emphasis, inline
-from stability.report.sentences import outcome_text, repair_text, verdict_text
+from stability.report.sentences import counterexample_text, outcome_text, repair_text, verdict_text
 from stability.report.wording import separated
 
 _COLOURS = {"holds": "holds", "equivalent": "holds", "fails": "fails", "vacuous": "fails", "undecided": "undecided"}
-_MOST_REPAIRS, _FEW_CLAIMS, _MANY_CLAIMS = 2, 3, 30
+_MOST_REPAIRS, _FEW_CLAIMS, _MANY_CLAIMS, _IN_LINE = 2, 3, 30, 11
 
 
 def chapter(context: Context, verdicts: Sequence[Verdict]) -> Block | None:
@@ -48,11 +49,18 @@ def findings(context: Context, verdicts: Sequence[Verdict]) -> BlockLike:
 
 def _entry(context: Context, verdict: Verdict) -> Block:
     claim, phrases, say = verdict.claim, context.phrases, context.say
-    title = inline(Code(claim.id), f" ({claim.where})" if claim.where else None, ": ", outcome_text(verdict, phrases))
+    title = inline(Code(claim.id), f", {claim.where}" if claim.where else None, ": ", outcome_text(verdict, phrases))
     stated = separated([emphasis(say("audit.printed")), claim_text(claim, phrases)])
-    evidence = separated([emphasis(say("audit.evidence")), *verdict_text(verdict, context.model, phrases)])
+    evidence = verdict_text(verdict, context.model, phrases)
+    if verdict.outcome == "holds":
+        return notice("holds", title, set_apart(separated([stated, *evidence]), _IN_LINE))
     repairs = [
         separated([emphasis(say("audit.other-repair" if place else "audit.repair")), repair_text(x, claim, phrases)])
         for place, x in enumerate(verdict.repairs[:_MOST_REPAIRS])
     ]
-    return notice(_COLOURS[verdict.outcome], title, stated, evidence, repairs)
+    # Each counterexample starts a paragraph, with what it shows.
+    shown = [counterexample_text(example, phrases) for example in verdict.counterexamples]
+    apart = shown if len(shown) > 1 else []
+    rest = [line for line in evidence if not any(line in lines for lines in apart)]
+    texts = [stated, separated([emphasis(say("audit.evidence")), *rest]), *map(separated, apart), *repairs]
+    return notice(_COLOURS[verdict.outcome], title, [set_apart(text, _IN_LINE) for text in texts])

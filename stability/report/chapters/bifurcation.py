@@ -8,7 +8,8 @@ from stability.analysis.style import Style
 from stability.notation import Node, tree
 from stability.notation.tree import Name
 from stability.report.chapters.context import OWN, Context, equations
-from stability.report.chapters.signs import certificate
+from stability.report.chapters.signs import certificate, is_evident
+from stability.report.chapters.typography import set_apart
 from stability.report.document import Block, BlockLike, display, section, theorem
 from stability.report.inline import Text
 from stability.report.mathematics import Derivative, Indexed, Row, chain, group, marked
@@ -27,7 +28,7 @@ def chapter(context: Context) -> Block | None:
     working = [] if context.brief else [_method(context), *(_direction(context, x, style) for x in found.directions)]
     limited = None if all(x.holds for x in derivation.hypotheses) else "bifurcation.limited"
     lesson = context.lesson("definition", "bifurcation", R0=context.r0)
-    return section(title, lesson, working, theorem(context.prose(limited, conclusion(context))), label=label)
+    return section(title, lesson, working, theorem(set_apart(context.prose(limited, conclusion(context)))), label=label)
 
 
 def _has_branch(context: Context) -> bool:
@@ -85,4 +86,6 @@ def _direction(context: Context, direction: Direction, style: Style) -> Iterator
         yield [say("bifurcation.coefficients"), equations(rows)]
     long = None if OWN["a"] in dict(rows) else say("bifurcation.long", terms=direction.a.size)
     sign = say("bifurcation.negative", reason=certificate(context, direction.proof)) if direction.proof else None
+    if sign and OWN["a"] in dict(rows) and is_evident(context, tree.negate(dict(rows)[OWN["a"]])):
+        sign = say("bifurcation.negative-plain")
     yield context.prose(long, sign) or None

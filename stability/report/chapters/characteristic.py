@@ -20,7 +20,7 @@ from stability.report.chapters.roots import omitted
 from stability.report.chapters.signs import Signs
 from stability.report.document import BlockLike, display, table
 from stability.report.inline import Text, TextLike
-from stability.report.mathematics import IDENTITY, Applied, Math, Row, applied, chain, group
+from stability.report.mathematics import IDENTITY, Applied, Math, Row, applied, chain, group, marked
 from stability.report.worked import jury_rows, polynomial, routh_rows
 
 _IN_PLACE, _LARGEST_ARRAY, _LARGEST_NAMED = 14, 4, 8
@@ -57,7 +57,10 @@ class Characteristic:
                     self.linear.append((block, factor))
                 else:
                     found.append((block, factor if factor and factor.degree <= _LARGEST_NAMED else None))
-        self.parts = [self._part(place, *pair, len(found)) for place, pair in enumerate(found)]
+        self.parts = [Part(block, factor, applied(tree.ZERO), ()) for block, factor in found]
+        named = [place for place, part in enumerate(self.parts) if not self._in_place(part)]
+        for number, place in enumerate(named):
+            self.parts[place] = self._part(number, *found[place], len(named))
 
     def _is_settled_whole(self, block: linear.Block) -> bool:
         size = len(block.states)
@@ -90,17 +93,21 @@ class Characteristic:
         part = next((part for part in self.parts if part.factor is factor), None)
         if part is None:
             return self.short(test.value)
-        if test.requirement.kind == "determinant" and factor.degree > _LARGEST_ARRAY - factor.time.discrete:
-            return Name(f"{self._minor}_{test.requirement.index}")
-        generic = list(factor.time.requirements(part.generic))[factor.tests.index(test)]
-        return _PLAIN.termwise(generic.compute())
+        if _is_named(factor, test):
+            return self._determinant(part, test.requirement.index)
+        return _PLAIN.termwise(_generic_test(part, factor, test).primitive())
+
+    def _determinant(self, part: Part, order: int | str) -> Name:
+        """Where several factors have named determinants, each carries its factor's number."""
+        rivals = [x for x in self.parts if x.factor and any(_is_named(x.factor, test) for test in x.factor.tests)]
+        name = f"{self._minor}_{order}"
+        return marked(name, f"({rivals.index(part) + 1})") if len(rivals) > 1 and part in rivals else Name(name)
 
     def blocks(self) -> Iterator[BlockLike]:
         yield self._product()
         yield self._eigenvalues()
         for part in self.parts:
             yield self._factor(part)
-        yield self._whole()
 
     def _product(self) -> Iterator[BlockLike]:
         powers: dict[Node, int] = {}
@@ -128,12 +135,9 @@ class Characteristic:
             reasons = [self.signs.reason(block, test, holds) for test, holds in zip(factor.tests, words)]
             rows.append([name, value or say("positivity.long", terms=factor.coefficients[1].size), *reasons])
         if rows:
-            yield say("characteristic.linear", count=len(rows), root=self._modulus_below_one() if discrete else None)
+            yield say("characteristic.linear", count=len(rows))
             conditions = [say("characteristic.lower"), say("characteristic.upper")] if discrete else [say("sign.title")]
             yield table([say("characteristic.eigenvalue"), say("characteristic.value"), *conditions], rows)
-
-    def _modulus_below_one(self) -> Math:
-        return chain(-1, Name(self.letter), 1, relations="<")
 
     def _factor(self, part: Part) -> Iterator[BlockLike]:
         say, factor, states = self.context.say, part.factor, self.context.names(part.block.states)
@@ -153,11 +157,14 @@ class Characteristic:
 
     def _defined(self, symbol: Math, names: Sequence[str], values: Sequence[Rat]) -> Iterator[BlockLike]:
         written = {name: node for name, value in zip(names, values) if (node := self.short(value))}
+        if len(written) < len(names):
+            # A reader cannot follow the test by hand in any case, so only the short ones are worth their room.
+            written = {name: node for name, node in written.items() if tree.size(node) <= 3 * _IN_PLACE}
         yield display(
             chain(symbol, polynomial([tree.ONE, *map(Name, names)], self.letter)), end="," if written else "."
         )
         if written:
-            yield [self.context.say("format.where"), equations(written)]
+            yield [self.context.say("format.where"), self.context.condensed([(Name(x), y) for x, y in written.items()])]
         if long := [(Name(name), value.size) for name, value in zip(names, values) if name not in written]:
             yield omitted(self.context, long)
 
@@ -171,7 +178,9 @@ class Characteristic:
             yield say("characteristic.routh")
             yield self._array(part, _generic_array(part.generic))
         if factor.degree > 3:
-            yield say("characteristic.lienard", source=self.context.cite("gantmacher"), minor=Name(f"{self._minor}_k"))
+            yield say(
+                "characteristic.lienard", source=self.context.cite("gantmacher"), minor=self._determinant(part, "k")
+            )
             yield self._tests(part, factor)
         yield self._written_out(part, factor)
 
@@ -198,8 +207,10 @@ class Characteristic:
         for test in factor.tests:
             if test.requirement.kind == "determinant" and part.block.is_cooperative:
                 continue
-            if (test.requirement.kind == "determinant" or factor.time.discrete) and (value := self.short(test.value)):
-                rows.append((self.quantity(factor, test) or value, value))
+            if (test.requirement.kind == "determinant" or factor.time.discrete) and test.value is not None:
+                generic = ONE if _is_named(factor, test) else _generic_test(part, factor, test)
+                if value := self.short(test.value * (generic.primitive().leading / generic.leading)):
+                    rows.append((self.quantity(factor, test) or value, value))
         return [self.context.say("characteristic.written-out"), equations(rows)] if rows else None
 
     def _jury(self, part: Part, factor: Factor) -> Iterator[BlockLike]:
@@ -207,10 +218,10 @@ class Characteristic:
         yield self.context.lesson("theorem", "jury", "jury")
         if factor.degree <= 3:
             yield say("characteristic.jury")
-            yield _generic_jury(part.generic, self.letter, self.context)
+            yield _generic_jury(part.generic, self.context)
         key = "characteristic.jury-quadratic" if factor.degree == 2 else "characteristic.jury-bilinear"
         ends = [applied(part.symbol.function, end) for end in (-1, 1)]
-        yield say(key, source=source, left=ends[0], right=ends[1], minor=Name(f"{self._minor}_k"))
+        yield say(key, source=source, left=ends[0], right=ends[1], minor=self._determinant(part, "k"))
         yield self._tests(part, factor)
         yield self._written_out(part, factor)
         if factor.degree == 2:
@@ -220,7 +231,7 @@ class Characteristic:
             yield equations([(Name(f"{self.letter}_{len(self.linear) + k}"), x) for k, x in enumerate(roots, 1)])
             yield say("characteristic.moduli", a=a, b=b)
 
-    def _whole(self) -> Iterator[BlockLike]:
+    def whole(self) -> Iterator[BlockLike]:
         """Hand derivations apply the criterion to the whole polynomial, so a reader will want to compare."""
         factors = [factor for _, factor in self.linear] + [part.factor for part in self.parts if part.factor]
         degree, say = len(self.local.system.kept), self.context.say
@@ -229,15 +240,13 @@ class Characteristic:
         whole = apart(lambda: multiplied([factor.coefficients for factor in factors]), 1_000_000)
         if whole is None or not all(map(self.short, whole)) or self.local.equilibrium.is_continuum:
             return
-        names = self._names(len(self.parts), degree)
+        names = self._names(sum(bool(part.names) for part in self.parts), degree)
         generic = [ONE, *map(Rat.symbol, names)]
         yield say("characteristic.whole")
         yield display(polynomial([tree.ONE, *map(Name, names)], self.letter), end=",")
         yield [say("format.where"), equations({x: self.short(y) or tree.ZERO for x, y in zip(names, whole[1:])})]
         if self.context.model.discrete:
-            yield (
-                [say("characteristic.jury"), _generic_jury(generic, self.letter, self.context)] if degree < 4 else None
-            )
+            yield [say("characteristic.jury"), _generic_jury(generic, self.context), say("characteristic.whole-agrees")]
             return
         rows = _generic_array(generic)
         yield [say("characteristic.routh"), routh_rows(rows, self.letter)]
@@ -255,6 +264,15 @@ class Characteristic:
         return short or quantity and tree.Compare((quantity, tree.ZERO), (operator,))
 
 
+def _is_named(factor: Factor, test: Test) -> bool:
+    """Whether the test is a determinant too long to write in the coefficients."""
+    return test.requirement.kind == "determinant" and factor.degree > _LARGEST_ARRAY - factor.time.discrete
+
+
+def _generic_test(part: Part, factor: Factor, test: Test) -> Rat:
+    return list(factor.time.requirements(part.generic))[factor.tests.index(test)].compute()
+
+
 def _generic_array(coefficients: list[Rat]) -> list[list[Node]]:
     def entry(value: Rat) -> Node:
         below = [] if value.is_polynomial else [_PLAIN.termwise(value.denominator)]
@@ -263,5 +281,5 @@ def _generic_array(coefficients: list[Rat]) -> list[list[Node]]:
     return [[*map(entry, row.entries)] for row in routh_array(coefficients)]
 
 
-def _generic_jury(coefficients: list[Rat], letter: str, context: Context) -> BlockLike:
+def _generic_jury(coefficients: list[Rat], context: Context) -> BlockLike:
     return jury_rows([[*map(_PLAIN.termwise, row)] for row in jury_table(coefficients).rows], context.phrases)

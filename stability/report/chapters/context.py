@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 
 from stability.algebra.display import Printer
@@ -16,6 +16,8 @@ from stability.notation import Node, tree
 from stability.notation.tree import Name
 from stability.report.chapters.references import Bibliography
 from stability.report.chapters.rewriting import renamed
+from stability.report.chapters.shorthand import Shorthands
+from stability.report.chapters.typography import run_on
 from stability.report.document import Block, BlockLike, Display, blocks, display, statement
 from stability.report.inline import Reference, Text, TextLike
 from stability.report.language import Phrases
@@ -118,6 +120,16 @@ class Context:
         return node if tree.size(node) <= 90 * room else None
 
     @cached_property
+    def _shorthands(self) -> Shorthands:
+        return Shorthands(self.letters("U", "W", "Z", "Y")[0])
+
+    def condensed(self, rows: Sequence[tuple[Math, Node]]) -> BlockLike:
+        """As `equations`, with names for the long sums that several rows share."""
+        nodes, named = self._shorthands.condensed([node for _, node in rows])
+        shown = equations(zip((left for left, _ in rows), nodes), end="," if named else ".")
+        return [shown, *([self.say("equilibria.with"), equations(named)] if named else [])]
+
+    @cached_property
     def renaming(self) -> dict[str, Node]:
         """The analysis calls a coordinate I_star or S_0; a reader expects I^* and S^0."""
         found: dict[str, Node] = {}
@@ -129,7 +141,7 @@ class Context:
         return found
 
     def finished(self, *parts: BlockLike) -> tuple[Block, ...]:
-        found = blocks(*parts)
+        found = run_on(blocks(*parts))
         return renamed(found, self.renaming) if self.renaming else found
 
     @property
@@ -148,5 +160,5 @@ class Context:
 def equations(rows: Mapping[str, Node] | Iterable[tuple[Math, Math]], end: str = ".", label: str = "") -> Display:
     """Each name with its formula, several to a line where they are short."""
     pairs = [(Name(name), node) for name, node in rows.items()] if isinstance(rows, Mapping) else list(rows)
-    small = all(isinstance(right, Node) and tree.size(right) <= 12 for _, right in pairs)
+    small = all(isinstance(right, Node) and tree.size(right) <= 14 for _, right in pairs)
     return display(*(chain(*pair) for pair in pairs), end=end, label=label, packed=small)

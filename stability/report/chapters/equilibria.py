@@ -8,10 +8,11 @@ from stability.analysis.equilibria import Equilibria, Equilibrium
 from stability.notation import Node, tree
 from stability.notation.tree import Name
 from stability.report.chapters import roots
-from stability.report.chapters.context import Context, equations
+from stability.report.chapters.context import Context
+from stability.report.chapters.typography import set_apart
 from stability.report.document import Block, BlockLike, display, items, proof, section
 from stability.report.inline import Reference, Text
-from stability.report.mathematics import chain, group, marked, with_marks
+from stability.report.mathematics import Math, chain, group, marked, with_marks
 
 MOST_FAMILIES_WORKED = 8
 _INLINE, _IN_A_TUPLE, _MOST_STEPS = 9, 26, 16
@@ -81,10 +82,12 @@ def _case(context: Context, family: Equilibrium, twin: Equilibrium | None) -> Te
     if context.model.domain == "real":
         return None
     zero = [x for x in family.zero if family.kind != "disease-free" or x not in context.model.infected]
+    searched = context.derivation.endemic if family.kind == "endemic" else context.derivation.disease_free
+    stem = "forced" if searched.complete and {other.face for other in searched.families} == {family.face} else "case"
     if not zero:
-        return context.say("equilibria.case-positive" + "-rest" * bool(family.zero)) if family.steps else None
+        return context.say(f"equilibria.{stem}-positive" + "-rest" * bool(family.zero)) if family.steps else None
     rest = len(family.zero) < len(context.model.states)
-    return context.say("equilibria.case-zero" + "-only" * (not rest), zero=_vanishing(zero))
+    return context.say(f"equilibria.{stem}-zero" + "-only" * (not rest), zero=_vanishing(zero))
 
 
 def _working(context: Context, family: Equilibrium) -> BlockLike:
@@ -133,10 +136,23 @@ def _result(context: Context, family: Equilibrium, twin: Equilibrium | None) -> 
         key = "equilibria.continuum" + "-within" * (limits != tree.TRUE)
         yield say(key, states=context.names(family.free), limits=limits)
     elif exists is not None:
-        yield say("equilibria.always" if exists == tree.TRUE else "equilibria.exists", E=symbol, condition=exists)
+        yield set_apart(
+            say("equilibria.always" if exists == tree.TRUE else "equilibria.exists", E=symbol, condition=exists)
+        )
     elif family.steps or family.equations:
         numbers = context.model.scenarios and say("equilibria.see-numbers", section=Reference(context.label("numbers")))
         yield context.prose(say("equilibria.exists-undecided", E=symbol), numbers or None)
+
+
+def _through_others(context: Context, family: Equilibrium, point: dict[str, Node]) -> dict[str, Node]:
+    """A long coordinate reads better as the elimination gave it, in terms of the ones found later."""
+    found = {}
+    for step in family.steps:
+        size = tree.size(point[step.unknown])
+        node = context.short(step.value, context.derivation.style_at(family)) if size > _IN_A_TUPLE else None
+        if node is not None and 3 * tree.size(node) < 2 * size:
+            found[step.unknown] = with_marks(node, context.model.states, context.mark(family))
+    return found
 
 
 def _point(context: Context, family: Equilibrium) -> Iterator[BlockLike]:
@@ -148,14 +164,15 @@ def _point(context: Context, family: Equilibrium) -> Iterator[BlockLike]:
     if family.is_continuum or sum(map(tree.size, point.values())) <= _IN_A_TUPLE and not named:
         both = chain(symbol, group(map(Name, states)), group(point.values()))
         yield display(both, label=label, end="," if named else ".")
-        rows = []
+        rows: list[tuple[Math, Node]] = []
     else:
         coordinates = [tree.ZERO if point[state] == tree.ZERO else marked(state, mark) for state in states]
         yield display(chain(symbol, group(coordinates)), label=label, end=",")
         # A coordinate that is an abbreviation would read I^* = I^*.
         spelled = {state: tree.substitute(node, context.renaming) for state, node in point.items()}
+        spelled |= _through_others(context, family, spelled)
         rows = [(marked(x, mark), y) for x, y in spelled.items() if y not in (tree.ZERO, marked(x, mark))]
     rows = [(Name(name), with_marks(node, states, mark)) for name, node in named.items()] + rows
     if rows:
         yield context.say("format.where")
-        yield equations(rows)
+        yield context.condensed(rows)

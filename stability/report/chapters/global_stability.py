@@ -142,7 +142,11 @@ def _volterra(context: Context, family: Equilibrium, found: Volterra) -> Iterato
     quotients = [chain(ratios[name], tree.quotient([Name(x)], [marked(x, mark)])) for x, name in found.ratios.items()]
     yield say("global.ratios", E=context.symbol(family), ratios=context.phrases.join(quotients))
     if found.means:
-        parts = [_weighted(shown(a), tree.add([(1, tree.ONE), (-1, shown(power))])) for a, power in found.means]
+        alike: dict[Rat, list[Node]] = {}
+        for weight, power in found.means:
+            alike.setdefault(weight, []).append(shown(power))
+        gaps = {a: tree.add([(1, tree.number(len(x))), *((-1, power) for power in x)]) for a, x in alike.items()}
+        parts = [_weighted(shown(weight), gap) for weight, gap in gaps.items()]
         yield display(chain(derivative(OWN["L"]), tree.add(parts)), end=".")
         ones = chain(*(shown(power) for _, power in found.means), 1)
         yield say("global.means", ones=ones)

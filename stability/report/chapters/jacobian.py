@@ -29,7 +29,7 @@ def general(context: Context) -> Iterator[BlockLike]:
         for row in zip(*forms)
     ]
     yield say("jacobian.general", order=group(map(Name, system.states)))
-    yield display(chain(OWN["J"], matrix(rows, letter="j")), label=context.label("jacobian"), end=".")
+    yield display(chain(OWN["J"], matrix(rows, letter="j")), end=".")
     if system.laws:
         dropped = [chain(Name(state), context.printer(value)) for state, value in system.dropped.items()]
         yield say("jacobian.reduced", dropped=context.phrases.join(dropped), states=context.names(system.kept))

@@ -7,16 +7,16 @@ from dataclasses import dataclass
 
 from stability.algebra.conditions import FALSE, NULL, POSITIVE, TRUE, relations
 from stability.analysis.equilibria import Equilibrium
-from stability.analysis.local import Local
-from stability.analysis.working import instability
+from stability.analysis.working import Instability, instability
 from stability.notation import Node, tree
 from stability.notation.tree import Compare, Name
 from stability.report.chapters import jacobian, reproduction
 from stability.report.chapters.characteristic import Characteristic
-from stability.report.chapters.context import MOST_STATES_IN_A_MATRIX, OWN, Context, equations
+from stability.report.chapters.context import MOST_STATES_IN_A_MATRIX, OWN, Context
 from stability.report.chapters.equilibria import MOST_FAMILIES_WORKED
 from stability.report.chapters.signs import Signs
-from stability.report.document import Block, BlockLike, blocks, display, items, section, theorem
+from stability.report.chapters.typography import set_apart
+from stability.report.document import Block, BlockLike, blocks, display, items, proof, section, theorem
 from stability.report.inline import Reference, Text
 from stability.report.mathematics import applied, chain, marked, matrix
 from stability.report.wording import assignments, listed
@@ -32,6 +32,8 @@ class Finding:
     condition: Node | None
     label: str
     blocks: tuple[Block, ...]
+    by_names: bool = False  # the condition uses names that only this chapter defines
+    doubtful: bool = False  # it may be that the condition is always met
 
 
 def chapter(context: Context) -> tuple[Block | None, list[Finding]]:
@@ -64,26 +66,30 @@ def _finding(context: Context, family: Equilibrium) -> Finding:
     if condition is None:
         parts.append(context.say("local.undecided", E=symbol))
     else:
-        parts.append(theorem(_statement(context, local, condition), label=label))
-    if condition not in (tree.TRUE, tree.FALSE) and local.open_tests:
-        parts.append(blocks(_loss(context, polynomial, by_names)))
-    return Finding(family, condition, label, blocks(*parts))
-
-
-def coordinate_values(context: Context, signs: Signs) -> Iterator[BlockLike]:
-    """The states and parameters that the rest equations were solved for, in the remaining coordinates."""
-    solved = {name: value for name, value in signs.local.values.items() if value}
-    rows = [(signs.at_rest(Name(x)), signs.at_rest(signs.style.formula(y, False))) for x, y in solved.items()]
-    yield equations(rows)
+        parts.append(theorem(set_apart(_statement(context, signs, condition)), label=label))
+    conditional = condition not in (None, tree.TRUE, tree.FALSE) and bool(local.open_tests)
+    example = instability(local) if conditional else None
+    doubtful = conditional and by_names and example is None
+    if example:
+        parts.append(blocks(_loss(context, polynomial, example)))
+    elif doubtful:
+        unproved = (polynomial.relation(*pair, POSITIVE, ">") for pair in local.open_tests or ())
+        parts.append(context.say("local.no-witness", conditions=context.phrases.join(unproved)))
+    if worked and (whole := blocks(polynomial.whole())):
+        parts.append(proof(whole, title=context.say("characteristic.whole-title")))
+    return Finding(family, condition, label, blocks(*parts), by_names, doubtful)
 
 
 def _substitution(context: Context, signs: Signs) -> Iterator[BlockLike]:
     say, local = context.say, signs.local
     symbol = context.symbol(local.equilibrium)
-    free = [marked(state, signs.mark) for state in local.system.states if state not in local.values]
-    if local.coordinates and any(local.values.values()):
+    entering = {name for row in local.system.reduced_jacobian for entry in row for name in entry.symbols}
+    solved = {name: value for name, value in local.values.items() if value and name in entering}
+    if local.coordinates and solved:
+        free = [marked(state, signs.mark) for state in local.system.states if state not in local.values]
         yield say("local.coordinates" if free else "local.coordinates-none", states=context.phrases.join(free))
-        yield coordinate_values(context, signs)
+        rows = [(Name(name), signs.style.formula(value, False)) for name, value in solved.items()]
+        yield context.condensed([(signs.at_rest(left), signs.at_rest(right)) for left, right in rows])
     if len(local.jacobian) > MOST_STATES_IN_A_MATRIX:
         return
     rows = [[context.short(entry, signs.style) for entry in row] for row in local.jacobian]
@@ -132,8 +138,8 @@ def _condition(context: Context, polynomial: Characteristic) -> tuple[Node | Non
     return (signs.style.joined("and", [*parts, *filter(None, tests)]) if all(tests) else None), True
 
 
-def _statement(context: Context, local: Local, condition: Node) -> Text:
-    say, family = context.say, local.equilibrium
+def _statement(context: Context, signs: Signs, condition: Node) -> Text:
+    say, local, family = context.say, signs.local, signs.local.equilibrium
     symbol, exists = context.symbol(family), context.formulas.exists_when(family)
     if family.is_continuum and condition == tree.FALSE:
         return say("local.continuum", E=symbol)
@@ -145,7 +151,7 @@ def _statement(context: Context, local: Local, condition: Node) -> Text:
     elif condition == tree.TRUE:
         claim = say("local.stable" if opening else "local.always", E=symbol)
     elif condition == tree.FALSE:
-        refuted = any(local.region.sign(value) == {-1} for value in local.requirements or ())
+        refuted = any(map(signs.is_negative, local.requirements or ()))
         claim = say("local.unstable" if refuted else "local.never", E=symbol)
     elif local.beyond_invasion == TRUE and isinstance(condition, Compare):
         claim = say("local.sharp", E=symbol, condition=condition, opposite=Compare(condition.parts, (">",)))
@@ -161,12 +167,8 @@ def _statement(context: Context, local: Local, condition: Node) -> Text:
     )
 
 
-def _loss(context: Context, polynomial: Characteristic, by_names: bool) -> Iterator[BlockLike]:
+def _loss(context: Context, polynomial: Characteristic, found: Instability) -> Iterator[BlockLike]:
     say, local = context.say, polynomial.local
-    found = instability(local)
-    if found is None:
-        yield say("local.no-witness") if by_names else None
-        return
     lines = []
     for factor, test in local.open_tests or ():
         crossing, value = test.requirement.crossing, test.value

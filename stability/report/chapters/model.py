@@ -1,6 +1,7 @@
 """The equations as their author wrote them, the parameters, and the abbreviations."""
 
 from collections.abc import Iterator, Sequence
+from fractions import Fraction
 
 from stability.analysis.proportions import growth_rate
 from stability.notation import tree
@@ -10,7 +11,7 @@ from stability.report.document import Block, BlockLike, display, notice, section
 from stability.report.inline import Code, Reference, Text, TextLike
 from stability.report.mathematics import Math, applied, at_step, chain, derivative, with_steps
 from stability.report.sentences import warning_text
-from stability.report.wording import quantity
+from stability.report.wording import decimal
 
 _RELATIONS = {"nonnegative": ">=", "negative": "<", "nonpositive": "<="}
 
@@ -70,11 +71,11 @@ def parameter_table(context: Context) -> Block | None:
     scenarios = model.scenarios.values()
     rows: list[list[TextLike]] = []
     for name, parameter in model.parameters.items():
-        values = [quantity(x.parameters[name]) if name in x.parameters else None for x in scenarios]
+        values = [decimal(x.parameters[name]) if name in x.parameters else None for x in scenarios]
         rows.append([Name(name), *[parameter.meaning] * described, *values])
     for state in model.states if any(scenario.initial for scenario in scenarios) else ():
-        values = [quantity(x.initial.get(state, 0)) if x.initial else None for x in scenarios]
-        start = at_step(state, 0) if model.discrete else applied(Name(state), 0)
+        values = [decimal(x.initial.get(state, Fraction(0))) if x.initial else None for x in scenarios]
+        start = applied(Name(state), 0)
         rows.append([start, *[say("model.initial")] * described, *values])
     header = [say("model.symbol"), *[say("model.meaning")] * described, *map(Code, model.scenarios)]
     caption = say("model.caption-values" if scenarios else "model.caption")

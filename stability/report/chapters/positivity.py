@@ -9,6 +9,7 @@ from stability.notation.tree import Name
 from stability.report.chapters.balance import change_of
 from stability.report.chapters.context import Context
 from stability.report.chapters.model import warnings
+from stability.report.chapters.typography import set_apart
 from stability.report.document import Block, BlockLike, display, proof, section, table, theorem
 from stability.report.inline import Text, TextLike
 from stability.report.mathematics import Chain, Group, Math, chain, group
@@ -85,18 +86,21 @@ def bound_steps(context: Context, bounds: Sequence[Bound]) -> Iterator[BlockLike
     rows, others = [], list[Text]()
     for bound in bounds:
         if bound.change is not None and bound.rate is not None:
-            gap = tree.add([(1, formula(bound.limit, False)), (-1, printer(bound.form))])
-            ceiling = gap if bound.rate == 1 else tree.quotient([formula(bound.rate, False), gap], [])
-            sides = (change_of(context, bound.form), printer(bound.change), ceiling)
-            exact = context.system.region.is_zero(bound.change - bound.rate * bound.slack)
-            rows.append(chain(*sides, relations=("=", "=" if exact else "<=")))
+            loss = tree.quotient([formula(bound.rate, False), printer(bound.form)][bound.rate == 1 :], [])
+            ceiling = tree.add([(1, formula(bound.rate * bound.limit, False)), (-1, loss)])
+            if context.system.region.is_zero(bound.change - bound.rate * bound.slack):
+                rows.append(chain(change_of(context, bound.form), ceiling))
+            else:
+                rows.append(
+                    chain(change_of(context, bound.form), printer(bound.change), ceiling, relations=("=", "<="))
+                )
         else:
             others.append(_facet(context, bound))
     if rows:
         yield context.say("positivity.totals")
         yield display(*rows, end=",")
         yield context.say("positivity.totals-end", count=len(rows))
-    yield context.prose(*others) or None
+    yield set_apart(context.prose(*others), 8)
 
 
 def _facet(context: Context, bound: Bound) -> Text:

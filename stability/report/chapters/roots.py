@@ -54,7 +54,7 @@ def implicit(context: Context, family: Equilibrium) -> Iterator[BlockLike]:
     if (coefficients := family.polynomial) is not None:
         if style.region.sign(coefficients[0]) == NEGATIVE:
             coefficients = tuple(-value for value in coefficients)
-        letter, degree = context.letters("A", "B", "C", "G", "U", "W")[0], len(coefficients) - 1
+        letter, degree = context.letters("A", "B", "C", "G")[0], len(coefficients) - 1
         names: list[Node] = [Name(f"{letter}_{degree - k}") for k in range(degree + 1)]
         written = [(name, node) for name, x in zip(names, coefficients) if (node := context.short(x, style))]
         yield say("roots.polynomial", unknown=free, degree=degree)

@@ -1,8 +1,9 @@
 """Why a quantity of a stability test is positive, or when."""
 
-from stability.algebra.conditions import Relation
+from stability.algebra.conditions import NEGATIVE, Relation
 from stability.algebra.decide import Proof
-from stability.analysis.linear import Block, Test
+from stability.algebra.rational import Rat
+from stability.analysis.linear import Block, Test, apart
 from stability.analysis.local import Local
 from stability.analysis.style import Style
 from stability.notation import Node, tree
@@ -12,7 +13,7 @@ from stability.report.inline import Text
 from stability.report.mathematics import with_marks
 
 _METHODS = ("terms", "assumed", "substitution", "means", "cases", "solver")
-_SHORT_VALUE, _SHORT_CONDITION = 16, 16
+_SHORT_VALUE, _SHORT_CONDITION, _GLANCE = 16, 16, 1_000_000
 
 
 def certificate(context: Context, proof: Proof) -> Text:
@@ -50,15 +51,15 @@ class Signs:
             return say("sign.cooperative")
         if value is None:
             return say("sign.too-large")
-        if self.local.region.is_zero(value):
+        if apart(lambda: self.local.region.is_zero(value), _GLANCE):
             return say("sign.zero")
         invading = self.local.is_invading(block)
         proof = test.proof if invading or test in self.open else test.proof_within(self.local.region)
         if proof:
-            return say("sign.because", holds=say(holds), reason=self._why(proof))
+            return self._why(proof, holds)
         if invading and not self.local.resisted:
             return say("sign.because", holds=say(holds), reason=say("sign.no-invasion"))
-        if self.local.region.sign(value) == {-1}:
+        if self.is_negative(value):
             return say("sign.never", holds=say(holds))
         if (condition := self.condition(Relation(value))) is not None:
             return say("sign.when", holds=say(holds), condition=condition)
@@ -66,23 +67,45 @@ class Signs:
             return say("sign.threshold", holds=say(holds), condition=self.resistance)
         return say("sign.required", terms=value.size)
 
+    def is_negative(self, value: Rat) -> bool:
+        return apart(lambda: self.local.region.sign(value), _GLANCE) == NEGATIVE
+
     @property
     def resistance(self) -> Node:
         """That every invasion number is below 1."""
         numbers = self.context.derivation.invasion_numbers(self.local.equilibrium)
         return self.context.derivation.style.joined("and", [Compare((Name(x.name), tree.ONE), ("<",)) for x in numbers])
 
-    def _why(self, proof: Proof) -> Text:
+    def _why(self, proof: Proof, holds: str) -> Text:
         """The reason that a reader can see in the printed formula, where there is one."""
-        context, value = self.context, proof.relation.value
-        shown = context.short(value, self.style)
-        model = context.model
-        positive = model.domain != "real" and all(x.sign == "positive" for x in model.parameters.values())
-        if shown is not None and positive and not any(map(_may_be_negative, tree.walk(shown))):
-            return context.say("sign.evident")
+        context, say = self.context, self.context.say
+        shown = context.short(proof.relation.value, self.style)
+        if shown is not None and is_evident(context, shown):
+            if holds in ("sign.above-minus-one", "sign.below-one") and tree.size(shown) <= 8:
+                # The table shows the eigenvalue, and not its distance from the bound.
+                return say("sign.since", holds=say(holds), condition=Compare((self.at_rest(shown), tree.ZERO), (">",)))
+            if holds in ("sign.positive", "sign.negative", "sign.numerator"):
+                single = not any(isinstance(part, Sum) for part in tree.walk(shown))
+                return say(holds) if single else say("sign.because", holds=say(holds), reason=say("sign.evident"))
         if shown is not None and (condition := self.condition(proof.relation, 3)) is not None:
-            return context.say("sign.since", condition=condition)
-        return certificate(context, proof)
+            return say("sign.since", holds=say(holds), condition=condition)
+        return say("sign.because", holds=say(holds), reason=certificate(context, proof))
+
+
+def is_evident(context: Context, node: Node) -> bool:
+    """Whether a formula is built from positive quantities without any subtraction."""
+    model = context.model
+    positive = all(x.sign == "positive" for x in model.parameters.values())
+    signed = set(tree.names(node)) - set(model.parameters) if model.domain == "real" else None
+    coefficients = {
+        name for family in context.derivation.families for name in family.named if name not in context.renaming
+    }
+    return (
+        positive
+        and not signed
+        and coefficients.isdisjoint(tree.names(node))
+        and not any(map(_may_be_negative, tree.walk(node)))
+    )
 
 
 def _may_be_negative(node: Node) -> bool:

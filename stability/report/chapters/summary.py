@@ -63,6 +63,8 @@ def _equilibria(context: Context, findings: Sequence[Finding]) -> Iterator[Block
         place = Reference(context.label("endemic" if family.kind == "endemic" else "equilibria"))
         exists = context.formulas.exists_when(family)
         stable = say("summary.when-exists") if finding.condition == tree.TRUE and exists != tree.TRUE else None
+        if finding.by_names and finding.condition is not None:
+            stable = say("summary.partly" if finding.doubtful else "summary.see-theorem")
         return [
             context.symbol(family),
             _description(context, finding),

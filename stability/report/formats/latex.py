@@ -169,10 +169,12 @@ class _Writer:
         if not numbered and len(table.rows) <= 10 and "p{" not in columns or room < self.layout.room:
             # Inside a list, a long table would ignore the margin.
             caption = rf"\refstepcounter{{table}}{self._label(table)}\tablename~\thetable: {self.text(table.caption)}"
-            opening = [r"\begin{center}", *[caption + r"\par\nopagebreak\smallskip"] * numbered]
+            # A table without a number stays with the sentence that leads to it.
+            lead = "" if numbered else r"\nopagebreak\csname @beginparpenalty\endcsname=10000 "
+            opening = [rf"{{{lead}\begin{{center}}", *[caption + r"\par\nopagebreak\smallskip"] * numbered]
             if len(table.rows) <= 25:
                 return "\n".join(
-                    [*opening, rf"\begin{{tabular}}{{{columns}}}", head, *body, r"\end{tabular}\end{center}"]
+                    [*opening, rf"\begin{{tabular}}{{{columns}}}", head, *body, r"\end{tabular}\end{center}}"]
                 )
         # No page ends within a row of either end of the table, or anywhere in a short one.
         count = len(table.rows)
