@@ -54,13 +54,14 @@ class Printer:
         """The shorter of the factored form and, for a sum over one monomial, the form term by term."""
         if value.is_constant:
             return tree.number(value.leading)
-        factored = attempt(lambda: self.factored(value), 5_000_000) or self._fraction(value)
+        factored = attempt(lambda: self.factored(value), 5_000_000) or self.expanded(value)
         if value.denominator.size == 1 and 1 < value.size <= 12:
             spread = self.termwise(value)
             return spread if tree.size(spread) < tree.size(factored) else factored
         return factored
 
-    def _fraction(self, value: Rat) -> Node:
+    def expanded(self, value: Rat) -> Node:
+        """Numerator and denominator term by term: long, but quick to write."""
         below = [] if value.is_polynomial else [self.termwise(value.denominator)]
         return tree.quotient([self.termwise(value.numerator)], below)
 

@@ -15,7 +15,7 @@ from stability.analysis.style import Style
 from stability.notation import tree
 from stability.notation.tree import Call, Compare, Name, Node
 
-_LONGEST = 400
+_LONGEST, _READABLE = 400, 20
 
 
 @dataclass(frozen=True)
@@ -78,7 +78,7 @@ class Formulas:
         exists = (
             TRUE
             if family.is_continuum and family.exists is None and family.kind != "endemic" and self._always(family)
-            else family.exists
+            else self.derivation.exists_when(family)
         )
         return None if exists is None else self.derivation.style_at(family).condition(exists)
 
@@ -135,7 +135,8 @@ class Formulas:
                 return None
             letter = "abcdefgh"[number % 8]
             names = [derivation.system.fresh(f"{letter}{place}_{k}") for k in range(1, factor.degree + 1)]
-            definitions |= {name: style.printer(value) for name, value in zip(names, factor.coefficients[1:])}
+            for name, value in zip(names, factor.coefficients[1:]):
+                definitions[name] = style.printer(value) if value.size <= _READABLE else style.printer.expanded(value)
             symbolic = factor.time.requirements([Rat.of(1), *map(Rat.symbol, names)])
             unproved = {
                 (x.requirement.kind, x.requirement.index) for y, x in linearised.open_tests or () if y is factor

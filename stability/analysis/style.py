@@ -29,7 +29,7 @@ from stability.notation import tree
 from stability.notation.tree import Call, Compare, Logic, Name, Node, Power, Sum
 from stability.notation.tree import Number as Digits
 
-_TIDY_TERMS, _IN_R0_TERMS, _WORK = 40, 120, 3_000_000
+_SMALL, _TIDY_TERMS, _IN_R0_TERMS, _WORK = 12, 28, 120, 3_000_000
 _SYMBOLS = {signs: symbol for symbol, signs in OPERATORS.items()}
 
 
@@ -119,12 +119,10 @@ class Style:
         return length(node := self.printer(form)), node
 
     def _forms(self, value: Rat, thresholds: bool) -> Iterator[Rat]:
-        if thresholds and value.size <= _IN_R0_TERMS:
-            for form in self._in_numbers(value):
-                yield self.tidy(form)
-                yield form
-        yield self.tidy(value)
-        yield value
+        traded = list(self._in_numbers(value)) if thresholds and value.size <= _IN_R0_TERMS else []
+        for form in _promising([*traded, value]) if value.size > _SMALL else [*traded, value]:
+            yield self.tidy(form)
+            yield form
 
     def _in_numbers(self, value: Rat) -> Iterator[Rat]:
         """The value with a transmission rate traded for a named number, where that leaves fewer terms."""
@@ -134,7 +132,7 @@ class Style:
                     try:
                         traded = value.subs(change)
                         yield from [traded] if traded.size <= 2 * value.size else []
-                        if value.uses(self._sums) and value.size <= _TIDY_TERMS:
+                        if value.uses(self._sums) and value.size <= _SMALL:
                             yield value.subs(self._sums).subs({x: y.subs(self._sums) for x, y in change.items()})
                     except Undefined:
                         continue

@@ -14,6 +14,7 @@ from stability.algebra.convert import to_rat
 from stability.algebra.decide import find, witness
 from stability.algebra.rational import ONE, Rat, total
 from stability.algebra.region import Region
+from stability.algebra.solutions import Solution
 from stability.analysis.equilibria import within
 from stability.analysis.linear import apart
 from stability.analysis.local import Local
@@ -38,6 +39,12 @@ def jacobian_in_definitions(system: System) -> list[list[Rat]]:
             slopes[name] = gradient(to_rat(node, still))
     abbreviating = {state: system.change[state] - system.plain_change[state] for state in system.states}
     return [gradient(to_rat(node, still) + abbreviating[state]) for state, node in model.equations.items()]
+
+
+def own_rate(system: System, state: str) -> Rat:
+    """The part of a diagonal entry of the Jacobian that comes from the terms linear in the state alone."""
+    slopes = (system.value(term.signed).diff(state) for term in system.terms[state])
+    return total(slope for slope in slopes if not slope.uses(system.states))
 
 
 def multiplied(factors: Sequence[Sequence[Rat]]) -> list[Rat]:
@@ -102,6 +109,11 @@ def _with_eigenvalues(local: Local, point: dict[str, Fraction] | None) -> Instab
         matrix = matrices.mapped(local.jacobian, lambda entry: entry.subs(values))
     except Undefined:
         return None
-    roots = map(complex, spectrum.exact_eigenvalues(matrix)) if matrices.is_numeric(matrix) else ()
+    if any(entry.symbols for row in matrix for entry in row):
+        return Instability(point, ())
+    if matrices.is_numeric(matrix):
+        roots = map(complex, spectrum.exact_eigenvalues(matrix))
+    else:
+        roots = map(complex, spectrum.approximate_eigenvalues([[*map(Solution({}).enclose, row)] for row in matrix]))
     size = abs if local.system.time.discrete else lambda value: value.real
     return Instability(point, tuple(sorted(roots, key=lambda value: (-size(value), -value.imag))))

@@ -31,6 +31,8 @@ def _name(name: str) -> str:
 def _value(value: Value) -> str:
     number = complex(value.number)
     real, size = (f"{part + 0.0:.{value.digits}g}" for part in (number.real, abs(number.imag)))
+    if number.imag and not number.real:
+        return "-" * (number.imag < 0) + f"{size}i"
     return f"{real} {'-' if number.imag < 0 else '+'} {size}i" if number.imag else real
 
 

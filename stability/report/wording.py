@@ -1,6 +1,6 @@
 """Small pieces that sentences are made of: numbers, lists of values, and runs of sentences."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 
 from stability.claims import PRINTED
@@ -59,6 +59,12 @@ def separated(parts: Iterable[TextLike], separator: str = " ") -> Text:
 def listed(parts: Iterable[TextLike], phrases: Phrases) -> Text:
     """A list that holds numbers. A decimal comma would run into commas between them."""
     return separated(parts, "; " if phrases.word("format.decimal") == "," else ", ")
+
+
+def spectrum(values: Sequence[complex], phrases: Phrases) -> Text:
+    """The eigenvalues of a real matrix, with each conjugate pair written once."""
+    upper = (value for value in values if value.imag >= 0)
+    return listed(([x.real, " ± ", complex(0, x.imag)] if x.imag else x.real for x in upper), phrases)
 
 
 def assignments(point: Mapping[str, Quantity], phrases: Phrases, digits: int = 4) -> Text:

@@ -20,10 +20,10 @@ from stability.report.chapters.roots import omitted
 from stability.report.chapters.signs import Signs
 from stability.report.document import BlockLike, display, table
 from stability.report.inline import Text, TextLike
-from stability.report.mathematics import IDENTITY, Applied, Math, Row, applied, chain, group, marked
+from stability.report.mathematics import Applied, Math, Row, applied, chain, characteristic, group, marked
 from stability.report.worked import jury_rows, polynomial, routh_rows
 
-_IN_PLACE, _LARGEST_ARRAY, _LARGEST_NAMED = 14, 4, 8
+_IN_PLACE, _LARGEST_ARRAY, _LARGEST_NAMED, _WHOLE = 14, 4, 8, 70
 _PLAIN = Printer()
 
 
@@ -120,11 +120,17 @@ class Characteristic:
         named = [part.symbol for part in self.parts if not self._in_place(part)]
         front: Math = tree.quotient(written, [])
         front = group([front]) if isinstance(front, tree.Sum) and named else front
-        scaled = tree.quotient([Name(self.letter), IDENTITY], [])
-        left = Applied("det", (tree.add([(1, scaled), (-1, OWN["J"])]),))
         several = len(self.linear) + len(self.parts) > 1
         yield self.context.say("characteristic.factors" if several else "characteristic.single")
-        yield display(chain(left, Row((*([front] if written else []), *named))), end=".")
+        if not self._is_irreducible:
+            yield display(
+                chain(characteristic(self.letter, OWN["J"]), Row((*([front] if written else []), *named))), end="."
+            )
+
+    @property
+    def _is_irreducible(self) -> bool:
+        """Then the polynomial and its one named factor share a display."""
+        return not self.linear and len(self.parts) == 1 and bool(self.parts[0].names)
 
     def _eigenvalues(self) -> Iterator[BlockLike]:
         say, discrete = self.context.say, self.context.model.discrete
@@ -151,18 +157,17 @@ class Characteristic:
             yield say("characteristic.routh-of", polynomial=polynomial(nodes, self.letter))
             yield self._array(part, [[nodes[0], nodes[2]], [nodes[1]], [nodes[2]]])
             return
-        yield say("characteristic.block", states=states)
-        yield self._defined(part.symbol, part.names, factor.coefficients[1:])
+        yield None if self._is_irreducible else say("characteristic.block", states=states)
+        left = [part.symbol, *[characteristic(self.letter, OWN["J"])] * self._is_irreducible]
+        yield self._defined(left, part.names, factor.coefficients[1:])
         yield self._jury(part, factor) if self.context.model.discrete else self._routh(part, factor)
 
-    def _defined(self, symbol: Math, names: Sequence[str], values: Sequence[Rat]) -> Iterator[BlockLike]:
+    def _defined(self, left: Sequence[Math], names: Sequence[str], values: Sequence[Rat]) -> Iterator[BlockLike]:
         written = {name: node for name, value in zip(names, values) if (node := self.short(value))}
         if len(written) < len(names):
             # A reader cannot follow the test by hand in any case, so only the short ones are worth their room.
             written = {name: node for name, node in written.items() if tree.size(node) <= 3 * _IN_PLACE}
-        yield display(
-            chain(symbol, polynomial([tree.ONE, *map(Name, names)], self.letter)), end="," if written else "."
-        )
+        yield display(chain(*left, polynomial([tree.ONE, *map(Name, names)], self.letter)), end="," if written else ".")
         if written:
             yield [self.context.say("format.where"), self.context.condensed([(Name(x), y) for x, y in written.items()])]
         if long := [(Name(name), value.size) for name, value in zip(names, values) if name not in written]:
@@ -238,13 +243,16 @@ class Characteristic:
         if len(factors) < 2 or not 2 < degree == sum(factor.degree for factor in factors) <= _LARGEST_ARRAY:
             return
         whole = apart(lambda: multiplied([factor.coefficients for factor in factors]), 1_000_000)
-        if whole is None or not all(map(self.short, whole)) or self.local.equilibrium.is_continuum:
+        if whole is None or self.local.equilibrium.is_continuum or sum(value.size for value in whole) > _WHOLE:
+            return
+        written = [node for value in whole[1:] if (node := self.short(value))]
+        if len(written) < degree or sum(map(tree.size, written)) > _WHOLE * (1 + self.context.teaching):
             return
         names = self._names(sum(bool(part.names) for part in self.parts), degree)
         generic = [ONE, *map(Rat.symbol, names)]
         yield say("characteristic.whole")
         yield display(polynomial([tree.ONE, *map(Name, names)], self.letter), end=",")
-        yield [say("format.where"), equations({x: self.short(y) or tree.ZERO for x, y in zip(names, whole[1:])})]
+        yield [say("format.where"), equations(dict(zip(names, written)))]
         if self.context.model.discrete:
             yield [say("characteristic.jury"), _generic_jury(generic, self.context), say("characteristic.whole-agrees")]
             return
@@ -253,7 +261,11 @@ class Characteristic:
         values = apart(lambda: routh_array(whole), 1_000_000)
         if values and not any(row.special for row in values):
             pairs = [(row[0], self.short(value.entries[0])) for row, value in zip(rows[2:-1], values[2:])]
-            shown = [(left, right) for left, right in pairs if right is not None and tree.size(right) <= 45]
+            shown = [
+                (left, right)
+                for left, right in pairs
+                if right is not None and tree.size(right) <= 30 * (1 + self.context.teaching)
+            ]
             yield [say("characteristic.written-out"), equations(shown)] if shown else None
         yield say("characteristic.whole-agrees")
 

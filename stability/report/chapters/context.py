@@ -43,7 +43,7 @@ class Context:
         self.phrases, self.detail, self.bibliography, self.prefix = phrases, detail, bibliography, prefix
         self.brief, self.teaching = detail == "brief", detail == "teaching"
         self.formulas = Formulas(derivation)
-        self._taught: set[str] = set()
+        self._said: set[str] = set()
 
     def say(self, key: str, /, **values: TextLike) -> Text:
         """A sentence, in its wording for maps where there is one. The report's own symbols need not be passed."""
@@ -64,11 +64,16 @@ class Context:
     def names(self, names: Iterable[str]) -> Text:
         return symbols(names, self.phrases)
 
+    def is_first(self, key: str) -> bool:
+        """For what needs saying only once."""
+        first = key not in self._said
+        self._said.add(key)
+        return first
+
     def lesson(self, kind: str, key: str, source: str = "", **values: TextLike) -> Block | None:
         """For teaching, a definition or theorem before its first use."""
-        if not self.teaching or key in self._taught:
+        if not self.teaching or not self.is_first(key):
             return None
-        self._taught.add(key)
         title = separated([self.say(f"lesson.{key}.title"), self.cite(source) if source else None])
         return statement(kind, self.say(f"lesson.{key}.text", **values), title=title)
 
@@ -120,12 +125,12 @@ class Context:
         return node if tree.size(node) <= 90 * room else None
 
     @cached_property
-    def _shorthands(self) -> Shorthands:
+    def shorthands(self) -> Shorthands:
         return Shorthands(self.letters("U", "W", "Z", "Y")[0])
 
     def condensed(self, rows: Sequence[tuple[Math, Node]]) -> BlockLike:
         """As `equations`, with names for the long sums that several rows share."""
-        nodes, named = self._shorthands.condensed([node for _, node in rows])
+        nodes, named = self.shorthands.condensed([node for _, node in rows])
         shown = equations(zip((left for left, _ in rows), nodes), end="," if named else ".")
         return [shown, *([self.say("equilibria.with"), equations(named)] if named else [])]
 

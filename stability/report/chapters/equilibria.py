@@ -24,7 +24,7 @@ def disease_free_chapter(context: Context) -> Block:
     opening = context.prose(
         "equilibria.rest",
         context.say("equilibria.healthy", zero=_vanishing(infected)) if infected else None,
-        None if context.model.domain == "real" or infected else "equilibria.cases",
+        "equilibria.branching" if context.model.domain == "real" else None if infected else "equilibria.cases",
     )
     families = [family for family in context.derivation.families if family.kind != "endemic"]
     title = context.say("equilibria.title-disease-free", count=len(families)) if infected else None
@@ -64,6 +64,7 @@ def _families(context: Context, families: list[Equilibrium], found: Equilibria, 
     special = any(family.special for family in found.families)
     settled = all(family.steps or family.equations or family.point for family in families)
     closing = "unfinished" if not found.complete else f"none.{kind}" if not families else "all" if settled else None
+    closing = "all-rim" if closing == "all" and len(found.generic) > len(families) else closing
     closing = "all-generic" if closing == "all" and special else closing
     generic = closing and f"equilibria.{closing}"
     yield context.prose(generic, "equilibria.special" if special else None) or None
@@ -94,9 +95,8 @@ def _working(context: Context, family: Equilibrium) -> BlockLike:
     if not family.steps or len(family.steps) > _MOST_STEPS:
         return None
     steps = [_step(context, family, step) for step in family.steps]
-    return proof(
-        context.say("equilibria.cancel"), items(steps, ordered=True), title=context.say("equilibria.elimination")
-    )
+    opening = context.prose("equilibria.steps", "equilibria.cancel" if context.is_first("cancel") else None)
+    return proof(opening, items(steps, ordered=True), title=context.say("equilibria.elimination"))
 
 
 def _step(context: Context, family: Equilibrium, step: Step) -> BlockLike:

@@ -7,19 +7,20 @@ from dataclasses import dataclass
 
 from stability.algebra.conditions import FALSE, NULL, POSITIVE, TRUE, relations
 from stability.analysis.equilibria import Equilibrium
+from stability.analysis.local import Local
 from stability.analysis.working import Instability, instability
 from stability.notation import Node, tree
 from stability.notation.tree import Compare, Name
 from stability.report.chapters import jacobian, reproduction
 from stability.report.chapters.characteristic import Characteristic
-from stability.report.chapters.context import MOST_STATES_IN_A_MATRIX, OWN, Context
+from stability.report.chapters.context import MOST_STATES_IN_A_MATRIX, OWN, Context, equations
 from stability.report.chapters.equilibria import MOST_FAMILIES_WORKED
 from stability.report.chapters.signs import Signs
 from stability.report.chapters.typography import set_apart
 from stability.report.document import Block, BlockLike, blocks, display, items, proof, section, theorem
 from stability.report.inline import Reference, Text
 from stability.report.mathematics import applied, chain, marked, matrix
-from stability.report.wording import assignments, listed
+from stability.report.wording import assignments, spectrum
 
 _SHORT_CONDITION, _SHORT_EXISTENCE = 45, 12
 
@@ -34,6 +35,7 @@ class Finding:
     blocks: tuple[Block, ...]
     by_names: bool = False  # the condition uses names that only this chapter defines
     doubtful: bool = False  # it may be that the condition is always met
+    oscillates: bool = False  # a complex pair is known to leave the region of stability
 
 
 def chapter(context: Context) -> tuple[Block | None, list[Finding]]:
@@ -59,8 +61,10 @@ def _finding(context: Context, family: Equilibrium) -> Finding:
     condition, by_names = _condition(context, polynomial)
     worked = not context.brief and len(context.derivation.families) <= MOST_FAMILIES_WORKED
     parts: list[BlockLike] = []
+    earlier = _same_chart(context, local)
     if worked or by_names:
-        parts += [blocks(_substitution(context, signs)), blocks(polynomial.blocks())]
+        opening = earlier and context.say("local.as-before", E=symbol, other=context.symbol(earlier))
+        parts += [blocks(opening or _substitution(context, signs)), blocks(polynomial.blocks())]
     parts.append(blocks(_invasion(context, signs)))
     label = context.label(f"stability-{context.derivation.place(family)}") if condition is not None else ""
     if condition is None:
@@ -70,14 +74,34 @@ def _finding(context: Context, family: Equilibrium) -> Finding:
     conditional = condition not in (None, tree.TRUE, tree.FALSE) and bool(local.open_tests)
     example = instability(local) if conditional else None
     doubtful = conditional and by_names and example is None
+    own = example and not _is_shared(context, local)
+    oscillates = bool(own and example and example.eigenvalues and example.eigenvalues[0].imag)
     if example:
         parts.append(blocks(_loss(context, polynomial, example)))
     elif doubtful:
         unproved = (polynomial.relation(*pair, POSITIVE, ">") for pair in local.open_tests or ())
         parts.append(context.say("local.no-witness", conditions=context.phrases.join(unproved)))
-    if worked and (whole := blocks(polynomial.whole())):
+    if worked and not earlier and (whole := blocks(polynomial.whole())):
         parts.append(proof(whole, title=context.say("characteristic.whole-title")))
-    return Finding(family, condition, label, blocks(*parts), by_names, doubtful)
+    return Finding(family, condition, label, blocks(*parts), by_names, doubtful, oscillates)
+
+
+def _neighbours(context: Context, local: Local) -> list[Equilibrium]:
+    """The families that the equilibrium's own coordinates describe: all with the same states zero."""
+    families = context.derivation.families
+    return [family for family in families if family.face == local.equilibrium.face] if local.coordinates else []
+
+
+def _is_shared(context: Context, local: Local) -> bool:
+    """Whether a point of the region may belong to a neighbour, because the roots were not told apart."""
+    return len(_neighbours(context, local)) > 1 and not local.off_fold
+
+
+def _same_chart(context: Context, local: Local) -> Equilibrium | None:
+    """An earlier family whose Jacobian is the same formula."""
+    first = next(iter(_neighbours(context, local)), local.equilibrium)
+    other = None if first is local.equilibrium else context.derivation.local(first)
+    return first if other and other.coordinates and other.values == local.values else None
 
 
 def _substitution(context: Context, signs: Signs) -> Iterator[BlockLike]:
@@ -95,8 +119,10 @@ def _substitution(context: Context, signs: Signs) -> Iterator[BlockLike]:
     rows = [[context.short(entry, signs.style) for entry in row] for row in local.jacobian]
     if all(all(row) for row in rows):
         yield say("local.jacobian-then" if local.coordinates else "local.jacobian", E=symbol)
-        shown = matrix([[signs.at_rest(entry) for entry in row if entry] for row in rows], letter="j")
-        yield display(chain(applied(OWN["J"], symbol), shown), end=".")
+        entries, named = context.shorthands.condensed([signs.at_rest(x) for row in rows for x in row if x])
+        shown = matrix([entries[start : start + len(rows)] for start in range(0, len(entries), len(rows))], letter="j")
+        yield display(chain(applied(OWN["J"], symbol), shown), end="," if named else ".")
+        yield [say("equilibria.with"), equations(named)] if named else None
     else:
         yield say("local.jacobian-long", E=symbol)
 
@@ -177,9 +203,14 @@ def _loss(context: Context, polynomial: Characteristic, found: Instability) -> I
     if lines and not context.brief:
         yield say("local.boundaries", source=context.cite("kuznetsov"))
         yield items(dict.fromkeys(lines))
-    mark, states = polynomial.signs.mark, context.model.states
+    shared = _is_shared(context, local)
+    mark, states = "" if shared else polynomial.signs.mark, context.model.states
     point = {marked(x, mark).name if x in states and mark else x: value for x, value in found.point.items()}
     yield context.prose(
-        say("local.witness", point=assignments(point, context.phrases), E=context.symbol(local.equilibrium)),
-        say("evidence.eigenvalues", values=listed(found.eigenvalues, context.phrases)) if found.eigenvalues else None,
+        say(
+            "local.witness" + "-unnamed" * shared,
+            point=assignments(point, context.phrases),
+            E=context.symbol(local.equilibrium),
+        ),
+        say("evidence.eigenvalues", values=spectrum(found.eigenvalues, context.phrases)) if found.eigenvalues else None,
     )

@@ -19,7 +19,9 @@ _RELATIONS = {"nonnegative": ">=", "negative": "<", "nonpositive": "<="}
 def chapter(context: Context, notes: Sequence[str] = ()) -> Block:
     say = context.say
     remarks = [notice("note", say("model.note"), note) for note in notes]
-    parts = [system(context), _conventions(context), parameter_table(context), remarks, _abbreviations(context)]
+    parts: list[BlockLike] = [system(context), _conventions(context), parameter_table(context), remarks]
+    # The model in proportions has abbreviations of its own.
+    parts.append(None if context.derivation.proportions else _abbreviations(context))
     return section(say("model.title"), parts, label=context.label("model"))
 
 

@@ -1,5 +1,6 @@
 """The split into new infections and transitions, the next-generation matrix, and R0."""
 
+from collections import Counter
 from collections.abc import Iterator
 
 from stability.algebra import matrices
@@ -57,7 +58,7 @@ def _split(context: Context) -> Iterator[BlockLike]:
     for state in context.model.infected:
         roles: dict[str, list[tuple[int, Node]]] = {}
         for term in sorted(context.system.terms[state], key=lambda term: not term.is_new):
-            roles.setdefault(term.role, []).append((term.sign, term.node))
+            roles.setdefault(term.role, []).append((term.sign, _with_powers(term.node)))
         for place, (role, terms) in enumerate(roles.items()):
             kind = say("r0.new" if role in ("contact", "declared") else "r0.transition")
             rows.append([None if place else Name(state), tree.add(terms), kind, say(f"r0.role.{role}")])
@@ -66,6 +67,12 @@ def _split(context: Context) -> Iterator[BlockLike]:
         yield say("r0.split", table=Reference(label))
         header = [say(f"r0.column.{key}") for key in ("equation", "term", "kind", "reason")]
         yield table(header, rows, caption=say("r0.caption"), label=label)
+
+
+def _with_powers(node: Node) -> Node:
+    """Multiplying out can leave I*I."""
+    counts = Counter(tree.powered_factors(node))
+    return tree.multiply((side, x if n == 1 else Power((x, tree.number(n)))) for (side, x), n in counts.items())
 
 
 def _matrices(context: Context, found: Reproduction) -> Iterator[BlockLike]:
@@ -129,12 +136,22 @@ def _value(context: Context, found: Reproduction) -> Iterator[BlockLike]:
             yield number_blocks(context, named, style)
 
 
+def is_outbreak_threshold(context: Context) -> bool:
+    """Whether R0 decides the first growth of infection, at a state that is one of a continuum."""
+    found = context.derivation.reproduction
+    return bool(found and found.reference.choice == "wholly-susceptible" and found.generation.is_threshold)
+
+
 def _hypotheses(context: Context) -> Iterator[BlockLike]:
-    say, hypotheses = context.say, context.derivation.hypotheses
+    say, hypotheses, in_continuum = context.say, context.derivation.hypotheses, is_outbreak_threshold(context)
 
     def line(hypothesis: Hypothesis) -> Text:
-        needs = [context.derivation.style.condition(x) for x in hypothesis.needs if x.value.size <= 12]
+        needs = [
+            context.derivation.style.condition(x) for x in hypothesis.needs if x.value.symbols and x.value.size <= 12
+        ]
         status = {True: "holds", False: "fails", None: "open"}[hypothesis.holds]
+        if in_continuum and hypothesis.name == "stable-without-disease" and hypothesis.holds is False:
+            status = "continuum"
         listed = needs and len(needs) == len(hypothesis.needs) <= 4
         needed = say("r0.needs", conditions=context.phrases.join(dict.fromkeys(needs))) if listed else None
         return context.prose(f"r0.hypothesis.{hypothesis.name}", f"r0.status.{status}", needed)
@@ -143,4 +160,5 @@ def _hypotheses(context: Context) -> Iterator[BlockLike]:
     if not context.brief:
         yield say("r0.hypotheses")
         yield items(map(line, hypotheses), ordered=True)
-    yield say("r0.threshold" if all(x.holds for x in hypotheses) else "r0.no-threshold", R0=context.r0)
+    closing = "threshold" if all(x.holds for x in hypotheses) else "outbreak" if in_continuum else "no-threshold"
+    yield say(f"r0.{closing}", R0=context.r0)

@@ -6,7 +6,7 @@ from stability.analysis.scenario import Point, ScenarioAnalysis
 from stability.report.chapters.context import Context
 from stability.report.document import Block, BlockLike, section, table
 from stability.report.inline import Code, TextLike
-from stability.report.wording import assignments, equals, listed
+from stability.report.wording import assignments, equals, listed, spectrum
 
 _DIGITS, _MOST_VALUES = 5, 24
 
@@ -43,6 +43,7 @@ def _row(context: Context, point: Point) -> list[TextLike]:
     shown = dict(list(coordinates.items())[:_MOST_VALUES])
     rest = "scenarios.cut" if len(shown) < len(coordinates) else "scenarios.zeros"
     place = [assignments(shown, phrases, _DIGITS), say(rest) if len(shown) < len(point.coordinates) else None]
-    eigenvalues = [*point.eigenvalues[:_MOST_VALUES], *["…"] * (len(point.eigenvalues) > _MOST_VALUES)]
+    eigenvalues = [spectrum(point.eigenvalues[:_MOST_VALUES], phrases)]
+    eigenvalues += [say("scenarios.cut")] * (len(point.eigenvalues) > _MOST_VALUES)
     kind = say(f"scenarios.type.{point.type.replace(' ', '-')}")
     return [say(f"kind.{point.kind}"), listed(place, phrases), listed(eigenvalues, phrases), kind]

@@ -6,13 +6,14 @@ from stability.analysis.formulas import needed
 from stability.check.verdict import Verdict
 from stability.notation import Node, tree
 from stability.notation.tree import Name
-from stability.report.chapters import audit, bifurcation, global_stability
+from stability.report.chapters import audit, bifurcation, global_stability, reproduction
 from stability.report.chapters.context import Context, equations
 from stability.report.chapters.local_stability import Finding
 from stability.report.document import Block, BlockLike, items, section, table
 from stability.report.inline import Reference, Text, TextLike
+from stability.report.mathematics import ABOVE, group
 
-_SHORT_CONDITION, _SHORT_R0 = 24, 120
+_SHORT_CONDITION, _SHORT_R0, _SHORT_POINT = 24, 120, 8
 
 
 def chapter(context: Context, original: Context, findings: Sequence[Finding], verdicts: Sequence[Verdict]) -> Block:
@@ -21,7 +22,7 @@ def chapter(context: Context, original: Context, findings: Sequence[Finding], ve
     scaled = (
         None if original is context else say("summary.proportions", section=Reference(original.label("proportions")))
     )
-    remarks = list(filter(None, _remarks(context, original, verdicts)))
+    remarks = list(filter(None, _remarks(context, original, findings, verdicts)))
     return section(say("summary.title"), scaled, _r0(context), _equilibria(context, findings), items(remarks))
 
 
@@ -51,12 +52,15 @@ def _equilibria(context: Context, findings: Sequence[Finding]) -> Iterator[Block
         yield say("summary.no-equilibria" if complete else "equilibria.unfinished")
         return
 
+    own = {name for finding in findings for name in finding.family.named}
+
     def cell(node: Node | None, elsewhere: Text) -> TextLike:
         if node is None:
             return say("summary.undecided")
         if node in (tree.TRUE, tree.FALSE):
             return say("format.true" if node == tree.TRUE else "format.false")
-        return node if tree.size(node) <= _SHORT_CONDITION else elsewhere
+        local = any(name in own or ABOVE in name for name in tree.names(node))
+        return elsewhere if local or tree.size(node) > _SHORT_CONDITION else node
 
     def row(finding: Finding) -> list[TextLike]:
         family = finding.family
@@ -75,7 +79,13 @@ def _equilibria(context: Context, findings: Sequence[Finding]) -> Iterator[Block
 
     label = context.label("summary")
     header = [None, *(say(f"summary.column.{key}") for key in ("kind", "exists", "stable", "theorem"))]
-    yield context.prose(say("summary.table", table=Reference(label)), None if complete else "equilibria.unfinished")
+    numbers = {x.name for finding in findings for x in context.derivation.invasion_numbers(finding.family)}
+    numbers -= {named.name for named in context.derivation.style.numbers}
+    invaded = any(numbers.intersection(tree.names(x.condition)) for x in findings if x.condition and not x.by_names)
+    invasion = say("summary.invasion", section=Reference(context.label("local"))) if invaded else None
+    yield context.prose(
+        say("summary.table", table=Reference(label)), invasion, None if complete else "equilibria.unfinished"
+    )
     yield table(header, map(row, findings), align="llllc", caption=say("summary.caption"), label=label)
 
 
@@ -84,6 +94,10 @@ def _description(context: Context, finding: Finding) -> Text:
     kind = context.say(f"kind.{family.kind}")
     if family.is_continuum:
         return context.say("summary.continuum", kind=kind)
+    if family.kind == "other" and (point := context.formulas.point(family)):
+        place = Reference(context.label(f"point-{context.derivation.place(family)}"))
+        short = not family.named and sum(map(tree.size, point.values())) <= _SHORT_POINT
+        return (group(point.values()),) if short else context.say("summary.see-equation", equation=place)
     zero = [x for x in family.zero if family.kind != "disease-free" or x not in context.model.infected]
     if not zero or len(zero) > 6 or sum(x.kind == family.kind for x in context.derivation.families) < 2:
         return kind
@@ -91,16 +105,25 @@ def _description(context: Context, finding: Finding) -> Text:
     return context.say("summary.with-zero", kind=kind, zero=vanishing) if family.kind != "other" else (vanishing,)
 
 
-def _remarks(context: Context, original: Context, verdicts: Sequence[Verdict]) -> Iterator[Text | None]:
+def _remarks(
+    context: Context, original: Context, findings: Sequence[Finding], verdicts: Sequence[Verdict]
+) -> Iterator[Text | None]:
     say = context.say
 
     def at(text: Text | None, label: str) -> Text | None:
         return text and context.prose(text, say("summary.see", section=Reference(label)))
 
-    if not all(hypothesis.holds for hypothesis in context.derivation.hypotheses):
+    derivation = context.derivation
+    if context.model.infected and derivation.endemic.complete and not derivation.endemic.generic:
+        yield at(say("summary.no-endemic"), context.label("endemic"))
+    if reproduction.is_outbreak_threshold(context):
+        yield say("r0.outbreak", R0=context.r0)
+    elif not all(hypothesis.holds for hypothesis in context.derivation.hypotheses):
         yield at(say("summary.hypotheses", R0=context.r0), context.label("reproduction"))
     else:
         yield at(bifurcation.conclusion(context, briefly=True), context.label("bifurcation"))
+    for finding in findings:
+        yield say("summary.oscillation", E=context.symbol(finding.family)) if finding.oscillates else None
     yield from global_stability.conclusions(context)
     if count := len(original.derivation.warnings):
         yield at(say("summary.warnings", count=count, number=count), original.label("positivity"))

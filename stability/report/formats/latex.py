@@ -166,7 +166,9 @@ class _Writer:
         head = "\n".join([r"\toprule", *([row(table.header), r"\midrule"] if table.header else [])])
         body = [*map(row, table.rows), r"\bottomrule"]
         numbered = bool(self.layout.number(table))
-        if not numbered and len(table.rows) <= 10 and "p{" not in columns or room < self.layout.room:
+        if "p{" in columns and len(table.rows) <= 12:  # wrapped rows would run into each other
+            body[:-2] = [line if "addlinespace" in line else line + r" \addlinespace[3pt]" for line in body[:-2]]
+        if not numbered and len(table.rows) <= (5 if "p{" in columns else 10) or room < self.layout.room:
             # Inside a list, a long table would ignore the margin.
             caption = rf"\refstepcounter{{table}}{self._label(table)}\tablename~\thetable: {self.text(table.caption)}"
             # A table without a number stays with the sentence that leads to it.
