@@ -30,7 +30,7 @@ def index(region: Region, number: Number, name: str, parameter: str) -> Rat:
 def critical_forms(region: Region, number: Number, parameter: str) -> tuple[Rat, ...] | None:
     """The solutions for a parameter of "1 is an eigenvalue of the block", or None if they have no closed form.
 
-    The number can be 1 nowhere else. Solutions that never have the parameter's sign are left out.
+    The number can be 1 nowhere else. Solutions that are proved never to be admissible are left out.
     """
     through = {name: value for name, value in region.named.items() if parameter in value.symbols}
     equation = total(number.polynomial).subs(through).numerator
@@ -42,7 +42,16 @@ def critical_forms(region: Region, number: Number, parameter: str) -> tuple[Rat,
             return None
         c, b, *a = factor.coefficients(parameter)
         found += [(side * functions.sqrt(b * b - 4 * a[0] * c) - b) / (2 * a[0]) for side in (1, -1)] if a else [-c / b]
-    return tuple(value for value in found if region.sign(value) & (region.signs[parameter] | {0}))
+    return tuple(value for value in found if _may_be_admissible(region, parameter, value))
+
+
+def _may_be_admissible(region: Region, parameter: str, value: Rat) -> bool:
+    """Whether the parameter, and each abbreviation that holds it, can still have its sign."""
+    try:
+        images = {name: x.subs({parameter: value}) for name, x in region.named.items() if parameter in x.symbols}
+    except Undefined:
+        return False
+    return all(region.sign(x) & (region.signs[name] | {0}) for name, x in {parameter: value, **images}.items())
 
 
 def number_at(region: Region, number: Number, scenario: ScenarioAnalysis) -> float | None:

@@ -6,15 +6,15 @@ from stability import InputError, Model, load, to_toml
 from stability.analysis.derivation import Derivation
 from stability.numeric.plan import Run
 from stability.report.chapters.experiments import experiments
-from stability.report.document import Document, Figure, Notice, walk
+from stability.report.document import Document, Notice, walk
 from stability.report.formats import render
 from stability.report.language import Phrases
 
 DECAY = '[equations]\nx = "-k*x"\n[scenarios.a]\nparameters = { k = 1 }\ninitial = { x = 1 }\n[[runs]]\n'
 
 
-def chapters(model, runs=(), language="en", detail="full", prefix=""):
-    return tuple(experiments(Derivation(model), runs, Phrases(language), detail, prefix))
+def chapters(model, runs=(), language="en", detail="full"):
+    return tuple(experiments(Derivation(model), runs, Phrases(language), detail))
 
 
 def written(name, language="en", detail="full"):
@@ -25,6 +25,7 @@ def written(name, language="en", detail="full"):
 def test_the_migration_scenarios_carry_the_papers_numbers_in_the_same_bytes():
     text = written("measles_seir")
     assert "0.7060779" in text and "0.7038264" in text and "Observed order" in text
+    assert "0.3178" in text  # the critical vaccination rate, 1 - 1/R0, though that rate is 0
     assert text == written("measles_seir")
 
 
@@ -48,13 +49,6 @@ def test_a_failed_run_and_a_negative_state_become_notices():
 
 def test_a_model_without_scenarios_or_infection_has_no_chapter():
     assert chapters(Model({"x": "-k*x"})) == ()
-
-
-def test_a_further_model_gets_its_simulations_under_its_own_labels():
-    loaded = load("measles_seir:example")
-    found = chapters(loaded.model, loaded.runs, prefix="other-")
-    assert [block.label for block in walk(found) if isinstance(block, Figure)] == ["other-series-0"]
-    assert "other-series-0" in render(Document("", found), "latex")
 
 
 def test_runs_are_read_from_toml_and_written_back(tmp_path):

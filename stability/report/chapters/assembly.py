@@ -64,7 +64,7 @@ def report(
     found += [local, bifurcation.chapter(context), global_stability.chapter(context), scenarios.chapter(context)]
     body = (
         context.finished(summary.chapter(context, original, findings, verdicts), opening, found),
-        experiments(derivation, runs, phrases, detail),
+        context.finished(experiments(derivation, runs, phrases, detail)),
         audit.chapter(original, verdicts),
         _variants(original, variants),
         bibliography.chapter(phrases),

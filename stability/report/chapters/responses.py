@@ -20,7 +20,7 @@ from stability.report.plots.common import shown
 
 _LONGEST_FORMULA, _MOST_FORMULAS, _MOST_NAMED, _MOST_PARAMETERS = 24, 24, 30, 60
 # States times parameters: each index costs two computations of R0.
-_LARGEST_MODEL, _MOST_SCENARIOS = 900, 3
+_LARGEST_MODEL, _MOST_SCENARIOS, _MOST_IDLE = 900, 3, 4
 DASH = "–"
 
 
@@ -115,7 +115,9 @@ def _numbers(derivation: Derivation, phrases: Phrases, detail: str) -> Iterator[
         figure=Reference("index-chart"),
     )
     yield paragraph(opening, " ", strongest, [(" ", remark) for remark in _remarks(found, order, phrases)])
-    critical = {name: critical_values(derivation, variations[first], name, search=False) for name in order[:MOST_BARS]}
+    # A control that is switched off has the index 0, and the critical value that a reader most wants.
+    idle = [name for name in found if not model.scenarios[first].parameters[name]][:_MOST_IDLE]
+    critical = {x: critical_values(derivation, variations[first], x, search=False) for x in order[:MOST_BARS] + idle}
     dashes = (" ", phrases("sensitivity.dash")) if not all(x.complete for x in critical.values()) else None
     different = {name: other for name, other in others.items() if other != found}
     caption = inline(phrases("sensitivity.numbers", **words), dashes)

@@ -27,7 +27,8 @@ def grouped(runs: Sequence[Trajectory], states: Sequence[str]) -> list[list[str]
         if not groups or peaks[state] * _SIZE_RATIO < peaks[groups[-1][0]]:
             groups.append([])
         groups[-1].append(state)
-    return [[state for state in states if state in group] for group in groups]
+    ordered = ([state for state in states if state in group] for group in groups)
+    return sorted(ordered, key=lambda group: states.index(group[0]))
 
 
 def _turns(values: Sequence[float]) -> int:
