@@ -18,7 +18,16 @@ _HOMES = {
     "results": ("Analysis", "analyze"),
     "verdicts": ("Audit", "check"),
     "teaching": ("definiteness", "hurwitz", "jury", "lyapunov", "routh"),
-    "experiments": ("critical_value", "discretize", "largest_step", "plot", "sensitivity", "simulate", "sweep"),
+    "experiments": (
+        "critical_value",
+        "discretize",
+        "largest_step",
+        "plot",
+        "sensitivity",
+        "sensitivity_formulas",
+        "simulate",
+        "sweep",
+    ),
 }
 __all__ = ["claims", *(name for names in _HOMES.values() for name in names)]  # noqa: F822, PLE0604
 

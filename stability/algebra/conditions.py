@@ -82,7 +82,7 @@ def complement(condition: Condition) -> Condition:
     if not isinstance(condition, Relation):
         return (any_of if isinstance(condition, All) else all_of)(map(complement, condition.parts))
     value = condition.value
-    gaps = [] if value.is_polynomial else [Relation(value.denominator, NULL)]
+    gaps: list[Condition] = [] if value.is_polynomial else [Relation(value.denominator, NULL)]
     for atom in value.atoms:
         inner = {"sqrt": NONNEGATIVE, "log": POSITIVE, "pow": NONNEGATIVE}.get(atom.function, REAL)
         gaps += [complement(Relation(x, inner if x is atom.arguments[0] else REAL)) for x in atom.arguments]

@@ -10,6 +10,7 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import permutations
 
 from stability.algebra import functions
 from stability.algebra.budget import spend
@@ -160,7 +161,7 @@ class Eliminator:
         if split is None:
             return self._cases(branch)
         equation, factors = split
-        options, earlier = [], []
+        options, earlier = [], list[Relation]()
         for factor in factors:
             if factor.uses(branch.unknowns):
                 options.append(branch.rewritten(equation, factor).given(*earlier))
@@ -186,7 +187,9 @@ class Eliminator:
         stuck: set[str] = set()
         for stage in sorted({equation.stage for equation in branch.equations}):
             equations = [equation for equation in branch.equations if equation.stage == stage]
-            moves = (self._linear(branch, equations, stuck) or _invert(branch, equations)) or None
+            moves = (
+                self._linear(branch, equations, stuck) or _invert(branch, equations) or _cancel_atom(branch, equations)
+            )
             if (moves := moves or self.nonlinear(branch, equations)) is not None:
                 return moves
             stuck.update(name for equation in equations for name in equation.value.symbols)
@@ -216,18 +219,25 @@ class Eliminator:
         if not options:
             return None
         score, equation, unknown, slope, rest = min(options, key=lambda option: option[0])
-        if not score[0]:
+        if 0 not in branch.region.sign(slope):
             return [self.solved(branch, equation, unknown, -rest / slope)]
         generic = self.solved(branch.given(Relation(slope, NONZERO)), equation, unknown, -rest / slope)
         return [generic, branch.rewritten(equation, slope, rest)]
 
     def _score(self, branch: Branch, equation: Equation, unknown: str, slope: Rat, rest: Rat) -> tuple[int, ...]:
         """Lower is better: a pivot that cannot vanish, then a value that is sure to be positive, then a short one."""
-        pivot = branch.region.sign(slope)
-        positive = branch.base.signs[unknown] == REAL or {pivot, branch.region.sign(rest)} == {POSITIVE, NEGATIVE}
+        pivot, remainder = branch.region.sign(slope), branch.region.sign(rest)
+        positive = branch.base.signs[unknown] == REAL or {pivot, remainder} == {POSITIVE, NEGATIVE}
         foreign = branch.stages.get(unknown, equation.stage) != equation.stage
         spread = sum(_terms_in(part, branch.unknowns) for part in (slope, rest))
-        return 0 in pivot, foreign, not positive, spread, self.reluctance.get(unknown, 0), equation.value.size
+        return (
+            0 in pivot & remainder,
+            foreign,
+            not positive,
+            spread,
+            self.reluctance.get(unknown, 0),
+            equation.value.size,
+        )
 
 
 def _terms_in(polynomial: Rat, unknowns: tuple[str, ...]) -> int:
@@ -239,6 +249,17 @@ def _terms_in(polynomial: Rat, unknowns: tuple[str, ...]) -> int:
 
 def _holds(atom: Atom, branch: Branch) -> bool:
     return Rat.symbol(atom).uses(branch.unknowns)
+
+
+def _cancel_atom(branch: Branch, equations: list[Equation]) -> list[Branch] | None:
+    """Where two equations are linear in the same function of the unknowns, a combination of them is free of it."""
+    for first, second in permutations(equations, 2):
+        atoms = [[atom for atom in x.value.atoms if _holds(atom, branch)] for x in (first, second)]
+        if len(atoms[0]) == 1 and atoms[0] == atoms[1] and first.value.degree(atoms[0][0]) == 1:
+            rest, slope = first.value.coefficients(atoms[0][0])
+            if 0 not in branch.region.sign(slope):
+                return [branch.rewritten(second, second.value.subs({atoms[0][0]: -rest / slope}).numerator)]
+    return None
 
 
 def _invert(branch: Branch, equations: list[Equation]) -> list[Branch] | None:

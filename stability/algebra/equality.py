@@ -5,7 +5,7 @@ import math
 from flint import fmpz
 
 from stability.algebra import functions
-from stability.algebra.conditions import NEGATIVE, NONNEGATIVE, NULL, POSITIVE
+from stability.algebra.conditions import NEGATIVE, NONNEGATIVE, NONPOSITIVE, NULL, POSITIVE
 from stability.algebra.rational import ONE, Rat, total
 from stability.algebra.region import Region
 from stability.algebra.ring import Atom
@@ -26,9 +26,24 @@ def evidently_equal(region: Region, first: Rat, second: Rat) -> bool:
     return rooted and not first**2 - second**2 and all(region.sign(value) <= NONNEGATIVE for value in (first, second))
 
 
+def settled(region: Region, value: Rat) -> Rat:
+    """The value without the corners whose side is known, and with 0^p = 0 for p > 0."""
+    images: dict[str, Rat] = {}
+    for atom in value.atoms:
+        if atom.function in functions.PIECEWISE:
+            switch, first, second = functions.pieces(atom)
+            if (side := region.sign(switch)) <= NONNEGATIVE or side <= NONPOSITIVE:
+                images[atom] = settled(region, first if side <= NONNEGATIVE else second)
+        elif atom.function == "pow" and not atom.arguments[0] and region.sign(atom.arguments[1]) == POSITIVE:
+            images[atom] = atom.arguments[0]
+    return value.subs(images) if images else value
+
+
 def canonical(region: Region, value: Rat) -> Rat:
     """An equal value in which positive factors are taken out of roots and logarithms, and maxima are sorted."""
-    images = {atom: _atom(region, atom, [canonical(region, x) for x in atom.arguments]) for atom in value.atoms}
+    images: dict[str, Rat] = {
+        atom: _atom(region, atom, [canonical(region, x) for x in atom.arguments]) for atom in value.atoms
+    }
     return functions.split_exponents(value.subs(images)) if images else value
 
 

@@ -1,6 +1,7 @@
 """Roots, exponentials, logarithms, powers and piecewise functions, carried as atoms."""
 
 import math
+from collections.abc import Sequence
 from fractions import Fraction
 
 from flint import fmpz
@@ -30,6 +31,8 @@ def apply(function: str, *arguments: Rat) -> Rat:
             return Rat.of(root)
         if (function, value) in (("exp", 0), ("log", 1)):
             return Rat.of(1 - value)
+    if function == "log" and first.numerator == 1 and not first.is_polynomial:
+        return -apply("log", first.denominator)
     if len(first.variables) == 1 and first.atoms and first.size == 1:
         atom = first.atoms[0]
         if (function, atom.function) == ("exp", "log") and (times := first / Rat.symbol(atom)).is_constant:
@@ -128,6 +131,6 @@ def _split_base(base: Rat, exponent: Rat) -> Rat:
     return math.prod((power(Rat.of(prime), exponent) ** count for prime, count in primes), start=ONE)
 
 
-def polynomial(coefficients: list[Rat] | tuple[Rat, ...], variable: Rat) -> Rat:
+def polynomial(coefficients: Sequence[Rat], variable: Rat) -> Rat:
     """The polynomial with these coefficients, highest power first."""
     return total(coefficient * variable**degree for degree, coefficient in enumerate(reversed(coefficients)))

@@ -7,29 +7,30 @@ from stability.algebra.budget import attempt
 from stability.algebra.conditions import (
     FALSE,
     NEGATIVE,
-    NONNEGATIVE,
     NONZERO,
-    NULL,
     POSITIVE,
     REAL,
+    TRUE,
     Condition,
     Relation,
-    all_of,
     any_of,
 )
+from stability.algebra.decide import implies
+from stability.algebra.descartes import positive_root, real_root, unconfined
 from stability.algebra.elimination import Branch, Eliminator, Equation
 from stability.algebra.functions import polynomial, sqrt
 from stability.algebra.rational import Rat
 from stability.algebra.simplify import simplify
 
-_SHORT_DISCRIMINANT = 60
+_SHORT_DISCRIMINANT, _QUESTION = 60, 2_000_000
 
 
 @dataclass(frozen=True)
 class Quadratic:
     """`name` is the root (-b + side*sqrt(b^2 - 4ac))/(2a) of the equation for `unknown`.
 
-    A root that is `opaque` is too long to write out, so regions know only its sign.
+    A root that is `opaque` is too long to write out, so regions know only its sign. One that is `inverted` is written
+    2c/(-b - side*sqrt(b^2 - 4ac)), which stays right where a vanishes.
     """
 
     name: str
@@ -37,6 +38,11 @@ class Quadratic:
     coefficients: tuple[Rat, Rat, Rat]
     side: int
     opaque: bool
+    inverted: bool = False
+
+    def formula(self, a: Rat, b: Rat, c: Rat) -> Rat:
+        root = self.side * sqrt(b * b - 4 * a * c)
+        return -2 * c / (b + root) if self.inverted else (root - b) / (2 * a)
 
 
 class RadicalEliminator(Eliminator):
@@ -57,7 +63,9 @@ class RadicalEliminator(Eliminator):
         name = self.fresh(unknown, 0, value)
         self.shorthands[name] = value
         branch = branch.given(Relation(value))
-        return _named(branch, name, value).assigned(equation, unknown, Rat.symbol(name))
+        return replace(branch, base=branch.base.define(name, value, POSITIVE)).assigned(
+            equation, unknown, Rat.symbol(name)
+        )
 
     def nonlinear(self, branch: Branch, equations: list[Equation]) -> list[Branch] | None:
         for equation in equations:
@@ -75,43 +83,46 @@ class RadicalEliminator(Eliminator):
         return None
 
     def _quadratic(self, branch: Branch, equation: Equation, unknown: str, coefficients: list[Rat]) -> list[Branch]:
-        leading = branch.region.sign(coefficients[0])
+        leading, signs = branch.region.sign(coefficients[0]), branch.base.signs[unknown]
         a, b, c = (-part for part in coefficients) if leading == NEGATIVE else coefficients
-        signs = branch.base.signs[unknown]
-        if signs == POSITIVE and 0 not in leading and branch.region.sign(c) == NEGATIVE:
-            roots: dict[int, Condition] = {1: all_of([])}
-        else:
-            roots = {side: simplify(branch.region, _root_exists(a, b, c, side, signs == REAL)) for side in (1, -1)}
-            roots = {side: condition for side, condition in roots.items() if condition != FALSE}
-        options = [branch.rewritten(equation, a, b * Rat.symbol(unknown) + c)] if 0 in leading else []
+        free, roots = _roots(branch, unknown, a, b, c)
+        inverted = (
+            0 in leading
+            and len(roots) == 1
+            and implies(free.region, any_of(roots.values()), Relation(c, NONZERO), _QUESTION)
+        )
+        options = []
+        if 0 in leading and not inverted:
+            options.append(branch.rewritten(equation, a, b * Rat.symbol(unknown) + c))
+            free = free.given(Relation(a, NONZERO))
         for side, condition in roots.items():
-            case = branch.given(condition)
-            if not b:
-                options.append(
-                    case.assigned(equation, unknown, sqrt(-c / a) * side * (1 if 0 not in leading else _unit(a)))
-                )
+            case = free.given(condition)
+            if not b and 0 not in leading:
+                options.append(case.assigned(equation, unknown, sqrt(-c / a) * side))
                 continue
             name = self.fresh(unknown, side if len(roots) > 1 else 0, (a, b, c, side))
             square = attempt(lambda: branch.base.expand(b * b - 4 * a * c), 100_000)
             opaque = square is None or square.size > _SHORT_DISCRIMINANT or self._has_opaque(equation.value)
-            self.quadratics[name] = Quadratic(name, unknown, (a, b, c), side, opaque)
-            if opaque:
-                case = replace(case, base=case.base.declare({name: signs}))
-            else:
-                case = _named(case, name, (side * sqrt(b * b - 4 * a * c) - b) / (2 * a), signs)
-            options.append(case.assigned(equation, unknown, Rat.symbol(name)))
+            root = self.quadratics[name] = Quadratic(name, unknown, (a, b, c), side, opaque, inverted)
+            base = case.base.declare({name: signs}) if opaque else case.base.define(name, root.formula(a, b, c), signs)
+            options.append(replace(case, base=base).assigned(equation, unknown, Rat.symbol(name)))
         return options
 
     def _has_opaque(self, value: Rat) -> bool:
         return any(self.quadratics[name].opaque for name in value.symbols if name in self.quadratics)
 
 
-def _unit(value: Rat) -> Rat:
-    return sqrt(value * value) / value
-
-
-def _named(branch: Branch, name: str, value: Rat, signs: frozenset[int] = POSITIVE) -> Branch:
-    return replace(branch, base=branch.base.define(name, value, signs))
+def _roots(branch: Branch, unknown: str, a: Rat, b: Rat, c: Rat) -> tuple[Branch, dict[int, Condition]]:
+    """By side, when each root is admissible; and the branch without the conditions that this takes care of."""
+    discriminant = b * b - 4 * a * c
+    if branch.base.signs[unknown] == REAL:
+        found = {side: real_root(a, discriminant, side) for side in (1, -1)}
+    else:
+        branch, (a, b, c) = unconfined(branch, unknown, (a, b, c))
+        if {(side := branch.region.sign(a)), branch.region.sign(c)} == {POSITIVE, NEGATIVE}:
+            return branch, {max(side): TRUE}
+        found = {side: positive_root(a, b, c, discriminant, side) for side in (1, -1)}
+    return branch, {side: x for side in found if (x := simplify(branch.region, found[side])) != FALSE}
 
 
 def _hidden_factors(branch: Branch, value: Rat, unknown: str) -> Rat | None:
@@ -122,19 +133,3 @@ def _hidden_factors(branch: Branch, value: Rat, unknown: str) -> Rat | None:
         return whole if sum(power for part, power in whole.factors[1] if part.degree(unknown)) > 1 else None
 
     return attempt(written_out, 400_000) if value.uses(branch.base.named) else None
-
-
-def _root_exists(a: Rat, b: Rat, c: Rat, side: int, anywhere: bool) -> Condition:
-    """When (-b + side*sqrt(b^2 - 4ac))/(2a) is real and, unless `anywhere`, positive. A double root counts once."""
-    real = Relation(b * b - 4 * a * c, NONNEGATIVE if side > 0 else POSITIVE)
-    if anywhere:
-        return all_of([Relation(a, NONZERO), real])
-    options = []
-    for turn in (1, -1):
-        falling, constant = Relation(-b * turn), c * turn
-        if side * turn > 0:
-            positive = any_of([Relation(-constant), all_of([falling, Relation(constant, POSITIVE | NULL), real])])
-        else:
-            positive = all_of([Relation(constant), falling, real])
-        options.append(all_of([Relation(a * turn), positive]))
-    return any_of(options)

@@ -346,7 +346,7 @@ def _compose(home: Ring, polynomial: Poly, target: Ring, images: list[tuple[str,
     """Horner's rule, with each image's denominator cleared to the given degree."""
     if not images or polynomial.is_zero():
         return target.adopt(polynomial, home)
-    (name, image), parts = images[0], _split(home, polynomial, images[0][0])
+    image, parts = images[0][1], _split(home, polynomial, images[0][0])
     result, scale = target.one * 0, target.one
     for power in range(degrees[0], -1, -1):
         result = _times(result, image.top)

@@ -213,7 +213,7 @@ class Region:
         """Absorb `polynomial > 0`, `>= 0` or `== 0` by changing one variable."""
         if goal.signs == NONZERO:
             return None
-        options = []
+        options: list[tuple[int, bool, int, int, str, Rat, Rat, tuple[Signs, ...]]] = []
         for name, slope, rest in self.linear_forms(goal.value):
             signs = (self.signs.get(name, REAL), self.chart_sign(slope), self.chart_sign(rest))
             if (rank := _rank(goal.signs, *signs)) is not None:

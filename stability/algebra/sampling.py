@@ -60,7 +60,7 @@ def draws(signs: Mapping[str, Signs], count: int, seed: int = 0) -> Iterator[dic
 def from_chart(region: Region, values: Point) -> dict[str, Fraction] | None:
     """The point of the region at these values of the new variables, if it is rational and really lies there."""
     try:
-        start = next(draws(_chart_signs(region), 1))
+        start = next(draws(chart_signs(region), 1))
         original = region.original(start | dict(values))
     except Undefined:
         return None
@@ -71,7 +71,7 @@ def from_chart(region: Region, values: Point) -> dict[str, Fraction] | None:
     return point if contains(region, point) else None
 
 
-def _chart_signs(region: Region) -> dict[str, Signs]:
+def chart_signs(region: Region) -> dict[str, Signs]:
     solved = {name for name, _ in region.steps}
     names = (*region.signs, *free_names(region))
     return {name: region.signs.get(name, REAL) for name in names if name not in solved and name not in region.named}
@@ -81,7 +81,7 @@ def points(region: Region, tries: int, seed: int = 0) -> Iterator[dict[str, Frac
     """The points of the region among a number of draws."""
     if region.empty:
         return
-    for values in draws(_chart_signs(region), tries, seed):
+    for values in draws(chart_signs(region), tries, seed):
         if region.leftovers:
             try:
                 named = {name: value.subs(values) for name, value in region.pending.items()}
@@ -95,7 +95,7 @@ def points(region: Region, tries: int, seed: int = 0) -> Iterator[dict[str, Frac
 
 def generic_points(region: Region, tries: int) -> Iterator[dict[str, Fraction]]:
     """Points of moderate size without coincidences, at which different formulas hardly ever agree."""
-    generator, signs = random.Random(2), _chart_signs(region)
+    generator, signs = random.Random(2), chart_signs(region)
     for _ in range(tries if not region.empty else 0):
         sizes = {name: Fraction(generator.randint(200, 3000), 997) for name in signs}
         if (

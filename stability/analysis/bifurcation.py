@@ -4,7 +4,17 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from stability.algebra import matrices
-from stability.algebra.conditions import FALSE, NONZERO, POSITIVE, Condition, Relation, all_of, any_of
+from stability.algebra.conditions import (
+    FALSE,
+    NONNEGATIVE,
+    NONZERO,
+    POSITIVE,
+    TRUE,
+    Condition,
+    Relation,
+    all_of,
+    any_of,
+)
 from stability.algebra.decide import Proof, prove
 from stability.algebra.rational import ZERO, Rat, total
 from stability.algebra.region import Region
@@ -60,6 +70,7 @@ def _transmission(system: System, point: Mapping[str, Rat], generation: NextGene
     region = generation.region
     blocked = {name for value in region.named.values() for name in value.symbols}
     elsewhere = {name for row in (point.values(), *generation.transitions) for value in row for name in value.symbols}
+    dividing = {name for row in generation.new for value in row for name in value.denominator.symbols}
     assumed = {name for fact in region.facts for name in fact.value.symbols}
     usable = [
         name
@@ -67,7 +78,7 @@ def _transmission(system: System, point: Mapping[str, Rat], generation: NextGene
         if name not in blocked and region.signs[name] == POSITIVE and equation.degree(name) == 1
     ]
     linear = filter(equation.is_polynomial_in, usable)
-    return sorted(linear, key=lambda x: (x in elsewhere, x in assumed, "beta" not in x))
+    return sorted(linear, key=lambda x: (x in elsewhere, x in dividing, x in assumed, "beta" not in x))
 
 
 def _direction(
@@ -77,37 +88,72 @@ def _direction(
     options = _transmission(system, point, generation, equation)
     if not options:
         return None
-    # Between groups, a rate of cross-infection splits the threshold into conditions on each group alone.
-    parameter = (
-        options[0] if number.radicand else max(options, key=lambda x: len(equation.coefficients(x)[0].factors[1]))
-    )
-    states, (rest, slope) = system.kept, equation.coefficients(parameter)
+    parameter = options[0]
+    if number.power == 2 and not number.radicand:
+        # Between two groups, a rate of cross-infection splits the threshold into conditions on each group alone.
+        parameter = max(options, key=lambda x: len(equation.coefficients(x)[0].factors[1]))
+    rest, slope = equation.coefficients(parameter)
     critical = {parameter: -rest / slope}
-    at = {name: value.subs(critical) for name, value in point.items()} | critical
-    others = [x.subs(critical) for other in generation.numbers if other is not number for x in other.below_one]
-    # Above degree 1, the root at 1 must be the largest one.
-    beyond = number.below_one[1:]
-    values = (critical[parameter], *others, *(x.subs(critical) for x in beyond))
-    needs = simplify(generation.region, all_of(map(Relation, values)))
-    region = within(generation.region, needs).solved(parameter, critical[parameter])
-    jacobian = matrices.mapped(system.reduced_jacobian, lambda entry: entry.subs(at))
-    place = states.index(number.states[0])
-    right, left = (_null_vector(matrix, place, region) for matrix in (jacobian, matrices.transpose(jacobian)))
+    if number.has_closed_form:
+        others = [x for other in generation.numbers if other is not number for x in other.below_one]
+        # Above degree 1, the root at 1 must be the largest one.
+        values = (Rat.symbol(parameter), *others, *number.below_one[1:])
+        needs = simplify(generation.region, all_of(Relation(value.subs(critical)) for value in values))
+        region, at = within(generation.region, needs).solved(parameter, critical[parameter]), critical
+        jacobian = matrices.mapped(system.reduced_jacobian, lambda entry: entry.subs(point).subs(critical))
+        place = system.kept.index(number.states[0])
+        right, left = (_null_vector(matrix, place, region) for matrix in (jacobian, matrices.transpose(jacobian)))
+    else:
+        needs, at = TRUE, {}
+        region, right, left = _unsolved_vectors(system, point, generation.region, number)
     if right is None or left is None:
         return None
+    a, b = _coefficients(system, point, parameter, at, right, left)
+    if region.is_zero(a) or prove(region, Relation(b, NONZERO)) is None:
+        return None
+    proof = prove(region, Relation(-a), 8_000_000)
+    if not (proof or number.has_closed_form):
+        return None
+    backward = FALSE if proof else all_of([needs, simplify(region, Relation(a))])
+    w, v = dict(zip(system.kept, right)), dict(zip(system.kept, left))
+    return Direction(number, parameter, critical[parameter], w, v, a, b, backward, proof)
+
+
+def _coefficients(
+    system: System,
+    point: Mapping[str, Rat],
+    parameter: str,
+    critical: Mapping[str, Rat],
+    right: list[Rat],
+    left: list[Rat],
+) -> tuple[Rat, Rat]:
     a = b = ZERO
+    at = {name: value.subs(critical) for name, value in point.items()} | dict(critical)
     for weight, row in zip(left, system.reduced_jacobian):
         for step, entry in zip(right, row) if weight else ():
             if step and entry:
                 reduced = entry.subs(system.dropped)
-                a += weight * step * total(w * reduced.diff(x).subs(at) for x, w in zip(states, right) if w)
+                a += weight * step * total(w * reduced.diff(x).subs(at) for x, w in zip(system.kept, right) if w)
                 b += weight * step * entry.subs(point).diff(parameter).subs(critical)
-    if region.is_zero(a) or prove(region, Relation(b, NONZERO)) is None:
-        return None
-    proof = prove(region, Relation(-a), 8_000_000)
-    backward = FALSE if proof else all_of([needs, simplify(region, Relation(a))])
-    w, v = dict(zip(states, right)), dict(zip(states, left))
-    return Direction(number, parameter, critical[parameter], w, v, a, b, backward, proof)
+    return a, b
+
+
+def _unsolved_vectors(
+    system: System, point: Mapping[str, Rat], region: Region, number: Number
+) -> tuple[Region, list[Rat], list[Rat]]:
+    """The null vectors with their infected entries as unknowns, of which Perron and Frobenius give the signs."""
+    states = system.kept
+    sick, well = ([i for i, x in enumerate(states) if (x in system.infected) == side] for side in (True, False))
+    names = {(x, i): system.name_for((x, i), f"{x}_{i + 1}") for x in "wv" for i in sick}
+    region = region.declare({x: POSITIVE if states[i] in number.states else NONNEGATIVE for (_, i), x in names.items()})
+    right, left = ([Rat.symbol(names[x, i]) if i in sick else ZERO for i in range(len(states))] for x in "wv")
+    jacobian = matrices.mapped(system.reduced_jacobian, lambda entry: entry.subs(point))
+    pushes = [[-matrices.dot(jacobian[i], right)] for i in well]
+    for i, [value] in zip(
+        well, matrices.solve(matrices.submatrix(jacobian, well), pushes, region.is_zero) if well else ()
+    ):
+        right[i] = value
+    return region, right, left
 
 
 def _null_vector(matrix: matrices.Matrix, place: int, region: Region) -> list[Rat] | None:

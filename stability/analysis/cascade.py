@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping
 
+from stability.algebra import matrices
 from stability.algebra.rational import Rat
 from stability.algebra.region import Region
 from stability.analysis import linear
@@ -11,11 +12,12 @@ from stability.analysis.system import System
 def followers(system: System, region: Region, keep: Collection[str] = ()) -> tuple[str, ...]:
     """The states that no other depends on, and whose own equations are linear with a constant, stable matrix."""
     found: list[str] = []
-    for group in reversed(system.stages):
-        others = [state for state in system.states if state not in group and state not in found]
-        if not others or set(group) & set(keep) or any(system.change[state].uses(group) for state in others):
+    change = system.reduced_change
+    for group in reversed(matrices.components({state: value.symbols for state, value in change.items()})):
+        others = [state for state in change if state not in group and state not in found]
+        if not others or set(group) & set(keep) or any(change[state].uses(group) for state in others):
             continue
-        if is_linear_and_stable(system, region, {state: system.change[state] for state in group}):
+        if is_linear_and_stable(system, region, {state: change[state] for state in group}):
             found += group
     return tuple(state for state in system.states if state in found)
 

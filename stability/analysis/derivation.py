@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cache, cached_property, partial
 from typing import Literal
 
-from stability.algebra.conditions import FALSE, TRUE, Condition, Relation
+from stability.algebra.conditions import FALSE, TRUE, Condition, Relation, any_of
 from stability.algebra.decide import implies
 from stability.algebra.rational import Rat, total
 from stability.algebra.region import Region
@@ -115,14 +115,15 @@ class Derivation:
         self.progress("endemic")
         return equilibria(self.system, healthy=False) if self.system.infected else Equilibria(())
 
+    def listed(self, healthy: bool) -> tuple[Equilibrium, ...]:
+        """The families worth listing: none that needs special parameters, or that lies on the rim of a continuum."""
+        generic = (self.disease_free if healthy else self.endemic).generic
+        wide = [family for family in generic if family.is_continuum]
+        return tuple(x for x in generic if not any(y.face < x.face and _borders(x, y) for y in wide))
+
     @cached_property
     def families(self) -> tuple[Equilibrium, ...]:
-        """The families worth listing: none that needs special parameters, or that lies on the rim of a continuum."""
-        generic = (*self.disease_free.generic, *self.endemic.generic)
-        wide = [family for family in generic if family.is_continuum]
-        return tuple(
-            x for x in generic if not any(y.face < x.face and y.kind == x.kind and _borders(x, y) for y in wide)
-        )
+        return (*self.listed(healthy=True), *self.listed(healthy=False))
 
     @cached_property
     def _reproduction(self) -> Reproduction | Obstacle:
@@ -139,8 +140,9 @@ class Derivation:
         try:
             linearised = self.local(reference.equilibrium) if reference.choice != "wholly-susceptible" else None
             generation = linearised.invasion if linearised else None
-            generation = generation or apart(lambda: next_generation(system, point, region, system.infected), _LARGE)
-            numbers = generation and apart(lambda: generation.numbers, _LARGE)
+            if generation is None or generation.states != system.infected:
+                generation = apart(lambda: next_generation(system, point, region, system.infected), _LARGE)
+            numbers = None if generation is None else apart(lambda: generation.numbers, _LARGE)
         except Undefined:
             return "not-smooth"
         if generation is None or numbers is None:
@@ -201,7 +203,7 @@ class Derivation:
                     b * b - 4 * a * c
                 )
         coordinates = [name for name in family.named if Name(name) not in aliases]
-        region = system.with_states(system.region, [*system.states, *coordinates])
+        region = system.with_states(system.region, [*system.states, *coordinates, *family.forces])
         if self.reproduction and self.reproduction.reference.equilibrium.exists == TRUE:
             region = system.with_states(self.style.region, [x for x in coordinates if x not in self.style.region.signs])
         return Style(system, region, self.style.numbers, self.style.r0, aliases, family.region)
@@ -278,6 +280,15 @@ class Derivation:
             return False
         above = Relation(-total(found.numbers[0].number.polynomial))
         return bool(apart(lambda: implies(family.region or Region(), TRUE, above), _STEP // 10))
+
+    def exists_when(self, family: Equilibrium) -> Condition | None:
+        """As the family's own condition, but R0 > 1 where an irrational disease-free state hides that it is so."""
+        found, exists = self.reproduction, family.exists
+        if exists is None or family.kind != "endemic" or not (found and found.reference.equilibrium.named):
+            return exists
+        region, above = found.generation.region, any_of(Relation(-margin) for margin in found.generation.below_one)
+        same = apart(lambda: implies(region, exists, above) and implies(region, above, exists), _STEP // 5)
+        return above if same and found.reference.equilibrium.exists == TRUE else exists
 
     def stable_when(self, family: Equilibrium) -> Condition | None:
         """Exact given existence, boundaries aside. A Lyapunov function settles what the Jacobian left open."""

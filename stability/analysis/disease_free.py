@@ -76,14 +76,14 @@ def _wholly_susceptible(system: System, families: list[Equilibrium]) -> Referenc
         return None
     fixed, sizes, region = {}, [], system.region
     for state in family.free:
-        group = naive.get(state, (state,))
-        declared = [name for name, node in system.model.totals.items() if to_rat(node).symbols >= set(group)]
-        if declared and len(group) > 1:
+        members = naive.get(state, (state,))
+        declared = [name for name, node in system.model.totals.items() if to_rat(node).symbols >= set(members)]
+        if declared and len(members) > 1:
             fixed[state] = system.numbers.get(declared[0], Rat.symbol(declared[0]))
         elif system.scenario:
-            fixed[state] = Rat.of(sum(system.initial.get(member, 0) for member in group))
+            fixed[state] = Rat.of(sum(system.initial.get(member, 0) for member in members))
         else:
-            sizes.append((name := system.fresh(f"{state}_0"), group))
+            sizes.append((name := system.fresh(f"{state}_0"), members))
             fixed[state], region = (
                 Rat.symbol(name),
                 region.declare({name: REAL if system.model.domain == "real" else POSITIVE}),

@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Literal
 
 from stability.algebra.budget import attempt, limited
 from stability.algebra.conditions import (
     FALSE,
-    NEGATIVE,
-    NONNEGATIVE,
     POSITIVE,
     All,
     Condition,
@@ -18,20 +18,21 @@ from stability.algebra.conditions import (
     all_of,
     relations,
 )
-from stability.algebra.decide import find, implies
+from stability.algebra.decide import find
+from stability.algebra.descartes import some_positive_root, unconfined
 from stability.algebra.elimination import Branch, Equation, Step
-from stability.algebra.functions import sqrt
 from stability.algebra.radicals import Quadratic, RadicalEliminator
 from stability.algebra.rational import ZERO, Rat
 from stability.algebra.region import Region
 from stability.algebra.simplify import simplify
 from stability.analysis.faces import Face, faces, reluctance, rest_equations
+from stability.analysis.forces import frozen_forces
 from stability.analysis.system import System
 from stability.errors import OutOfBudget, Undefined
 
 Kind = Literal["disease-free", "endemic", "other"]
 _FACE_WORK, _ALL_FACES_WORK = 45_000_000, 150_000_000
-_LONGEST_COORDINATE = 400
+_LONGEST_COORDINATE, _MOST_FORCES = 400, 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +45,7 @@ class Equilibrium:
 
     `exists` is exact, or None; `side` are the conditions that the free states must meet. `region` is the set where the
     family exists, and is None unless it is known exactly. A `special` family needs an equation between parameters.
+    `forces` define, in the states, the forces of infection that the elimination used as further unknowns.
     """
 
     kind: Kind
@@ -59,6 +61,7 @@ class Equilibrium:
     named: Mapping[str, Rat] = field(default_factory=dict)
     quadratics: tuple[Quadratic, ...] = ()
     special: bool = False
+    forces: Mapping[str, Rat] = field(default_factory=dict)
 
     @property
     def face(self) -> Face:
@@ -103,17 +106,42 @@ def equilibria(system: System, healthy: bool) -> Equilibria:
         for face in listed:
             blank = Equilibrium(kind_of(system, healthy), tuple(x for x in system.states if x in face))
             try:
-                with limited(_FACE_WORK, 5):
-                    found += _on_face(system, blank)
+                found += _on_face(system, blank)
             except (OutOfBudget, Undefined):
                 found.append(blank)
     return Equilibria(tuple(found))
 
 
 def _on_face(system: System, blank: Equilibrium) -> list[Equilibrium]:
+    """In the states themselves or in the forces of infection, whichever leaves at most one unknown."""
     start = rest_equations(system, blank.face)
     if start is None:
         return []
+    frozen = (
+        attempt(lambda: frozen_forces(system, blank.face, start), _FACE_WORK // 10) if blank.kind == "endemic" else None
+    )
+    ways = [(start, blank)]
+    if frozen and len(frozen.forces) <= _MOST_FORCES:
+        # With a varying total under the force and several states that it acts on, the states alone get nowhere.
+        first = len(frozen.carriers) > len(frozen.forces) and any(
+            x.denominator.uses(start.unknowns) for x in frozen.forces.values()
+        )
+        ways.insert(0 if first else 1, (frozen.start, replace(blank, forces=frozen.forces)))
+    results = []
+    for way in ways:
+        if (found := attempt(partial(_solved, system, *way), _FACE_WORK, 4)) is not None:
+            results.append(found)
+            if _left(found) <= 1:
+                break
+    return min(results, key=_left, default=[blank])
+
+
+def _left(families: list[Equilibrium]) -> float:
+    """The most unknowns that equations still tie together."""
+    return max((len(x.free) or math.inf for x in families if x.point is None and not x.special), default=0)
+
+
+def _solved(system: System, start: Branch, blank: Equilibrium) -> list[Equilibrium]:
     ending = {0: "0" if blank.kind == "disease-free" else "star", 1: "plus", -1: "minus"}
     solver = RadicalEliminator(
         reluctance(system),
@@ -125,7 +153,7 @@ def _on_face(system: System, blank: Equilibrium) -> list[Equilibrium]:
     generic = [family for family in found if not family.special]
     if len(generic) > 1 and system.model.domain != "real" and any(family.point is None for family in generic):
         # Nothing would tell a reader which of the families a given point belongs to.
-        return [blank]
+        return [replace(blank, forces={})]
     return found
 
 
@@ -201,22 +229,16 @@ def _root_names(system: System, root: Quadratic) -> dict[str, Rat]:
             system.name_for((root.coefficients, 2 - k), f"{letter}_{2 - k}"): x for k, x in enumerate(coefficients)
         }
         coefficients = [Rat.symbol(name) for name in named]
-    a, b, c = coefficients
-    return named | {root.name: (root.side * sqrt(b * b - 4 * a * c) - b) / (2 * a)}
+    return named | {root.name: root.formula(*coefficients)}
 
 
 def _implicit(system: System, branch: Branch, family: Equilibrium) -> Equilibrium:
-    """By Descartes' rule, a polynomial has a positive root if its ends differ in sign, and none if no signs do."""
-    coefficients = family.polynomial
-    if coefficients is None or branch.base.signs[family.free[0]] != POSITIVE or family.named:
+    """The family with the condition for it to exist, where the signs of its polynomial give one."""
+    if family.polynomial is None or branch.base.signs[family.free[0]] != POSITIVE or family.named:
         return family
-    if any(relation.value.uses(family.free) for relation in relations(family.side)):
+    branch, coefficients = unconfined(branch, family.free[0], family.polynomial)
+    side = all_of(branch.conditions)
+    if any(relation.value.uses(family.free) for relation in relations(side)):
         return family
-    region, leading = within(system.region, family.side), branch.region.sign(coefficients[0])
-    if leading not in (POSITIVE, NEGATIVE):
-        return family
-    upright = [value if leading == POSITIVE else -value for value in coefficients]
-    all_positive = all_of(Relation(value, NONNEGATIVE) for value in upright[1:-1])
-    if not implies(region, Relation(upright[-1], NONNEGATIVE), all_positive, 3_000_000):
-        return family
-    return replace(family, exists=simplify(system.region, all_of([family.side, Relation(-upright[-1])])))
+    exists = some_positive_root(branch, coefficients)
+    return family if exists is None else replace(family, exists=simplify(system.region, all_of([side, exists])))

@@ -46,12 +46,10 @@ def extinction(
     """None if it could not be proved, which does not mean that it is false."""
     if system.time.discrete or system.model.domain == "real" or not (generation.is_threshold and generation.numbers):
         return None
-    if any(not law.declared for law in system.laws):
-        return None
     region, infected = generation.region, system.infected
     healthy = [state for state in system.kept if state not in infected]
     try:
-        reduced = {state: system.change[state].subs(system.dropped) for state in healthy}
+        reduced = {state: system.reduced_change[state] for state in healthy}
         resting = {state: value.subs(dict.fromkeys(infected, 0)) for state, value in reduced.items()}
     except Undefined:
         return None
@@ -72,8 +70,8 @@ def extinction(
             continue
         proofs = {state: prove(interior, Relation(gap, NONNEGATIVE), _QUESTION) for state, gap in gaps.items()}
         if all(proofs.values()) and all(_has_no_pole(interior, gap) for gap in gaps.values()):
-            vectors = attempt(lambda: _perron(generation), 1_000_000) or (None, None)
-            return Extinction(kept.bounds, gaps, {x: y for x, y in proofs.items() if y}, *vectors, trailing)
+            weights, perron = attempt(lambda: _perron(generation), 1_000_000) or (None, None)
+            return Extinction(kept.bounds, gaps, {x: y for x, y in proofs.items() if y}, weights, perron, trailing)
     return None
 
 

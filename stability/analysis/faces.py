@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from stability.algebra.budget import spend
 from stability.algebra.conditions import NEGATIVE, POSITIVE, Condition, substituted
 from stability.algebra.elimination import Branch, Equation
+from stability.algebra.equality import settled
 from stability.algebra.rational import Rat
 from stability.algebra.signs import evident_sign
 from stability.analysis.system import System
@@ -76,12 +77,28 @@ def _assignments(shapes: list[_Shape], zero: int, positive: int, everything: int
     yield from _assignments(shapes, zero, positive | bit, everything)
 
 
+def rest_states(system: System) -> list[str]:
+    """The states whose equations are needed. Each law makes one redundant, and the longest is the best to lose."""
+    spare = []
+    for law in system.laws:
+        own = [
+            x
+            for x in system.states
+            if [x in other.form.symbols for other in system.laws] == [y is law for y in system.laws]
+        ]
+        spare.append(max(own, key=lambda state: (state not in system.infected, system.change[state].size)))
+    return [state for state in system.states if state not in spare]
+
+
 def rest_equations(system: System, face: Face) -> Branch | None:
     """The equations for rest on a face, or None if the model is undefined there."""
     zeros = dict.fromkeys(face, 0)
     stages = {state: stage for stage, group in enumerate(system.stages) for state in group}
     try:
-        equations = [Equation(x, system.change[x].subs(zeros).numerator, stages[x]) for x in system.kept]
+        equations = [
+            Equation(x, settled(system.region, system.change[x].subs(zeros)).numerator, stages[x])
+            for x in rest_states(system)
+        ]
         equations += [Equation(x.name, (x.form - x.level).subs(zeros), stages[x.dropped]) for x in system.laws]
     except Undefined:
         return None

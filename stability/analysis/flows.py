@@ -1,12 +1,13 @@
 """Who gains what another loses: the arrows of the compartment diagram."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
 from stability.algebra import matrices
 from stability.algebra.conditions import NONNEGATIVE, NONPOSITIVE, POSITIVE
 from stability.algebra.convert import to_rat
-from stability.algebra.rational import ZERO, Rat, total
+from stability.algebra.rational import ONE, ZERO, Rat, total
 from stability.analysis.system import System
 
 
@@ -23,21 +24,25 @@ class Flow:
     drivers: tuple[str, ...] = ()
 
 
+def multiplied_out(value: Rat, moving: Collection[str]) -> Iterator[tuple[Rat, Rat]]:
+    """Each term as its coefficient and the part that depends on the moving names."""
+    below = value.denominator
+    fixed = math.prod((factor**power for factor, power in below.factors[1] if not factor.uses(moving)), start=ONE)
+    for powers, coefficient in value.terms():
+        live = {name: power for name, power in powers.items() if Rat.symbol(name).uses(moving)}
+        rate = Rat.monomial({name: power for name, power in powers.items() if name not in live}, coefficient)
+        form = Rat.monomial(live) * fixed / below
+        yield rate / fixed * form.leading, form / form.leading
+
+
 def pieces(system: System) -> Iterator[tuple[str, Rat, Rat]]:
-    """Every term multiplied out: its equation, its coefficient, and the part that depends on the states."""
+    """Every term multiplied out, with its equation. Definitions that depend on the states keep their names."""
     moving = system.splitter.moving
     still = {name: value for name, value in system.scope.items() if name not in moving}
     for state in system.states:
         values = [to_rat(term.signed, still) for term in system.terms[state]]
         for value in (*values, -Rat.symbol(state) * system.time.neutral):
-            below = value.denominator
-            fixed = Rat.of(1)
-            for factor, power in below.factors[1]:
-                fixed *= 1 if factor.uses(moving) else factor**power
-            for powers, coefficient in value.terms():
-                live = {name: power for name, power in powers.items() if Rat.symbol(name).uses(moving)}
-                rate = Rat.monomial({name: power for name, power in powers.items() if name not in live}, coefficient)
-                yield state, rate / fixed, Rat.monomial(live) * fixed / below
+            yield from ((state, rate, form) for rate, form in multiplied_out(value, moving))
 
 
 def flows(system: System) -> list[Flow]:

@@ -1,45 +1,56 @@
 """Forces of infection as unknowns. With them frozen the rest equations are linear, so that few unknowns are left."""
 
-from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from stability.algebra import matrices
-from stability.algebra.conditions import POSITIVE, REAL
+from stability.algebra.conditions import NEGATIVE, POSITIVE, REAL
 from stability.algebra.elimination import Branch, Equation
 from stability.algebra.rational import ZERO, Rat, total
-from stability.analysis.faces import Face
+from stability.analysis.faces import Face, rest_states
+from stability.analysis.flows import multiplied_out
 from stability.analysis.system import System
 
 _Rates = dict[tuple[str, str], dict[Rat, Rat]]
 
 
-def with_frozen_forces(
-    system: System, face: Face, start: Branch, reluctance: Mapping[str, int]
-) -> tuple[Branch, Mapping[str, int]]:
-    """An equivalent system with one more unknown and equation for each force, if there are several. For numbers only."""
-    if len(start.unknowns) < 4 or system.laws or any(equation.value.atoms for equation in start.equations):
-        return start, reluctance
-    linear, rates = _per_capita(system, face, start.unknowns)
+@dataclass(frozen=True)
+class Frozen:
+    """An equivalent system with one more unknown and equation for each of the `forces`, which act on `carriers`."""
+
+    start: Branch
+    forces: dict[str, Rat]
+    carriers: set[str]
+
+
+def frozen_forces(system: System, face: Face, start: Branch) -> Frozen | None:
+    """None where there is nothing to gain."""
+    if len(start.unknowns) < 3 or any(equation.value.atoms for equation in start.equations):
+        return None
+    rates = _per_capita(system, face, start)
     shapes = list(dict.fromkeys(shape for rate in rates.values() for shape in rate))
-    ordered = sorted(rates, key=lambda key: (key[0] != key[1] and len(rates[key]) == 1, len(rates[key])))
-    columns = [[rates[key].get(shape, ZERO) for key in ordered] for shape in shapes]
+    ordered = sorted(rates, key=lambda key: (len(rates[key]), key[0] != key[1], total(rates[key].values()).size))
+    if not shapes:
+        return None
     # Each vector of the null space writes one rate in terms of earlier ones; the rates left over are the forces.
-    relations = (
-        {max(i for i, x in enumerate(vector) if x): vector for vector in matrices.nullspace(columns)} if shapes else {}
+    basis = matrices.nullspace(
+        [[rates[key].get(shape, ZERO) for key in ordered] for shape in shapes], start.base.is_zero
     )
-    forces = {place: f"f'{place}" for place in range(len(ordered)) if place not in relations}
-    if len(forces) < 2:
-        return start, reluctance
-    values = {place: total(shape * weight for shape, weight in rates[ordered[place]].items()) for place in forces}
-    scaled = {place: values[place] * (1 if values[place].leading > 0 else -1) for place in forces}
-    frozen = {place: Rat.symbol(name) * (values[place] / scaled[place]) for place, name in forces.items()}
-    for place, vector in relations.items():
-        frozen[place] = -total(vector[other] * frozen[other] for other in forces)
+    relations = {max(place for place, weight in enumerate(vector) if weight): vector for vector in basis}
+    values = [matrices.dot(rates[key], rates[key].values()) for key in ordered]
+    forces, frozen = {}, {}
+    for place in (place for place in range(len(ordered)) if place not in relations):
+        side = -1 if start.base.sign(values[place]) == NEGATIVE else 1
+        name = _name(system, face, values[place] * side, place)
+        forces[name], frozen[place] = values[place] * side, Rat.symbol(name) * side
+    frozen |= {place: -total(vector[other] * frozen[other] for other in frozen) for place, vector in relations.items()}
+    change = {state: system.change[state].subs(dict.fromkeys(face, 0)) for state in rest_states(system)}
     for place, (state, carrier) in enumerate(ordered):
-        linear[state] += frozen[place] * Rat.symbol(carrier)
-    equations = [Equation(state, value.numerator) for state, value in linear.items()]
-    equations += [Equation(name, (Rat.symbol(name) - scaled[place]).numerator, 1) for place, name in forces.items()]
-    signs = {name: POSITIVE if start.base.sign(scaled[place]) == POSITIVE else REAL for place, name in forces.items()}
+        change[state] += (frozen[place] - values[place]) * Rat.symbol(carrier)
+    equations = [
+        Equation(x.source, change[x.source].numerator if x.source in change else x.value) for x in start.equations
+    ]
+    equations += [Equation(name, (Rat.symbol(name) - value).numerator, 1) for name, value in forces.items()]
+    signs = {name: POSITIVE if start.base.sign(value) == POSITIVE else REAL for name, value in forces.items()}
     branch = replace(
         start,
         base=start.base.declare(signs),
@@ -47,29 +58,43 @@ def with_frozen_forces(
         equations=tuple(equations),
         stages=dict.fromkeys(start.unknowns, 0) | dict.fromkeys(signs, 1),
     )
-    return branch, {**reluctance, **dict.fromkeys(signs, 3)}
+    return Frozen(branch, forces, {carrier for _, carrier in rates})
 
 
-def _per_capita(system: System, face: Face, unknowns: tuple[str, ...]) -> tuple[dict[str, Rat], _Rates]:
-    """Each equation's linear part and, by equation and carrying state, the rate of its other terms."""
-    zeros = dict.fromkeys(face, 0)
-    parts: list[tuple[str, Rat]] = []
-    for state in system.states:
-        for value in (system.value(term.signed).subs(zeros) for term in system.terms[state]):
-            parts += [(state, Rat.monomial(powers, c) / value.denominator) for powers, c in value.terms()]
-    losers: dict[Rat, list[str]] = {}
-    for state, part in parts:
-        if part.degree(state) and part.leading < 0:
-            losers.setdefault(part / part.leading, []).append(state)
-    linear = {state: -Rat.symbol(state) * system.time.neutral * (state not in face) for state in system.states}
+def _name(system: System, face: Face, value: Rat, place: int) -> str:
+    """The user's own name for the force, if there is one."""
+    if system.scenario:
+        return f"f'{place}"
+    written = (name for name in system.model.definitions if name in system.splitter.moving)
+    own = next(
+        (
+            x
+            for x in written
+            if system.scope[x].numerator.subs(dict.fromkeys(face, 0))
+            == (value * system.scope[x].denominator.subs(dict.fromkeys(face, 0)))
+        ),
+        None,
+    )
+    return own or system.name_for(("force", value), "phi", "chi", "Phi")
+
+
+def _per_capita(system: System, face: Face, start: Branch) -> _Rates:
+    """By equation and carrying state, the terms that are not linear: each shape with its coefficient."""
+    zeros, unknowns = dict.fromkeys(face, 0), start.unknowns
+    table: dict[Rat, dict[str, Rat]] = {}
+    for state in rest_states(system):
+        for term in system.terms[state]:
+            for coefficient, form in multiplied_out(system.value(term.signed).subs(zeros), unknowns):
+                degree = sum(map(form.degree, unknowns))
+                if degree > 1 or (degree and not form.is_polynomial):
+                    row = table.setdefault(form, {})
+                    row[state] = row.get(state, ZERO) + coefficient
     rates: _Rates = {}
-    for state, part in parts:
-        inside = [name for name in unknowns if part.degree(name)]
-        if not inside or (part.is_polynomial and sum(map(part.degree, inside)) == 1):
-            linear[state] += part
-            continue
-        own = [state] if state in inside and part.leading < 0 else []
-        carrier = (own or losers.get(part / part.leading) or sorted(inside, key=lambda x: x in system.infected))[0]
-        shape, rate = part / part.leading / Rat.symbol(carrier), rates.setdefault((state, carrier), {})
-        rate[shape] = rate.get(shape, ZERO) + part.leading
-    return linear, {key: rate for key, rate in rates.items() if any(rate.values())}
+    for form, row in table.items():
+        inside = sorted((name for name in unknowns if form.degree(name)), key=lambda name: name in system.infected)
+        losers = [state for state in inside if state in row and start.base.sign(row[state]) == NEGATIVE]
+        for state, coefficient in row.items():
+            carrier = state if state in losers else (losers or inside)[0]
+            if coefficient:
+                rates.setdefault((state, carrier), {})[form / Rat.symbol(carrier)] = coefficient
+    return rates

@@ -70,7 +70,7 @@ class Invariance:
 def inside(system: System, region: Region, states: Sequence[str], bounds: Sequence[Bound]) -> Region:
     """The interior. An inequality that is not strict carries over to the boundary by continuity."""
     region = region.declare(dict.fromkeys(states, POSITIVE))
-    laws = [Relation(law.form - law.level, NULL) for law in system.laws if law.declared]
+    laws = [Relation(law.form - law.level, NULL) for law in system.laws]
     return region.assume(*laws, *(Relation(bound.slack) for bound in bounds))
 
 
@@ -116,7 +116,7 @@ def _edge(system: System, region: Region, states: Sequence[str], state: str, bou
     if prove(region.declare(dict.fromkeys(states, POSITIVE)), Relation(value, NONNEGATIVE), _QUESTION, cheap=True):
         return Edge(state, value, True)
     facts = [Relation(bound.slack.subs(at_edge)) for bound in bounds]
-    facts += [Relation((law.form - law.level).subs(at_edge), NULL) for law in system.laws if law.declared]
+    facts += [Relation((law.form - law.level).subs(at_edge), NULL) for law in system.laws]
     facet = region.declare({name: POSITIVE for name in states if name not in at_edge})
     outcome = witness(facet, all_of([*facts, Relation(value, NEGATIVE)]), _QUESTION)
     if outcome.point is not None:
@@ -184,16 +184,22 @@ def _total_bound(system: System, region: Region, group: list[str], earlier: list
             if ceiling is None or not region.sign(rate) <= NONNEGATIVE:
                 return None
             supply += rate * ceiling
+    return _settling(region, form, change, supply, losses, {x: -parts.get((x, x), ZERO) for x in group})
+
+
+def _settling(
+    region: Region, form: Rat, change: Rat, supply: Rat, losses: dict[str, Rat], crowding: dict[str, Rat]
+) -> Bound | None:
+    """The bound for a change of at most supply - sum of (loss*x + crowding*x^2)."""
     steady = [rate for rate in losses.values() if region.sign(rate) == POSITIVE]
     rate = _least(region, steady) if steady else None
-    for state in (x for x in group if losses[x] not in steady):
+    for state in (x for x in losses if losses[x] not in steady):
         # Logistic growth: r*x - q*x^2 is at most (r + m)^2/(4q) - m*x.
-        crowding = -parts.get((state, state), ZERO)
         if rate is None and region.sign(-losses[state]) == POSITIVE:
             rate = -losses[state]
-        if rate is None or region.sign(crowding) != POSITIVE:
+        if rate is None or region.sign(crowding[state]) != POSITIVE:
             return None
-        supply += (rate - losses[state]) ** 2 / (4 * crowding)
+        supply += (rate - losses[state]) ** 2 / (4 * crowding[state])
     return Bound(form, supply / rate, "total", change, rate) if rate and region.sign(supply) == POSITIVE else None
 
 

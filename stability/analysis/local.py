@@ -8,8 +8,19 @@ from fractions import Fraction
 from functools import cached_property, partial
 
 from stability.algebra import matrices, sampling
-from stability.algebra.conditions import FALSE, NEGATIVE, POSITIVE, TRUE, Condition, Relation, all_of, any_of
+from stability.algebra.conditions import (
+    FALSE,
+    NEGATIVE,
+    NONNEGATIVE,
+    POSITIVE,
+    TRUE,
+    Condition,
+    Relation,
+    all_of,
+    any_of,
+)
 from stability.algebra.decide import find, prove, witness
+from stability.algebra.equality import settled
 from stability.algebra.matrices import Matrix
 from stability.algebra.rational import Rat
 from stability.algebra.region import Region
@@ -46,7 +57,7 @@ class Local:
     @cached_property
     def jacobian(self) -> Matrix:
         def at_rest(entry: Rat) -> Rat:
-            value = entry.subs(self.values)
+            value = settled(self.region, entry.subs(self.values))
             return Rat.of(0) if self.region.is_zero(value) else value
 
         return self.system.linear_part(matrices.mapped(self.system.reduced_jacobian, at_rest))
@@ -61,10 +72,9 @@ class Local:
         system = self.system
         if self.outline and self.outline.invasion:
             return self.outline.invasion
-        absent = [state for state in system.infected if state in self.equilibrium.zero]
-        present = [place for place, state in enumerate(system.kept) if state not in absent]
-        rows = [row for state, row in zip(system.kept, self.jacobian) if state in absent]
-        if not absent or len(rows) < len(absent) or any(row[place] for row in rows for place in present):
+        vanishing = set(system.infected) & self.equilibrium.face
+        invading = {state for block in self.blocks if set(block.states) <= vanishing for state in block.states}
+        if not (absent := [state for state in system.infected if state in invading]):
             return None
 
         def threshold() -> NextGeneration | None:
@@ -122,8 +132,11 @@ class Local:
         values = [test.value for _, test in self.open_tests or ()]
         if self.open_tests is None or any(value is None or value.size > _SHORT_TEST for value in values):
             return None
-        if any(self.region.is_zero(value) for value in self.requirements or ()):
-            return FALSE
+        if flat := [value for value in self.requirements or () if self.region.is_zero(value)]:
+            # An eigenvalue stays on the boundary, where linearisation can only show instability.
+            others = all_of(Relation(x, NONNEGATIVE) for x in self.requirements or () if x not in flat)
+            unstable = apart(lambda: find(self.region, others).impossible, 4_000_000)
+            return FALSE if unstable or self.equilibrium.is_continuum else None
         rest = all_of(Relation(value) for value in values if value is not None)
         if sum(value.size for value in self.requirements or ()) > _SHORT_TEST:
             return rest
@@ -134,6 +147,11 @@ class Local:
             return simplify(within(self.region, self._resistance), rest)
 
         return apart(shortened, 15_000_000) or rest
+
+    @cached_property
+    def is_flat(self) -> bool:
+        """Whether a quantity that stability needs to be positive is identically zero."""
+        return any(map(self.region.is_zero, self.requirements or ()))
 
     @property
     def _resistance(self) -> Condition:
@@ -187,7 +205,7 @@ def by_coordinates(system: System, family: Equilibrium) -> Local | None:
             return None
 
     found = apart(chart, 10_000_000)
-    return found and _smooth(Local(system, family, found.values, found.region, found))
+    return _smooth(Local(system, family, found.values, found.region, found)) if found else None
 
 
 def _smooth(local: Local) -> Local | None:
@@ -228,7 +246,9 @@ def _on_its_branch(local: Local) -> Local:
     slopes = []
     for root in family.quadratics:
         a, b, _ = root.coefficients
-        slopes.append(((2 * a * Rat.symbol(root.unknown) + b) * root.side).subs(states).subs(local.values))
+        slopes.append(
+            ((2 * a * Rat.symbol(root.unknown) + b) * root.side).subs(states).subs(family.forces).subs(local.values)
+        )
     if not (needed := [slope for slope in slopes if local.region.sign(slope) != POSITIVE]):
         return local
     return replace(local, region=local.region.assume(*map(Relation, needed)), off_fold=True)

@@ -89,15 +89,15 @@ def by_means(region: Region, value: Rat, names: Sequence[str]) -> dict[Exponents
 def volterra(system: System, chart: Coordinates) -> Volterra | None:
     """A proof that any equilibrium of the chart attracts all positive solutions, or None."""
     trailing = followers(system, chart.region)
-    core = [state for state in system.states if state not in trailing]
+    core = [state for state in system.kept if state not in trailing]
     rest = {state: chart.values.get(state, Rat.symbol(state)) for state in core}
-    if system.time.discrete or system.model.domain == "real" or system.laws or not all(rest.values()):
+    if system.time.discrete or system.model.domain == "real" or not all(rest.values()):
         return None
     ratios = {state: f"z'{state}" for state in core}
     names = list(ratios.values())
     region = chart.region.declare(dict.fromkeys(names, POSITIVE))
     moved = {**chart.values, **{state: rest[state] * Rat.symbol(ratios[state]) for state in core}}
-    field = {state: system.change[state].subs(moved) for state in core}
+    field = {state: system.reduced_change[state].subs(moved) for state in core}
     parts = [(1 - 1 / Rat.symbol(ratios[state])) * field[state] for state in core]
     tables = [table for part in parts if (table := laurent_terms(part, names)) is not None]
     weights = _weights(region, tables) if len(tables) == len(parts) else None

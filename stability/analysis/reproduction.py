@@ -16,6 +16,7 @@ from stability.algebra import functions, matrices
 from stability.algebra.budget import attempt
 from stability.algebra.conditions import NEGATIVE, NONNEGATIVE, POSITIVE, Relation, negation
 from stability.algebra.decide import find, prove
+from stability.algebra.equality import settled
 from stability.algebra.matrices import Matrix
 from stability.algebra.rational import ZERO, Rat, total
 from stability.algebra.region import Region
@@ -194,8 +195,10 @@ def next_generation(system: System, point: Mapping[str, Rat], region: Region, st
         # To an invader, a gain at the expense of the resident infection is a new infection too.
         gains = (x for x in system.terms[state] if x.is_new or (x.sign > 0 and system.value(x.node).uses(resident)))
         incidence = total(system.short_value(term.signed) for term in gains)
-        row = [incidence.diff(column).subs(point) for column in states]
+        row = [settled(region, incidence.diff(column).subs(point)) for column in states]
         whole = system.jacobian[place[state]]
         new.append(row)
-        transitions.append([entry - whole[place[column]].subs(point) for entry, column in zip(row, states)])
+        transitions.append(
+            [entry - settled(region, whole[place[column]].subs(point)) for entry, column in zip(row, states)]
+        )
     return NextGeneration(tuple(states), new, transitions, region, system.time.discrete)

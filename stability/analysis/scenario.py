@@ -19,7 +19,7 @@ from stability.algebra.solutions import Solution, Solutions
 from stability.analysis.disease_free import reference_state
 from stability.analysis.equilibria import Kind, equilibria, kind_of
 from stability.analysis.faces import Face, faces, reluctance, rest_equations
-from stability.analysis.forces import with_frozen_forces
+from stability.analysis.forces import frozen_forces
 from stability.analysis.linear import apart
 from stability.analysis.reproduction import NextGeneration, next_generation
 from stability.analysis.system import System
@@ -65,7 +65,7 @@ class Point:
         try:
             change = matrices.mapped(self.system.reduced_jacobian, lambda entry: entry.subs(known))
             whole = self.system.linear_part(change)
-            found = [
+            found: list[tuple[tuple[str, ...], Matrix]] = [
                 (tuple(self.system.kept[i] for i in x), matrices.submatrix(whole, x)) for x in matrices.blocks(whole)
             ]
             for _, block in found:
@@ -288,9 +288,8 @@ def _on_face(system: System, face: Face) -> Solutions:
         start = rest_equations(system, face)
         if start is None:
             return Solutions()
-        exact = attempt(
-            lambda: solutions.isolate(*with_frozen_forces(system, face, start, reluctance(system))), _FACE_WORK, 6
-        )
+        frozen = attempt(lambda: frozen_forces(system, face, start), _FACE_WORK) if len(start.unknowns) > 3 else None
+        exact = attempt(lambda: solutions.isolate(frozen.start if frozen else start, reluctance(system)), _FACE_WORK, 6)
     except (OutOfBudget, Undefined):
         return Solutions(complete=False)
     live = replace(start, equations=tuple(equation for equation in start.equations if equation.value))

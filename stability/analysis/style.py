@@ -159,7 +159,7 @@ class Style:
         """An equal value in which each factor uses the abbreviations only where they help."""
         if not self._sums or value.size > _IN_R0_TERMS:
             return value
-        inside = {
+        inside: dict[str, Rat] = {
             x: functions.apply(x.function, *map(self.tidy, x.arguments)) for x in value.atoms if x.function == "min"
         }
         constant, factors = value.subs(inside).factors

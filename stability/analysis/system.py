@@ -66,7 +66,7 @@ class System:
         self, model: Model, scenario: Scenario | None = None, unit_total: bool = False, general: System | None = None
     ) -> None:
         self.model, self.scenario, self.general = model, scenario, general
-        self.unit_total = unit_total or bool(general and general.unit_total)
+        self.unit_total: bool = unit_total or bool(general and general.unit_total)
         self.states, self.infected = model.states, model.infected
         self.time = DISCRETE if model.discrete else CONTINUOUS
         self.taken = {*model.states, *model.parameters, *model.definitions}
@@ -269,6 +269,11 @@ class System:
     def dropped(self) -> dict[str, Rat]:
         """Each dropped state in terms of the kept ones."""
         return {x.dropped: Rat.symbol(x.dropped) + (x.level - x.form) / x.form.diff(x.dropped) for x in self.laws}
+
+    @cached_property
+    def reduced_change(self) -> dict[str, Rat]:
+        """Of the kept states, within a level set of the laws."""
+        return {state: self.change[state].subs(self.dropped) for state in self.kept}
 
     @cached_property
     def reduced_jacobian(self) -> list[list[Rat]]:

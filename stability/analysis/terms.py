@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Literal
 
 from stability.algebra.conditions import NONNEGATIVE, NONPOSITIVE
+from stability.algebra.equality import settled
 from stability.algebra.rational import Rat, total
 from stability.algebra.region import Region
 from stability.errors import Undefined
@@ -107,23 +108,30 @@ def _with_factor(factors: list[tuple[int, Node]], place: int, node: Node) -> Nod
 def classified(model: Model, value: Callable[[Node], Rat], region: Region) -> list[Term]:
     """Every term, with a role for those of the infected states. The region must declare the states positive."""
     splitter, healthy = Splitter(model), dict.fromkeys(model.infected, 0)
-    terms = []
+    terms: list[Term] = []
+
+    def without_infection(amount: Rat) -> Rat:
+        try:
+            return settled(region, amount.subs(healthy))
+        except Undefined:
+            return Rat.of(0)
+
     for state, node in model.equations.items():
         found = [Term(state, sign, part) for sign, part in splitter.split(node)]
         if state in healthy:
             # S - S*exp(-I) vanishes without infection only as a whole.
-            lasting = [term for term in found if _without_infection(value(term.node), healthy)]
+            lasting = [term for term in found if without_infection(value(term.node))]
             whole = tree.add((term.sign, term.node) for term in lasting)
-            if lasting and not _without_infection(value(whole), healthy):
+            if lasting and not without_infection(value(whole)):
                 found = [Term(state, 1, whole), *(term for term in found if term not in lasting)]
         terms += found
     leaving = {-value(term.signed): term.state for term in terms if term.state in healthy and term.sign < 0}
 
     def role(term: Term) -> Role:
         amount = value(term.signed)
-        if _without_infection(amount, healthy):
+        if without_infection(amount):
             return "import"
-        slope = total(_without_infection(amount.diff(name), healthy) for name in amount.symbols if name in healthy)
+        slope = total(without_infection(amount.diff(name)) for name in amount.symbols if name in healthy)
         signs = region.sign(slope) if slope else region.sign(amount)
         if signs <= NONPOSITIVE or (term.sign < 0 and not signs <= NONNEGATIVE):
             return "outflow"
@@ -148,13 +156,6 @@ def classified(model: Model, value: Callable[[Node], Rat], region: Region) -> li
 
 def _has_loss(term: Term, terms: list[Term]) -> bool:
     return any(other.state == term.state and other.role == "outflow" for other in terms)
-
-
-def _without_infection(value: Rat, healthy: dict[str, int]) -> Rat:
-    try:
-        return value.subs(healthy)
-    except Undefined:
-        return Rat.of(0)
 
 
 def _is_part_of_loss(amount: Rat, term: Term, terms: list[Term], value: Callable[[Node], Rat], region: Region) -> bool:

@@ -147,7 +147,7 @@ def seemingly_infected(system: System, arrows: list[Flow]) -> tuple[str, ...]:
         amount = flow.amount.subs(system.scope).numerator
         others = [state for state in system.states if state in amount.symbols and state != flow.source]
         if flow.source and flow.target and others and amount.degree(flow.source):
-            drivers = [state for state in others if amount.degree(state)]
+            drivers = [state for state in others if amount.degree(state) == 1]
             contacts.append((flow.source, flow.target, drivers))
             for driver in drivers if not amount.subs(dict.fromkeys(drivers, 0)) else ():
                 feeds[flow.target].add(driver)

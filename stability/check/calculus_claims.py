@@ -135,11 +135,9 @@ def solution(setting: Setting) -> Finding:
             try:
                 sample = Site({}, region).at(point | {clock: Fraction(turn % 4)})
                 if sample.solution.sign((moves - should).subs(sample.values)):
-                    sides = [sample.number(side + form * discrete) for side in (moves, should)]
-                    example, right = (
-                        Counterexample(sample.point, *sides),
-                        setting.style(Site({}, region)).printer(should + form * discrete),
-                    )
+                    claimed, actual = (sample.number(side + form * discrete) for side in (moves, should))
+                    example = Counterexample(sample.point, claimed, actual)
+                    right = setting.style(Site({}, region)).printer(should + form * discrete)
                     expected = (Correction(("value", state), given[state], right),)
                     verdict = replace(
                         setting.verdict("fails", "not-a-solution"), expected=expected, counterexamples=(example,)

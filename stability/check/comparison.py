@@ -11,6 +11,7 @@ from stability.algebra.conditions import NONZERO, Relation
 from stability.algebra.convert import to_rat
 from stability.algebra.decide import witness
 from stability.algebra.equality import evidently_equal
+from stability.algebra.functions import PIECEWISE
 from stability.algebra.rational import Rat
 from stability.analysis.formulas import Formulas, needed
 from stability.check.printed import Printed
@@ -182,7 +183,9 @@ def floats(setting: Setting, sample: Sample) -> dict[str, float]:
 
 def targets(setting: Setting, site: Site, entries: Sequence[Entry], first: Sample) -> list[Target]:
     found = []
-    for sample in () if setting.quick else (*site.generic, first):
+    # A maximum hides all its arguments but one, so it takes many points to see each of them.
+    hidden = any(atom.function in PIECEWISE for entry in entries for atom in entry.truth.atoms)
+    for sample in () if setting.quick else (*site.generic, first, *(site.scattered if hidden else ())):
         try:
             found.append(Target(floats(setting, sample), {x.place: float(sample.number(x.truth)) for x in entries}))
         except (Undefined, OverflowError):

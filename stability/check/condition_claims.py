@@ -250,7 +250,7 @@ class _Audit:
         margins = view.requirements
         if view.condition != TRUE and self.derivation.global_stability(family) if family.kind == "endemic" else False:
             margins = []
-        flat = margins is not None and any(view.region.is_zero(margin) for margin in margins)
+        flat = bool(margins) and view.is_flat
         stable = FALSE if margins is None or flat else all_of(map(Relation, margins))
         unstable = any_of(Relation(margin, NEGATIVE) for margin in margins or ())
         if self.kind == "unstable":

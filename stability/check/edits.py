@@ -183,7 +183,8 @@ def _exponents(node: Node, parent: Node | None, pool: Pool) -> Iterator[Local]:
         yield "exponent", "replace", node.parts[0], None
     elif not tree.is_condition(node) and not isinstance(node, Number):
         yield from (("exponent", "replace", Power((node, tree.number(power))), None) for power in (2, 3))
-        yield from [("exponent", "replace", Call("sqrt", (node,)), None)] if parent is None else []
+        if parent is None:
+            yield "exponent", "replace", Call("sqrt", (node,)), None
 
 
 def _factors(node: Node, parent: Node | None, pool: Pool) -> Iterator[Local]:

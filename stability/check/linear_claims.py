@@ -1,6 +1,6 @@
 """Claims about the Jacobian and what is made from it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from stability.algebra import functions, matrices, spectrum
@@ -14,6 +14,7 @@ from stability.analysis.standalone import definiteness_of
 from stability.check.comparison import Entry, Finding, compare, differs, with_definitions
 from stability.check.setting import Setting, Site
 from stability.check.verdict import Correction, Counterexample
+from stability.claims import Path
 from stability.criteria.definiteness import definite_when, symmetric_part
 from stability.criteria.lyapunov import lyapunov_left, solve_lyapunov
 from stability.criteria.routh import routh_array
@@ -45,22 +46,17 @@ def _cells(setting: Setting, truth: Matrix) -> Iterator[Entry]:
         yield from (Entry(("matrix", i, j), node, truth[i][j]) for j, node in enumerate(row))
 
 
-def _misshapen(setting: Setting, key: str, truth: Sequence[Rat] | Matrix) -> Finding:
+def _misshapen(setting: Setting, truth: Mapping[Path, Rat]) -> Finding:
     site = setting.sites[0]
     style = setting.style(site)
-    rows = [
-        ((i,), x) if isinstance(x, Rat) else ((i, j), y)
-        for i, x in enumerate(truth)
-        for j, y in enumerate([x] if isinstance(x, Rat) else x)
-    ]
-    expected = tuple(Correction((key, *place), None, style.formula(value, False)) for place, value in rows)
+    expected = tuple(Correction(place, None, style.formula(value, False)) for place, value in truth.items())
     return Finding(with_definitions(setting, replace(setting.verdict("fails", "shape"), expected=expected), site))
 
 
 def jacobian(setting: Setting) -> Finding:
     size = len(setting.keys["matrix"])
     if len(truth := jacobian_at(setting, setting.sites[0], size)) != size:
-        return _misshapen(setting, "matrix", truth)
+        return _misshapen(setting, {("matrix", i, j): x for i, row in enumerate(truth) for j, x in enumerate(row)})
     return compare(setting, lambda site: _cells(setting, jacobian_at(setting, site, size)))
 
 
@@ -95,7 +91,7 @@ def characteristic(setting: Setting) -> Finding:
         return _polynomial(setting)
     degree = len(setting.keys["coefficients"]) - 1
     if len(truth := _monic(setting, setting.sites[0], degree)) != degree + 1:
-        return _misshapen(setting, "coefficients", truth)
+        return _misshapen(setting, {("coefficients", k): value for k, value in enumerate(truth)})
     return compare(setting, lambda site: _scaled(setting, site, "coefficients", _monic(setting, site, degree)))
 
 
@@ -129,7 +125,7 @@ def routh(setting: Setting) -> Finding:
         return [row.entries[0] for row in routh_array(_monic(setting, site, degree), site.region.is_zero)]
 
     if len(truth := column(setting.sites[0])) != degree + 1:
-        return _misshapen(setting, "column", truth)
+        return _misshapen(setting, {("column", k): value for k, value in enumerate(truth)})
     return compare(setting, lambda site: _scaled(setting, site, "column", column(site)))
 
 

@@ -71,5 +71,5 @@ def parts_of(digits: str) -> tuple[Printed, Printed]:
     real, imaginary = (found["real"], found["imaginary"]) if found else (digits, None)
     if imaginary in ("", "+", "-"):
         imaginary += "1"
-    zero = str(Decimal(real or imaginary) * 0)
+    zero = str(Decimal(real or imaginary or 0) * 0)
     return Printed(real or zero), Printed(imaginary or zero)

@@ -163,7 +163,7 @@ def _of_equation(setting: Setting, state: str, leads: Iterable[Candidate], reche
 
 def renamed(claim: Claim, stray: Mapping[str, str]) -> tuple[Claim, list[Repair]]:
     """The claim with each unknown name replaced, and those edits."""
-    edits, changes = {}, {old: Name(new) for old, new in stray.items()}
+    edits, changes = dict[str, Repair](), {old: Name(new) for old, new in stray.items()}
     for place, node in claim.formulas():
         if used := [name for name in tree.names(node) if name in stray]:
             claim = claim.with_entry(place, result := tree.substitute(node, changes))

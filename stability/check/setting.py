@@ -93,6 +93,10 @@ class Site:
         return self._samples(sampling.generic_points(self.region, 20), _GENERIC_SAMPLES)
 
     @cached_property
+    def scattered(self) -> list[Sample]:
+        return self._samples(islice(sampling.points(self.region, 60), 20, None), 40)
+
+    @cached_property
     def samples(self) -> list[Sample]:
         """Small numbers first, so that the first counterexample is one to check by hand."""
         return self._samples(sampling.points(self.region, 40), _SMALL_SAMPLES) + self.generic
@@ -186,7 +190,7 @@ class Setting:
 
     def unknown(self) -> dict[str, str | None]:
         """Each name that the model does not have, with the one likely meant."""
-        known, stray = set(self.known), {}
+        known, stray = set(self.known), dict[str, str | None]()
         order = list(self.lets)
         own = {*self.model.parameters, *self.model.states, *self.model.definitions}
         for path, node in self.claim.formulas():

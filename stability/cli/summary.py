@@ -91,10 +91,8 @@ def _results(derivation: Derivation, data: Data) -> None:
         )
         for key, holds in data["hypotheses"].items():
             if not holds:
-                _line(
-                    "",
-                    f"It is {'not proved' if holds is None else 'not always true'} that {_HYPOTHESES[key]}, so {name} alone may not decide.",
-                )
+                doubt = "not proved" if holds is None else "not always true"
+                _line("", f"It is {doubt} that {_HYPOTHESES[key]}, so {name} alone may not decide.")
     for family, entry in zip(derivation.families, data["equilibria"]):
         reference = derivation.reproduction and derivation.reproduction.reference.equilibrium is family
         _family(page, entry, derivation, bool(reference))
@@ -104,11 +102,8 @@ def _results(derivation: Derivation, data: Data) -> None:
         say("\nThere is no equilibrium for parameters in general.")
     if data["backward_when"] is not None:
         say()
-        _line(
-            "",
-            f"Bifurcation at R0 = 1: {'forward' if data['backward_when'] == 'false' else 'backward ' + page.condition(data['backward_when'])}",
-            0,
-        )
+        backward = page.condition(data["backward_when"])
+        _line("", f"Bifurcation at R0 = 1: {'forward' if backward == 'never' else f'backward {backward}'}", 0)
     if lines := page.abbreviations():
         say("\nwhere", bold=True)
         for line in lines:
@@ -120,19 +115,23 @@ def _results(derivation: Derivation, data: Data) -> None:
 def _family(page: _Page, entry: Data, derivation: Derivation, is_reference: bool) -> None:
     title = {"disease-free": "Disease-free", "endemic": "Endemic", "other": "Equilibrium"}[entry["kind"]]
     continuum = entry["point"] and entry["free"]
-    say(f"\n{title}{' continuum' if continuum else ''}", bold=True)
+    several = is_reference and len(derivation.listed(healthy=True)) > 1
+    say(f"\n{title}{' continuum' * bool(continuum)}{', where R0 is taken' * several}", bold=True)
     if entry["point"]:
         shown = {x: "any" if x in entry["free"] else page.formula(y) for x, y in entry["point"].items() if y != "0"}
         for state, value in shown.items():
             _line("", f"{state} = {value}")
     elif entry["polynomial"]:
-        _line("", f"{entry['free'][0]} is a positive root of a polynomial of degree {len(entry['polynomial']) - 1}")
+        _line("", f"{entry['free'][0]} is a root of a polynomial of degree {len(entry['polynomial']) - 1}")
     else:
         _line("", "no closed form")
     if entry["zero"]:
         _line("", " = ".join([*entry["zero"], "0"]))
     _line("exists", page.condition(entry["exists_when"]))
-    _line("stable", "not asymptotically: it is not isolated" if continuum else page.condition(entry["stable_when"]))
+    stable = page.condition(entry["stable_when"]).replace(
+        "always", "whenever it exists", entry["stable_when"] == "true"
+    )
+    _line("stable", "not asymptotically: it is not isolated" if continuum else stable)
     if entry["globally_stable"]:
         _line("global", "attracts every positive solution")
     elif is_reference and derivation.extinction:

@@ -48,7 +48,7 @@ def analysis_data(derivation: Derivation, phrases: Phrases) -> Data:
         }
 
     found = derivation.reproduction
-    data = {
+    data: Data = {
         "r0": written(formulas.r0.node),
         "r0_obstacle": derivation.obstacle or (None if formulas.r0.node else "no-closed-form"),
         "hypotheses": {hypothesis.name: hypothesis.holds for hypothesis in derivation.hypotheses},
@@ -63,7 +63,7 @@ def analysis_data(derivation: Derivation, phrases: Phrases) -> Data:
         definitions[found.name] = formulas.r0.node
     if derivation.proportions:
         data["proportions"] = inner = analysis_data(derivation.proportions, phrases)
-        for name, scenario in data["scenarios"].items():  # type: ignore[union-attr]
+        for name, scenario in data["scenarios"].items():
             scenario["r0"] = scenario["r0"] or inner["scenarios"][name]["r0"]
         if (r0 := Formulas(derivation.proportions)).r0.node is not None:
             own = {**r0.rates, **r0.r0.definitions}
