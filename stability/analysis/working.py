@@ -24,21 +24,41 @@ from stability.errors import Undefined
 _MOST_OPEN_SIGNS, _SHORT_TEST = 3, 400
 
 
-def jacobian_in_definitions(system: System) -> list[list[Rat]]:
-    """The Jacobian of the right-hand sides by the chain rule, so that a definition such as N keeps its name."""
+@dataclass(frozen=True)
+class Slope:
+    """The partial derivative of a definition, which stands in a Jacobian as the variable `name`."""
+
+    name: str
+    definition: str
+    state: str
+    value: Rat
+
+
+def jacobian_in_definitions(system: System) -> tuple[list[list[Rat]], list[Slope]]:
+    """The Jacobian of the right-hand sides by the chain rule, so that a definition such as N keeps its name.
+
+    The derivatives of a definition that are long fractions are named too.
+    """
     model = system.model
     still = {name: value for name, value in system.scope.items() if name not in system.splitter.moving}
-    slopes: dict[str, list[Rat]] = {}
+    gradients: dict[str, list[Rat]] = {}
+    slopes: dict[Rat, Slope] = {}
 
     def gradient(value: Rat) -> list[Rat]:
-        through = [(value.diff(name), row) for name, row in slopes.items() if name in value.symbols]
+        through = [(value.diff(name), row) for name, row in gradients.items() if name in value.symbols]
         return [value.diff(x) + total(outer * row[i] for outer, row in through) for i, x in enumerate(system.states)]
+
+    def named(definition: str, state: str, value: Rat) -> Rat:
+        if value.denominator.size == 1:
+            return value
+        return Rat.symbol(slopes.setdefault(value, Slope(f"d'{len(slopes)}", definition, state, value)).name)
 
     for name, node in model.definitions.items():
         if name not in still:
-            slopes[name] = gradient(to_rat(node, still))
+            gradients[name] = [named(name, *pair) for pair in zip(system.states, gradient(to_rat(node, still)))]
     abbreviating = {state: system.change[state] - system.plain_change[state] for state in system.states}
-    return [gradient(to_rat(node, still) + abbreviating[state]) for state, node in model.equations.items()]
+    rows = [gradient(to_rat(node, still) + abbreviating[state]) for state, node in model.equations.items()]
+    return rows, list(slopes.values())
 
 
 def own_rate(system: System, state: str) -> Rat:

@@ -59,7 +59,8 @@ def verdict_text(verdict: Verdict, model: Model, phrases: Phrases) -> list[Text]
     """The evidence, a sentence a line: the reason, the right value, counterexamples, what it follows from, remarks."""
     reason = "false-here" if verdict.reason == "false" and verdict.claim.scenario else verdict.reason
     # A correction says more than that something differs.
-    lines = [] if reason in ("differs", "false") and verdict.expected else [phrases(f"reason.{reason}")]
+    telling = verdict.expected and verdict.claim.kind != "monotone" or verdict.unknown
+    lines = [] if reason in ("differs", "false", "unknown-symbol") and telling else [phrases(f"reason.{reason}")]
     for name, meant in verdict.unknown.items():
         key = "evidence.unknown-like" if meant else "evidence.unknown"
         lines.append(phrases(key, name=Name(name), meant=Name(meant or "")))
@@ -69,7 +70,7 @@ def verdict_text(verdict: Verdict, model: Model, phrases: Phrases) -> list[Text]
     if own := [chain(Name(name), node) for name, node in verdict.definitions.items() if name not in model.definitions]:
         lines.append(phrases("evidence.definitions", definitions=phrases.join(own)))
     for example in verdict.counterexamples:
-        lines += counterexample_text(example, phrases)
+        lines += counterexample_text(example, verdict, phrases)
     if verdict.follows:
         lines.append(phrases("evidence.follows", claim=Code(verdict.follows)))
     if verdict.agreed and verdict.outcome == "undecided":
@@ -85,6 +86,10 @@ def _correction(correction: Correction, verdict: Verdict, phrases: Phrases) -> T
         return phrases("evidence.right-kind", right=phrases(word))
     if isinstance(right, Node) and is_condition(right):
         return phrases("evidence.right-condition", right=right)
+    if correction.place == ("direction",):
+        return phrases("evidence.slope", parameter=Name(verdict.claim.keys["in"]), right=right)
+    if verdict.reason == "not-a-solution" and correction.place:
+        return phrases("evidence.demanded", state=Name(str(correction.place[-1])), right=right)
     if verdict.reason == "not-at-rest" and correction.place:
         return phrases("evidence.moving", state=Name(str(correction.place[-1])), right=right)
     place = _place(correction.place, verdict.claim, phrases)
@@ -93,17 +98,18 @@ def _correction(correction: Correction, verdict: Verdict, phrases: Phrases) -> T
     return phrases(key, place=place, right=right, claimed=claimed)
 
 
-def counterexample_text(example: Counterexample, phrases: Phrases) -> list[Text]:
-    return list(_counterexample(example, phrases))
+def counterexample_text(example: Counterexample, verdict: Verdict, phrases: Phrases) -> list[Text]:
+    return list(_counterexample(example, verdict, phrases))
 
 
-def _counterexample(example: Counterexample, phrases: Phrases) -> Iterator[Text]:
+def _counterexample(example: Counterexample, verdict: Verdict, phrases: Phrases) -> Iterator[Text]:
     if example.point:
         yield phrases(f"evidence.{example.shows or 'counterexample'}", point=assignments(example.point, phrases))
     sides = {"claimed": example.claimed, "actual": example.actual}
     known = {side: quantity(value, 6) for side, value in sides.items() if value is not None}
     if known and example.point:
-        yield phrases(f"evidence.{'values' if len(known) == 2 else next(iter(known))}", **known)
+        key = f"evidence.{'values' if len(known) == 2 else next(iter(known))}"
+        yield phrases(own if (own := f"{key}-{verdict.reason}") in phrases else key, **known)
     if example.r0 is not None:
         yield phrases("evidence.r0", value=equals("R0", example.r0))
     if example.equilibrium:

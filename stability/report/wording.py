@@ -18,7 +18,9 @@ def quantity(value: Quantity, digits: int = 4) -> Math:
     """Exact where that is short, and otherwise rounded."""
     if isinstance(value, float | complex):
         return Value(value, digits)
-    if abs(value.numerator) * value.denominator < _LONGEST_EXACT or isinstance(tree.number(abs(value)), Number):
+    if abs(value.numerator) * value.denominator < _LONGEST_EXACT or isinstance(
+        tree.number(abs(Fraction(value))), Number
+    ):
         return tree.number(value)
     return Value(float(value), max(digits, 6))
 

@@ -91,7 +91,7 @@ def _stated(result: WorkedRouth | WorkedHurwitz | WorkedJury, phrases: Phrases) 
 def _conclusion(result: Worked, phrases: Phrases, subject: str, count: RootCount | None = None) -> Text:
     verdict = {True: "stable", False: "unstable", None: "conditional"}[result.stable]
     condition = result.printer.condition(result.condition)
-    counted = count and phrases(f"worked.count.{subject}", **vars(count))
+    counted = phrases(f"worked.count.{subject}", **vars(count)) if count else None
     said = phrases(f"worked.{subject}.{verdict}", condition=condition)
     return separated([strong(phrases("worked.conclusion")), counted, said])
 

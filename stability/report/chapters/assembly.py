@@ -79,13 +79,15 @@ def _variants(main: Context, variants: Sequence[Variant]) -> Block | None:
     sections = []
     for place, (derivation, verdicts, runs) in enumerate(variants, 1):
         context = Context(derivation, main.phrases, main.detail, main.bibliography, f"variant-{place}-")
-        simulated = simulation_section(derivation, runs, main.phrases, main.detail) if runs else None
+        # The working of a run is worth its room only where printed numbers are compared with it.
+        detail = main.detail if verdicts else "brief"
+        simulated = simulation_section(derivation, runs, main.phrases, detail) if runs else None
         parts = [
             model.system(context, "variants.system"),
             model.parameter_table(context) if runs or any(x.claim.scenario for x in verdicts) else None,
             model.warnings(context) or context.say("variants.sound"),
-            relabelled(blocks(simulated), context.prefix),
             audit.findings(context, verdicts) if verdicts else None,
+            relabelled(blocks(simulated), context.prefix),
         ]
         sections.append(section(derivation.model.name or context.say("variants.untitled", number=place), parts))
     return section(main.say("variants.title"), main.say("variants.opening"), sections) if sections else None

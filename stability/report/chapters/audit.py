@@ -8,7 +8,7 @@ from stability.report.chapters.context import Context
 from stability.report.chapters.statements import claim_text
 from stability.report.chapters.typography import set_apart
 from stability.report.document import Block, BlockLike, notice, section, table
-from stability.report.inline import Code, Reference, Text, emphasis, inline
+from stability.report.inline import Code, Reference, Text, TextLike, emphasis, inline
 from stability.report.sentences import counterexample_text, outcome_text, repair_text, verdict_text
 from stability.report.wording import separated
 
@@ -38,7 +38,9 @@ def findings(context: Context, verdicts: Sequence[Verdict]) -> BlockLike:
     overview = len(verdicts) > _FEW_CLAIMS or context.brief
     if overview:
         label = context.label("claims")
-        rows = [[Code(x.claim.id), x.claim.where, outcome_text(x, context.phrases)] for x in verdicts]
+        rows: list[list[TextLike]] = [
+            [Code(x.claim.id), x.claim.where, outcome_text(x, context.phrases)] for x in verdicts
+        ]
         header = [say(f"audit.column.{key}") for key in ("claim", "where", "verdict")]
         kept = slice(None, None, 1 if any(verdict.claim.where for verdict in verdicts) else 2)
         parts.append(context.prose(tally(context, verdicts), say("audit.table", table=Reference(label))))
@@ -59,7 +61,7 @@ def _entry(context: Context, verdict: Verdict) -> Block:
         for place, x in enumerate(verdict.repairs[:_MOST_REPAIRS])
     ]
     # Each counterexample starts a paragraph, with what it shows.
-    shown = [counterexample_text(example, phrases) for example in verdict.counterexamples]
+    shown = [counterexample_text(example, verdict, phrases) for example in verdict.counterexamples]
     apart = shown if len(shown) > 1 else []
     rest = [line for line in evidence if not any(line in lines for lines in apart)]
     texts = [stated, separated([emphasis(say("audit.evidence")), *rest]), *map(separated, apart), *repairs]

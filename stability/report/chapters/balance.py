@@ -48,7 +48,7 @@ def _diagram(context: Context) -> Iterator[BlockLike]:
 def _totals(context: Context) -> Iterator[BlockLike]:
     groups = [group for group in populations(context.system, context.derivation.flows) if len(group) > 1]
     rates = [(form := total(map(Rat.symbol, group)), rate_of(context.system, form)) for group in groups]
-    rows = [chain(change_of(context, x), context.printer(rate)) for x, rate in rates if 0 < rate.size <= _MOST_TERMS]
+    rows = [chain(change_of(context, x), context.collected(rate)) for x, rate in rates if 0 < rate.size <= _MOST_TERMS]
     if rows:
         yield context.say("balance.adding")
         yield display(*rows, end=".")

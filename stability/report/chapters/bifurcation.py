@@ -75,6 +75,8 @@ def _direction(context: Context, direction: Direction, style: Style) -> Iterator
     yield context.prose(others and say(others, number=name), say(key, parameter=parameter, number=name))
     if critical:
         yield display(chain(parameter, marked(direction.parameter), critical), end=".")
+    if not direction.number.has_closed_form:
+        yield say("bifurcation.unsolved")
     vectors = [[context.short(x, style) for x in vector.values()] for vector in (direction.right, direction.left)]
     entries = [node for vector in vectors for node in vector]
     if all(entries) and sum(tree.size(node) for node in entries if node) <= _SHORT_VECTORS * (1 + context.teaching):

@@ -250,6 +250,7 @@ class Characteristic:
             return
         names = self._names(sum(bool(part.names) for part in self.parts), degree)
         generic = [ONE, *map(Rat.symbol, names)]
+        yield self.context.lesson("theorem", "jury", "jury") if self.context.model.discrete else self._routh_lesson()
         yield say("characteristic.whole")
         yield display(polynomial([tree.ONE, *map(Name, names)], self.letter), end=",")
         yield [say("format.where"), equations(dict(zip(names, written)))]

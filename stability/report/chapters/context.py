@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 
 from stability.algebra.display import Printer
-from stability.algebra.rational import Rat
+from stability.algebra.rational import Rat, total
 from stability.analysis.derivation import Derivation
 from stability.analysis.equilibria import Equilibrium
 from stability.analysis.formulas import Formulas
@@ -81,7 +81,7 @@ class Context:
     def _heads(self) -> set[str]:
         """The letters of the names in use, without their indices."""
         names = [*self.system.states, *self.model.definitions, *self.system.region.signs]
-        names += [name for family in self.derivation.families for name in family.named]
+        names += [name for family in self.derivation.families for name in (*family.named, *family.forces)]
         names += [parameter.latex for parameter in self.model.parameters.values() if parameter.latex]
         heads = {word for name in names for word in re.findall(r"[^\W\d_]+", name)[:1]}
         return {_SAME_LETTER.get(head, "lambda" if head.startswith("lambda") else head) for head in heads}
@@ -116,6 +116,19 @@ class Context:
         """For formulas in the states, with no abbreviations."""
         return Style(self.system, self.system.with_states(self.system.admissible)).printer
 
+    def collected(self, value: Rat) -> Node:
+        """A rate of change, with the states that share a coefficient gathered if that is shorter."""
+        states, whole = self.system.states, self.printer(value)
+        slopes = {state: value.diff(state) for state in states if state in value.symbols}
+        if not slopes or any(slope.uses(states) for slope in slopes.values()):
+            return whole
+        write = self.printer if self.derivation.proportions else lambda part: self.derivation.style.formula(part, False)
+        terms = tree.signed_terms(write(rest)) if (rest := value.subs(dict.fromkeys(slopes, 0))) else []
+        for slope in dict.fromkeys(slopes.values()):
+            group = total(Rat.symbol(state) for state in slopes if slopes[state] == slope)
+            terms += tree.signed_terms(write(slope * group))
+        return min(whole, tree.add(sorted(terms, key=lambda term: -term[0])), key=tree.size)
+
     def short(self, value: Rat, style: Style | None = None, thresholds: bool = True) -> Node | None:
         """A formula, or None if it would fill more than a few lines."""
         room = 2 if self.teaching else 1
@@ -132,7 +145,7 @@ class Context:
         """As `equations`, with names for the long sums that several rows share."""
         nodes, named = self.shorthands.condensed([node for _, node in rows])
         shown = equations(zip((left for left, _ in rows), nodes), end="," if named else ".")
-        return [shown, *([self.say("equilibria.with"), equations(named)] if named else [])]
+        return blocks(shown, self.say("equilibria.with"), equations(named)) if named else shown
 
     @cached_property
     def renaming(self) -> dict[str, Node]:
@@ -141,7 +154,7 @@ class Context:
         for family in self.derivation.families:
             for name in family.named:
                 state, _, ending = name.rpartition("_")
-                if state in self.system.states and ending in _MARKS:
+                if (state in self.system.states or state in family.forces) and ending in _MARKS:
                     found[name] = marked(state, _MARKS[ending])
         return found
 

@@ -8,7 +8,7 @@ from stability.analysis.equilibria import Equilibria, Equilibrium
 from stability.notation import Node, tree
 from stability.notation.tree import Name
 from stability.report.chapters import roots
-from stability.report.chapters.context import Context
+from stability.report.chapters.context import Context, equations
 from stability.report.chapters.typography import set_apart
 from stability.report.document import Block, BlockLike, display, items, proof, section
 from stability.report.inline import Reference, Text
@@ -57,7 +57,11 @@ def _families(context: Context, families: list[Equilibrium], found: Equilibria, 
     for before, family in zip((None, *families), families):
         twin = before if before and before.face == family.face and _same_working(before, family) else None
         worked = not context.brief and len(families) <= MOST_FAMILIES_WORKED
-        parts = [_case(context, family, twin), _working(context, family) if worked and not twin else None]
+        parts = [
+            _case(context, family, twin),
+            None if twin else _forces(context, family),
+            _working(context, family) if worked and not twin else None,
+        ]
         parts.append(_result(context, family, twin))
         title = context.say("equilibria.one", E=context.symbol(family))
         yield section(title, parts) if len(families) > 1 else parts
@@ -91,6 +95,12 @@ def _case(context: Context, family: Equilibrium, twin: Equilibrium | None) -> Te
     return context.say(f"equilibria.{stem}-zero" + "-only" * (not rest), zero=_vanishing(zero))
 
 
+def _forces(context: Context, family: Equilibrium) -> BlockLike:
+    written = context.model.definitions
+    forces = {name: written.get(name) or context.printer(value) for name, value in family.forces.items()}
+    return [context.say("equilibria.forces", count=len(forces)), equations(forces)] if forces else None
+
+
 def _working(context: Context, family: Equilibrium) -> BlockLike:
     if not family.steps or len(family.steps) > _MOST_STEPS:
         return None
@@ -101,9 +111,8 @@ def _working(context: Context, family: Equilibrium) -> BlockLike:
 
 def _step(context: Context, family: Equilibrium, step: Step) -> BlockLike:
     say, style = context.say, context.derivation.style_at(family)
-    source = say(
-        "equilibria.source" if step.source in context.model.states else "equilibria.law", state=Name(step.source)
-    )
+    origin = "source" if step.source in context.model.states else "force" if step.source in family.forces else "law"
+    source = say(f"equilibria.{origin}", state=Name(step.source))
     unknown = Name(step.unknown)
     if any(step.value == Rat.symbol(root.name) for root in family.quadratics):
         return say("equilibria.step-quadratic", source=source, unknown=unknown)
@@ -148,9 +157,9 @@ def _through_others(context: Context, family: Equilibrium, point: dict[str, Node
     """A long coordinate reads better as the elimination gave it, in terms of the ones found later."""
     found = {}
     for step in family.steps:
-        size = tree.size(point[step.unknown])
+        size = tree.size(point.get(step.unknown, tree.ZERO))
         node = context.short(step.value, context.derivation.style_at(family)) if size > _IN_A_TUPLE else None
-        if node is not None and 3 * tree.size(node) < 2 * size:
+        if node is not None and not step.value.uses(family.forces) and 3 * tree.size(node) < 2 * size:
             found[step.unknown] = with_marks(node, context.model.states, context.mark(family))
     return found
 

@@ -110,16 +110,18 @@ def _persistence(context: Context, family: Equilibrium, found: Volterra | Dulac)
     say, symbol = context.say, context.symbol(family)
     exists = context.formulas.exists_when(family)
     short = exists is not None and exists != tree.TRUE and tree.size(exists) <= 12
+    dropped = list(context.system.dropped)
     core = context.names(state for state in context.model.states if state not in found.followers)
     if isinstance(found, Volterra):
         yield context.lesson("theorem", "lasalle", "lasalle")
     else:
         yield context.lesson("theorem", "dulac", "perko")
     claim = say("global.persistence-if" if short else "global.persistence", E=symbol, condition=exists, states=core)
-    yield theorem(claim, label=_label(context, family))
+    yield theorem(context.prose(claim, "local.level-set" if dropped else None), label=_label(context, family))
     if not context.brief:
+        closing = say("global.dropped", states=context.names(dropped)) if dropped else None
         steps = _volterra(context, family, found) if isinstance(found, Volterra) else _dulac(context, family, found)
-        yield proof(steps, _followers(context, found.followers))
+        yield proof(steps, _followers(context, found.followers), closing)
 
 
 def _volterra(context: Context, family: Equilibrium, found: Volterra) -> Iterator[BlockLike]:
@@ -133,7 +135,7 @@ def _volterra(context: Context, family: Equilibrium, found: Volterra) -> Iterato
     def well(state: str) -> Node:
         return tree.substitute(parse("x - y - y*log(x/y)"), {"x": Name(state), "y": marked(state, mark)})
 
-    needed = found.derivative.symbols.union(*(context.system.change[state].symbols for state in found.weights))
+    needed = found.derivative.symbols.union(*(context.system.reduced_change[state].symbols for state in found.weights))
     solved = [(with_marks(Name(x), states, mark), shown(y)) for x, y in found.coordinates.values.items() if x in needed]
     if solved:
         yield [say("global.at-rest"), equations(solved)]

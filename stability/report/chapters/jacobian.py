@@ -1,36 +1,47 @@
 """The Jacobian at a general point."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from stability.algebra.rational import Rat
 from stability.analysis.linear import apart
-from stability.analysis.working import jacobian_in_definitions, own_rate
+from stability.analysis.working import Slope, jacobian_in_definitions, own_rate
 from stability.notation import Node, tree
 from stability.notation.tree import Name
 from stability.report.chapters.context import MOST_STATES_IN_A_MATRIX, OWN, Context
 from stability.report.document import BlockLike, display
-from stability.report.mathematics import chain, group, matrix
+from stability.report.mathematics import Math, chain, derivative, group, matrix
 
 
 def general(context: Context) -> Iterator[BlockLike]:
     system, say = context.system, context.say
     if context.brief or len(system.states) > MOST_STATES_IN_A_MATRIX:
         return
-    forms = [system.linear_part(system.jacobian)]
-    if len(system.splitter.moving) > len(system.states):
-        forms[:0] = filter(None, [apart(lambda: jacobian_in_definitions(system), 3_000_000)])
+    forms, slopes = [system.linear_part(system.jacobian)], list[Slope]()
+    moving = len(system.splitter.moving) > len(system.states)
+    if moving and (kept := apart(lambda: jacobian_in_definitions(system), 3_000_000)):
+        forms, slopes = [kept[0], *forms][: 1 if kept[1] else 2], kept[1]
+    letter = context.letters("D", "G", "H", "Psi")[0]
+    names = {slope.name: Name(f"{letter}_{place}") for place, slope in enumerate(slopes, 1)}
     rows = [
         [
-            _entry(context, values, state if state == column else None)
+            tree.substitute(_entry(context, values, state if state == column else None), names)
             for column, values in zip(system.states, zip(*row))
         ]
         for state, row in zip(system.states, zip(*forms))
     ]
+    if slopes:
+        yield say("jacobian.slopes")
+        yield display(*(_slope(context, slope, names) for slope in slopes), end=".", packed=True)
     yield say("jacobian.general", order=group(map(Name, system.states)))
     yield display(chain(OWN["J"], matrix(rows, letter="j")), end=".")
     if system.laws:
         dropped = [chain(Name(state), context.printer(value)) for state, value in system.dropped.items()]
         yield say("jacobian.reduced", dropped=context.phrases.join(dropped), states=context.names(system.kept))
+
+
+def _slope(context: Context, slope: Slope, names: Mapping[str, Node]) -> Math:
+    value = tree.substitute(context.derivation.style.formula(slope.value, False), names)
+    return chain(names[slope.name], derivative(Name(slope.definition), slope.state, partial=True), value)
 
 
 def _entry(context: Context, values: Sequence[Rat], diagonal: str | None) -> Node:

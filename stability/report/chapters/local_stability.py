@@ -17,7 +17,7 @@ from stability.report.chapters.context import MOST_STATES_IN_A_MATRIX, OWN, Cont
 from stability.report.chapters.equilibria import MOST_FAMILIES_WORKED
 from stability.report.chapters.signs import Signs
 from stability.report.chapters.typography import set_apart
-from stability.report.document import Block, BlockLike, blocks, display, items, proof, section, theorem
+from stability.report.document import Block, BlockLike, Statement, blocks, display, items, proof, section, theorem
 from stability.report.inline import Reference, Text
 from stability.report.mathematics import applied, chain, marked, matrix
 from stability.report.wording import assignments, spectrum
@@ -62,13 +62,13 @@ def _finding(context: Context, family: Equilibrium) -> Finding:
     worked = not context.brief and len(context.derivation.families) <= MOST_FAMILIES_WORKED
     parts: list[BlockLike] = []
     earlier = _same_chart(context, local)
-    if worked or by_names:
+    if worked and local.open_tests is not None or by_names:
         opening = earlier and context.say("local.as-before", E=symbol, other=context.symbol(earlier))
         parts += [blocks(opening or _substitution(context, signs)), blocks(polynomial.blocks())]
     parts.append(blocks(_invasion(context, signs)))
     label = context.label(f"stability-{context.derivation.place(family)}") if condition is not None else ""
     if condition is None:
-        parts.append(context.say("local.undecided", E=symbol))
+        parts.append(context.say("local.flat" if local.is_flat else "local.undecided", E=symbol))
     else:
         parts.append(theorem(set_apart(_statement(context, signs, condition)), label=label))
     conditional = condition not in (None, tree.TRUE, tree.FALSE) and bool(local.open_tests)
@@ -82,6 +82,8 @@ def _finding(context: Context, family: Equilibrium) -> Finding:
         unproved = (polynomial.relation(*pair, POSITIVE, ">") for pair in local.open_tests or ())
         parts.append(context.say("local.no-witness", conditions=context.phrases.join(unproved)))
     if worked and not earlier and (whole := blocks(polynomial.whole())):
+        parts.append([block for block in whole if isinstance(block, Statement)])
+        whole = tuple(block for block in whole if not isinstance(block, Statement))
         parts.append(proof(whole, title=context.say("characteristic.whole-title")))
     return Finding(family, condition, label, blocks(*parts), by_names, doubtful, oscillates)
 
@@ -112,8 +114,8 @@ def _substitution(context: Context, signs: Signs) -> Iterator[BlockLike]:
     if local.coordinates and solved:
         free = [marked(state, signs.mark) for state in local.system.states if state not in local.values]
         yield say("local.coordinates" if free else "local.coordinates-none", states=context.phrases.join(free))
-        rows = [(Name(name), signs.style.formula(value, False)) for name, value in solved.items()]
-        yield context.condensed([(signs.at_rest(left), signs.at_rest(right)) for left, right in rows])
+        pairs = [(Name(name), signs.style.formula(value, False)) for name, value in solved.items()]
+        yield context.condensed([(signs.at_rest(left), signs.at_rest(right)) for left, right in pairs])
     if len(local.jacobian) > MOST_STATES_IN_A_MATRIX:
         return
     rows = [[context.short(entry, signs.style) for entry in row] for row in local.jacobian]
@@ -153,7 +155,7 @@ def _condition(context: Context, polynomial: Characteristic) -> tuple[Node | Non
     exact = context.derivation.stable_when(local.equilibrium)
     if exact in (TRUE, FALSE):
         return tree.TRUE if exact == TRUE else tree.FALSE, False
-    if local.open_tests is None:
+    if local.open_tests is None or local.is_flat:
         return None, False
     parts = [signs.resistance]
     if (rest := local.beyond_invasion) is not None and sum(x.value.size for x in relations(rest)) <= _SHORT_CONDITION:

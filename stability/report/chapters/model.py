@@ -55,7 +55,12 @@ def _conventions(context: Context) -> Text:
         sentences.append(say("model.assume", assumptions=context.phrases.join(model.assume)))
     sentences += [say("model.total", name=Name(name), sum=node) for name, node in model.totals.items()]
     if _has_table(context):
-        sentences.append(say("model.table", table=Reference(context.label("parameters"))))
+        sentences.append(
+            say("model.table" + "-initial" * (not model.parameters), table=Reference(context.label("parameters")))
+        )
+    values = (pair for scenario in model.scenarios.values() for pair in scenario.parameters.items())
+    if any(not value and name not in signs for name, value in values):
+        sentences.append(say("model.zeros"))
     return context.prose(*sentences)
 
 
@@ -79,8 +84,8 @@ def parameter_table(context: Context) -> Block | None:
         values = [decimal(x.initial.get(state, Fraction(0))) if x.initial else None for x in scenarios]
         start = applied(Name(state), 0)
         rows.append([start, *[say("model.initial")] * described, *values])
-    header = [say("model.symbol"), *[say("model.meaning")] * described, *map(Code, model.scenarios)]
-    caption = say("model.caption-values" if scenarios else "model.caption")
+    header: list[TextLike] = [say("model.symbol"), *[say("model.meaning")] * described, *map(Code, model.scenarios)]
+    caption = say("model.caption" + ("-initial" if not model.parameters else "-values" if scenarios else ""))
     return table(header, rows, align="l" + "l" * described + "r", caption=caption, label=context.label("parameters"))
 
 

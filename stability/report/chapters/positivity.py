@@ -30,7 +30,7 @@ def region(context: Context, bounds: Sequence[Bound], states: Sequence[str]) -> 
     """The set of nonnegative states within the bounds."""
     printer = context.printer
     limits: list[Math] = [chain(group(map(Name, states), ""), 0, relations=">=")]
-    limits += [chain(printer(law.form), printer(law.level)) for law in context.system.laws if law.declared]
+    limits += [chain(printer(law.form), printer(law.level)) for law in context.system.laws]
     return group([*limits, *(_bound(context, bound) for bound in bounds)], "{}")
 
 
@@ -92,7 +92,9 @@ def bound_steps(context: Context, bounds: Sequence[Bound]) -> Iterator[BlockLike
                 rows.append(chain(change_of(context, bound.form), ceiling))
             else:
                 rows.append(
-                    chain(change_of(context, bound.form), printer(bound.change), ceiling, relations=("=", "<="))
+                    chain(
+                        change_of(context, bound.form), context.collected(bound.change), ceiling, relations=("=", "<=")
+                    )
                 )
         else:
             others.append(_facet(context, bound))

@@ -11,7 +11,7 @@ from stability.analysis.style import Named, Style
 from stability.notation import Node, tree
 from stability.notation.tree import Name, Power
 from stability.report.chapters.context import MOST_STATES_IN_A_MATRIX, OWN, Context, equations
-from stability.report.document import Block, BlockLike, display, items, section, table
+from stability.report.document import Block, BlockLike, blocks, display, items, section, table
 from stability.report.inline import Reference, Text, TextLike
 from stability.report.mathematics import Math, chain, group, matrix, with_marks
 from stability.report.worked import polynomial
@@ -111,7 +111,7 @@ def number_blocks(context: Context, named: Named, style: Style, mark: str = "", 
     if named.number.has_closed_form:
         *parts, last = ((Name(name), at_rest(node)) for name, node in style.defining(named).items())
         shown = equations([last], end="," if parts else ".", label=label)
-        return [shown, *([context.say("format.where"), equations(parts)] if parts else [])]
+        return blocks(shown, context.say("format.where"), equations(parts)) if parts else shown
     written = [at_rest(node) for value in named.number.polynomial if (node := context.short(value, style, False))]
     name, states = Name(named.name), context.names(named.number.states)
     if len(written) < len(named.number.polynomial):

@@ -8,7 +8,6 @@ from stability.notation import Node
 from stability.notation.tree import Name
 from stability.report.document import Block
 from stability.report.figures import Diagram, Plot
-from stability.report.inline import Reference
 
 
 def renamed(parts: tuple[Block, ...], names: Mapping[str, Node]) -> tuple[Block, ...]:
@@ -19,8 +18,7 @@ def relabelled(parts: tuple[Block, ...], prefix: str) -> tuple[Block, ...]:
     """So that the same chapter can appear for several models."""
 
     def prefixed(item: Any) -> Any:
-        labelled = isinstance(item, Block | Reference) and getattr(item, "label", "")
-        return replace(item, label=prefix + item.label) if labelled else item
+        return replace(item, label=prefix + item.label) if getattr(item, "label", None) else item
 
     return _rewritten(parts, prefixed)
 

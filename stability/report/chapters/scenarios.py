@@ -30,9 +30,8 @@ def _scenario(context: Context, name: str, found: ScenarioAnalysis) -> Iterator[
         "scenarios.level-set" if found.system.laws and points else None,
     )
     if points:
-        kind = int(bool(context.model.infected))
-        header = [say(f"scenarios.column.{key}") for key in ("kind", "point", "eigenvalues", "type")]
-        yield table(header[1 - kind :], (_row(context, point)[1 - kind :] for point in points))
+        header = [say(f"scenarios.column.{key}") for key in ("point", "eigenvalues", "type")]
+        yield table(header, (_row(context, point) for point in points))
 
 
 def _row(context: Context, point: Point) -> list[TextLike]:
@@ -46,4 +45,6 @@ def _row(context: Context, point: Point) -> list[TextLike]:
     eigenvalues = [spectrum(point.eigenvalues[:_MOST_VALUES], phrases)]
     eigenvalues += [say("scenarios.cut")] * (len(point.eigenvalues) > _MOST_VALUES)
     kind = say(f"scenarios.type.{point.type.replace(' ', '-')}")
-    return [say(f"kind.{point.kind}"), listed(place, phrases), listed(eigenvalues, phrases), kind]
+    if context.model.infected:
+        kind = say("scenarios.described", kind=say(f"kind.{point.kind}"), type=kind)
+    return [listed(place, phrases), listed(eigenvalues, phrases), kind]

@@ -60,7 +60,7 @@ class Signs:
         if invading and not self.local.resisted:
             return say("sign.because", holds=say(holds), reason=say("sign.no-invasion"))
         if self.is_negative(value):
-            return say("sign.never", holds=say(holds))
+            return say("sign.never-negative" if holds == "sign.negative" else "sign.never", holds=say(holds))
         if (condition := self.condition(Relation(value))) is not None:
             return say("sign.when", holds=say(holds), condition=condition)
         if invading:

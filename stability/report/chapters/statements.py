@@ -50,6 +50,7 @@ def _statement(kind: str, keys: Mapping[str, Any], phrases: Phrases) -> Text:
         case "eigenvalues":
             values["value"] = listed(map(printed, keys["values"]), phrases)
         case "trajectory":
+            key += "-row" * (len(keys["rows"]) == 1)
             values |= {"rows": len(keys["rows"]), "first": keys["rows"][0]["n"], "last": keys["rows"][-1]["n"]}
         case "definite":
             values["value"] = phrases(f"definiteness.{keys['is'].replace(' ', '-')}")

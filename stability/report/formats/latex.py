@@ -30,6 +30,7 @@ from stability.report.inline import Code, Emphasis, Reference, Text
 
 # In em: 16 cm at 11 points, and the 14 cm at 12 points of an ordinary thesis.
 PAGE_ROOM, FRAGMENT_ROOM = 41.0, 33.0
+_KEPT_TOGETHER = 5
 _HEADINGS = ("section", "subsection", "subsubsection", "paragraph")
 _SETUP = r"""\allowdisplaybreaks
 \tolerance=2000 \emergencystretch=\linewidth
@@ -148,7 +149,9 @@ class _Writer:
         if block.label:
             middle = (len(lines) - 1) // 2
             lines = [line + (self._label(block) if at == middle else r" \notag") for at, line in enumerate(lines)]
-        return f"\\begin{{align{star}}}\n" + " \\\\\n".join(lines) + f"\n\\end{{align{star}}}"
+        # A short system is read as a whole, so no page ends inside it.
+        newline = " \\\\*\n" if len(lines) <= _KEPT_TOGETHER else " \\\\\n"
+        return f"\\begin{{align{star}}}\n" + newline.join(lines) + f"\n\\end{{align{star}}}"
 
     def _table(self, table: Table, room: float) -> str:
         ragged = {"l": r"\raggedright", "c": r"\centering", "r": r"\raggedleft"}

@@ -34,7 +34,7 @@ _SPECIAL = {
     "ß": r"\ss{}", "æ": r"\ae{}", "Æ": r"\AE{}", "œ": r"\oe{}", "Œ": r"\OE{}", "ø": r"\o{}", "Ø": r"\O{}",
     "ł": r"\l{}", "Ł": r"\L{}", "ı": r"\i{}", "§": r"\S{}", "⁻": r"\ensuremath{^-}",
 }  # fmt: skip
-LONG_WORD, SYLLABLE = 18, 6
+JOINED_WORD, LONG_WORD, SYLLABLE = 13, 18, 6
 
 
 def printable(text: str) -> str:
@@ -45,6 +45,8 @@ def printable(text: str) -> str:
 
 def fragments(word: str) -> list[str]:
     """The parts of a word between which a line may break."""
+    if len(word) > JOINED_WORD and len(parts := re.findall(r"[^-_]+[-_]*|[-_]+", word)) > 1:
+        return [piece for part in parts for piece in fragments(part)]
     if len(word) <= LONG_WORD and word.isascii() or len(spelled(word)) <= LONG_WORD:
         return [word]
     return [word[start : start + SYLLABLE] for start in range(0, len(word), SYLLABLE)]
