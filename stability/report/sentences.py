@@ -11,7 +11,7 @@ from stability.report.inline import Code, Text, TextLike
 from stability.report.language import Phrases
 from stability.report.mathematics import chain
 from stability.report.plain_text import plain
-from stability.report.wording import assignments, equals, listed, printed, quantity, separated, symbols
+from stability.report.wording import assignments, equals, example_values, listed, printed, quantity, separated, symbols
 
 if TYPE_CHECKING:
     from stability.analysis.warnings import ModelWarning
@@ -104,7 +104,7 @@ def counterexample_text(example: Counterexample, verdict: Verdict, phrases: Phra
 
 def _counterexample(example: Counterexample, verdict: Verdict, phrases: Phrases) -> Iterator[Text]:
     if example.point:
-        yield phrases(f"evidence.{example.shows or 'counterexample'}", point=assignments(example.point, phrases))
+        yield phrases(f"evidence.{example.shows or 'counterexample'}", point=example_values(example.point, phrases))
     sides = {"claimed": example.claimed, "actual": example.actual}
     known = {side: quantity(value, 6) for side, value in sides.items() if value is not None}
     if known and example.point:

@@ -11,7 +11,7 @@ from stability.report.language import Phrases
 from stability.report.mathematics import IMAGINARY, Math, Value, chain
 
 Quantity = Fraction | int | float | complex
-_LONGEST_EXACT = 10**13
+_LONGEST_EXACT, _MANY_ONES = 10**13, 7
 
 
 def quantity(value: Quantity, digits: int = 4) -> Math:
@@ -72,6 +72,14 @@ def spectrum(values: Sequence[complex], phrases: Phrases) -> Text:
 def assignments(point: Mapping[str, Quantity], phrases: Phrases, digits: int = 4) -> Text:
     """a = 1, b = 2. Names with a prime are the prover's own."""
     return listed((equals(name, value, digits) for name, value in point.items() if "'" not in name), phrases)
+
+
+def example_values(point: Mapping[str, Quantity], phrases: Phrases) -> Text:
+    """As `assignments`, for a point in which the many values that equal 1 would hide the few that matter."""
+    telling = {name: value for name, value in point.items() if value != 1 and "'" not in name}
+    if not telling or len(point) - len(telling) < _MANY_ONES:
+        return assignments(point, phrases)
+    return listed([assignments(telling, phrases), phrases("evidence.others-one")], phrases)
 
 
 def symbols(names: Iterable[str], phrases: Phrases) -> Text:

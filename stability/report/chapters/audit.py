@@ -21,7 +21,7 @@ def chapter(context: Context, verdicts: Sequence[Verdict]) -> Block | None:
         return None
     return section(
         context.say("audit.title"),
-        context.say("audit.opening"),
+        context.prose("audit.opening", "audit.places" if any(x.claim.where for x in verdicts) else None),
         findings(context, verdicts),
         label=context.label("audit"),
     )
@@ -56,9 +56,12 @@ def _entry(context: Context, verdict: Verdict) -> Block:
     evidence = verdict_text(verdict, context.model, phrases)
     if verdict.outcome == "holds":
         return notice("holds", title, set_apart(separated([stated, *evidence]), _IN_LINE))
+    # Of two edits to the model, the one to an equation that raises a warning is the likelier.
+    suspect = {warning.subject for warning in context.derivation.warnings}
+    likely = sorted(verdict.repairs, key=lambda x: x.equation is not None and x.equation not in suspect)
     repairs = [
         separated([emphasis(say("audit.other-repair" if place else "audit.repair")), repair_text(x, claim, phrases)])
-        for place, x in enumerate(verdict.repairs[:_MOST_REPAIRS])
+        for place, x in enumerate(likely[:_MOST_REPAIRS])
     ]
     # Each counterexample starts a paragraph, with what it shows.
     shown = [counterexample_text(example, verdict, phrases) for example in verdict.counterexamples]

@@ -33,7 +33,7 @@ def general(context: Context) -> Iterator[BlockLike]:
         yield say("jacobian.slopes")
         yield display(*(_slope(context, slope, names) for slope in slopes), end=".", packed=True)
     yield say("jacobian.general", order=group(map(Name, system.states)))
-    yield display(chain(OWN["J"], matrix(rows, letter="j")), end=".")
+    yield display(chain(OWN["J"], matrix(rows, letter="J")), end=".")
     if system.laws:
         dropped = [chain(Name(state), context.printer(value)) for state, value in system.dropped.items()]
         yield say("jacobian.reduced", dropped=context.phrases.join(dropped), states=context.names(system.kept))

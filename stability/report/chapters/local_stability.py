@@ -122,7 +122,7 @@ def _substitution(context: Context, signs: Signs) -> Iterator[BlockLike]:
     if all(all(row) for row in rows):
         yield say("local.jacobian-then" if local.coordinates else "local.jacobian", E=symbol)
         entries, named = context.shorthands.condensed([signs.at_rest(x) for row in rows for x in row if x])
-        shown = matrix([entries[start : start + len(rows)] for start in range(0, len(entries), len(rows))], letter="j")
+        shown = matrix([entries[start : start + len(rows)] for start in range(0, len(entries), len(rows))], letter="J")
         yield display(chain(applied(OWN["J"], symbol), shown), end="," if named else ".")
         yield [say("equilibria.with"), equations(named)] if named else None
     else:

@@ -24,6 +24,7 @@ class Shorthands:
             sums = (part for node in found for part in tree.walk(node) if isinstance(part, Sum) and len(part.parts) > 1)
             counts = Counter(part for part in sums if tree.size(part) > 3 and own.isdisjoint(tree.names(part)))
             saving = {part: (count - 1) * (tree.size(part) - 1) for part, count in counts.items()}
+            saving |= {part: 2 * _WORTH_A_NAME for part in counts if part in self._names and tree.size(part) > 7}
             best = max(saving, key=saving.__getitem__, default=None)
             if best is None or saving[best] < _WORTH_A_NAME:
                 break

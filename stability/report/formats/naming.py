@@ -20,7 +20,8 @@ class Namer:
         self._letter = self.symbols.unused_letter(["A", "B", "C", "G", "H", "U", "W", "Z", "Theta"]) or "A"
         self._pending: dict[Name, Math] = {}
         self._named: dict[Math, Name] = {}
-        self._letters: dict[Matrix, str] = {}
+        self._letters: dict[tuple[str, int], str] = {}
+        self._beside: dict[str, list[Matrix]] = {}
         self._sparse: list[tuple[Math, Matrix, list[Math]]] = []
 
     def name(self, item: Math, letter: str = "") -> Name:
@@ -44,7 +45,7 @@ class Namer:
                 rows[name] = Chain((name, self.shorten(self._pending[name], room)), ("=",))
         if rows:
             lists.append((Paragraph(phrases(f"format.{opening}")), list(rows.values())))
-        self._pending, self._sparse = {}, []
+        self._pending, self._sparse, self._beside = {}, [], {}
         found: list[Block] = []
         for index, (lead, listed) in enumerate(lists, 1):
             short = len(listed) > 8 or all(self.setter.width(row) < 0.45 * room for row in listed)
@@ -135,7 +136,10 @@ class Namer:
         return Applied("det", (symbol,)) if matrix.bars else symbol
 
     def _matrix_letter(self, matrix: Matrix) -> str:
-        if matrix not in self._letters:
+        """Entries are defined right below their matrix, so matrices in different displays may share a letter."""
+        beside = self._beside.setdefault(matrix.letter, [])
+        beside += [matrix] * (matrix not in beside)
+        if (key := (matrix.letter, beside.index(matrix))) not in self._letters:
             letter = self.symbols.unused_letter([matrix.letter, *"abcghmquwz"])
-            self._letters[matrix] = letter or self.symbols.fresh(matrix.letter)
-        return self._letters[matrix]
+            self._letters[key] = letter or self.symbols.fresh(matrix.letter)
+        return self._letters[key]
