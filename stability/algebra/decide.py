@@ -35,7 +35,7 @@ from stability.errors import OutOfBudget, Undefined
 
 Method = Literal["terms", "assumed", "substitution", "means", "cases", "solver"]
 WORK = 20_000_000
-_WIDE_TRIES = 250
+_WIDE_TRIES, _FACTOR_TERMS = 250, 200
 _SPLIT_DEPTH, _SPLIT_TERMS, _SPLIT_WORK = 4, 300, 1_500_000
 
 
@@ -230,7 +230,7 @@ def prove(region: Region, relation: Relation, work: float = WORK, cheap: bool = 
         with limited(work):
             if (signs := evident_sign(value, region.signs)) <= relation.signs:
                 return Proof(relation, region, (Reason(value, signs, "terms", value.size),))
-            constant, factors = value.factors
+            constant, factors = value.factors if value.size <= _FACTOR_TERMS else value.rough_factors
             signs, reasons = frozenset({(constant > 0) - (constant < 0)}), []
             for factor, power in factors:
                 reasons.append(_reason(region, factor))

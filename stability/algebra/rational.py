@@ -68,6 +68,8 @@ class Rat:
             return self, Rat(self.ring, self.ring.one * exact(other))
         if other.ring is self.ring:
             return self, other
+        if not other.ring.names:
+            return self, other.within(self.ring)
         ring = union(self.ring, other.ring)
         return self.within(ring), other.within(ring)
 
@@ -268,10 +270,18 @@ class Rat:
     @cached_property
     def factors(self) -> tuple[Fraction, tuple[tuple[Rat, int], ...]]:
         """A constant and polynomial factors with their powers. Very large factors may be left reducible."""
+        return self._factored(FACTOR_AT_ALL)
+
+    @property
+    def rough_factors(self) -> tuple[Fraction, tuple[tuple[Rat, int], ...]]:
+        """As `factors`, taking only the common monomial out of the numerator."""
+        return self._factored(0)
+
+    def _factored(self, largest: int) -> tuple[Fraction, tuple[tuple[Rat, int], ...]]:
         if not self:
             return Fraction(0), ()
-        found = [(part, power) for part, power in _factor(self.ring, self.top)]
-        found += [(part, -power) for part, power in _factor(self.ring, self.bottom)]
+        found = _factor(self.ring, self.top, largest)
+        found += [(part, -power) for part, power in _factor(self.ring, self.bottom, FACTOR_AT_ALL)]
         constant = self.leading
         for part, power in found:
             constant /= part.leading**power
@@ -287,6 +297,9 @@ def quotient(ring: Ring, top: Poly, bottom: Poly) -> Rat:
 def total(terms: Iterable[Rat]) -> Rat:
     """A sum taken in one ring, which is much faster than adding one by one when the terms are many."""
     parts = [term for term in terms if term]
+    if len(parts) > 2:
+        ring = ring_of(name for part in parts for name in part.ring.names)
+        parts = [part.within(ring) for part in parts]
     while len(parts) > 1:
         parts = [sum(parts[start : start + 2], ZERO) for start in range(0, len(parts), 2)]
     return parts[0] if parts else ZERO
@@ -356,7 +369,7 @@ def _compose(home: Ring, polynomial: Poly, target: Ring, images: list[tuple[str,
     return result
 
 
-def _factor(ring: Ring, polynomial: Poly) -> list[tuple[Rat, int]]:
+def _factor(ring: Ring, polynomial: Poly, largest: int) -> list[tuple[Rat, int]]:
     if polynomial.is_constant():
         return []
     content = polynomial.term_content()
@@ -365,7 +378,7 @@ def _factor(ring: Ring, polynomial: Poly) -> list[tuple[Rat, int]]:
     if rest.is_constant:
         return found
     rest = rest.within(ring_of(rest.variables))
-    if rest.top.total_degree() == 1 or rest.size > FACTOR_AT_ALL or _evidently_irreducible(rest.top):
+    if rest.top.total_degree() == 1 or rest.size > largest or _evidently_irreducible(rest.top):
         return [*found, ((rest if rest.leading > 0 else -rest).primitive(), 1)]
 
     def native() -> list[tuple[Rat, int]]:

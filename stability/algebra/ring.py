@@ -48,6 +48,10 @@ class Ring:
         """A polynomial of another ring, whose variables in use must all be here."""
         if home is self:
             return polynomial
+        if polynomial.is_one():
+            return self.one
+        if len(home.names) == 1 and len(polynomial) == 1 and polynomial.total_degree() == 1:
+            return self.context.gen(self.index[home.names[0]]) * polynomial.coefficient(0)
         if polynomial.is_constant():
             return self.one * polynomial.coefficient(0) if polynomial else self.one * 0
         spend(len(polynomial) * (1 + len(self.names) // 8))

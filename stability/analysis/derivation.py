@@ -60,7 +60,7 @@ class Derivation:
         self.global_stability = cache(self._global_stability)
         self.invasion_numbers = cache(self._invasion_numbers)
         self.style_at = cache(self._style_at)
-        self.system.region  # noqa: B018  (contradictory assumptions are refused at once)
+        self.system.admissible  # noqa: B018  (contradictory assumptions are refused at once)
 
     @cached_property
     def flows(self) -> list[Flow]:

@@ -71,7 +71,8 @@ def inside(system: System, region: Region, states: Sequence[str], bounds: Sequen
     """The interior. An inequality that is not strict carries over to the boundary by continuity."""
     region = region.declare(dict.fromkeys(states, POSITIVE))
     laws = [Relation(law.form - law.level, NULL) for law in system.laws]
-    return region.assume(*laws, *(Relation(bound.slack) for bound in bounds))
+    simplest_first = sorted(bounds, key=lambda bound: bound.form.size)
+    return region.assume(*laws, *(Relation(bound.slack) for bound in simplest_first))
 
 
 def rate_of(system: System, form: Rat) -> Rat:
@@ -82,24 +83,29 @@ def rate_of(system: System, form: Rat) -> Rat:
 def invariance(system: System, region: Region, states: Sequence[str], wished: Sequence[Bound]) -> Invariance:
     """The largest set of the wished bounds that holds up by induction, on states that depend on no others."""
     bounds = list({bound.slack: bound for bound in reversed(wished)}.values())[::-1]
-    while lost := next((x for x in reversed(bounds) if not _is_kept(system, region, states, x, bounds)), None):
-        bounds.remove(lost)
+    count = None
+    while count != len(bounds):
+        count = len(bounds)
+        for bound in bounds[::-1]:
+            if not (_is_plain(bound, system) or _is_kept(system, region, states, bound, bounds)):
+                bounds.remove(bound)
     return Invariance(tuple(_edge(system, region, states, state, bounds) for state in states), tuple(bounds))
 
 
 def _is_kept(system: System, region: Region, states: Sequence[str], bound: Bound, bounds: list[Bound]) -> bool:
     """Nagumo's condition on the bound's own facet. A bound without a facet is implied by the others, and is dropped."""
-    others = inside(system, region, states, [other for other in bounds if other is not bound])
     outward = rate_of(system, bound.form)
+    near = [x for x in bounds if x is not bound and (system.laws or x.form.uses(bound.form.symbols | outward.symbols))]
     if system.time.discrete:
+        others = inside(system, region, states, near)
         return (
             prove(others.assume(Relation(bound.slack)), Relation(bound.slack - outward, NONNEGATIVE), _QUESTION)
             is not None
         )
-    facet = others.assume(Relation(bound.slack, NULL))
+    facet = inside(system, region, states, []).assume(Relation(bound.slack, NULL), *(Relation(x.slack) for x in near))
     if find(facet, work=_QUESTION).point is None:
         return False
-    return _is_plain(bound, system) or prove(facet, Relation(outward, NONPOSITIVE), _QUESTION) is not None
+    return prove(facet, Relation(outward, NONPOSITIVE), _QUESTION) is not None
 
 
 def _is_plain(bound: Bound, system: System) -> bool:

@@ -120,7 +120,7 @@ class Local:
         """The invasion numbers that are not proved to be always below 1."""
 
         def always(number: Number) -> bool:
-            short = sum(value.size for value in number.below_one) <= _SHORT_TEST
+            short = sum(value.size for value in number.below_one) <= _SHORT_ENTRY
             return short and all(prove(self.region, Relation(value), 2_000_000) for value in number.below_one)
 
         numbers = self.invasion.numbers if self.invasion else ()
@@ -138,7 +138,7 @@ class Local:
             unstable = apart(lambda: find(self.region, others).impossible, 4_000_000)
             return FALSE if unstable or self.equilibrium.is_continuum else None
         rest = all_of(Relation(value) for value in values if value is not None)
-        if sum(value.size for value in self.requirements or ()) > _SHORT_TEST:
+        if sum(value.size for value in self.requirements or ()) > (_SHORT_TEST if values else _SHORT_ENTRY):
             return rest
 
         def shortened() -> Condition:

@@ -1,11 +1,12 @@
 """The command line: argument handling and terminal output only. Each command imports what it needs when it runs."""
 
+import gc
 import os
 import sys
 
 import typer
 
-from stability.cli import analysis, checking, criteria, experiments, sensitivity, sources
+from stability.cli import analysis, checking, criteria, experiments, proofs, sensitivity, sources
 from stability.cli.common import complain
 from stability.errors import StabilityError
 
@@ -38,6 +39,8 @@ app.command()(checking.check)
 app.command()(analysis.report)
 for numerical in (experiments.simulate, experiments.plot, sensitivity.sensitivity, experiments.discretize):
     app.command()(numerical)
+app.command()(proofs.prove)
+app.command()(proofs.verify)
 app.command("list")(sources.list_models)
 app.command()(sources.new)
 app.command()(sources.convert)
@@ -47,6 +50,8 @@ for command in (criteria.routh, criteria.hurwitz, criteria.jury, criteria.lyapun
 
 
 def main() -> None:
+    # Imports make many objects and no garbage: collecting less often takes a tenth off a short run.
+    gc.set_threshold(100_000, 20, 20)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")

@@ -8,7 +8,7 @@ import signal
 import sys
 import textwrap
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -54,13 +54,13 @@ def check(
     alone = len(models) == 1 and not os.path.isdir(models[0])
     if alone:
         with progress() as step:
-            results = _checked(sources[0], reading, lang, step, limit=1 if json else None)
+            results = _checked(sources[0], reading, lang, step)
     else:
         results = _checked_together(sources, reading, lang)
     for note in (note for result in results for note in result.pop("notes", ()) if alone):
         tell(note)
     if json:
-        print_json(results[0] if alone else {"schema": 1, "models": results})
+        print_json(results[0] | {"variants": results[1:]} if alone else {"schema": 1, "models": results})
     for result in results:
         if "error" in result:
             complain(result["error"])
@@ -94,7 +94,7 @@ def _sources(models: Iterable[str]) -> Iterator[str]:
         yield from found
 
 
-def _checked(source: str, reading: Reading, lang: str, step: Any = None, limit: int | None = None) -> list[Data]:
+def _checked(source: str, reading: Reading, lang: str, step: Callable[[str], None] | None = None) -> list[Data]:
     from stability.analysis.derivation import Derivation
     from stability.check.audit import audit
     from stability.model import placed
@@ -102,7 +102,7 @@ def _checked(source: str, reading: Reading, lang: str, step: Any = None, limit: 
     from stability.report.language import Phrases
 
     phrases, results = Phrases(lang), []
-    for loaded in reading.load_all(source)[:limit]:
+    for loaded in reading.load_all(source):
         label = source if not loaded.variant or source.endswith(f":{loaded.variant}") else f"{source}:{loaded.variant}"
         with placed(label):
             derivation = Derivation(loaded.model, step)

@@ -33,6 +33,9 @@ def to_sympy(node: Node, symbols: Mapping[str, Any] | None = None) -> Any:
         case Power():
             return parts[0] ** parts[1]
         case Call(function):
+            if function in ("min", "max") and all(part.free_symbols for part in parts):
+                # SymPy would spend long trying to order the arguments.
+                return _FUNCTIONS[function](*parts, evaluate=False)
             return sympy.sqrt(parts[0]) if function == "sqrt" else _FUNCTIONS[function](*parts)
         case Compare(_, operators):
             return sympy.And(*(sympy.Rel(a, b, operator) for a, b, operator in zip(parts, parts[1:], operators)))
