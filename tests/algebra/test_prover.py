@@ -1,6 +1,7 @@
 """What each method of the prover can do, and the boundary cases that it must not get wrong."""
 
 from fractions import Fraction
+from zlib import crc32
 
 import pytest
 from algebra.oracle import condition, rat
@@ -21,7 +22,7 @@ from stability.algebra.conditions import (
     interior,
     relations,
 )
-from stability.algebra.decide import find, implies, prove, witness
+from stability.algebra.decide import Search, find, implies, prove, witness
 from stability.algebra.region import Region
 from stability.algebra.signs import evident_sign, sign_by_means
 from stability.algebra.simplify import simplify
@@ -63,6 +64,7 @@ def assuming(source):
         ("max(x, x + y) - x", POSITIVE),
         ("min(x, x + y) - x", NULL),
         ("max(x, y) - x", REAL),
+        ("max(x, x + m) - x - m + abs(m) - m + abs(-n) - n", NULL),
         ("sqrt(x^2 + y) - x", POSITIVE),
         ("sqrt(x^2 + y) - x - sqrt(y)", NEGATIVE),
         ("x + 1 - sqrt(x^2 + 1)", POSITIVE),
@@ -127,6 +129,8 @@ def test_signs_by_the_inequality_of_means(source, signs):
         ("x + y == 1", "k - 1", NULL),
         ("r == x - y", "r + y", POSITIVE),
         ("x^2 > y^2 + 1", "z*(y^2 + 1 - x^2)", NEGATIVE),
+        ("x^2 + y^2 < 1", "x^2 + y^2 - 1", NEGATIVE),
+        ("x^2 + y^2 < 1", "1 - x^2 - y^2", POSITIVE),
         ("x != 1", "(x - 1)^2", POSITIVE),
         ("m*x > 0", "m", POSITIVE),
         ("(x - 1)^2*y > 0", "x - 1", NONZERO),
@@ -162,6 +166,11 @@ def test_a_solved_variable_passes_on_its_sign():
 def test_zero_is_recognised_through_abbreviations():
     assert BASE.is_zero(rat("(k - x)^2 - y^2")) and BASE.is_zero(rat("0"))
     assert not BASE.is_zero(rat("k - x")) and not BASE.is_zero(rat("x"))
+
+
+def test_a_value_that_vanishes_by_chance_at_the_probe_is_not_zero():
+    chance = Fraction(1 + crc32(b"x") % 9973, 10007)
+    assert not BASE.is_zero(rat("k - y") - chance) and not BASE.is_zero(rat("x") - chance)
 
 
 @pytest.mark.parametrize("assumed", ["x < y < 1", "m < 1 and r >= k", "x + y + z <= 1", "q*x + 1 > 0 and y == 2*x"])
@@ -213,6 +222,21 @@ def test_an_irrational_point_is_neither_found_nor_denied():
     assert outcome.point is None and not outcome.impossible
     assert not find(BASE, condition("x^2 == 2 or r^2 - r*s + s^2 < 0")).impossible
     assert not find(BASE, condition("r^2 - r*s + s^2 < 0 or x^2 == 2")).impossible
+
+
+@pytest.mark.parametrize(
+    "source", ["x^2 - x*y + y^2 <= 0", "r*s > 1 and r + s > 0 and r*x + s*y < 0", "r*s > 0 and r*x + s*y == 0"]
+)
+def test_means_and_splits_refute_without_the_solver(source, monkeypatch):
+    monkeypatch.setattr(solver, "solve", lambda *_: "unknown")
+    assert find(BASE, condition(source)) == Search(impossible=True)
+
+
+def test_the_solver_is_asked_in_the_original_variables_too(monkeypatch):
+    answers = iter(["unknown", {"x": Fraction(1237), "y": Fraction(7)}])
+    monkeypatch.setattr(solver, "solve", lambda *_: next(answers))
+    question = condition("x > y and x^2 + y^2 == 1237^2 + 7^2")
+    assert find(BASE, question).point.items() >= {("x", 1237), ("y", 7), ("z", 1)}
 
 
 def test_a_witness_is_in_small_numbers():

@@ -100,6 +100,10 @@ def test_enclosures_give_the_true_count_or_none(case):
         assert found == expected or (found is None and expected.outside and len(set(case[1])) < len(case[1]))
 
 
+def test_enclosures_are_counted_even_at_a_zero_pivot():
+    assert count_enclosed([[ball(1), ball(0)], [ball(0), ball(-1)]], CONTINUOUS, 128) == RootCount(1, 0, 1)
+
+
 def test_a_constant_has_no_roots():
     assert count_rational([ONE], CONTINUOUS) == count_rational([ONE], DISCRETE) == RootCount(0, 0, 0)
 

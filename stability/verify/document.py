@@ -1,0 +1,184 @@
+"""Read a proof file and check its shape. Formulas become trees; nothing is believed yet."""
+
+import json
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from stability.errors import InputError, suggestion
+from stability.notation import Node, is_condition, parse
+
+FORMAT = 1
+MAX_BYTES = 5_000_000
+Data = dict[str, Any]
+_AGAIN = "Write the file again with `stability prove`."
+
+
+def _name(value: Any) -> str:
+    if not (isinstance(value, str) and re.fullmatch(r"[^\W\d]\w*", value)):
+        raise InputError("a name is needed", mend=_AGAIN)
+    return value
+
+
+def _words(value: Any) -> str:
+    if not isinstance(value, str):
+        raise InputError("text is needed", mend=_AGAIN)
+    return " ".join(value.split())  # on one line, so that it cannot pass for a verdict
+
+
+def _integer(value: Any) -> int:
+    if type(value) is not int or abs(value) > 1000:
+        raise InputError("a whole number up to 1000 is needed", mend=_AGAIN)
+    return value
+
+
+def _tree(condition: bool) -> Callable[[Any], Node]:
+    def parsed(value: Any) -> Node:
+        if is_condition(node := parse(_words(value))) != condition:
+            raise InputError(f"{'a condition' if condition else 'an expression'} is needed", mend=_AGAIN)
+        return node
+
+    return parsed
+
+
+@dataclass(frozen=True)
+class _Named:
+    """A table from names to values of one shape."""
+
+    shape: Any
+
+
+# A tuple is a choice of words, a list holds any number of one shape, and a key that ends in ? may be left out.
+_FORMULA, _CONDITION = _tree(False), _tree(True)
+_FORMULAS, _SIGN = _Named(_FORMULA), ("positive", "nonnegative", "negative", "nonpositive", "real")
+_MATRIX = _Named(_FORMULAS)
+_MODEL = {
+    "name": _words,
+    "time": ("continuous", "discrete"),
+    "domain": ("nonnegative", "real"),
+    "parameters": _Named(_SIGN),
+    "assume": [_CONDITION],
+    "definitions": _FORMULAS,
+    "equations": _FORMULAS,
+    "infected": [_name],
+}
+_TEST = {
+    "of": ("coefficient", "determinant"),
+    "index": _integer,
+    "sign": ("positive", "negative", "open"),
+    "value?": _FORMULA,
+}
+_BLOCKS = [{"states": [_name], "factors": [{"coefficients": [_FORMULA], "tests": [_TEST]}]}]
+_LINEAR = {"matrix": _MATRIX, "blocks": _BLOCKS}
+_GENERATION = {
+    "name": _name,
+    "states": [_name],
+    "F": _MATRIX,
+    "V": _MATRIX,
+    "dominant": [[_FORMULA]],
+    "others": [[_FORMULA]],
+}
+_SETTING = {
+    "variables": _Named(_SIGN),
+    "let": _FORMULAS,
+    "given": [_CONDITION],
+    "chart": [{"replace": _name, "by": _FORMULA, "new?": {"name": _name, "is": _FORMULA, "sign": _SIGN}}],
+    "unchecked": [{"claim": _CONDITION, "rests_on": _words}],
+}
+_THEOREMS: dict[str, Data] = {
+    "equilibrium": _SETTING | {"point": _FORMULAS, "positive": [_name]},
+    "reproduction": _SETTING | {"point": _FORMULAS, "generation": _GENERATION},
+    "stability": _SETTING
+    | {"point?": _FORMULAS, "zero?": [_name], "within": _FORMULAS, "generation?": _GENERATION}
+    | _LINEAR,
+    "volterra": _SETTING
+    | {
+        "weights": _FORMULAS,
+        "means": [{"weight": _FORMULA, "powers": _Named(_integer)}],
+        "curve?": {"powers": _Named(_integer), "pin": _name},
+        "followers": _LINEAR,
+    },
+    "extinction": _SETTING
+    | {
+        "point": _FORMULAS,
+        "generation": _GENERATION,
+        "walls": [{"inside": _FORMULA, "rate": _FORMULA}],
+        "healthy": _LINEAR,
+    },
+    "unchecked": {"statement": _words, "rests_on": _words},
+}
+
+
+def _theorem(value: Any) -> Data:
+    kind = _shaped(value.get("kind") if isinstance(value, dict) else None, tuple(_THEOREMS), "kind")
+    found = _shaped(value, {"kind": _words} | _THEOREMS[kind], "")
+    if kind == "stability" and ("point" in found) == ("zero" in found):
+        raise InputError("exactly one of point and zero is needed", mend=_AGAIN)
+    return found
+
+
+def _shaped(value: Any, shape: Any, place: str) -> Any:
+    if callable(shape):
+        try:
+            return shape(value)
+        except InputError as error:
+            raise error.within(place) from None
+    if isinstance(shape, tuple):
+        if value not in shape:
+            raise InputError(f"one of {', '.join(shape)} is needed", place, _AGAIN)
+        return value
+    container: Any = list if isinstance(shape, list) else dict
+    if not isinstance(value, container):
+        raise InputError(f"{'a list' if isinstance(shape, list) else 'a table'} is needed", place, _AGAIN)
+    if isinstance(shape, list):
+        return [_shaped(item, shape[0], f"{place}[{number}]") for number, item in enumerate(value, 1)]
+    if isinstance(shape, _Named):
+        return {_shaped(key, _name, place): _shaped(item, shape.shape, f"{place}.{key}") for key, item in value.items()}
+    fields = {key.rstrip("?"): inner for key, inner in shape.items()}
+    for key in value:
+        if key not in fields:
+            raise InputError(f"the key {key!r} is unknown", place, suggestion(key, fields))
+    for key in shape:
+        if key not in value and not key.endswith("?"):
+            raise InputError(f"the key {key!r} is missing", place, _AGAIN)
+    return {key: _shaped(item, fields[key], f"{place}.{key}".lstrip(".")) for key, item in value.items()}
+
+
+def understood(document: Any) -> Data:
+    """The document with its formulas parsed."""
+    if not isinstance(document, dict) or "stability_proofs" not in document:
+        raise InputError("this is not a file of proofs", mend="Make one with `stability prove MODEL -o FILE.json`.")
+    if document["stability_proofs"] != FORMAT:
+        mend = "Upgrade stability, or write the file again with `stability prove`."
+        raise InputError(f"this release reads format {FORMAT} only", "stability_proofs", mend)
+    return _shaped(document, {"stability_proofs": _integer, "model": _MODEL, "theorems": [_theorem]}, "")
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> Data:
+    found: Data = {}
+    for key, value in pairs:
+        if key in found:
+            raise InputError(f"the key {key!r} is given twice", mend="Keep one.")
+        found[key] = value
+    return found
+
+
+def read(path: Path) -> Any:
+    try:
+        with path.open("rb") as file:
+            data = file.read(MAX_BYTES + 1)
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise InputError(f"the file cannot be read ({reason})", mend="Check its path and permissions.") from None
+    if len(data) > MAX_BYTES:
+        raise InputError(f"the file is larger than {MAX_BYTES // 10**6} MB", mend="Keep fewer theorems in it.")
+    try:
+        return json.loads(data, object_pairs_hook=_without_repeats)
+    except json.JSONDecodeError as error:
+        raise InputError(f"the file is not JSON ({error.msg})", f"line {error.lineno}", _AGAIN) from None
+    except InputError:
+        raise
+    except (ValueError, RecursionError):
+        raise InputError("the file is not JSON that can be read", mend=_AGAIN) from None

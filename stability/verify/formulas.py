@@ -1,0 +1,141 @@
+"""The value of a formula at the chart's point, with its derivatives. No formula is taken to have a value unproved."""
+
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+
+from stability.notation import Node, text
+from stability.notation.tree import Call, Compare, Logic, Name, Number, Power, Product, Sum
+from stability.verify.chart import NEGATIVE, POSITIVE, SIGNS, Chart
+from stability.verify.outcome import NotCheckable, Rejected, require
+from stability.verify.quotients import Quotient
+
+_RELATIONS = {">": "positive", ">=": "nonnegative", "<": "negative", "<=": "nonpositive", "==": "zero", "!=": "nonzero"}
+
+
+@dataclass(frozen=True)
+class Jet:
+    """A value, and its partial derivatives by the states that it depends on."""
+
+    value: Quotient
+    slopes: Mapping[str, Quotient] = field(default_factory=dict)
+
+    def slope(self, state: str) -> Quotient:
+        return self.slopes.get(state, self.value * 0)
+
+
+Scope = Callable[[str], Jet]
+
+
+class Evaluator:
+    """With `rational` set, a root or exponential of a state is refused."""
+
+    def __init__(self, chart: Chart) -> None:
+        self.chart, self.arithmetic = chart, chart.arithmetic
+        self.rational, self._assuming = False, False
+        self._calls: list[tuple[str, Quotient, Quotient]] = []
+
+    @contextmanager
+    def assuming(self) -> Iterator[None]:
+        """A hypothesis is met only where its formulas have values, so within one that is assumed, not proved."""
+        self._assuming = True
+        yield
+        self._assuming = False
+
+    def assume(self, condition: Node, scope: Scope) -> None:
+        """Choices and denials are passed over: to assume less is safe."""
+        match condition:
+            case Logic("and", parts):
+                for part in parts:
+                    self.assume(part, scope)
+            case Compare(parts, operators):
+                with self.assuming():
+                    values = [self.jet(part, scope).value for part in parts]
+                for left, right, operator in zip(values, values[1:], operators):
+                    self.chart.assume(left - right, SIGNS[_RELATIONS[operator]])
+
+    def follows(self, condition: Node, scope: Scope) -> bool:
+        """Whether one comparison can be shown."""
+        if not isinstance(condition, Compare) or len(condition.operators) > 1:
+            return False
+        try:
+            left, right = (self.jet(part, scope).value for part in condition.parts)
+        except Rejected:
+            return False
+        return self.chart.has(left - right, SIGNS[_RELATIONS[condition.operators[0]]])
+
+    def jet(self, node: Node, scope: Scope) -> Jet:
+        one = self.arithmetic.number(1)
+        match node:
+            case Number():
+                return Jet(self.arithmetic.number(node.value))
+            case Name(name):
+                return scope(name)
+            case Sum(parts, signs):
+                terms = [(self.jet(part, scope), one * sign) for part, sign in zip(parts, signs)]
+                return self._chained(self.arithmetic.total(term.value * sign for term, sign in terms), *terms)
+            case Product(parts, powers):
+                result = Jet(one)
+                for part, power in zip(parts, powers):
+                    other = self._raised(self.jet(part, scope), power, part)
+                    result = self._chained(result.value * other.value, (result, other.value), (other, result.value))
+                return result
+            case Power((base, exponent)):
+                order = self.jet(exponent, scope)
+                if not order.slopes and not order.value.factors and order.value.constant.denominator <= 2:
+                    top, bottom = order.value.constant.as_integer_ratio()
+                    return self._raised(self.jet(base if bottom == 1 else Call("sqrt", (base,)), scope), top, base)
+            case Call("sqrt" | "exp" as function, (argument,)):
+                return self._called(function, self.jet(argument, scope), argument)
+        raise NotCheckable(f"the checker has no rule for {text(node)}")
+
+    def _chained(self, value: Quotient, *inputs: tuple[Jet, Quotient]) -> Jet:
+        """The chain rule, from the derivative of the value by each input."""
+        states = dict.fromkeys(state for inner, _ in inputs for state in inner.slopes)
+        total = self.arithmetic.total
+        return Jet(value, {x: total(jet.slopes[x] * by for jet, by in inputs if x in jet.slopes) for x in states})
+
+    def _need(self, value: Quotient, sign: str, node: Node) -> None:
+        if self._assuming:
+            self.chart.assume(value, SIGNS[sign])
+        elif not self.chart.has(value, SIGNS[sign]):
+            self.chart.expect(value, sign, text(node))
+
+    def _raised(self, base: Jet, power: int, node: Node) -> Jet:
+        if power < 0:
+            require(not (self._assuming and base.slopes), f"a hypothesis divides by {text(node)}, which moves")
+            self._need(base.value, "nonzero", node)
+        if power == 1 or not (power and base.slopes):
+            return base if power == 1 else Jet(base.value**power)
+        return self._chained(base.value**power, (base, base.value ** (power - 1) * power))
+
+    def _called(self, function: str, inner: Jet, node: Node) -> Jet:
+        if inner.slopes and self.rational:
+            raise NotCheckable(f"the checker cannot bound {function}({text(node)})")
+        if function == "sqrt":
+            self._need(inner.value, "nonnegative", node)
+            if inner.slopes:
+                self.chart.expect(inner.value, "positive", text(node))
+        value = self._variable_for(function, inner.value)
+        if not inner.slopes:
+            return Jet(value)
+        return self._chained(value, (inner, value if function == "exp" else (value * 2) ** -1))
+
+    def _variable_for(self, function: str, argument: Quotient) -> Quotient:
+        chart = self.chart
+        if chart.is_zero(argument):
+            return self.arithmetic.number(int(function == "exp"))
+        if function == "sqrt" and chart.is_zero(argument - 1):
+            return self.arithmetic.number(1)
+        for earlier, its_argument, value in self._calls:
+            if earlier == function and chart.is_zero(argument - its_argument):
+                return value
+        if function == "sqrt":
+            value = chart.root(argument)
+        elif (side := chart.sign(argument)) in (POSITIVE, NEGATIVE):
+            # For x > 0, exp(x) = 1 + x + w with some w > 0.
+            value = chart.abbreviation((argument * min(side) + 1 + chart.variable(POSITIVE)) ** min(side))
+        else:
+            value = chart.variable(POSITIVE)
+        self._calls.append((function, argument, value))
+        return value

@@ -1,0 +1,109 @@
+"""What each theorem says, worded from the very data that is checked. Every hypothesis is shown."""
+
+from collections.abc import Iterable
+
+from stability.notation import Node, text, tree
+from stability.notation.tree import Name
+from stability.verify.document import Data
+from stability.verify.spectrum import tests_of
+
+
+def model_lines(model: Data) -> tuple[str, ...]:
+    mark = "(n + 1)" if model["time"] == "discrete" else "'"
+    lines = [f"{state}{mark} = {text(node)}" for state, node in model["equations"].items()]
+    lines += [f"with {name} = {text(node)}" for name, node in model["definitions"].items()]
+    for sign in dict.fromkeys(model["parameters"].values()):
+        lines.append(f"for {sign} {', '.join(name for name, own in model['parameters'].items() if own == sign)}")
+    lines += [f"assuming {text(node)}" for node in model["assume"]]
+    lines += [f"infected: {', '.join(model['infected'])}"] if model["infected"] else []
+    return tuple(lines)
+
+
+def statement(model: Data, theorem: Data) -> str:
+    if theorem["kind"] == "unchecked":
+        return theorem["statement"]
+    sentences = [f"Let {name} be {sign}." for name, sign in theorem["variables"].items()]
+    sentences += [f"Write {_equations(theorem['let'])}."] if theorem["let"] else []
+    sentences += [f"Suppose {text(tree.Logic('and', tuple(theorem['given'])))}."] if theorem["given"] else []
+    sentences.append(_CLAIMS[theorem["kind"]](model, theorem))
+    if "generation" in theorem:
+        sentences.append(_radius(theorem["generation"]))
+    return " ".join(sentences)
+
+
+def _equations(table: dict[str, Node]) -> str:
+    return ", ".join(f"{name} = {text(node)}" for name, node in table.items())
+
+
+def _subject(model: Data, theorem: Data) -> str:
+    if "point" in theorem:
+        return f"The equilibrium ({_equations(theorem['point'])})"
+    zero = theorem.get("zero", [])
+    parts = [f"{' = '.join(zero)} = 0"] if zero else []
+    if model["domain"] != "real" and (others := [state for state in model["equations"] if state not in zero]):
+        parts.append(f"{', '.join(others)} > 0")
+    return f"Every equilibrium with {' and '.join(parts)}" if parts else "Every equilibrium"
+
+
+def _equilibrium(model: Data, theorem: Data) -> str:
+    signs = f", with {', '.join(theorem['positive'])} > 0" if theorem["positive"] else ""
+    return f"The point ({_equations(theorem['point'])}) is an equilibrium{signs}."
+
+
+def _reproduction(model: Data, theorem: Data) -> str:
+    generation = theorem["generation"]
+    new = "; ".join(f"{x} from {y}: {text(node)}" for x, row in generation["F"].items() for y, node in row.items())
+    return (
+        f"At the point ({_equations(theorem['point'])}), with the new infections [{new}], the linearised infection"
+        f" dies out if {generation['name']} < 1 and grows if {generation['name']} > 1."
+    )
+
+
+def _stability(model: Data, theorem: Data) -> str:
+    subject, tests = _subject(model, theorem), tests_of(theorem)
+    within = f" within the invariant set {_equations(theorem['within'])}" if theorem["within"] else ""
+    if any(test["sign"] == "negative" for test in tests):
+        return f"{subject} is unstable{within}."
+    sides = [(theorem["generation"]["name"], "< 1", "> 1")] if "generation" in theorem else []
+    sides += [(text(x["value"]), "> 0", "< 0") for x in tests if x["sign"] == "open" and "value" in x]
+    stable = " and ".join(dict.fromkeys(f"{value} {good}" for value, good, _ in sides))
+    conditions = f" if {stable}, and unstable if {'that' if len(sides) == 1 else 'one of these'} is reversed"
+    return f"{subject} is locally asymptotically stable{within}{conditions if sides else ''}."
+
+
+def _volterra(model: Data, theorem: Data) -> str:
+    return f"{_subject(model, theorem)} is stable and attracts every solution that starts with positive states."
+
+
+def _extinction(model: Data, theorem: Data) -> str:
+    walls = ", ".join(f"{text(wall['inside'])} > 0" for wall in theorem["walls"])
+    name = theorem["generation"]["name"]
+    return f"{_subject(model, theorem)} attracts every solution that starts with {walls}, if {name} < 1."
+
+
+def _radius(generation: Data) -> str:
+    name, factors = generation["name"], generation["dominant"]
+    if all(len(factor) == 1 for factor in factors):
+        values = [text(tree.negate(factor[0])) for factor in factors]
+        return f"Here {name} = max({', '.join(values)})." if values[1:] else f"Here {name} = {max(values, default=0)}."
+    polynomials = " or of ".join(text(_polynomial(name, factor)) for factor in factors)
+    return f"Here {name} is the largest real root of {polynomials}."
+
+
+def _polynomial(name: str, coefficients: Iterable[Node]) -> Node:
+    terms = []
+    for power, coefficient in enumerate(reversed([tree.ONE, *coefficients])):
+        [(sign, size)] = parts if len(parts := tree.signed_terms(coefficient)) == 1 else [(1, coefficient)]
+        raised = [tree.Power((Name(name), tree.number(power)))] if power > 1 else [Name(name)] * power
+        factors = raised if size == tree.ONE and raised else [size, *raised]
+        terms += [(sign, tree.multiply((1, factor) for factor in factors))] if size != tree.ZERO else []
+    return tree.add(reversed(terms))
+
+
+_CLAIMS = {
+    "equilibrium": _equilibrium,
+    "reproduction": _reproduction,
+    "stability": _stability,
+    "volterra": _volterra,
+    "extinction": _extinction,
+}
