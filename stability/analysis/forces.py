@@ -64,7 +64,7 @@ def frozen_forces(system: System, face: Face, start: Branch) -> Frozen | None:
 def _name(system: System, face: Face, value: Rat, place: int) -> str:
     """The user's own name for the force, if there is one."""
     if system.scenario:
-        return f"f'{place}"
+        return system.name_for(("force", place), "force")
     written = (name for name in system.model.definitions if name in system.splitter.moving)
     own = next(
         (

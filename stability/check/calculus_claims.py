@@ -1,11 +1,22 @@
 """Claims about single expressions: identities, rates of change, monotony and closed-form solutions."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from fractions import Fraction
 
 from stability.algebra import sampling
-from stability.algebra.conditions import NEGATIVE, NONNEGATIVE, NULL, POSITIVE, REAL, TRUE, Relation
+from stability.algebra.conditions import (
+    NEGATIVE,
+    NONNEGATIVE,
+    NULL,
+    POSITIVE,
+    REAL,
+    TRUE,
+    Relation,
+    all_of,
+    relations,
+    substituted,
+)
 from stability.algebra.convert import to_rat
 from stability.algebra.decide import find, prove, witness
 from stability.algebra.equality import evidently_equal
@@ -14,7 +25,7 @@ from stability.algebra.region import Region
 from stability.analysis.equilibria import within
 from stability.analysis.sensitivity import slope
 from stability.check.comparison import Entry, Finding, Target, compare, floats, with_definitions
-from stability.check.setting import Setting, Site
+from stability.check.setting import Setting, Site, resolved
 from stability.check.verdict import Correction, Counterexample
 from stability.errors import InputError, Undefined, suggestion
 from stability.notation.tree import Name
@@ -24,7 +35,10 @@ def _with_totals(setting: Setting) -> Site:
     """All states, each declared total being the sum that it is said to be."""
     region = setting.everywhere.region
     for name, value in setting.totals.items():
-        region = region.solved(name, value) if name in region.signs else region
+        if name in region.signs:
+            region = region.solved(name, value)
+        elif name in setting.numerical:
+            region = region.assume(Relation(value - setting.numerical[name], NULL))
     return Site({name: value for name, value in setting.totals.items() if name in region.signs}, region)
 
 
@@ -73,8 +87,14 @@ def monotone(setting: Setting) -> Finding:
         # Roots and maxima keep the order, and the radicands are much simpler.
         parts = [general.in_parameters(x.number.radicand or x.number.value or value) for x in found.numbers]
         region = within(region, found.reference.equilibrium.exists or TRUE)
-    for name, number in setting.system.numbers.items():
-        region = region.solved(name, number) if name != parameter else region
+    if value.uses(model.states) and parameter not in region.expand(value).symbols:
+        mend = "Write the formula out in the parameters; a state's name does not mean its value at rest here."
+        raise InputError(f"the expression holds a state, and does not hold {parameter}", "of", mend)
+    if numbers := {name: x for name, x in setting.numerical.items() if name != parameter}:
+        value, *parts = (region.expand(x).subs(numbers) for x in (value, *parts))
+        region = _along(region, numbers)
+    if find(region).impossible:
+        return Finding(setting.verdict("vacuous", "never-met"))
     rates = [slope(region, part, parameter) * side for part in parts]
     if all(prove(region, Relation(x, NONNEGATIVE)) for x in rates) and _is_unbroken(region, parts, parameter):
         return Finding(setting.verdict("holds", "proved"))
@@ -88,6 +108,14 @@ def monotone(setting: Setting) -> Finding:
     expected = () if rate.size > 60 else (Correction(("direction",), None, general.style(site).formula(rate, False)),)
     verdict = replace(setting.verdict("fails", "false"), expected=expected, counterexamples=(example,))
     return Finding(with_definitions(general, verdict))
+
+
+def _along(region: Region, numbers: Mapping[str, Rat]) -> Region:
+    """The other names' range once these are fixed. A scenario's numbers need not be admissible themselves."""
+    free = {name: region.signs.get(name, REAL) for name in sampling.free_names(region) if name not in numbers}
+    limits = (substituted(x, region.named) for x in (*region.facts, region.proviso))
+    binding = (x for x in limits if any(part.value.uses(free) for part in relations(x)))
+    return within(Region().declare(free), substituted(all_of(binding), numbers))
 
 
 def _is_unbroken(region: Region, parts: list[Rat], parameter: str) -> bool:
@@ -113,7 +141,10 @@ def _poles(value: Rat) -> Iterator[Rat]:
 def solution(setting: Setting) -> Finding:
     system, discrete, given = setting.system, setting.model.discrete, setting.keys["value"]
     clock, *constants = setting.extra
-    forms = {state: to_rat(node, setting.scope({})) for state, node in given.items()}
+    if taken := [x for x in setting.extra if x in system.states or (x == clock and x in setting.model.parameters)]:
+        mend = f"Rename it; in a solution {clock} is the time, and the constants are names of their own."
+        raise InputError(f"{taken[0]} is a name of the model", "value", mend)
+    forms = resolved({state: to_rat(node, setting.scope({})) for state, node in given.items()}, "value")
     for state in forms:
         if state not in system.states:
             raise InputError(f"{state} is not a state", "value", suggestion(state, system.states))

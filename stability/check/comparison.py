@@ -15,11 +15,11 @@ from stability.algebra.functions import PIECEWISE
 from stability.algebra.rational import Rat
 from stability.analysis.formulas import Formulas, needed
 from stability.check.printed import Printed
-from stability.check.setting import Sample, Setting, Site
+from stability.check.setting import BLUR, Sample, Setting, Site
 from stability.check.verdict import Correction, Counterexample, Verdict
 from stability.claims import Path
 from stability.errors import OutOfBudget, Undefined
-from stability.notation import Node, text, tree
+from stability.notation import Node, parse, text, tree
 from stability.notation.tree import Number
 
 
@@ -56,9 +56,15 @@ def differs(setting: Setting, entry: Entry, sample: Sample) -> bool | None:
     """Whether the claimed value is certainly another number there; None if either has no value."""
     try:
         truth = entry.truth.subs(sample.values)
-        if setting.scenario and (printed := _as_printed(entry.node)) and truth.symbols <= set(sample.solution.values):
+        if not truth.symbols <= set(sample.solution.values):
+            return None
+        if setting.scenario and (printed := as_printed(entry.node)):
             return printed.fits(_span(sample, truth)) is False
-        return bool(sample.solution.sign(to_rat(entry.node, setting.scope(sample.values)) - truth))
+        gap = to_rat(entry.node, setting.scope(sample.values)) - truth
+        side = sample.solution.sign(gap)
+        if side and setting.scenario and setting.uses_r0:
+            return abs(sample.number(gap)) > BLUR * max(1, abs(sample.number(truth))) or None
+        return bool(side)
     except Undefined:
         return None
 
@@ -67,7 +73,7 @@ def _span(sample: Sample, value: Rat) -> tuple[Fraction, Fraction]:
     return (value.leading, value.leading) if value.is_constant else bounds(sample.solution.enclose(value, 150))
 
 
-def _as_printed(node: Node) -> Printed | None:
+def as_printed(node: Node) -> Printed | None:
     """In a scenario a lone decimal is a rounded number."""
     [(_, inner), *others] = tree.signed_terms(node)
     return Printed(text(node)) if not others and isinstance(inner, Number) and not inner.digits.isdigit() else None
@@ -80,14 +86,20 @@ def judge(setting: Setting, site: Site, entry: Entry) -> Sample | bool:
         outcomes.append(differs(setting, entry, sample))
         if outcomes[-1]:
             return sample
-    if setting.scenario and _as_printed(entry.node) and False in outcomes and not site.region.signs:
+    if setting.scenario and as_printed(entry.node) and False in outcomes and not site.region.signs:
         return True
     try:
         claimed = to_rat(entry.node, setting.scope(site.values))
     except Undefined:
         return site.samples[0] if site.samples else False
     if site.solution.values:
-        return site.solution.sign(claimed - entry.truth) == 0
+        # What is left of the names is the variable of a polynomial, which must vanish term by term.
+        gap = (claimed - entry.truth).numerator
+        letters = sorted(gap.symbols - set(site.solution.values))
+        if len(letters) > 1 or not all(map(gap.is_polynomial_in, letters)):
+            return False
+        parts = gap.coefficients(letters[0]) if letters else [claimed - entry.truth]
+        return all(site.solution.sign(part) == 0 for part in parts)
     if outcomes and False not in outcomes:
         return False
     if evidently_equal(site.region, claimed, entry.truth):
@@ -133,14 +145,21 @@ def refuted(setting: Setting, site: Site, wrong: Sequence[tuple[Entry, Sample]])
 
 
 def _right(setting: Setting, site: Site, entry: Entry) -> Node | str:
-    printed = _as_printed(entry.node) if setting.scenario else None
+    printed = as_printed(entry.node) if setting.scenario else None
+    if site.solution.values and len(letters := entry.truth.symbols - set(site.solution.values)) == 1:
+        letter, places = min(letters), Printed("0.000000")
+        parts = (places.corrected(_span(site.samples[0], x)[0]) for x in entry.truth.coefficients(letter))
+        return parse(" + ".join(reversed([f"({part})*{letter}^{power}" for power, part in enumerate(parts)])))
     if entry.truth.symbols <= set(site.solution.values) and (printed or entry.truth.symbols):
         return (printed or Printed("0.000000")).corrected(_span(site.samples[0], entry.truth)[0])
     # Abbreviations are the engine's, not the author's, so a short correction is written without them.
     plain = entry.truth.subs(setting.system.region.named) if entry.truth.size <= 6 else entry.truth
     style = setting.style(site)
     written = style.printer(plain)
-    return written if tree.size(written) <= 16 else style.formula(entry.truth, thresholds=False)
+    written = written if tree.size(written) <= 16 else style.formula(entry.truth, thresholds=False)
+    if set(tree.names(written)) & set(setting.lets) & set(site.region.named) - set(setting.model.definitions):
+        return style.printer(site.region.expand(entry.truth))
+    return written
 
 
 def relevant(setting: Setting, site: Site, sample: Sample, entry: Entry) -> dict[str, Fraction]:

@@ -15,7 +15,6 @@ from stability.algebra.budget import spend
 from stability.algebra.conditions import (
     FALSE,
     NEGATIVE,
-    NONNEGATIVE,
     NULL,
     TRUE,
     Condition,
@@ -23,8 +22,6 @@ from stability.algebra.conditions import (
     all_of,
     any_of,
     complement,
-    interior,
-    negation,
     relations,
     substituted,
 )
@@ -38,7 +35,8 @@ from stability.analysis.formulas import Formulas
 from stability.analysis.local import Local
 from stability.check import survey
 from stability.check.comparison import Finding, with_definitions
-from stability.check.equilibrium_claim import equilibrium, rest_residuals
+from stability.check.equilibrium_claim import in_domain, rest_residuals
+from stability.check.given_point import objection
 from stability.check.setting import Setting, Settled
 from stability.check.survey import Observation
 from stability.check.verdict import Correction, Remark, Verdict
@@ -65,13 +63,8 @@ def conditional(setting: Setting) -> Finding:
     at, kind = setting.keys["at"], setting.claim.kind
     if not isinstance(at, Mapping) and not setting.model.infected:
         raise InputError(f"a model without infected states has no {at} state", "at", "Give infected, or a point.")
-    if isinstance(at, Mapping) and kind.endswith("stable"):
-        setting.given_point()
-        keys = {"point": at, **({"let": setting.lets} if setting.lets else {})}
-        found = equilibrium(Setting(setting.derivation, replace(setting.claim, keys=keys))).verdict
-        if found.outcome != "holds":
-            expected = tuple(replace(x, place=("at", *x.place[1:])) for x in found.expected)
-            return Finding(replace(found, claim=setting.claim, expected=expected))
+    if isinstance(at, Mapping) and kind.endswith("stable") and (found := objection(setting)):
+        return Finding(found)
     verdict = _in_scenario(setting) if setting.scenario else _Audit(setting).verdict()
     totals = [law.name for law in setting.system.laws] if kind.endswith("stable") and verdict.outcome == "holds" else []
     return Finding(replace(verdict, remarks=(*verdict.remarks, *(Remark("within-total", name) for name in totals))))
@@ -164,10 +157,9 @@ class _Audit:
         """Whether the statement is proved wherever the condition is met. If not, look for a counterexample."""
         premise = self.premise(piece.values)
         if self.exact and not piece.partial:
-            # The boundary is left out of an "if and only if".
-            premise = premise if self.kind.endswith("stable") else interior(premise)
+            # Equilibria that are not hyperbolic are left out of an "if and only if". Existence has no such gap.
             return self._search(piece, all_of([premise, piece.surely_not]), "not-sufficient").impossible
-        if find(piece.region, all_of([premise, negation(piece.surely)])).impossible:
+        if find(piece.region, all_of([premise, complement(piece.surely)])).impossible:
             return True
         self.on_boundary |= (
             self._search(piece, all_of([premise, piece.surely_not]), "not-sufficient").impossible and not piece.partial
@@ -180,10 +172,9 @@ class _Audit:
 
     def _necessary(self, piece: Piece) -> bool:
         unmet = complement(self.premise(piece.values))
-        unmet = unmet if self.kind.endswith("stable") else interior(unmet)
         outcome = self._search(piece, all_of([unmet, piece.surely]), "not-necessary")
         return (
-            find(piece.region, all_of([unmet, negation(piece.surely_not)])).impossible
+            find(piece.region, all_of([unmet, complement(piece.surely_not)])).impossible
             if piece.partial
             else outcome.impossible
         )
@@ -203,7 +194,7 @@ class _Audit:
         if (observation := observed(point)) is None:
             return
         self.found[shows] = observation
-        region = self.derivation.system.region
+        region = self.setting.region
         parameters = {name: value for name, value in point.items() if name in region.signs}
         if not sampling.is_small(parameters) and not self.setting.quick:
             budget = iter(range(60))
@@ -227,13 +218,13 @@ class _Audit:
         if not isinstance(setting.keys["at"], Mapping):
             return setting.families()
         point, system = setting.given_point(), setting.system
-        inside = all_of(Relation(value, NONNEGATIVE) for value in point.values() if setting.model.domain != "real")
+        inside = in_domain(setting, point)
         residuals = rest_residuals(setting, point).values()
         exists = all_of(
             [inside, *(Relation(x, NULL) for x in residuals if not evidently_equal(system.region, x, ZERO))]
         )
         zero = tuple(state for state, value in point.items() if not value)
-        return [Equilibrium("other", zero, point, exists, within(system.region, exists))]
+        return [Equilibrium("other", zero, point, exists, within(setting.region, exists))]
 
     def _views(self, family: Equilibrium) -> Iterator[Local | None]:
         system = self.setting.system
@@ -253,12 +244,17 @@ class _Audit:
         flat = bool(margins) and view.is_flat
         stable = FALSE if margins is None or flat else all_of(map(Relation, margins))
         unstable = any_of(Relation(margin, NEGATIVE) for margin in margins or ())
+        region = self.setting.with_sizes(view.region)
         if self.kind == "unstable":
-            return Piece(view.region, view.values, unstable, stable, margins is None or flat, view)
-        return Piece(view.region, view.values, stable, TRUE if flat else unstable, margins is None or flat, view)
+            return Piece(region, view.values, unstable, stable, margins is None or flat, view)
+        # A zero eigenvalue rules stability out only where other equilibria lie next to this one.
+        found = self.derivation.reproduction
+        pinned = found and found.reference.equilibrium is family and found.reference.choice == "wholly-susceptible"
+        surely_not = TRUE if flat and (family.is_continuum or pinned) else unstable
+        return Piece(region, view.values, stable, surely_not, margins is None or flat, view)
 
     def _existence(self) -> Iterator[list[Piece]]:
-        setting, region = self.setting, self.setting.system.region
+        setting, region = self.setting, self.setting.region
         if self.node and set(names(setting.written_out(self.node))) & set(setting.model.states):
             raise InputError(
                 "a condition for existence holds a state", "iff" if self.exact else "if", "Use parameters only."
@@ -282,7 +278,7 @@ class _Audit:
 
         for family in families:
             view = local.explicit(self.setting.system, family) or local.by_coordinates(self.setting.system, family)
-            if view is None or not find(view.region, where(view.values)).impossible:
+            if view is None or not find(self.setting.with_sizes(view.region), where(view.values)).impossible:
                 return FALSE
         return (
             where({}) if self.setting.keys["at"] != "disease-free" or self.derivation.disease_free.complete else FALSE

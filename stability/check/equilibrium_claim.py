@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from stability.algebra import solutions
-from stability.algebra.conditions import NONNEGATIVE, NONZERO, REAL, Relation, all_of, relations, substituted
+from stability.algebra.conditions import NONNEGATIVE, NONZERO, REAL, Condition, Relation, all_of, holds_at, relations
 from stability.algebra.convert import to_rat
 from stability.algebra.decide import find, witness
 from stability.algebra.elimination import Branch, Eliminator, Equation
@@ -12,7 +12,8 @@ from stability.algebra.equality import evidently_equal
 from stability.algebra.rational import ZERO, Rat
 from stability.algebra.region import Region
 from stability.check.calculus_claims import equation_targets
-from stability.check.comparison import Entry, Finding, compare, differs, refuted, targets, with_definitions
+from stability.check.comparison import Entry, Finding, compare, differs, judge, refuted, targets, with_definitions
+from stability.check.reality import has_value
 from stability.check.setting import Sample, Setting, Site, resolved
 from stability.check.verdict import Correction, Counterexample
 from stability.errors import InputError, Undefined, suggestion
@@ -31,10 +32,12 @@ def equilibrium(setting: Setting) -> Finding:
     except Undefined:
         return Finding(setting.verdict("fails", "undefined"))
     unknowns = tuple(state for state in system.states if state not in point)
-    site = Site({}, system.region)
-    for sample in sorted(site.samples, key=lambda sample: not _in_domain(setting, point, sample)):
+    site = Site({}, setting.region)
+    for sample in sorted(site.samples, key=lambda x: not holds_at(in_domain(setting, point), x.values)):
         if _is_refuted(residuals, unknowns, sample):
-            return _failure(setting, point, residuals, sample)
+            # The coordinates that were left out may have a pole there, or not be real.
+            known = unknowns and _is_known(setting)
+            return Finding(setting.held()) if known else _failure(setting, point, residuals, sample)
     if unknowns:
         return _completed(setting, point, residuals, unknowns)
     for residual in residuals.values():
@@ -44,7 +47,7 @@ def equilibrium(setting: Setting) -> Finding:
                 return _failure(setting, point, residuals, site.at(outcome.point))
             if not outcome.impossible:
                 return Finding(replace(setting.verdict("undecided", "open"), agreed=len(site.samples)))
-    never = find(system.region, all_of(_domain(setting, point))).impossible
+    never = find(system.region, in_domain(setting, point)).impossible
     return Finding(setting.verdict("vacuous", "never-exists") if never else setting.held())
 
 
@@ -57,12 +60,9 @@ def rest_residuals(setting: Setting, point: Mapping[str, Rat]) -> dict[str, Rat]
     return found | {law.name: (law.form - law.level).subs(point) for law in system.laws if law.declared}
 
 
-def _domain(setting: Setting, point: Mapping[str, Rat]) -> list[Relation]:
-    return [Relation(value, REAL if setting.model.domain == "real" else NONNEGATIVE) for value in point.values()]
-
-
-def _in_domain(setting: Setting, point: Mapping[str, Rat], sample: Sample) -> bool:
-    return substituted(all_of(_domain(setting, point)), sample.values) == all_of([])
+def in_domain(setting: Setting, point: Mapping[str, Rat]) -> Condition:
+    signed = () if setting.model.domain == "real" else point.values()
+    return all_of([has_value(point.values()), *(Relation(value, NONNEGATIVE) for value in signed)])
 
 
 def _branch(region: Region, residuals: Mapping[str, Rat], unknowns: tuple[str, ...]) -> Branch:
@@ -93,18 +93,23 @@ def _completed(
         if generic and not branch.special and not branch.equations:
             values = branch.values()
             whole = {**{state: value.subs(values) for state, value in point.items()}, **values}
-            if not find(branch.base, all_of([*branch.conditions, *_domain(setting, whole)])).impossible:
+            if not find(branch.base, all_of([*branch.conditions, in_domain(setting, whole)])).impossible:
                 return Finding(setting.held())
             never = True
-    for site in _known_sites(setting):
-        if compare(setting, lambda x: _entries(setting, x), [site]).verdict.outcome == "holds":
-            return Finding(setting.held())
+    if _is_known(setting):
+        return Finding(setting.held())
     nearest = _nearest(setting)
     return (
         Finding(setting.verdict("undecided", "open"))
         if nearest is None or not never
         else compare(setting, lambda x: _entries(setting, x), [nearest])
     )
+
+
+def _is_known(setting: Setting) -> bool:
+    """Whether the given coordinates are those of a family that was derived."""
+    sites = (site for site in _known_sites(setting) if site.samples)
+    return any(all(judge(setting, site, entry) is True for entry in _entries(setting, site)) for site in sites)
 
 
 def _entries(setting: Setting, site: Site) -> list[Entry]:
@@ -177,5 +182,5 @@ def _exactly(setting: Setting) -> Finding:
         at_rest = len(point) == len(setting.model.states) and not any(rest_residuals(setting, point).values())
     except Undefined:
         at_rest = False
-    inside = at_rest and substituted(all_of(_domain(setting, point)), {}) == all_of([])
+    inside = at_rest and holds_at(in_domain(setting, point), {})
     return Finding(setting.held() if inside else setting.verdict("undecided", "open"))

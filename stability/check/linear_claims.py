@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from stability.algebra import functions, matrices, spectrum
-from stability.algebra.conditions import NULL, REAL, negation
+from stability.algebra.conditions import NULL, REAL, complement, negation
 from stability.algebra.convert import to_rat
 from stability.algebra.decide import witness
 from stability.algebra.matrices import Matrix
@@ -12,6 +12,7 @@ from stability.algebra.rational import ONE, ZERO, Rat
 from stability.algebra.region import Region
 from stability.analysis.standalone import definiteness_of
 from stability.check.comparison import Entry, Finding, compare, differs, with_definitions
+from stability.check.reality import has_value
 from stability.check.setting import Setting, Site
 from stability.check.verdict import Correction, Counterexample
 from stability.claims import Path
@@ -155,10 +156,15 @@ def lyapunov(setting: Setting) -> Finding:
 def definite(setting: Setting) -> Finding:
     site, kind = setting.everywhere, setting.keys["is"]
     matrix = _values(setting.keys["matrix"], setting, site)
+    unreal = witness(site.region, complement(has_value((x for row in matrix for x in row), poles=False)))
+    if unreal.point is not None:
+        return Finding(replace(setting.verdict("fails", "undefined"), counterexamples=(Counterexample(unreal.point),)))
     outcome = witness(site.region, negation(definite_when(matrix, kind)))
     if outcome.point is None:
         return Finding(
-            setting.verdict("holds", "proved") if outcome.impossible else setting.verdict("undecided", "open")
+            setting.verdict("holds", "proved")
+            if outcome.impossible and unreal.impossible
+            else setting.verdict("undecided", "open")
         )
     sample = site.at(outcome.point)
     there = matrices.mapped(symmetric_part(matrix), lambda entry: entry.subs(sample.values))

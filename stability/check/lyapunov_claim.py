@@ -11,6 +11,7 @@ from stability.algebra.conditions import (
     NEGATIVE,
     NONNEGATIVE,
     NONPOSITIVE,
+    NULL,
     POSITIVE,
     REAL,
     TRUE,
@@ -28,12 +29,16 @@ from stability.analysis.local import by_coordinates
 from stability.analysis.persistence import by_means
 from stability.check.calculus_claims import rate_along
 from stability.check.comparison import Finding
+from stability.check.given_point import objection
+from stability.check.reality import has_value
 from stability.check.setting import Setting, Site
 from stability.check.verdict import Counterexample, Verdict
 from stability.errors import Undefined
 
 
 def lyapunov_function(setting: Setting) -> Finding:
+    if isinstance(setting.keys["at"], Mapping) and (found := objection(setting)):
+        return Finding(found)
     verdicts = [_at(setting, site) for site in _sites(setting)]
     return Finding(min(verdicts, key=lambda x: ("fails", "undecided", "holds", "vacuous").index(x.outcome)))
 
@@ -41,7 +46,7 @@ def lyapunov_function(setting: Setting) -> Finding:
 def _sites(setting: Setting) -> Iterator[Site]:
     for site in setting.sites:
         own = by_coordinates(setting.system, site.family) if site.family and site.family.kind == "endemic" else None
-        yield Site(own.values, own.region, site.family) if own else site
+        yield Site(own.values, setting.with_sizes(own.region), site.family) if own else site
 
 
 def _at(setting: Setting, site: Site) -> Verdict:
@@ -67,7 +72,13 @@ def _at(setting: Setting, site: Site) -> Verdict:
         return setting.verdict("vacuous", "never-met")
     if region.is_zero(height):
         return setting.verdict("fails", "not-least")
-    bounded = all_of([premise, _invariant(setting, values)])
+    laws = all_of(Relation((law.form - law.level).subs(values), NULL) for law in setting.system.laws)
+    bounded = all_of([premise, laws, _invariant(setting, values)])
+    if find(region, bounded).point is None:
+        # Anything could be proved on a region that has shrunk to nothing, as it does without births.
+        bounded = all_of([premise, laws])
+    if find(region, all_of([bounded, has_value([height], poles=False)])).impossible:
+        return setting.verdict("fails", "undefined") if height.atoms else setting.verdict("vacuous", "never-met")
     names = [ratios[x] for x in states if scaled[x]]
     for where in dict.fromkeys([premise, bounded]):
         parts = list(cases(region, where))
@@ -92,11 +103,13 @@ def _at(setting: Setting, site: Site) -> Verdict:
 
 def _invariant(setting: Setting, values: Mapping[str, Rat]) -> Condition:
     derivation = setting.derivation
+    if setting.scenario and setting.scenario.broken_assumptions:
+        return TRUE
     found = (derivation.extinction if setting.keys["at"] == "disease-free" else None) or derivation.invariance
     bounds = all_of(Relation(bound.slack) for bound in found.bounds) if found else TRUE
     return substituted(
         substituted(bounds, {} if not setting.scenario else derivation.system.region.named),
-        {**setting.system.numbers, **values},
+        {**setting.numerical, **values},
     )
 
 

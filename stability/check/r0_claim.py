@@ -7,7 +7,7 @@ from itertools import chain, islice
 
 from stability.algebra import sampling
 from stability.algebra.balls import constant_sign
-from stability.algebra.conditions import NEGATIVE, NONNEGATIVE, NULL, Point, Relation, all_of, any_of
+from stability.algebra.conditions import NEGATIVE, NONNEGATIVE, NULL, Point, Relation, all_of, any_of, complement
 from stability.algebra.convert import to_rat
 from stability.algebra.decide import find, witness
 from stability.algebra.equality import evidently_equal
@@ -25,6 +25,7 @@ from stability.check.comparison import (
     targets,
     with_definitions,
 )
+from stability.check.reality import has_value
 from stability.check.setting import Setting, Settled, Site
 from stability.check.verdict import Correction, Counterexample, Verdict
 from stability.errors import OutOfBudget, Undefined
@@ -36,12 +37,7 @@ _TRIES, _HALVINGS = 150, 45
 def r0(setting: Setting) -> Finding:
     node = setting.keys["value"]
     if setting.scenario:
-        truth = setting.r0({})
-        return compare(
-            setting,
-            lambda _: [Entry(("value",), node, truth)],
-            [Site(setting.scenario.reference or {}, setting.system.region)],
-        )
+        return _in_scenario(setting)
     found = setting.derivation.reproduction
     if found is None:
         raise Settled("undecided", "no-r0")
@@ -57,7 +53,11 @@ def r0(setting: Setting) -> Finding:
             return Finding(_with_r0(setting, setting.verdict("equivalent", "power")))
     point = threshold.disagreement()
     if point is None and (point := threshold.decide()) is None:
-        same = threshold.is_same and entry is not None
+        gap = witness(site.region, complement(has_value([to_rat(node, setting.scope(site.values))])))
+        if gap.point is not None:
+            verdict = replace(setting.verdict("fails", "undefined"), counterexamples=(Counterexample(gap.point),))
+            return Finding(_with_r0(setting, verdict))
+        same = threshold.is_same and gap.impossible and entry is not None
         return Finding(
             _with_r0(setting, setting.verdict("equivalent", "split") if same else setting.verdict("undecided", "open"))
         )
@@ -71,6 +71,23 @@ def r0(setting: Setting) -> Finding:
     leads = [targets(setting, site, [entry], sample)] if entry else []
     verdict = _with_r0(setting, replace(setting.verdict("fails", "differs"), counterexamples=(example,)))
     return Finding(verdict, [*leads, list(threshold.at_one())])
+
+
+def _in_scenario(setting: Setting) -> Finding:
+    """A formula that the general check accepts is not wrong here either, though R0 be rounded or its square."""
+    scenario, entry = setting.numbers(), Entry(("value",), setting.keys["value"], setting.r0({}))
+    found = compare(setting, lambda _: [entry], [Site(scenario.reference or {}, setting.system.region)])
+    if found.verdict.outcome == "holds" or scenario.broken_assumptions or not names(setting.written_out(entry.node)):
+        return found
+    general = Setting(setting.derivation, replace(setting.claim, scenario=None))
+    general.quick = True
+    try:
+        verdict = r0(general).verdict
+    except (OutOfBudget, Settled, Undefined):
+        return found
+    if verdict.outcome == "equivalent" or (verdict.outcome, found.verdict.outcome) == ("holds", "undecided"):
+        return Finding(setting.verdict(verdict.outcome, verdict.reason))
+    return found
 
 
 def _site(setting: Setting, found: Reproduction) -> Site:

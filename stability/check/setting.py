@@ -14,6 +14,8 @@ from stability.algebra.conditions import (
     NEGATIVE,
     NONNEGATIVE,
     OPERATORS,
+    POSITIVE,
+    REAL,
     Condition,
     Relation,
     all_of,
@@ -38,6 +40,7 @@ from stability.notation import Node, names, tree
 from stability.notation.tree import Compare, Logic, Name
 
 _SMALL_SAMPLES, _GENERIC_SAMPLES = 6, 4
+BLUR = 1e-40  # a scenario's R0 may be rounded, though by far less than this
 
 
 class Settled(StabilityError):
@@ -106,7 +109,7 @@ class Scope(Mapping[str, Rat]):
     """The names of a claim at some values, each worked out when first used."""
 
     def __init__(self, setting: Setting, values: Mapping[str, Rat]) -> None:
-        self.setting, self.given = setting, {**setting.system.numbers, **values}
+        self.setting, self.given = setting, {**setting.numerical, **values}
         self._model: dict[str, Rat] = dict(self.given)
         self._own: dict[str, Rat] = {}
 
@@ -180,9 +183,30 @@ class Setting:
             return next(iter(self.derivation.scenarios.values()))
         return ScenarioAnalysis(self.model, Scenario())
 
+    @cached_property
+    def numerical(self) -> dict[str, Rat]:
+        """A scenario's parameters, and the sizes of the conserved totals that only the analysis has named."""
+        laws = self.system.laws if self.scenario else ()
+        return {x.name: x.level for x in laws if x.name not in self.model.definitions} | self.system.numbers
+
+    @cached_property
+    def uses_r0(self) -> bool:
+        return self.claim.kind == "r0" or (self.means_r0 and any("R0" in names(x) for _, x in self.claim.formulas()))
+
+    @cached_property
+    def sizes(self) -> dict[str, tuple[str, ...]]:
+        """The names, such as S_0, that R0 needs for populations whose size the model leaves open."""
+        found = self.derivation.reproduction if self.uses_r0 and not self.scenario else None
+        return dict(found.reference.sizes) if found else {}
+
+    @cached_property
+    def region(self) -> Region:
+        """The admissible parameters."""
+        return self.system.region.declare(dict.fromkeys(self.sizes, REAL if self.model.domain == "real" else POSITIVE))
+
     @property
     def known(self) -> tuple[str, ...]:
-        model, laws = self.model, (law.name for law in self.system.laws)
+        model, laws = self.model, (*(law.name for law in self.system.laws), *self.sizes)
         r0 = ["R0"] if self.means_r0 and model.infected else []
         return tuple(
             dict.fromkeys([*model.parameters, *model.states, *model.definitions, *laws, *r0, *self.lets, *self.extra])
@@ -203,7 +227,7 @@ class Setting:
     @cached_property
     def without_lets(self) -> Setting:
         found = Setting(self.derivation, replace(self.claim, keys={}), self.belief, self.scenario)
-        found.extra = self.extra
+        found.extra, found.sizes = self.extra, self.sizes
         return found
 
     def written_out(self, node: Node) -> Node:
@@ -215,7 +239,9 @@ class Setting:
 
     @cached_property
     def totals(self) -> dict[str, Rat]:
-        return {name: to_rat(node) for name, node in self.model.totals.items()}
+        """Each name that is said, or known, to equal a sum of states."""
+        laws = {x.name: x.form for x in self.system.laws if not x.declared and x.name not in self.model.definitions}
+        return laws | {name: to_rat(node) for name, node in self.model.totals.items()}
 
     def site_of(self, point: Point) -> Site:
         exact = {name: value for name, value in point.solution.values.items() if not value.symbols}
@@ -248,6 +274,9 @@ class Setting:
     def condition(self, node: Node, values: Mapping[str, Rat]) -> Condition:
         """The meaning of a condition. R0 against 1 needs no closed form, and no roots."""
         found = self.derivation.reproduction if self.means_r0 and not (self.scenario or self.belief) else None
+        excess = self.r0(values) - 1 if self.scenario and self.uses_r0 and "R0" not in self.lets else None
+        if excess and excess.is_constant and abs(excess.leading) < BLUR:
+            raise Settled("undecided", "boundary")
         if isinstance(node, Logic) and node.operator != "not":
             return (all_of if node.operator == "and" else any_of)(self.condition(x, values) for x in node.parts)
         if found is None or "R0" in self.lets or not isinstance(node, Compare) or Name("R0") not in node.parts:
@@ -271,7 +300,7 @@ class Setting:
 
     @cached_property
     def everywhere(self) -> Site:
-        return Site({}, within(self.system.with_states(self.system.region), self.system.defined))
+        return Site({}, within(self.system.with_states(self.region), self.system.defined))
 
     def given_point(self) -> dict[str, Rat]:
         """The coordinates of `at`, where that is a point."""
@@ -294,9 +323,7 @@ class Setting:
         return list(found.families)
 
     def points(self, scenario: ScenarioAnalysis) -> list[Point]:
-        """The scenario's equilibria that `at` names."""
-        if isinstance(self.keys["at"], Mapping):
-            return [Point(scenario.system, Solution(self.given_point()))]
+        """The scenario's disease-free or endemic equilibria, as `at` says."""
         if self.keys["at"] == "endemic":
             return scenario.endemic
         if scenario.has_continuum(healthy=True) and scenario.reference:
@@ -317,7 +344,7 @@ class Setting:
         if at is None:
             return [self.everywhere]
         if isinstance(at, Mapping):
-            return [Site(self.given_point(), self.system.region)]
+            return [Site(self.given_point(), self.region)]
         if not self.model.infected:
             raise InputError(f"a model without infected states has no {at} state", "at", "Give infected, or a point.")
         if self.belief and self.belief.kind == "equilibrium":
@@ -337,7 +364,10 @@ class Setting:
         )
         if not found:
             raise Settled("vacuous", "never-exists")
-        return found
+        return [replace(x, region=self.with_sizes(x.region)) for x in found]
+
+    def with_sizes(self, region: Region) -> Region:
+        return region.declare({x: self.region.signs[x] for x in self.sizes if x not in region.signs})
 
     def _sites_on(self, face: frozenset[str]) -> list[Site]:
         families = [family for family in self.families() if family.face == face]
@@ -351,11 +381,11 @@ class Setting:
         return [Site(own.values, own.region, families[0])]
 
 
-def resolved(point: Mapping[str, Rat]) -> dict[str, Rat]:
+def resolved(point: Mapping[str, Rat], place: str = "point") -> dict[str, Rat]:
     """Coordinates that refer to each other, written out."""
     found = dict(point)
     for _ in point:
         found = {state: value.subs({x: y for x, y in found.items() if x != state}) for state, value in found.items()}
         if not any(value.uses(found) for value in found.values()):
             return found
-    raise InputError("the coordinates are defined in a circle", "point", "Write at least one in the parameters alone.")
+    raise InputError("the coordinates are defined in a circle", place, "Write at least one in the parameters alone.")

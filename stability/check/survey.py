@@ -11,8 +11,8 @@ from stability.algebra import sampling
 from stability.algebra.conditions import All, Condition, Relation
 from stability.algebra.solutions import Solution
 from stability.analysis.scenario import Point, ScenarioAnalysis
-from stability.check.equilibrium_claim import rest_residuals
-from stability.check.setting import Setting
+from stability.check.given_point import meant
+from stability.check.setting import Setting, Settled
 from stability.check.verdict import Counterexample
 from stability.errors import InputError, OutOfBudget, Undefined
 from stability.model import Scenario
@@ -55,7 +55,7 @@ def at_parameters(setting: Setting, values: Mapping[str, Fraction]) -> list[Obse
         law.dropped: values[law.name] / law.form.diff(law.dropped).leading
         for law in system.laws
         if not law.declared and law.name in values
-    }
+    } | {states[0]: values[name] for name, states in setting.sizes.items() if name in values}
     try:
         scenario = ScenarioAnalysis(setting.model, Scenario(parameters, initial), seconds=2, general=system)
         return (
@@ -63,27 +63,20 @@ def at_parameters(setting: Setting, values: Mapping[str, Fraction]) -> list[Obse
             if scenario.broken_assumptions
             else observe(Setting(setting.derivation, setting.claim, setting.belief, scenario))
         )
-    except (InputError, OutOfBudget, Undefined):
+    except (InputError, OutOfBudget, Settled, Undefined):
         return []
 
 
 def observe(setting: Setting) -> list[Observation]:
     """For existence one observation; for stability one for each equilibrium that the claim names."""
     scenario, kind = setting.numbers(), setting.claim.kind
-    points = [point for point in setting.points(scenario) if _is_equilibrium(setting, point)]
+    points = meant(setting) if isinstance(setting.keys["at"], Mapping) else setting.points(scenario)
     if kind in ("exists", "absent"):
         some = points or (setting.keys["at"] == "endemic" and scenario.has_continuum(healthy=False))
         exists = True if some else False if setting.is_exhaustive(scenario) else None
         true = None if exists is None else exists == (kind == "exists")
         return [Observation(setting, points[0] if points else None, _is_met(setting, Solution({})), true)]
     return [Observation(setting, x, _is_met(setting, x.solution), _statement(setting, x)) for x in points]
-
-
-def _is_equilibrium(setting: Setting, point: Point) -> bool:
-    if not isinstance(setting.keys["at"], Mapping):
-        return True
-    inside = setting.model.domain == "real" or all(point.solution.sign(x) != -1 for x in point.solution.values.values())
-    return inside and not any(rest_residuals(setting, point.solution.values).values())
 
 
 def _statement(setting: Setting, point: Point) -> bool | None:
@@ -119,7 +112,7 @@ def _meets(condition: Condition, solution: Solution) -> bool | None:
 
 def sampled(setting: Setting, count: int = _SURVEY) -> Iterator[Observation]:
     """Observations at the model's own scenarios, then at seeded parameters."""
-    region = setting.derivation.system.region
+    region = setting.region
     own = (dict(scenario.parameters) for scenario in setting.model.scenarios.values())
     usable = (
         x

@@ -1,0 +1,23 @@
+"""Where a claimed formula has a real value. A proof says nothing of the other points, so claims must ask."""
+
+from collections.abc import Iterable, Iterator
+
+from stability.algebra.conditions import NONNEGATIVE, NONZERO, POSITIVE, Condition, Relation, all_of, substituted
+from stability.algebra.rational import Rat
+
+
+def has_value(values: Iterable[Rat], poles: bool = True) -> Condition:
+    """No root or logarithm leaves the real numbers and, unless `poles` is off, no denominator vanishes."""
+    return substituted(all_of(need for value in values for need in _needs(value, poles)), {})
+
+
+def _needs(value: Rat, poles: bool) -> Iterator[Relation]:
+    if poles and not value.is_polynomial:
+        yield Relation(value.denominator, NONZERO)
+    for atom in value.atoms:
+        for argument in atom.arguments:
+            yield from _needs(argument, poles)
+        if atom.function == "log":
+            yield Relation(atom.arguments[0], POSITIVE)
+        elif atom.function == "sqrt" or (atom.function == "pow" and atom.arguments[1].is_constant):
+            yield Relation(atom.arguments[0], NONNEGATIVE)
