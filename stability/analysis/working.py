@@ -9,14 +9,14 @@ from functools import partial
 from itertools import pairwise, product
 
 from stability.algebra import matrices, sampling, spectrum
-from stability.algebra.conditions import NEGATIVE, POSITIVE, REAL, Relation, all_of, any_of
+from stability.algebra.conditions import NEGATIVE, NULL, POSITIVE, REAL, Relation, all_of, any_of
 from stability.algebra.convert import to_rat
 from stability.algebra.decide import find, witness
 from stability.algebra.rational import ONE, Rat, total
 from stability.algebra.region import Region
 from stability.algebra.solutions import Solution
 from stability.analysis.equilibria import within
-from stability.analysis.linear import apart
+from stability.analysis.linear import Test, apart
 from stability.analysis.local import Local
 from stability.analysis.system import System
 from stability.errors import Undefined
@@ -49,7 +49,7 @@ def jacobian_in_definitions(system: System) -> tuple[list[list[Rat]], list[Slope
         return [value.diff(x) + total(outer * row[i] for outer, row in through) for i, x in enumerate(system.states)]
 
     def named(definition: str, state: str, value: Rat) -> Rat:
-        if value.denominator.size == 1:
+        if value.is_polynomial or value.size == 1:
             return value
         return Rat.symbol(slopes.setdefault(value, Slope(f"d'{len(slopes)}", definition, state, value)).name)
 
@@ -119,6 +119,15 @@ def instability(local: Local) -> Instability | None:
         if found and found.point:
             return _with_eigenvalues(local, found.point)
     return None
+
+
+def may_cross(local: Local, test: Test) -> bool:
+    """False if it is proved that this test cannot fail alone, so that stability is never lost there."""
+    pairs = [(other, other.value) for _, other in local.open_tests or ()]
+    short = [(other, value) for other, value in pairs if value is not None and value.size <= _SHORT_TEST]
+    alone = all_of(Relation(value, NULL if other is test else POSITIVE) for other, value in short)
+    found = apart(lambda: find(local.region, alone, 2_000_000, tries=20), 2_000_000)
+    return not (found and found.impossible)
 
 
 def _with_eigenvalues(local: Local, point: dict[str, Fraction] | None) -> Instability | None:

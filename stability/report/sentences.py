@@ -157,4 +157,13 @@ def _edit(repair: Repair, claim: Claim, phrases: Phrases) -> Text:
         else _place(repair.place, claim, phrases)
     )
     key = "repair.placed" if place else "repair.sentence"
-    return phrases(key, slip=slip, place=place, before=printed(repair.before), after=printed(repair.after))
+    said = phrases(key, slip=slip, place=place, before=printed(repair.before), after=printed(repair.after))
+    # Where the same part occurs again, only the whole shows which one is meant.
+    again = (
+        isinstance(repair.result, Node)
+        and isinstance(repair.before, Name)
+        and repair.before in tree.walk(repair.result)
+    )
+    return separated(
+        [said, phrases("repair.result", result=repair.result) if again and repair.edit == "symbol" else None]
+    )

@@ -185,3 +185,14 @@ def test_the_chain_rule_names_a_long_derivative():
 def test_polynomials_multiply_and_sign_changes_skip_zeros():
     assert multiplied([[Rat.of(1), Rat.of(2)], [Rat.of(1), Rat.of(0), Rat.of(-3)]]) == [1, 2, -3, -6]
     assert sign_changes([1, 0, 1, -1, 0, 1]) == 2
+
+
+@pytest.mark.parametrize("name", ["sir", "force", "siqr", "two_strain", "seirs"])
+def test_a_shortened_formula_keeps_its_value(name):
+    derivation = derived(name)
+    region = derivation.system.region
+    scope = {**region.named, **{x.name: region.expand(x.number.radicand) for x in derivation.style.numbers}}
+    for family in derivation.families:
+        entries = [entry for row in derivation.local(family).jacobian for entry in row]
+        for value in (*family.point.values(), *entries):
+            assert to_rat(derivation.style_at(family).formula(value), scope) == region.expand(value)

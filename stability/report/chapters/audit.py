@@ -3,7 +3,8 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from stability.check.verdict import Verdict
+from stability.check.verdict import Repair, Verdict
+from stability.notation import Node, text
 from stability.report.chapters.context import Context
 from stability.report.chapters.statements import claim_text
 from stability.report.chapters.typography import set_apart
@@ -49,6 +50,12 @@ def findings(context: Context, verdicts: Sequence[Verdict]) -> BlockLike:
     return parts + [_entry(context, verdict) for verdict in verdicts if every or verdict.outcome != "holds"]
 
 
+def _gist(repair: Repair) -> object:
+    """The same for two edits that differ only in the order of their terms."""
+    written = sorted(text(repair.after)) if isinstance(repair.after, Node) else repair.after
+    return repair.change, repair.place, repair.equation, repair.before, "".join(written)
+
+
 def _entry(context: Context, verdict: Verdict) -> Block:
     claim, phrases, say = verdict.claim, context.phrases, context.say
     title = inline(Code(claim.id), f", {claim.where}" if claim.where else None, ": ", outcome_text(verdict, phrases))
@@ -59,6 +66,7 @@ def _entry(context: Context, verdict: Verdict) -> Block:
     # Of two edits to the model, the one to an equation that raises a warning is the likelier.
     suspect = {warning.subject for warning in context.derivation.warnings}
     likely = sorted(verdict.repairs, key=lambda x: x.equation is not None and x.equation not in suspect)
+    likely = [x for place, x in enumerate(likely) if _gist(x) not in map(_gist, likely[:place])]
     repairs = [
         separated([emphasis(say("audit.other-repair" if place else "audit.repair")), repair_text(x, claim, phrases)])
         for place, x in enumerate(likely[:_MOST_REPAIRS])
@@ -68,4 +76,4 @@ def _entry(context: Context, verdict: Verdict) -> Block:
     apart = shown if len(shown) > 1 else []
     rest = [line for line in evidence if not any(line in lines for lines in apart)]
     texts = [stated, separated([emphasis(say("audit.evidence")), *rest]), *map(separated, apart), *repairs]
-    return notice(_COLOURS[verdict.outcome], title, [set_apart(text, _IN_LINE) for text in texts])
+    return notice(_COLOURS[verdict.outcome], title, [set_apart(line, _IN_LINE) for line in texts])

@@ -79,7 +79,11 @@ def _direction(context: Context, direction: Direction, style: Style) -> Iterator
         yield say("bifurcation.unsolved")
     vectors = [[context.short(x, style) for x in vector.values()] for vector in (direction.right, direction.left)]
     entries = [node for vector in vectors for node in vector]
-    if all(entries) and sum(tree.size(node) for node in entries if node) <= _SHORT_VECTORS * (1 + context.teaching):
+    if (
+        len(entries) > 2
+        and all(entries)
+        and sum(tree.size(node) for node in entries if node) <= _SHORT_VECTORS * (1 + context.teaching)
+    ):
         yield say("bifurcation.vectors", order=group(map(Name, direction.right)))
         yield display(*(chain(OWN[x], group(filter(None, y))) for x, y in zip("wv", vectors)), end=".", packed=True)
     values = {"a": direction.a, "b": direction.b}

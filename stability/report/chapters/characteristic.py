@@ -63,8 +63,7 @@ class Characteristic:
             self.parts[place] = self._part(number, *found[place], len(named))
 
     def _is_settled_whole(self, block: linear.Block) -> bool:
-        size = len(block.states)
-        return size > _LARGEST_ARRAY and self.local.is_invading(block) or size > 3 and block.is_compartmental
+        return len(block.states) > 3 and (self.local.is_invading(block) or block.is_compartmental)
 
     def _names(self, place: int, degree: int) -> tuple[str, ...]:
         stem = self._letters[place] if place < len(self._letters) else f"{self._letters[0]}_{place + 1}"
@@ -221,7 +220,7 @@ class Characteristic:
     def _jury(self, part: Part, factor: Factor) -> Iterator[BlockLike]:
         say, source = self.context.say, self.context.cite("jury")
         yield self.context.lesson("theorem", "jury", "jury")
-        if factor.degree <= 3:
+        if factor.degree <= _LARGEST_ARRAY:
             yield say("characteristic.jury")
             yield _generic_jury(part.generic, self.context)
         key = "characteristic.jury-quadratic" if factor.degree == 2 else "characteristic.jury-bilinear"

@@ -66,12 +66,18 @@ def _families(context: Context, families: list[Equilibrium], found: Equilibria, 
         title = context.say("equilibria.one", E=context.symbol(family))
         yield section(title, parts) if len(families) > 1 else parts
     special = any(family.special for family in found.families)
-    settled = all(family.steps or family.equations or family.point for family in families)
-    closing = "unfinished" if not found.complete else f"none.{kind}" if not families else "all" if settled else None
-    closing = "all-rim" if closing == "all" and len(found.generic) > len(families) else closing
-    closing = "all-generic" if closing == "all" and special else closing
-    generic = closing and f"equilibria.{closing}"
-    yield context.prose(generic, "equilibria.special" if special else None) or None
+    yield context.prose(_extent(families, found, kind, special), "equilibria.special" if special else None) or None
+
+
+def _extent(families: list[Equilibrium], found: Equilibria, kind: str, special: bool) -> str | None:
+    """The key of the sentence that says how complete the list is."""
+    if not found.complete or not families:
+        return f"equilibria.none.{kind}" if found.complete else "equilibria.unfinished"
+    if not all(family.steps or family.equations or family.point for family in families):
+        return None
+    if any(family.point is None for family in families):
+        return "equilibria.all-implicit"
+    return "equilibria.all" + ("-rim" if len(found.generic) > len(families) else "-generic" * special)
 
 
 def _same_working(first: Equilibrium, second: Equilibrium) -> bool:

@@ -79,7 +79,7 @@ def _extinction(context: Context, found: Extinction) -> Iterator[BlockLike]:
     infected = group(map(Name, found.gaps)) if len(found.gaps) > 1 else Name(next(iter(found.gaps)))
     linear = tree.substitute(parse("(F - V)*x - g"), OWN)
     gaps = [context.short(gap, thresholds=False) for gap in found.gaps.values()]
-    steps.append(say("global.split", infected=infected, source=context.cite("shuai")))
+    steps.append(say("global.split", infected=chain(OWN["x"], infected), source=context.cite("shuai")))
     rows = [chain(derivative(OWN["x"]), linear)]
     if all(gaps):
         rows.append(chain(OWN["g"], group(filter(None, gaps)) if len(gaps) > 1 else gaps[0] or tree.ZERO))

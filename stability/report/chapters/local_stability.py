@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from stability.algebra.conditions import FALSE, NULL, POSITIVE, TRUE, relations
 from stability.analysis.equilibria import Equilibrium
 from stability.analysis.local import Local
-from stability.analysis.working import Instability, instability
+from stability.analysis.working import Instability, instability, may_cross
 from stability.notation import Node, tree
 from stability.notation.tree import Compare, Name
 from stability.report.chapters import jacobian, reproduction
@@ -45,7 +45,8 @@ def chapter(context: Context) -> tuple[Block | None, list[Finding]]:
         return None, []
     lessons = [context.lesson("definition", "stable"), context.lesson("definition", "linearisation")]
     source = context.cite("elaydi" if context.model.discrete else "perko")
-    opening = context.prose(say("local.opening", source=source), None if context.brief else "local.certificates")
+    manner = "local.many" if len(families) > MOST_FAMILIES_WORKED else "local.certificates"
+    opening = context.prose(say("local.opening", source=source), None if context.brief else manner)
     findings = [_finding(context, family) for family in families]
     sections = [section(say(f"local.title.{x.family.kind}", E=context.symbol(x.family)), x.blocks) for x in findings]
     parts = [lessons, opening, jacobian.general(context), sections]
@@ -120,7 +121,7 @@ def _substitution(context: Context, signs: Signs) -> Iterator[BlockLike]:
         return
     rows = [[context.short(entry, signs.style) for entry in row] for row in local.jacobian]
     if all(all(row) for row in rows):
-        yield say("local.jacobian-then" if local.coordinates else "local.jacobian", E=symbol)
+        yield say("local.jacobian-then" if local.coordinates and solved else "local.jacobian", E=symbol)
         entries, named = context.shorthands.condensed([signs.at_rest(x) for row in rows for x in row if x])
         shown = matrix([entries[start : start + len(rows)] for start in range(0, len(entries), len(rows))], letter="J")
         yield display(chain(applied(OWN["J"], symbol), shown), end="," if named else ".")
@@ -200,7 +201,12 @@ def _loss(context: Context, polynomial: Characteristic, found: Instability) -> I
     lines = []
     for factor, test in local.open_tests or ():
         crossing, value = test.requirement.crossing, test.value
-        if crossing and value is not None and (boundary := polynomial.relation(factor, test, NULL, "==")):
+        if (
+            crossing
+            and value is not None
+            and may_cross(local, test)
+            and (boundary := polynomial.relation(factor, test, NULL, "=="))
+        ):
             lines.append(say(f"local.crossing.{crossing}", boundary=boundary))
     if lines and not context.brief:
         yield say("local.boundaries", source=context.cite("kuznetsov"))

@@ -20,6 +20,8 @@ def certificate(context: Context, proof: Proof) -> Text:
     """The hardest step of a proof of a sign, in a few words."""
     method = max((reason.method for reason in proof.reasons), key=_METHODS.index, default="terms")
     terms = sum(reason.terms for reason in proof.reasons if reason.method == method)
+    if method == "terms" and 0 in proof.relation.signs:
+        return context.say("sign.squares")
     if method == "terms" and (terms < 2 or len(proof.reasons) > 1 or not proof.relation.value.is_polynomial):
         return context.say("sign.factors")
     return context.say(f"sign.{method}" + "-single" * (method == "substitution" and terms == 1), terms=terms)

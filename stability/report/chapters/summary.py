@@ -113,7 +113,9 @@ def _remarks(
     def at(text: Text | None, label: str) -> Text | None:
         return text and context.prose(text, say("summary.see", section=Reference(label)))
 
-    derivation = context.derivation
+    derivation, printer = context.derivation, context.printer
+    for law in original.system.laws:
+        yield say("summary.conserved", form=printer(law.form), level=printer(law.level))
     if context.model.infected and derivation.endemic.complete and not derivation.endemic.generic:
         yield at(say("summary.no-endemic"), context.label("endemic"))
     if reproduction.is_outbreak_threshold(context):

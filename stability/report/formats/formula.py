@@ -268,7 +268,7 @@ class Typesetter:
         prefix = ""
         for member in members:
             if not isinstance(member, str):
-                pieces += _opened(self.pieces(member, flat), prefix, TERM if prefix else FACTOR)
+                pieces += _opened(self.pieces(member, flat), prefix, *((TERM, "") if prefix else (FACTOR, r"\times")))
                 prefix = ""
             elif member in ("+", "-", "*"):
                 prefix = r"\times" if member == "*" else member

@@ -31,6 +31,8 @@ from stability.report.inline import Code, Emphasis, Reference, Text
 # In em: 16 cm at 11 points, and the 14 cm at 12 points of an ordinary thesis.
 PAGE_ROOM, FRAGMENT_ROOM = 41.0, 33.0
 _KEPT_TOGETHER = 5
+# A list, or a table without a number, stays with the sentence that leads to it.
+_STAY = r"\nopagebreak\csname @beginparpenalty\endcsname=10000 "
 _HEADINGS = ("section", "subsection", "subsubsection", "paragraph")
 _SETUP = r"""\allowdisplaybreaks
 \tolerance=2000 \emergencystretch=\linewidth
@@ -125,7 +127,7 @@ class _Writer:
             case Items(entries, ordered):
                 kind, mark = ("enumerate", r"\relax") if ordered else ("itemize", r"[$\bullet$]")
                 lines = [rf"\item{mark} {self.blocks(entry, room - 2.6, depth)}" for entry in entries]
-                return "\n".join([rf"\begin{{{kind}}}\itemsep=0pt", *lines, rf"\end{{{kind}}}"])
+                return "\n".join([rf"{{{_STAY}\begin{{{kind}}}\itemsep=0pt", *lines, rf"\end{{{kind}}}}}"])
             case Table():
                 return self._table(block, room)
             case Figure(picture, caption):
@@ -174,8 +176,7 @@ class _Writer:
         if not numbered and len(table.rows) <= (5 if "p{" in columns else 10) or room < self.layout.room:
             # Inside a list, a long table would ignore the margin.
             caption = rf"\refstepcounter{{table}}{self._label(table)}\tablename~\thetable: {self.text(table.caption)}"
-            # A table without a number stays with the sentence that leads to it.
-            lead = "" if numbered else r"\nopagebreak\csname @beginparpenalty\endcsname=10000 "
+            lead = "" if numbered else _STAY
             opening = [rf"{{{lead}\begin{{center}}", *[caption + r"\par\nopagebreak\smallskip"] * numbered]
             if len(table.rows) <= 25:
                 return "\n".join(

@@ -1,0 +1,24 @@
+import re
+from pathlib import Path
+
+import pytest
+
+from stability.read import load_all
+from stability.report.formats import render
+from stability.reporting import document_of
+
+REPORTS = Path(__file__).parents[2] / "reports"
+PAPERS = ("diphtheria", "discrete_sir", "measles_seir", "measles_sir", "mpox")
+
+
+def without_drawings(source):
+    """The points of a curve come from an adaptive solver, whose last digits differ between machines."""
+    return re.sub(r"\\begin\{tikzpicture\}.*?\\end\{tikzpicture\}", "", source, flags=re.DOTALL).splitlines()
+
+
+@pytest.mark.parametrize("name", PAPERS)
+def test_the_stored_report_is_the_one_generated_now(name):
+    main, *variants = load_all(name)
+    fresh = render(document_of(main, variants), "latex")
+    stored = (REPORTS / f"{name}.tex").read_text(encoding="utf-8")
+    assert without_drawings(fresh) == without_drawings(stored), f"run: stability report {name} -o reports/{name}.tex"
