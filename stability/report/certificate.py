@@ -132,7 +132,13 @@ def _reproduction(derivation: Derivation) -> Iterator[Data]:
 
 def _invasion(local: Local) -> NextGeneration | None:
     """In the variables of the Jacobian, which those of the report's invasion numbers need not be."""
-    if local.invasion is None or local.invasion.region is local.region:
+    if local.invasion is None:
+        return None
+    kept, invaders = local.system.kept, local.invasion.states
+    rows = (row for state, row in zip(kept, local.jacobian) if state in invaders)
+    if any(entry for row in rows for state, entry in zip(kept, row) if state not in invaders):
+        return None  # the format puts the invaders' block first
+    if local.invasion.region is local.region:
         return local.invasion
     try:
         found = next_generation(local.system, local.values, local.region, local.invasion.states)
@@ -182,6 +188,8 @@ def _is_plainly_falling(found: Volterra) -> bool:
 
 
 def _volterra(system: System, found: Volterra) -> Iterator[Data]:
+    if system.laws:
+        raise Unrecorded("the reduction by a conserved total")
     if not found.means and not _is_plainly_falling(found):
         raise Unrecorded("a search for the zeros of a Lyapunov function's derivative")
     sheet = Sheet(system, found.coordinates.region, system.states)

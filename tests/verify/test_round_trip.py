@@ -51,7 +51,9 @@ def test_the_theorems_of_a_bundled_model_are_verified(name, kinds):
 def test_stability_in_a_closed_population_is_within_its_level_set():
     equations = {"S": "-beta*S*I/N + delta*R", "I": "beta*S*I/N - gamma*I", "R": "gamma*I - delta*R"}
     for totals in ({"totals": {"N": "S + I + R"}}, {"definitions": {"N": "S + I + R"}}):
-        results = [x for x in checked(Model(equations, infected=["I"], **totals)).results if x.kind == "stability"]
+        found = checked(Model(equations, infected=["I"], **totals))
+        results = [x for x in found.results if x.kind == "stability"]
+        assert found.count("rejected") == 0
         assert [(x.verdict, "within the invariant set R = " in x.statement) for x in results] == [
             ("verified", True)
         ] * 2
