@@ -175,7 +175,7 @@ def _point(context: Context, family: Equilibrium) -> Iterator[BlockLike]:
     point = context.formulas.point(family) or {}
     named = roots.shorthands(context, family)
     symbol, label = context.symbol(family), context.label(f"point-{context.derivation.place(family)}")
-    yield context.say("equilibria.point" if family.steps else "equilibria.point-plain")
+    yield context.say("equilibria.point" if family.steps and not context.brief else "equilibria.point-plain")
     if family.is_continuum or sum(map(tree.size, point.values())) <= _IN_A_TUPLE and not named:
         both = chain(symbol, group(map(Name, states)), group(point.values()))
         yield display(both, label=label, end="," if named else ".")
