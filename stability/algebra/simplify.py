@@ -4,6 +4,7 @@ from stability.algebra.budget import attempt
 from stability.algebra.conditions import (
     FALSE,
     NEGATIVE,
+    NONNEGATIVE,
     NONZERO,
     NULL,
     POSITIVE,
@@ -60,7 +61,7 @@ def _simplify(region: Region, condition: Condition) -> Condition:
     kept = [all_of(_minimal(region, case)) for case in possible]
     for case in list(kept):
         others = any_of(x for x in kept if x is not case)
-        if len(kept) > 1 and implies(region, case, _without_poles(region, others), _QUESTION):
+        if len(kept) > 1 and implies(region, case, _with_domain(region, others), _QUESTION):
             kept.remove(case)
     return any_of(kept)
 
@@ -99,19 +100,21 @@ def _contradictory(case: list[Condition]) -> bool:
     return any(Relation(-part.value) in strict for part in strict)
 
 
-def _without_poles(region: Region, part: Condition) -> Condition:
+def _with_domain(region: Region, part: Condition) -> Condition:
     """`implies` passes over the points where its conclusion is undefined, but there the part is not met."""
     if not isinstance(part, Relation):
-        return (all_of if isinstance(part, All) else any_of)(_without_poles(region, x) for x in part.parts)
-    if 0 in region.sign(part.value.denominator):
-        return all_of([part, Relation(part.value.denominator, NONZERO)])
-    return part
+        return (all_of if isinstance(part, All) else any_of)(_with_domain(region, x) for x in part.parts)
+    limits = {"sqrt": NONNEGATIVE, "log": POSITIVE}
+    needs = [Relation(x.arguments[0], limits[x.function]) for x in part.value.atoms if x.function in limits]
+    needs.append(Relation(part.value.denominator, NONZERO))
+    unsure = (x for x in needs if not (x.value.is_polynomial and region.sign(x.value) <= x.signs))
+    return all_of([part, *(x if x.signs == NONZERO else _with_domain(region, x) for x in unsure)])
 
 
 def _minimal(region: Region, case: list[Condition]) -> list[Condition]:
     kept = list(case)
     for part in sorted(case, key=lambda x: -x.value.size if isinstance(x, Relation) else 0):
         others = [other for other in kept if other is not part]
-        if implies(region, all_of(others), _without_poles(region, part), _QUESTION):
+        if implies(region, all_of(others), _with_domain(region, part), _QUESTION):
             kept = others
     return kept

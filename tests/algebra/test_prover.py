@@ -306,6 +306,13 @@ def test_a_case_is_kept_where_the_other_has_a_pole():
     ]
 
 
+def test_shortening_keeps_a_root_real():
+    shorter = simplify(BASE, condition("sqrt(x - y) + z > z/2 and z > 1"))
+    assert [holds_at(shorter, {"x": Fraction(x), "y": Fraction(2), "z": Fraction(2)}) for x in (1, 3)] == [False, True]
+    shorter = simplify(BASE.assume(condition("x != y")), condition("sqrt(x - y)*(z - 1) > 0"))
+    assert [holds_at(shorter, {"x": Fraction(x), "y": Fraction(2), "z": Fraction(2)}) for x in (1, 3)] == [False, True]
+
+
 def test_a_witness_lies_where_the_root_is_real():
     assert witness(BASE, Relation(rat("sqrt(x - 2) + 1"))).point["x"] >= 2
 
