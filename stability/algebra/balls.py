@@ -30,6 +30,8 @@ def ball(value: Fraction | int) -> Ball:
 
 def enclose(value: Rat, point: Mapping[str, Ball]) -> Ball:
     """An enclosure at the working precision. It is not finite where the value may be undefined."""
+    if not value:
+        return arb(0)
     spend(200 * value.size)
     known = [(value.ring.index[name], _variable(name, point)) for name in value.variables]
     return _evaluate(value.top, known) / _evaluate(value.bottom, known)

@@ -20,7 +20,7 @@ from stability.algebra.ring import ring_of
 from stability.errors import OutOfBudget
 
 Univariate = Any  # flint.fmpq_poly
-_LARGEST_DEGREE = 1500
+_LARGEST_DEGREE = 600
 _Level = tuple[str, list[Rat]]
 
 

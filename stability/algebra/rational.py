@@ -254,6 +254,9 @@ class Rat:
         spend(_OPERATION + self.size)
         top, bottom = self.top, self.bottom
         if numbers := {self.ring.index[name]: exact(x.leading) for name, x in images.items() if x.is_constant}:
+            if len(numbers) == len(self.variables):
+                point = [numbers.get(place, fmpq(0)) for place in range(len(self.ring.names))]
+                return quotient(_CONSTANTS, *(_CONSTANTS.one * part(*point) for part in (top, bottom)))
             top, bottom = top.subs(numbers), bottom.subs(numbers)
         moving = {name: image for name, image in images.items() if not image.is_constant}
         kept = [name for name in self.variables if name not in images]

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cache, cached_property, partial
@@ -107,11 +108,12 @@ def isolate(start: Branch, reluctance: Mapping[str, int]) -> Solutions:
     return found
 
 
-def search(start: Branch) -> Solutions:
-    """Solutions that Newton's method finds and interval arithmetic confirms. Others may exist."""
+def search(start: Branch, guesses: Iterable[list[Fraction]] | None = None) -> Solutions:
+    """The solutions that interval arithmetic confirms near the guesses, or near its own. Others may exist."""
     found = Solutions(complete=False)
-    if len(start.equations) == len(start.unknowns):
-        _keep(start, list(_by_newton(start)), found)
+    with suppress(OutOfBudget):
+        for candidate in _by_newton(start, guesses) if len(start.equations) == len(start.unknowns) else ():
+            _keep(start, [candidate], found)
     return found
 
 
@@ -163,10 +165,10 @@ def _real_points(family: Conjugates, bits: int) -> list[dict[str, Ball]]:
         return family.real_points()
 
 
-def _by_newton(branch: Branch) -> Iterator[Solution]:
+def _by_newton(branch: Branch, guesses: Iterable[list[Fraction]] | None = None) -> Iterator[Solution]:
     newton = Newton([equation.value for equation in branch.equations], branch.unknowns)
     positive = all(branch.base.signs[name] == POSITIVE for name in branch.unknowns)
-    return filter(None, (_located(newton, guess) for guess in newton.search(positive)))
+    return filter(None, (_located(newton, guess) for guess in guesses or newton.search(positive)))
 
 
 def _located(newton: Newton, guess: list[Fraction]) -> Solution | None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cache, cached_property, partial
@@ -36,7 +37,7 @@ from stability.notation.tree import Name
 Progress = Callable[[str], None]
 Obstacle = Literal["no-infected", "no-disease-free", "no-closed-form", "not-smooth", "too-large"]
 _LARGE, _STEP = 400_000_000, 30_000_000
-_MOST_STATES_GLOBALLY = 24
+_MOST_STATES_GLOBALLY, _STABILITY_SECONDS = 24, 10
 
 
 @dataclass(frozen=True)
@@ -56,6 +57,7 @@ class Derivation:
     def __init__(self, model: Model, progress: Progress | None = None, unit_total: bool = False) -> None:
         self.model, self.system = model, System(model, unit_total=unit_total)
         self.progress: Progress = progress or (lambda step: None)
+        self._seconds_on_stability = 0.0
         self.local = cache(self._local)
         self.global_stability = cache(self._global_stability)
         self.invasion_numbers = cache(self._invasion_numbers)
@@ -212,7 +214,14 @@ class Derivation:
         """None where the model is not smooth, or the family is out of reach."""
         self.progress("stability")
         rivals = self.endemic.generic if family.kind == "endemic" else self.disease_free.generic
-        return local_stability(self.system, family, alone=sum(x.face == family.face for x in rivals) == 1)
+        if self._seconds_on_stability > _STABILITY_SECONDS:
+            return None
+        start = time.monotonic()
+        found = local_stability(self.system, family, alone=sum(x.face == family.face for x in rivals) == 1)
+        if found:
+            found.condition  # noqa: B018  (the costly part, so that it is counted)
+        self._seconds_on_stability += time.monotonic() - start
+        return found
 
     def place(self, family: Equilibrium) -> int:
         """The family's number in a report: E_0, E_1 and so on."""
@@ -236,7 +245,11 @@ class Derivation:
         """For a map whose hypotheses hold for some parameters only, it speaks of those."""
         found = self.reproduction
         failing = [hypothesis for hypothesis in self.hypotheses if not hypothesis.holds]
-        if found is None or (failing and not (self.model.discrete and all(x.needs for x in failing))):
+        if (
+            found is None
+            or len(self.system.states) > _MOST_STATES_GLOBALLY
+            or (failing and not (self.model.discrete and all(x.needs for x in failing)))
+        ):
             return None
         self.progress("bifurcation")
 
@@ -325,7 +338,11 @@ class Derivation:
 
     @cached_property
     def scenarios(self) -> dict[str, ScenarioAnalysis]:
-        return {name: ScenarioAnalysis(self.model, x, general=self.system) for name, x in self.model.scenarios.items()}
+        given = self.model.scenarios
+        return {
+            name: ScenarioAnalysis(self.model, x, seconds=max(4, 12 / len(given)), general=self.system)
+            for name, x in given.items()
+        }
 
 
 def _borders(rim: Equilibrium, continuum: Equilibrium) -> bool:

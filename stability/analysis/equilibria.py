@@ -32,7 +32,7 @@ from stability.errors import OutOfBudget, Undefined
 
 Kind = Literal["disease-free", "endemic", "other"]
 _FACE_WORK, _ALL_FACES_WORK = 45_000_000, 150_000_000
-_LONGEST_COORDINATE, _MOST_FORCES = 400, 2
+_LONGEST_COORDINATE, _MOST_FORCES, _MOST_UNKNOWNS = 400, 2, 40
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,7 +98,7 @@ def kind_of(system: System, healthy: bool) -> Kind:
 def equilibria(system: System, healthy: bool) -> Equilibria:
     """The families without infection (for a model with no infected states, all of them), or those with it."""
     found: list[Equilibrium] = []
-    with limited(_ALL_FACES_WORK, 12, separate=True):
+    with limited(_ALL_FACES_WORK, 9, separate=True):
         try:
             listed = faces(system, healthy)
         except OutOfBudget:
@@ -117,6 +117,8 @@ def _on_face(system: System, blank: Equilibrium) -> list[Equilibrium]:
     start = rest_equations(system, blank.face)
     if start is None:
         return []
+    if blank.kind == "endemic" and len(start.unknowns) > _MOST_UNKNOWNS:
+        return [blank]
     frozen = (
         attempt(lambda: frozen_forces(system, blank.face, start), _FACE_WORK // 10) if blank.kind == "endemic" else None
     )
@@ -193,7 +195,7 @@ def _family(system: System, solver: RadicalEliminator, branch: Branch, blank: Eq
     if branch.equations:
         return _implicit(system, branch, family)
     # An abbreviation's sign is only known where the family exists, so it must not help to shorten that condition.
-    exists = _existence(system, branch, side, used)
+    exists = side if branch.special else _existence(system, branch, side, used)
     if exists == FALSE:
         return None
     solved = {step.unknown for step in branch.steps}

@@ -18,7 +18,7 @@ from stability.criteria.time import Requirement, Time
 
 T = TypeVar("T")
 _POLYNOMIAL_WORK, _TEST_WORK = 8_000_000, 25_000_000
-_LONG, _TOO_LONG = 1000, 60_000
+_LONG, _TOO_LONG, _MOST_ENTRIES = 1000, 60_000, 400
 
 
 def apart(step: Callable[[], T], work: float, seconds: float = 6) -> T | None:
@@ -84,6 +84,8 @@ class Block:
 
     @cached_property
     def factors(self) -> tuple[Factor, ...] | None:
+        if sum(bool(entry) for row in self.matrix for entry in row) > _MOST_ENTRIES:
+            return None
         polynomial = apart(lambda: matrices.characteristic(self.matrix), _POLYNOMIAL_WORK)
         if polynomial is None:
             return None

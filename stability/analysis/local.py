@@ -35,7 +35,7 @@ from stability.criteria.counting import count_rational
 from stability.errors import Undefined
 
 _SHORT_ENTRY, _SHORT_BLOCK, _SHORT_TEST = 40, 3, 150
-_SAMPLES = 400
+_SAMPLES, _MOST_COORDINATES = 400, 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,7 +79,7 @@ class Local:
 
         def threshold() -> NextGeneration | None:
             found = next_generation(system, self.values, self.region, absent)
-            return found if found.is_threshold and found.numbers is not None else None
+            return found if found.numbers is not None and found.is_threshold else None
 
         return apart(threshold, _work(self.equilibrium))
 
@@ -132,7 +132,7 @@ class Local:
         values = [test.value for _, test in self.open_tests or ()]
         if self.open_tests is None or any(value is None or value.size > _SHORT_TEST for value in values):
             return None
-        if flat := [value for value in self.requirements or () if self.region.is_zero(value)]:
+        if flat := self._zeros:
             # An eigenvalue stays on the boundary, where linearisation can only show instability.
             others = all_of(Relation(x, NONNEGATIVE) for x in self.requirements or () if x not in flat)
             unstable = apart(lambda: find(self.region, others).impossible, 4_000_000)
@@ -149,9 +149,15 @@ class Local:
         return apart(shortened, 15_000_000) or rest
 
     @cached_property
+    def _zeros(self) -> list[Rat]:
+        # Only a value of modest length can cancel to nothing when the abbreviations are written out.
+        short = [value for value in self.requirements or () if value.size <= 20 * _SHORT_TEST]
+        return [value for value in short if self.region.is_zero(value)]
+
+    @property
     def is_flat(self) -> bool:
         """Whether a quantity that stability needs to be positive is identically zero."""
-        return any(map(self.region.is_zero, self.requirements or ()))
+        return bool(self._zeros)
 
     @property
     def _resistance(self) -> Condition:
@@ -197,6 +203,9 @@ def explicit(system: System, family: Equilibrium) -> Local | None:
 
 def by_coordinates(system: System, family: Equilibrium) -> Local | None:
     """The linearisation at any equilibrium on the family's face."""
+
+    if len(system.states) - len(family.zero) > _MOST_COORDINATES:
+        return None
 
     def chart() -> Coordinates | None:
         try:

@@ -21,9 +21,10 @@ from stability.algebra.matrices import Matrix
 from stability.algebra.rational import ZERO, Rat, total
 from stability.algebra.region import Region
 from stability.analysis.system import System
+from stability.errors import OutOfBudget
 
 HypothesisName = Literal["no-import", "new-infections", "transitions", "dies-out", "stable-without-disease"]
-_QUESTION = 3_000_000
+_QUESTION, _MOST_CONTACTS = 3_000_000, 100
 
 
 @dataclass(frozen=True)
@@ -107,6 +108,10 @@ class NextGeneration:
         """K on the `entries`, which has the same nonzero eigenvalues. Only those columns of V^(-1) are needed."""
         if not self.entries:
             return []
+        if sum(not entry.is_constant for row in self.new for entry in row) > _MOST_CONTACTS * max(
+            1, len(self.states) // len(self.entries)
+        ):
+            raise OutOfBudget("there are too many contact rates for a formula")
         units = matrices.submatrix(matrices.identity(len(self.states)), range(len(self.states)), self.entries)
         columns = matrices.solve(self.transitions, units, self.region.is_zero)
         return matrices.multiply([self.new[place] for place in self.entries], columns)

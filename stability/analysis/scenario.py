@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
@@ -10,9 +10,10 @@ from typing import Literal
 
 from stability.algebra import matrices, solutions, spectrum
 from stability.algebra.balls import Ball, ball, midpoint, precision
-from stability.algebra.budget import attempt, limited
+from stability.algebra.budget import attempt, limited, spend
 from stability.algebra.conditions import holds_at
 from stability.algebra.convert import to_condition
+from stability.algebra.elimination import Branch
 from stability.algebra.matrices import Matrix
 from stability.algebra.rational import ZERO, Rat
 from stability.algebra.solutions import Solution, Solutions
@@ -20,7 +21,6 @@ from stability.analysis.disease_free import reference_state
 from stability.analysis.equilibria import Kind, equilibria, kind_of
 from stability.analysis.faces import Face, faces, reluctance, rest_equations
 from stability.analysis.forces import frozen_forces
-from stability.analysis.linear import apart
 from stability.analysis.reproduction import NextGeneration, next_generation
 from stability.analysis.system import System
 from stability.criteria.counting import count_enclosed, count_rational
@@ -39,8 +39,8 @@ Type = Literal[
     "non-hyperbolic",
     "undecided",
 ]
-_ACCURACY, _BITS = 200, 1024
-_FACE_WORK, _ALL_WORK = 60_000_000, 300_000_000
+_ACCURACY, _BITS, _MOST_FORCES, _MOST_FROZEN = 200, 1024, 4, 30
+_FACE_WORK, _ALL_WORK = 60_000_000, 600_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -166,7 +166,7 @@ class ScenarioAnalysis:
             listed = attempt(lambda: faces(self.system, healthy), _FACE_WORK)
             found.complete = listed is not None
             for face in listed or ():
-                here = _on_face(self.system, face)
+                here = _on_face(self.system, face, self.seconds)
                 zeros = dict.fromkeys(face, ZERO)
                 found.points += [replace(point, values={**point.values, **zeros}) for point in here.points]
                 found.continuum |= here.continuum
@@ -282,15 +282,44 @@ def _nearly(solution: Solution, value: Rat) -> Rat:
     return exact if exact.is_constant else Rat.of(midpoint(solution.enclose(value, _ACCURACY)))
 
 
-def _on_face(system: System, face: Face) -> Solutions:
-    """Exactly if that can be done; otherwise whatever Newton's method finds and intervals confirm."""
+def _on_face(system: System, face: Face, seconds: float) -> Solutions:
+    """Exactly if that can be done; otherwise whatever a numerical search finds and intervals confirm."""
+
+    def exactly(start: Branch) -> Solutions | None:
+        if len(start.unknowns) > _MOST_FROZEN:
+            return attempt(lambda: solutions.isolate(start, reluctance(system)), _FACE_WORK // 10)
+        frozen = frozen_forces(system, face, start) if len(start.unknowns) > 3 else None
+        if frozen and len(frozen.forces) > _MOST_FORCES and len(start.unknowns) > 2 * _MOST_FORCES:
+            return None
+        return solutions.isolate(frozen.start if frozen else start, reluctance(system))
+
     try:
         start = rest_equations(system, face)
         if start is None:
             return Solutions()
-        frozen = attempt(lambda: frozen_forces(system, face, start), _FACE_WORK) if len(start.unknowns) > 3 else None
-        exact = attempt(lambda: solutions.isolate(frozen.start if frozen else start, reluctance(system)), _FACE_WORK, 6)
+        if exact := attempt(lambda: exactly(start), _FACE_WORK, seconds / 2):
+            return exact
+        live = replace(start, equations=tuple(equation for equation in start.equations if equation.value))
+        return solutions.search(live, _guesses(system, live) if system.model.domain != "real" else None)
     except (OutOfBudget, Undefined):
         return Solutions(complete=False)
-    live = replace(start, equations=tuple(equation for equation in start.equations if equation.value))
-    return exact or apart(lambda: solutions.search(live), _FACE_WORK * 3, 3) or Solutions(complete=False)
+
+
+def _guesses(system: System, branch: Branch) -> Iterator[list[Fraction]]:
+    from stability.numeric.field import Field
+    from stability.numeric.rest import positive_rest_points
+
+    field, unknowns = Field(system.model, system.scenario or Scenario()), branch.unknowns
+    laws = {law.dropped: law.level - law.form for law in system.laws}
+
+    def change(values: Sequence[float]) -> list[float]:
+        spend(100 * len(values))
+        point = dict.fromkeys(system.states, 0.0) | dict(zip(unknowns, values))
+        sides = dict(zip(system.states, field(list(point.values()))))
+        exact = {state: Fraction(value) for state, value in point.items()} if laws else {}
+        return [
+            float(laws[x].subs(exact).leading) if x in laws else sides[x] - point[x] * system.time.neutral
+            for x in unknowns
+        ]
+
+    return ([*map(Fraction, point)] for point in positive_rest_points(change, len(unknowns)))

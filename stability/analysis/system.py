@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
@@ -170,7 +171,7 @@ class System:
             if name not in self.splitter.moving and scope[name].size > 1 and region.sign(scope[name]) == POSITIVE:
                 region, scope[name] = region.define(name, scope[name], POSITIVE), Rat.symbol(name)
         known = {value: name for name, value in region.named.items()}
-        letter = next((x for x in "kcdgq" if not any(y.startswith((f"{x}_", f"{x}1")) for y in self.taken)), "kk")
+        letter = next((x for x in "kcdgq" if not any(re.fullmatch(rf"{x}(_\w*|\d+)", y) for y in self.taken)), "kk")
         numbers = count(1)
         for state in self.states:
             own = Rat.symbol(state)
