@@ -115,8 +115,9 @@ def _explained(derivation: Derivation, claim: Claim) -> Verdict:
         return verdict
     try:
         with limited(_WORK, _SECONDS, separate=True):
-            if CHECKERS[claim.kind] is conditional and {"if", "iff"} & set(claim.keys) and not setting.scenario:
-                finding = replace(finding, targets=[condition_targets(setting)])
+            general = verdict.reason in ("not-sufficient", "not-necessary", "neither") and not setting.scenario
+            if CHECKERS[claim.kind] is conditional and general:
+                finding = replace(finding, targets=[condition_targets(setting, verdict)])
             return replace(verdict, repairs=repairs(setting, finding, outcome_of))
     except (OutOfBudget, Settled):
         return verdict
@@ -144,7 +145,10 @@ def _without_stray_names(setting: Setting, verdict: Verdict) -> Verdict:
     mended, edits = renamed(claim, guesses)
     if _setting(derivation, mended).unknown():
         return verdict
-    rest = _explained(derivation, mended)
+    try:
+        rest = _explained(derivation, mended)
+    except InputError:
+        return verdict  # the guess made nonsense of the claim
     formulas = dict(claim.formulas())
     expected = tuple(replace(x, claimed=formulas.get(x.place, x.claimed)) for x in rest.expected)
     joint = tuple(

@@ -17,14 +17,15 @@ from stability.algebra.conditions import (
     relations,
     substituted,
 )
-from stability.algebra.convert import to_rat
+from stability.algebra.convert import domain, to_rat
 from stability.algebra.decide import find, prove, witness
 from stability.algebra.equality import evidently_equal
 from stability.algebra.rational import Rat, total
 from stability.algebra.region import Region
 from stability.analysis.equilibria import within
 from stability.analysis.sensitivity import slope
-from stability.check.comparison import Entry, Finding, Target, compare, floats, with_definitions
+from stability.check.comparison import Entry, Finding, Target, as_printed, compare, floats, with_definitions
+from stability.check.reality import has_value
 from stability.check.setting import Setting, Site, resolved
 from stability.check.verdict import Correction, Counterexample
 from stability.errors import InputError, Undefined, suggestion
@@ -43,9 +44,18 @@ def _with_totals(setting: Setting) -> Site:
 
 
 def identity(setting: Setting) -> Finding:
-    left, right = setting.keys["left"], setting.keys["right"]
-    sites = None if "at" in setting.keys else [_with_totals(setting)]
-    return compare(setting, lambda site: [Entry(("right",), right, to_rat(left, setting.scope(site.values)))], sites)
+    """One side is taken as given, and says nothing where it has no value. The other may be a rounded number."""
+    given, place = ("right", "left") if setting.scenario and as_printed(setting.keys["left"]) else ("left", "right")
+    node, sites = setting.keys[given], []
+    for site in setting.sites if "at" in setting.keys else [_with_totals(setting)]:
+        region = site.region if site.solution.values else within(site.region, domain(node, setting.scope(site.values)))
+        if not find(region).impossible:
+            sites.append(replace(site, region=region))
+    if not sites:
+        return Finding(setting.verdict("fails", "undefined"))
+    return compare(
+        setting, lambda x: [Entry((place,), setting.keys[place], to_rat(node, setting.scope(x.values)))], sites
+    )
 
 
 def rate_along(setting: Setting, value: Rat) -> Rat:
@@ -99,7 +109,7 @@ def monotone(setting: Setting) -> Finding:
     if all(prove(region, Relation(x, NONNEGATIVE)) for x in rates) and _is_unbroken(region, parts, parameter):
         return Finding(setting.verdict("holds", "proved"))
     rate = slope(region, value, parameter)
-    point = witness(region, Relation(rate * side, NEGATIVE)).point
+    point = witness(region, all_of([Relation(rate * side, NEGATIVE), has_value([rate])])).point
     if point is None:
         return Finding(setting.verdict("undecided", "open"))
     site = Site({}, region)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from stability.algebra.balls import bounds
-from stability.algebra.conditions import NONZERO, Relation
+from stability.algebra.conditions import NONZERO, Relation, all_of
 from stability.algebra.convert import to_rat
 from stability.algebra.decide import witness
 from stability.algebra.equality import evidently_equal
@@ -15,6 +15,7 @@ from stability.algebra.functions import PIECEWISE
 from stability.algebra.rational import Rat
 from stability.analysis.formulas import Formulas, needed
 from stability.check.printed import Printed
+from stability.check.reality import has_value
 from stability.check.setting import BLUR, Sample, Setting, Site
 from stability.check.verdict import Correction, Counterexample, Verdict
 from stability.claims import Path
@@ -63,7 +64,7 @@ def differs(setting: Setting, entry: Entry, sample: Sample) -> bool | None:
         gap = to_rat(entry.node, setting.scope(sample.values)) - truth
         side = sample.solution.sign(gap)
         if side and setting.scenario and setting.uses_r0:
-            return abs(sample.number(gap)) > BLUR * max(1, abs(sample.number(truth))) or None
+            return abs(float(sample.number(gap))) > BLUR * max(1, abs(float(sample.number(truth)))) or None
         return bool(side)
     except Undefined:
         return None
@@ -86,7 +87,12 @@ def judge(setting: Setting, site: Site, entry: Entry) -> Sample | bool:
         outcomes.append(differs(setting, entry, sample))
         if outcomes[-1]:
             return sample
-    if setting.scenario and as_printed(entry.node) and False in outcomes and not site.region.signs:
+    if (
+        setting.scenario
+        and as_printed(entry.node)
+        and False in outcomes
+        and entry.truth.symbols <= set(site.solution.values)
+    ):
         return True
     try:
         claimed = to_rat(entry.node, setting.scope(site.values))
@@ -104,7 +110,7 @@ def judge(setting: Setting, site: Site, entry: Entry) -> Sample | bool:
         return False
     if evidently_equal(site.region, claimed, entry.truth):
         return True
-    outcome = witness(site.region, Relation(claimed - entry.truth, NONZERO))
+    outcome = witness(site.region, all_of([Relation(claimed - entry.truth, NONZERO), has_value([entry.truth])]))
     return site.at(outcome.point) if outcome.point is not None else outcome.impossible
 
 

@@ -7,11 +7,12 @@ the symbolic search that suggested the point, shows it.
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 from stability.algebra import sampling
-from stability.algebra.budget import spend
+from stability.algebra.budget import attempt, limited, spend
 from stability.algebra.conditions import (
     FALSE,
     NEGATIVE,
@@ -22,6 +23,7 @@ from stability.algebra.conditions import (
     all_of,
     any_of,
     complement,
+    negation,
     relations,
     substituted,
 )
@@ -32,6 +34,7 @@ from stability.algebra.region import Region
 from stability.analysis import local
 from stability.analysis.equilibria import Equilibrium, within
 from stability.analysis.formulas import Formulas
+from stability.analysis.linear import apart
 from stability.analysis.local import Local
 from stability.check import survey
 from stability.check.comparison import Finding, with_definitions
@@ -42,6 +45,8 @@ from stability.check.survey import Observation
 from stability.check.verdict import Correction, Remark, Verdict
 from stability.errors import InputError, OutOfBudget
 from stability.notation import Node, names
+
+_PROOF_WORK, _SURVEY_WORK = 150_000_000, 100_000_000
 
 
 @dataclass(frozen=True)
@@ -108,8 +113,19 @@ class _Audit:
 
     def verdict(self) -> Verdict:
         setting = self.setting
-        if self.node and not self.exact and find(setting.everywhere.region, self.premise({})).impossible:
+        anywhere = setting.system.with_states(setting.region, closed=True)
+        if self.node and not self.exact and find(anywhere, self.premise({})).impossible:
             return setting.verdict("vacuous", "never-met")
+        if proved := attempt(self._proved, _PROOF_WORK):
+            return proved
+        agreed = 0 if self._is_refuted() else self._survey()
+        if not self._is_refuted():
+            return replace(setting.verdict("undecided", "boundary" if self.on_boundary else "open"), agreed=agreed)
+        failed = _failed(setting, self.found)
+        return failed if setting.quick else apart(lambda: self._with_exact(failed), _SURVEY_WORK) or failed
+
+    def _proved(self) -> Verdict | None:
+        setting = self.setting
         try:
             covers = list(self._covers())
         except Settled:
@@ -123,26 +139,22 @@ class _Audit:
                 if self._is_vacuous(covers)
                 else setting.verdict("holds", "proved")
             )
-        agreed = 0 if self._is_refuted() else self._survey()
-        if not self._is_refuted():
-            return replace(setting.verdict("undecided", "boundary" if self.on_boundary else "open"), agreed=agreed)
-        return _failed(setting, self.found) if setting.quick else self._with_exact(_failed(setting, self.found))
+        return None
 
     def _is_refuted(self) -> bool:
         return "not-sufficient" in self.found or (self.exact and bool(self.found))
 
     def _survey(self) -> int:
+        """On a budget of its own: a proof that ran out must not cost the claim its plainest counterexample."""
         agreed = 0
-        try:
+        with suppress(OutOfBudget), limited(_SURVEY_WORK, 6, separate=not self.setting.quick):
             for observation in survey.sampled(self.setting):
-                spend(2_000_000)
                 if observation.shows:
                     self.found.setdefault(observation.shows, observation)
                 agreed += observation.true is not None
                 if self._is_refuted():
                     break
-        except OutOfBudget:
-            pass
+                spend(2_000_000)
         return agreed
 
     def _is_vacuous(self, covers: list[list[Piece]]) -> bool:
@@ -159,7 +171,7 @@ class _Audit:
         if self.exact and not piece.partial:
             # Equilibria that are not hyperbolic are left out of an "if and only if". Existence has no such gap.
             return self._search(piece, all_of([premise, piece.surely_not]), "not-sufficient").impossible
-        if find(piece.region, all_of([premise, complement(piece.surely)])).impossible:
+        if find(piece.region, all_of([premise, self._opposite(piece.surely)])).impossible:
             return True
         self.on_boundary |= (
             self._search(piece, all_of([premise, piece.surely_not]), "not-sufficient").impossible and not piece.partial
@@ -170,11 +182,15 @@ class _Audit:
                     self._confirm(point, "not-sufficient")
         return False
 
+    def _opposite(self, condition: Condition) -> Condition:
+        """A point's coordinates may have a pole or no real value, which the Jacobian's region already rules out."""
+        return negation(condition) if self.kind.endswith("stable") else complement(condition)
+
     def _necessary(self, piece: Piece) -> bool:
         unmet = complement(self.premise(piece.values))
         outcome = self._search(piece, all_of([unmet, piece.surely]), "not-necessary")
         return (
-            find(piece.region, all_of([unmet, complement(piece.surely_not)])).impossible
+            find(piece.region, all_of([unmet, self._opposite(piece.surely_not)])).impossible
             if piece.partial
             else outcome.impossible
         )

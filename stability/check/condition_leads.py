@@ -1,18 +1,20 @@
 """What a repaired condition must say: true and false at the same parameters as the statement itself."""
 
-from itertools import islice
+from itertools import chain, islice
 
 from stability.check import survey
 from stability.check.comparison import Target, floats
 from stability.check.setting import Setting
+from stability.check.verdict import Verdict
 
 _OBSERVATIONS = 40
 
 
-def condition_targets(setting: Setting) -> list[Target]:
+def condition_targets(setting: Setting, verdict: Verdict) -> list[Target]:
     """Empty unless both outcomes were seen, since any edit that makes a condition trivial would do otherwise."""
     key, found = "iff" if "iff" in setting.keys else "if", []
-    for seen in islice(survey.sampled(setting), _OBSERVATIONS):
+    refuting = (x for example in verdict.counterexamples for x in survey.at_parameters(setting, example.point))
+    for seen in chain(refuting, islice(survey.sampled(setting), _OBSERVATIONS)):
         if seen.true is not None and (scenario := seen.setting.numbers()).r0 != 1:
             site = seen.setting.site_of(seen.point) if seen.point else seen.setting.everywhere
             values = floats(seen.setting, site.samples[0]) if site.samples else {}

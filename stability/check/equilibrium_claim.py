@@ -5,16 +5,25 @@ from dataclasses import replace
 
 from stability.algebra import solutions
 from stability.algebra.conditions import NONNEGATIVE, NONZERO, REAL, Condition, Relation, all_of, holds_at, relations
-from stability.algebra.convert import to_rat
 from stability.algebra.decide import find, witness
 from stability.algebra.elimination import Branch, Eliminator, Equation
 from stability.algebra.equality import evidently_equal
 from stability.algebra.rational import ZERO, Rat
 from stability.algebra.region import Region
 from stability.check.calculus_claims import equation_targets
-from stability.check.comparison import Entry, Finding, compare, differs, judge, refuted, targets, with_definitions
+from stability.check.comparison import (
+    Entry,
+    Finding,
+    as_printed,
+    compare,
+    differs,
+    judge,
+    refuted,
+    targets,
+    with_definitions,
+)
 from stability.check.reality import has_value
-from stability.check.setting import Sample, Setting, Site, resolved
+from stability.check.setting import Sample, Setting, Site
 from stability.check.verdict import Correction, Counterexample
 from stability.errors import InputError, Undefined, suggestion
 
@@ -27,7 +36,7 @@ def equilibrium(setting: Setting) -> Finding:
     if setting.scenario:
         return _in_scenario(setting)
     try:
-        point = resolved({state: to_rat(node, setting.scope({})) for state, node in given.items()})
+        point = setting.coordinates(given)
         residuals = rest_residuals(setting, point)
     except Undefined:
         return Finding(setting.verdict("fails", "undefined"))
@@ -57,7 +66,8 @@ def rest_residuals(setting: Setting, point: Mapping[str, Rat]) -> dict[str, Rat]
     if any(not part.value.subs(point) for part in relations(system.defined)):
         raise Undefined("division by zero")
     found = {state: value.subs(point) for state, value in system.change.items()}
-    return found | {law.name: (law.form - law.level).subs(point) for law in system.laws if law.declared}
+    laws = [law for law in system.laws if law.declared or law.name in setting.written]
+    return found | {law.name: (law.form - law.level).subs(point) for law in laws}
 
 
 def in_domain(setting: Setting, point: Mapping[str, Rat]) -> Condition:
@@ -178,9 +188,17 @@ def _in_scenario(setting: Setting) -> Finding:
 def _exactly(setting: Setting) -> Finding:
     """Where the list of equilibria does not settle it, a whole point may still be put into the equations."""
     try:
-        point = resolved({state: to_rat(node, setting.scope({})) for state, node in setting.keys["point"].items()})
-        at_rest = len(point) == len(setting.model.states) and not any(rest_residuals(setting, point).values())
+        point = setting.coordinates(setting.keys["point"])
+        residuals = rest_residuals(setting, point)
     except Undefined:
-        at_rest = False
+        return Finding(setting.verdict("undecided", "open"))
+    moving = [x for x, value in residuals.items() if value and value.is_constant and x in point]
+    if moving and not any(map(as_printed, setting.keys["point"].values())):
+        rate = residuals[moving[0]]
+        right = setting.style(setting.everywhere).printer(rate)
+        expected = (Correction(("point", moving[0]), setting.keys["point"][moving[0]], right),)
+        verdict = setting.verdict("fails", "not-at-rest")
+        return Finding(replace(verdict, expected=expected, counterexamples=(Counterexample({}, actual=rate.leading),)))
+    at_rest = len(point) == len(setting.model.states) and not any(residuals.values())
     inside = at_rest and holds_at(in_domain(setting, point), {})
     return Finding(setting.held() if inside else setting.verdict("undecided", "open"))

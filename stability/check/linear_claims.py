@@ -4,12 +4,13 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from stability.algebra import functions, matrices, spectrum
-from stability.algebra.conditions import NULL, REAL, complement, negation
+from stability.algebra.conditions import NULL, REAL, Relation, all_of, complement, negation
 from stability.algebra.convert import to_rat
 from stability.algebra.decide import witness
 from stability.algebra.matrices import Matrix
 from stability.algebra.rational import ONE, ZERO, Rat
 from stability.algebra.region import Region
+from stability.analysis.equilibria import within
 from stability.analysis.standalone import definiteness_of
 from stability.check.comparison import Entry, Finding, compare, differs, with_definitions
 from stability.check.reality import has_value
@@ -58,7 +59,17 @@ def jacobian(setting: Setting) -> Finding:
     size = len(setting.keys["matrix"])
     if len(truth := jacobian_at(setting, setting.sites[0], size)) != size:
         return _misshapen(setting, {("matrix", i, j): x for i, row in enumerate(truth) for j, x in enumerate(row)})
-    return compare(setting, lambda site: _cells(setting, jacobian_at(setting, site, size)))
+
+    def cells(site: Site) -> Iterator[Entry]:
+        return _cells(setting, jacobian_at(setting, site, size))
+
+    found, system = compare(setting, cells), setting.system
+    if found.verdict.outcome == "holds" or "at" in setting.keys or not system.laws:
+        return found
+    # Within a conserved total, an author may write S or N - I as suits.
+    inside = all_of(Relation(value) for value in system.dropped.values() if setting.model.domain != "real")
+    level = Site(system.dropped, within(system.with_states(setting.region, system.kept), inside))
+    return held if (held := compare(setting, cells, [level])).verdict.outcome == "holds" else found
 
 
 def _monic(setting: Setting, site: Site, degree: int) -> list[Rat]:

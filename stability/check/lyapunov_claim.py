@@ -87,7 +87,9 @@ def _at(setting: Setting, site: Site) -> Verdict:
         ):
             return setting.verdict("holds", "proved")
     for reason, value in (("rises", -rate), ("not-least", height)):
-        if (point := witness(region, all_of([bounded, Relation(value, NEGATIVE)])).point) is not None:
+        if (
+            point := witness(region, all_of([bounded, Relation(value, NEGATIVE), has_value([value])])).point
+        ) is not None:
             sample = Site({}, region).at(point)
             shown = {x: y for x, y in point.items() if x not in (*ratios.values(), *states)}
             shown |= {

@@ -42,22 +42,26 @@ def r0(setting: Setting) -> Finding:
     if found is None:
         raise Settled("undecided", "no-r0")
     site, value = _site(setting, found), found.generation.value
+    try:
+        gap = complement(has_value([to_rat(node, setting.scope(site.values))]))
+    except Undefined:
+        return Finding(_with_r0(setting, setting.verdict("fails", "undefined")))
     threshold = _Threshold(setting, site, found)
     entry = None if value is None else Entry(("value",), node, value.subs(site.values))
     if entry is not None:
         if (outcome := judge(setting, site, entry)) is True:
             return Finding(setting.held())
         if outcome is False:
-            return Finding(replace(setting.verdict("undecided", "open"), agreed=len(site.samples)))
+            agreed = replace(setting.verdict("undecided", "open"), agreed=len(site.samples))
+            return Finding(_without_value(setting, witness(site.region, gap).point) or agreed)
         if _is_power(setting, site, entry):
             return Finding(_with_r0(setting, setting.verdict("equivalent", "power")))
     point = threshold.disagreement()
     if point is None and (point := threshold.decide()) is None:
-        gap = witness(site.region, complement(has_value([to_rat(node, setting.scope(site.values))])))
-        if gap.point is not None:
-            verdict = replace(setting.verdict("fails", "undefined"), counterexamples=(Counterexample(gap.point),))
-            return Finding(_with_r0(setting, verdict))
-        same = threshold.is_same and gap.impossible and entry is not None
+        missing = witness(site.region, gap)
+        if objection := _without_value(setting, missing.point):
+            return Finding(objection)
+        same = threshold.is_same and missing.impossible and entry is not None
         return Finding(
             _with_r0(setting, setting.verdict("equivalent", "split") if same else setting.verdict("undecided", "open"))
         )
@@ -71,6 +75,12 @@ def r0(setting: Setting) -> Finding:
     leads = [targets(setting, site, [entry], sample)] if entry else []
     verdict = _with_r0(setting, replace(setting.verdict("fails", "differs"), counterexamples=(example,)))
     return Finding(verdict, [*leads, list(threshold.at_one())])
+
+
+def _without_value(setting: Setting, point: Point | None) -> Verdict | None:
+    if point is None:
+        return None
+    return _with_r0(setting, replace(setting.verdict("fails", "undefined"), counterexamples=(Counterexample(point),)))
 
 
 def _in_scenario(setting: Setting) -> Finding:
@@ -194,7 +204,9 @@ class _Threshold:
         stuck = any_of([all_of([below, Relation(excess, NULL)]), all_of([above, Relation(excess, NULL)])])
         if region.is_zero(excess) and outcome.point is None:
             return find(region, any_of([below, above])).point
-        self.is_same = outcome.impossible and find(region, stuck).impossible
+        if outcome.impossible:
+            outcome = witness(region, stuck)
+            self.is_same = outcome.impossible
         return outcome.point
 
     def at_one(self) -> Iterator[Target]:

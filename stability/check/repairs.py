@@ -23,6 +23,7 @@ from stability.notation.tree import Name, Product, Sum
 
 Recheck = Callable[[Derivation, Claim], Outcome]
 _MOST_CANDIDATES, _MOST_CHECKS, _MOST_OF_A_KIND, _MOST_TOGETHER = 40_000, 14, 2, 3
+_MOST_CONDITIONS = 3
 _ORDER = ("sign", "brackets", "symbol", "digits", "exponent", "factor", "term")
 _GOOD = ("holds", "equivalent")
 
@@ -101,7 +102,9 @@ def _of_claim(setting: Setting, targets: Sequence[Target], pool: Pool, recheck: 
     claim, aim = setting.claim, _Aim(setting.claim, targets)
     places = [*(aim.wrong if len(aim.wrong) == 1 else []), *aim.lets] if aim.wrong else []
     leads = ((place, candidate) for place in places for candidate in aim.leads(place, pool))
-    found = _confirmed(leads, lambda place, x: recheck(setting.derivation, claim.with_entry(place, x.result)))
+    # True-or-false targets let many wrong edits through, and each costs a whole search to refute.
+    most = _MOST_CONDITIONS if {"if", "iff"} & set(claim.keys) else _MOST_CHECKS
+    found = _confirmed(leads, lambda place, x: recheck(setting.derivation, claim.with_entry(place, x.result)), most)
     if found or not 1 < len(aim.wrong) <= _MOST_TOGETHER:
         return found
     each = [(place, candidate) for place in aim.wrong for candidate in islice(aim.leads(place, pool), 1)]
@@ -114,7 +117,7 @@ def _of_claim(setting: Setting, targets: Sequence[Target], pool: Pool, recheck: 
 
 
 def _confirmed(
-    leads: Iterable[tuple[Path, Candidate]], outcome_of: Callable[[Path, Candidate], Outcome]
+    leads: Iterable[tuple[Path, Candidate]], outcome_of: Callable[[Path, Candidate], Outcome], most: int = _MOST_CHECKS
 ) -> list[Repair]:
     found: list[Repair] = []
     tried: set[tuple[object, ...]] = set()
@@ -127,7 +130,7 @@ def _confirmed(
         tried.add(key)
         if (outcome := outcome_of(place, candidate)) in _GOOD:
             found.append(_repair(place, candidate, outcome))
-        if len(tried) >= _MOST_CHECKS:
+        if len(tried) >= most:
             break
     return found
 

@@ -187,16 +187,24 @@ class Setting:
     def numerical(self) -> dict[str, Rat]:
         """A scenario's parameters, and the sizes of the conserved totals that only the analysis has named."""
         laws = self.system.laws if self.scenario else ()
-        return {x.name: x.level for x in laws if x.name not in self.model.definitions} | self.system.numbers
+        levels = {x.name: x.level for x in laws if x.name not in self.model.definitions}
+        sizes = self.sizes.items() if self.scenario else ()
+        levels |= {name: Rat.of(sum(self.system.initial.get(x, 0) for x in states)) for name, states in sizes}
+        return levels | self.system.numbers
 
     @cached_property
+    def written(self) -> set[str]:
+        return {name for _, node in self.claim.formulas() for name in names(node)}
+
+    @property
     def uses_r0(self) -> bool:
-        return self.claim.kind == "r0" or (self.means_r0 and any("R0" in names(x) for _, x in self.claim.formulas()))
+        return self.claim.kind == "r0" or (self.means_r0 and "R0" in self.written)
 
     @cached_property
     def sizes(self) -> dict[str, tuple[str, ...]]:
         """The names, such as S_0, that R0 needs for populations whose size the model leaves open."""
-        found = self.derivation.reproduction if self.uses_r0 and not self.scenario else None
+        wanted = self.uses_r0 or any(name.endswith("_0") for name in self.written)
+        found = self.derivation.reproduction if wanted and not self.scenario else None
         return dict(found.reference.sizes) if found else {}
 
     @cached_property
@@ -304,12 +312,17 @@ class Setting:
 
     def given_point(self) -> dict[str, Rat]:
         """The coordinates of `at`, where that is a point."""
-        scope, given = self.scope({}), self.keys["at"]
+        given = self.keys["at"]
         if set(given) != set(self.model.states):
             listed = ", ".join(self.model.states)
             raise InputError(
                 f"the point has the coordinates {', '.join(given)}", "at", f"Give one for each of {listed}."
             )
+        return self.coordinates(given)
+
+    def coordinates(self, given: Mapping[str, Node]) -> dict[str, Rat]:
+        """In a point, a conserved total is its size, even if it is defined as a sum of the states."""
+        scope = self.scope({law.name: law.level for law in self.system.laws})
         return resolved({state: to_rat(node, scope) for state, node in given.items()})
 
     def families(self) -> list[Equilibrium]:
@@ -324,6 +337,10 @@ class Setting:
 
     def points(self, scenario: ScenarioAnalysis) -> list[Point]:
         """The scenario's disease-free or endemic equilibria, as `at` says."""
+        unsized = any(not law.declared for law in scenario.system.laws)
+        if not scenario.scenario.initial and (unsized or (self.claim.scenario and scenario.has_continuum(True))):
+            # Only an initial state would say how large the population is.
+            raise Settled("undecided", "open")
         if self.keys["at"] == "endemic":
             return scenario.endemic
         if scenario.has_continuum(healthy=True) and scenario.reference:

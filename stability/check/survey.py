@@ -38,8 +38,10 @@ class Observation:
     def example(self) -> Counterexample:
         scenario, point = self.setting.numbers(), self.point
         conditional = bool({"if", "iff"} & set(self.setting.keys))
+        sizes = {law.name: law.level.leading for law in scenario.system.laws}
+        sizes |= {x: Fraction(sum(scenario.system.initial.get(y, 0) for y in z)) for x, z in self.setting.sizes.items()}
         return Counterexample(
-            dict(scenario.scenario.parameters) if self.setting.claim.scenario is None else {},
+            {**scenario.scenario.parameters, **sizes} if self.setting.claim.scenario is None else {},
             equilibrium=point.coordinates if point else None,
             eigenvalues=point.eigenvalues if point and self.setting.claim.kind.endswith("stable") else (),
             r0=scenario.r0,
@@ -58,11 +60,9 @@ def at_parameters(setting: Setting, values: Mapping[str, Fraction]) -> list[Obse
     } | {states[0]: values[name] for name, states in setting.sizes.items() if name in values}
     try:
         scenario = ScenarioAnalysis(setting.model, Scenario(parameters, initial), seconds=2, general=system)
-        return (
-            []
-            if scenario.broken_assumptions
-            else observe(Setting(setting.derivation, setting.claim, setting.belief, scenario))
-        )
+        there = Setting(setting.derivation, setting.claim, setting.belief, scenario)
+        there.sizes = setting.sizes
+        return [] if scenario.broken_assumptions else observe(there)
     except (InputError, OutOfBudget, Settled, Undefined):
         return []
 

@@ -1,5 +1,7 @@
 """Claims that are easy to misjudge: boundaries, poles, roots that are not real, zeros, totals and rounding."""
 
+from importlib import import_module
+
 import pytest
 from check.subjects import CLOSED_SIR, CLOSED_SIS, SATURATED, SIR, STRAINS, VECTOR, judged, line
 
@@ -27,6 +29,16 @@ SCALED = Model({"x": "(a - b)*y - x", "y": "1 - (a - b)*y", "z": "c - z"}, domai
 NAMED_R0 = Model({"I": "R0*lambda*I*(1 - I) - lambda*I"}, infected=["I"])
 EITHER = line("(a - 1)*(a - 2)*x", assume=["a < 1 or a > 2"])
 CUBIC = line("-a*x^3")
+UNSIZED = Model(
+    {"S": "gamma*I - beta*S*I", "I": "beta*S*I - gamma*I"},
+    infected=["I"],
+    scenarios={
+        "bare": {"parameters": {"beta": 1, "gamma": 1}},
+        "sized": {"parameters": {"beta": 1, "gamma": 1}, "initial": {"S": 3, "I": 1}},
+    },
+)
+DEFINED = Model(CLOSED_SIS.equations, infected=["I"], definitions={"N": "S + I"})
+MAY_NOT_RECOVER = SIR.replace(parameters={**SIR.parameters, "gamma": Parameter(sign="nonnegative")})
 BOWL = "S - S_star - S_star*log(S/S_star)"
 
 TRAPS = {
@@ -102,6 +114,23 @@ TRAPS = {
     "Lyapunov of nothing real": (Model({"x": "-x"}), c.LyapunovFunction("sqrt(-x)", {"x": 0}), "fails"),
     "Lyapunov past the threshold": (SIR, c.LyapunovFunction(f"{BOWL} + I", FREE), "fails"),
     "definiteness of nothing real": (line("-a*x"), c.Definite([["sqrt(1 - a)"]], "positive semidefinite"), "fails"),
+    "a condition on a state that is 0": (SIR, c.Stable(FREE, "I <= 0"), "fails"),
+    "a population of unknown size": (UNSIZED, c.Stable(FREE, scenario="bare"), "undecided"),
+    "a total that the analysis names": (UNSIZED, c.Value("N", "4.0", "sized"), "holds"),
+    "a point that misses that total": (UNSIZED, c.Equilibrium({"S": "gamma/beta", "I": "N"}), "fails"),
+    "a point in a defined total": (DEFINED, c.Equilibrium({"S": "gamma*N/beta", "I": "N - S"}), "holds"),
+    "a point in the size of R0": (DYING, c.Equilibrium({"S": "S_0", "I": 0}), "holds"),
+    "a stray name that looks like the state": (SIR, c.Equilibrium({"S": "S_0", "I": 0}), "fails"),
+    "a point beside a continuum": (SIR, c.Equilibrium({"S": 5, "I": 1, "R": 0}, scenario="immortal"), "fails"),
+    "monotony in an open size": (DYING, c.Monotone("R0", "beta", "up"), "holds"),
+    "monotony of a maximum": (STRAINS, c.Monotone("R0", "p", "down"), "fails"),
+    "a Jacobian within a total": (CLOSED_SIS, c.Jacobian([["beta*(S - I)/N - gamma"]]), "holds"),
+    "a rounded side": (SIR, c.Identity("0.333", "1/3", scenario="high"), "holds"),
+    "a side that is seldom real": (SIR, c.Identity("sqrt(b - 1000)", "sqrt(b - 1000) + 1"), "fails"),
+    "a side that is never real": (SIR, c.Identity("sqrt(-b)", 1), "fails"),
+    "a side with a pole": (MAY_NOT_RECOVER, c.Identity("R/gamma", "I/mu", ENDEMIC), "holds"),
+    "R0 without a value": (SIR, c.R0("beta/I"), "fails"),
+    "R0 that sticks at 1": (SIR, c.R0("max(R0, 1)"), "fails"),
     "a zero pivot": (Model({"x": "y", "y": "-x"}, domain="real"), c.Routh([1, 3, 1], {"x": 0, "y": 0}), "fails"),
 }
 
@@ -110,6 +139,16 @@ TRAPS = {
 def test_a_trap_is_judged_rightly(name):
     model, claim, verdict = TRAPS[name]
     assert judged(model, claim).verdict == verdict
+
+
+def test_a_proof_that_runs_out_leaves_room_for_a_counterexample(monkeypatch):
+    monkeypatch.setattr(import_module("stability.check.condition_claims"), "_PROOF_WORK", 1)
+    assert [judged(SIR, c.Stable(at)).verdict for at in (FREE, ENDEMIC)] == ["fails", "undecided"]
+
+
+def test_a_counterexample_gives_the_size_of_a_closed_population():
+    at = judged(UNSIZED, c.Stable(FREE)).counterexample.point
+    assert at["beta"] * at["N"] > at["gamma"]
 
 
 def test_the_clock_of_a_solution_cannot_be_a_parameter():

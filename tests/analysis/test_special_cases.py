@@ -1,0 +1,37 @@
+"""Where a generic formula or a careless theorem would be wrong."""
+
+import pytest
+
+from stability import Model, Scenario, analyze, load
+
+
+def test_two_strains_with_equal_numbers_coexist_along_a_continuum():
+    model = load("two_strain").model
+    tie = Scenario({**model.scenario("first_wins").parameters, "beta_1": "0.0004"})
+    scenario = analyze(model.replace(scenarios={"tie": tie})).scenarios["tie"]
+    assert scenario.continuum and scenario.complete
+
+
+NOT_GLOBAL = {
+    "saturated treatment": {"S": "b - beta*S*I - mu*S", "I": "beta*S*I - mu*I - c*I/(1 + w*I)"},
+    "contacts that grow with prevalence": {"S": "b - beta*S*I*(1 + a*I) - mu*S", "I": "beta*S*I*(1 + a*I) - g*I"},
+    "births by the infected": {"S": "b + a*I - beta*S*I - mu*S", "I": "beta*S*I - g*I"},
+    "hosts that can die out": {"S": "r*S*(S - a)*(1 - S) - beta*S*I", "I": "beta*S*I - g*I"},
+    "cycling hosts": {"S": "r*S*(1 - S/K) - beta*S*I/(1 + a*S)", "I": "beta*S*I/(1 + a*S) - g*I"},
+}
+
+
+@pytest.mark.parametrize("name", NOT_GLOBAL)
+def test_no_global_theorem_is_claimed_where_it_is_false(name):
+    assert not any(x.globally_stable for x in analyze(Model(NOT_GLOBAL[name], infected=["I"])).equilibria)
+
+
+@pytest.mark.parametrize("name", ["sir", "seir", "within_host_virus"])
+def test_both_global_theorems_are_found_for_the_classics(name):
+    assert [x.globally_stable for x in analyze(name).equilibria] == [True, True]
+
+
+def test_closed_orbits_do_not_pass_for_attraction():
+    result = analyze(Model({"x": "a*x - b*x*y", "y": "c*x*y - d*y"}))
+    [centre] = (x for x in result.equilibria if not x.zero)
+    assert centre.globally_stable is None and centre.stable_when is None
