@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, KeysView, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -296,16 +296,16 @@ def _rebuild(arguments: dict[str, Any]) -> Model:
     return Model(**arguments)
 
 
-def _names_in(table: str, given: Any) -> set[str]:
+def _names_in(table: str, given: Any) -> KeysView[str]:
     if not isinstance(given, Mapping):
         raise InputError("a table is needed", table, "Give a dictionary whose keys are names.")
-    found = set()
+    found: dict[str, None] = {}
     for key in given:
         with placed(f"{table}.{key}"):
             if (name := name_of(key)) in found:
                 raise InputError(f"{name} is given twice", mend="Keep one.")
-        found.add(name)
-    return found
+        found[name] = None
+    return found.keys()
 
 
 def _listed(items: Any) -> list[Any]:

@@ -9,6 +9,7 @@ from functools import cache
 from stability.algebra.budget import attempt
 from stability.algebra.conditions import (
     NEGATIVE,
+    NONNEGATIVE,
     NONZERO,
     NULL,
     OPERATORS,
@@ -21,9 +22,9 @@ from stability.algebra.rational import Monomial, Rat, total
 from stability.algebra.region import Region
 from stability.algebra.ring import Atom
 from stability.notation import tree
-from stability.notation.tree import Call, Compare, Logic, Name, Node, Power
+from stability.notation.tree import Call, Compare, Logic, Name, Node, Power, Sum
 
-_NESTED_TERMS = 120
+_NESTED_TERMS, _COMPLEMENT_TERMS = 120, 40
 _SYMBOLS = {signs: symbol for symbol, signs in OPERATORS.items()}
 
 
@@ -149,7 +150,21 @@ class Printer:
             without = polynomial.coefficients(name)[0]
             if without and without != polynomial:
                 options.append(_ordered([self._part(polynomial - without), self._part(without)]))
-        return min(options, key=tree.size) if options else self.termwise(polynomial)
+        options += self._with_complement(polynomial)
+        return min(options, key=length) if options else self.termwise(polynomial)
+
+    def _with_complement(self, polynomial: Rat) -> list[Node]:
+        """a + (1 - p)*b, where a share p is the only cause of a minus sign."""
+        if all(self._term_signs(polynomial)) or polynomial.size > _COMPLEMENT_TERMS:
+            return []
+        for name in polynomial.variables:
+            share = Rat.symbol(name)
+            if polynomial.degree(name) == 1 and self.region.assumed_sign(1 - share) <= NONNEGATIVE:
+                rest, slope = polynomial.coefficients(name)
+                lost = total(Rat.monomial(powers, -c) for powers, c in slope.terms() if c < 0)
+                if lost and (kept := polynomial - (1 - share) * lost) and all(self._term_signs(rest - lost)):
+                    return [_ordered([self._part(kept), self.factored((1 - share) * lost)])]
+        return []
 
     def _part(self, polynomial: Rat) -> Node:
         irreducible = polynomial.size > 1 and [power for _, power in polynomial.factors[1]] == [1]
@@ -173,6 +188,12 @@ class Printer:
             left, right = left / left.leading, right / left.leading
         options = [(self(left), self(right)), _balanced(self(left - right))]
         return Compare(min(options, key=lambda sides: sum(map(tree.size, sides))), (_SYMBOLS[signs],))
+
+
+def length(node: Node) -> float:
+    """Names and numbers. A minus sign counts extra, because it hides why a quantity is positive, except in 1 - p."""
+    sums = (part for part in tree.walk(node) if isinstance(part, Sum) and tree.ONE not in part.parts)
+    return tree.size(node) + 1.5 * sum(part.signs.count(-1) for part in sums)
 
 
 def _balanced(difference: Node) -> tuple[Node, Node]:

@@ -47,7 +47,7 @@ def stripped(region: Region, relation: Relation) -> Condition:
 
 def simplify(region: Region, condition: Condition) -> Condition:
     """An equivalent condition: a choice of cases, each without the relations that the others imply."""
-    plain = attempt(lambda: _strip_all(region, condition), _QUESTION) or condition
+    plain = _strip_all(region, condition)
     return attempt(lambda: _simplify(region, plain), _WORK) or plain
 
 
@@ -68,7 +68,7 @@ def _simplify(region: Region, condition: Condition) -> Condition:
 
 def _strip_all(region: Region, condition: Condition) -> Condition:
     if isinstance(condition, Relation):
-        return stripped(region, condition)
+        return attempt(lambda: stripped(region, condition), _QUESTION // 2) or condition
     return (all_of if isinstance(condition, All) else any_of)(_strip_all(region, part) for part in condition.parts)
 
 

@@ -242,7 +242,7 @@ def local_stability(system: System, family: Equilibrium, alone: bool) -> Local |
     if own is None or own.is_evident:
         return own or closed
     if family.quadratics:
-        return apart(lambda: _on_its_branch(own), 5_000_000) or own
+        return apart(lambda: _on_its_branch(own), 30_000_000) or own
     return short or own
 
 

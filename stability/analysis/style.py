@@ -17,7 +17,7 @@ from stability.algebra.conditions import (
     Relation,
     times,
 )
-from stability.algebra.display import Printer
+from stability.algebra.display import Printer, length
 from stability.algebra.rational import Rat
 from stability.algebra.region import Region
 from stability.algebra.simplify import stripped
@@ -26,10 +26,11 @@ from stability.analysis.reproduction import Number
 from stability.analysis.system import System
 from stability.errors import Undefined
 from stability.notation import tree
-from stability.notation.tree import Call, Compare, Logic, Name, Node, Power, Sum
+from stability.notation.tree import Call, Compare, Logic, Name, Node, Power
 from stability.notation.tree import Number as Digits
 
 _SMALL, _TIDY_TERMS, _IN_R0_TERMS, _WORK = 12, 28, 120, 3_000_000
+_LONGEST_ALIAS = 4000
 _SYMBOLS = {signs: symbol for symbol, signs in OPERATORS.items()}
 
 
@@ -49,12 +50,6 @@ class Named:
     def node(self) -> Node:
         power = self.number.power
         return Name(self.name) if power == 1 else Power((Name(self.name), tree.number(power)))
-
-
-def length(node: Node) -> float:
-    """Names and numbers. A minus sign counts extra, because it hides why a quantity is positive, except in 1 - p."""
-    sums = (part for part in tree.walk(node) if isinstance(part, Sum) and tree.ONE not in part.parts)
-    return tree.size(node) + 1.5 * sum(part.signs.count(-1) for part in sums)
 
 
 class Style:
@@ -219,18 +214,21 @@ class Style:
 
     def _proportional(self, value: Rat, excess: Rat) -> frozenset[int] | None:
         """The sign of value/excess, if it has one."""
-        if not excess:
+
+        def sign_of_ratio(above: Rat, below: Rat) -> frozenset[int] | None:
+            ratio = above / below
+            if ratio.size >= above.size + below.size - 1 > 2 or any(
+                0 in self.region.factor_sign(x) for x, _ in ratio.factors[1]
+            ):
+                return None
+            return signs if (signs := self.region.sign(ratio)) in (POSITIVE, NEGATIVE) else None
+
+        if not excess or value.size + excess.size > _LONGEST_ALIAS:
             return None
-        for written in (lambda x: x, self.region.expand):
-            if value.size + excess.size <= 2 * _IN_R0_TERMS:
-                ratio = attempt(lambda f=written: f(value) / f(excess), _WORK // 6)  # type: ignore[misc]
-                if ratio and ratio.size < written(value).size + excess.size + 8:
-                    signs = self.region.sign(ratio)
-                    if signs in (POSITIVE, NEGATIVE) and all(
-                        0 not in self.region.factor_sign(x) for x, _ in ratio.factors[1]
-                    ):
-                        return signs
-        return None
+        found = attempt(lambda: sign_of_ratio(value, excess), _WORK // 4)
+        if found or value.size + excess.size > 2 * _IN_R0_TERMS:
+            return found
+        return attempt(lambda: sign_of_ratio(self.region.expand(value), self.region.expand(excess)), _WORK // 6)
 
     def defining(self, named: Named) -> dict[str, Node]:
         """The definitions that end in this number. Empty if it has no closed form."""

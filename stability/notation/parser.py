@@ -155,10 +155,10 @@ def formula(value: object, states: Collection[str] = (), others: Collection[str]
         return tree.number(_exact(value))
     if isinstance(value, list | tuple | dict) or type(value).__module__ in ("builtins", "datetime"):
         raise InputError(f"a {type(value).__name__} is not a formula", mend="Give a number, or a formula in quotes.")
-    from stability.notation.sympy_bridge import from_sympy, outline
+    from stability.notation.sympy_bridge import from_sympy, in_state_order, outline
 
     limits.check_size(outline(value))
-    return from_sympy(value)
+    return in_state_order(from_sympy(value), list(states))
 
 
 def _exact(value: int | float | Decimal | Fraction) -> Fraction:

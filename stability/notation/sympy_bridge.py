@@ -129,11 +129,27 @@ def _float(value: Any) -> Node:
     return tree.number(Fraction(repr(rounded)))
 
 
+def in_state_order(node: Node, states: list[str]) -> Node:
+    """Undo SymPy's sorting by name: recruitment comes first in a sum, and states last in a product, as in beta*S*I."""
+    node = tree.with_children(node, (in_state_order(part, states) for part in tree.children(node)))
+    if isinstance(node, Sum):
+        terms = tree.signed_terms(node)
+        return tree.add(sorted(terms, key=lambda term: (-term[0], any(x in states for x in tree.names(term[1])))))
+    if not isinstance(node, Product):
+        return node
+
+    def place(factor: tuple[int, Node]) -> tuple[int, int]:
+        name = getattr(factor[1], "name", None)
+        return -factor[0], states.index(name) if name in states else -1
+
+    return tree.multiply(sorted(tree.powered_factors(node), key=place))
+
+
 def _fraction(expression: Any) -> Node:
     coefficient, rest = expression.as_coeff_Mul()
     above = [] if abs(coefficient) == 1 else [from_sympy(abs(coefficient))]
     below = []
-    # Capitals are usually states, which authors write last: beta*S*I.
+    # Capitals are usually totals or states, which authors write after the rates.
     for factor in sorted(rest.as_ordered_factors(), key=lambda f: str(f.as_base_exp()[0])[0].isupper()):
         if factor.is_Pow and factor.exp.is_Number and factor.exp < 0:
             below.append(from_sympy(factor.base**-factor.exp))
