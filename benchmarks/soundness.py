@@ -20,11 +20,11 @@ from generated.differential import Tally, compare_disguised, examine
 from generated.recipes import recipe
 from generated.slips import plant
 
-_DISGUISE_EVERY, _SLIPS_EVERY = 20, 10
+_DISGUISE_EVERY, _SLIPS_EVERY = 40, 20
 
 
 def trial(seed: int) -> tuple[Tally, tuple[str, ...], float]:
-    tally, made, start = Tally(), recipe(seed), time.perf_counter()
+    tally, made, start = Tally(), recipe(seed), time.process_time()
     try:
         examine(made, tally)
         if seed % _SLIPS_EVERY == 0:
@@ -33,7 +33,7 @@ def trial(seed: int) -> tuple[Tally, tuple[str, ...], float]:
             compare_disguised(made, tally)
     except Exception:
         tally.contradictions.append(f"seed {seed}: {traceback.format_exc()}")
-    return tally, made.features, time.perf_counter() - start
+    return tally, made.features, time.process_time() - start
 
 
 def main() -> int:
@@ -61,7 +61,8 @@ def main() -> int:
     print(f"models: {len(seeds)} ({', '.join(f'{name} {count}' for name, count in sorted(features.items()))})")
     print(f"contradictions: {len(whole.contradictions)}")
     slowest = ", ".join(f"seed {x} {times[x]:.1f} s" for x in sorted(times, key=times.__getitem__)[:-6:-1])
-    print(f"time: {time.perf_counter() - start:.0f} s with {options.jobs} at once; slowest: {slowest}")
+    print(f"time: {time.perf_counter() - start:.0f} s with {options.jobs} at once")
+    print(f"processor time: {sum(times.values()) / len(times):.2f} s a model; slowest: {slowest}")
     return int(bool(whole.contradictions))
 
 

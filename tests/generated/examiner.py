@@ -114,6 +114,12 @@ class Examiner:
     def is_met(self, point=None):
         return self.values(point)(self.keys.get("if") or self.keys.get("iff") or "true")
 
+    def is_empty(self, kind):
+        """Whether the claim speaks of nothing at these parameters."""
+        if kind == "equilibrium":
+            return min(map(self.values(), self.keys["point"].values())) < 0
+        return not (self.is_met() if kind in ("exists", "absent") else any(map(self.is_met, self.points())))
+
     def _follows(self, true, point=None):
         if true is None:
             return None
@@ -184,7 +190,7 @@ def cross_examine(equations, kind, keys, result, samples, tally):
     else:
         examiners = [Examiner(equations, sample, keys) for sample in samples]
         if result.verdict == "vacuous":
-            outcomes = [not x.is_met() if "if" in keys else None for x in examiners]
+            outcomes = [x.is_empty(kind) for x in examiners]
         else:
             outcomes = [x.same_threshold() if result.verdict == "equivalent" else x.truth(kind) for x in examiners]
         tally.record(label, _all(outcomes), detail)
