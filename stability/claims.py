@@ -20,6 +20,7 @@ from stability.model import name_of, placed
 from stability.notation import Node, formula, is_condition, text
 from stability.notation.parser import constant
 from stability.notation.spelling import plain
+from stability.notation.vocabulary import decimal
 
 Path = tuple[str | int, ...]
 DEFINITENESS = (
@@ -85,6 +86,8 @@ def _printed(value: Any) -> str:
     digits = "".join(plain(str(value)).split())
     if isinstance(value, bool) or not isinstance(value, str | int | float | Decimal) or not digits:
         raise InputError(f"{value!r} is not a printed number", mend='Write it as text, such as "0.250".')
+    if "," in digits and len(digits) <= 400:
+        digits = re.sub(r"[0-9][0-9.]*,[0-9.,]*[0-9]", lambda found: decimal(found[0], ()), digits)
     if len(digits) > 400 or not PRINTED.fullmatch(digits):
         raise InputError(f"{value!r:.60} is not a printed number", mend='Write it like "-0.250" or "-0.6+0.4i".')
     return digits

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from difflib import get_close_matches
+from typing import Literal, NamedTuple
 
 
 class StabilityError(Exception):
@@ -17,15 +18,27 @@ class InputError(StabilityError, ValueError):
 
     def within(self, outer: str) -> "InputError":
         """The same error, placed inside a file, a table or a key."""
-        return type(self)(self.cause, ", ".join(filter(None, (outer, self.place))), self.mend)
+        moved = type(self)(self.cause, ", ".join(filter(None, (outer, self.place))), self.mend)
+        vars(moved).update(vars(self) | {"place": moved.place})
+        return moved
 
     def __str__(self) -> str:
         head = f"{self.place}: {self.cause}" if self.place else self.cause
         return f"{head.rstrip('.')}. {self.mend}" if self.mend else head
 
 
+class Breakdown(NamedTuple):
+    """Why a run stops, and at which state or definition, as data that a report can put in its own language."""
+
+    kind: Literal["no-value", "blow-up", "abrupt", "step-limit", "trough"]
+    name: str
+
+
 class SimulationError(InputError):
     """A run cannot go on: a blow-up, a zero denominator or a solver failure."""
+
+    breakdown: Breakdown | None = None
+    time: float = 0
 
 
 class MissingToolError(InputError):
@@ -34,6 +47,10 @@ class MissingToolError(InputError):
 
 class Undefined(StabilityError, ArithmeticError):
     """An expression has no real value: a zero denominator, or a root or logarithm outside its domain."""
+
+    def __init__(self, message: str = "", breakdown: Breakdown | None = None) -> None:
+        super().__init__(message)
+        self.breakdown = breakdown
 
 
 class OutOfBudget(StabilityError):

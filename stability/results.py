@@ -165,11 +165,13 @@ class Analysis:
 
         return analysis_data(self._derivation, Phrases())
 
-    def document(self, *, claims: Iterable[Claim] | None = None, lang: str = "en", detail: str = "full") -> Document:
+    def document(
+        self, *, claims: Iterable[Claim] | Claim | None = None, lang: str = "en", detail: str = "full"
+    ) -> Document:
         """The report. It audits the given claims, or else those of the model's file."""
         from stability.reporting import document_of
 
-        source = self._source if claims is None else replace(self._source, claims=identified(claims))
+        source = self._source if claims is None else replace(self._source, claims=identified(claims, self.model))
         return document_of(source, lang=lang, detail=detail, derivation=self._derivation)
 
     def to_latex(self, *, fragment: bool = False, **options: Any) -> str:
@@ -213,8 +215,14 @@ class Equilibrium:
         return {model.sympy(Name(state)): self._analysis._sympy(node, self._names) for state, node in point.items()}
 
     @cached_property
+    def forces(self) -> dict[Any, Any]:
+        """The forces of infection that served as unknowns, each in terms of the states. One of them may be `free`."""
+        model, forces = self._analysis.model, self._family.forces
+        return {model.sympy(Name(name)): self._analysis._value(value, {}) for name, value in forces.items()}
+
+    @cached_property
     def polynomial(self) -> Any:
-        """Where one polynomial equation in the free state is all that remains, that polynomial."""
+        """Where one polynomial equation in the free unknown is all that remains, that polynomial."""
         return self._analysis._value(self._family.equations[0].value, self._names) if self._family.polynomial else None
 
     @cached_property

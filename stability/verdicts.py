@@ -12,11 +12,11 @@ from stability.analysis.formulas import Formulas
 from stability.check.audit import audit
 from stability.check.verdict import Counterexample, Repair, Verdict
 from stability.claims import Claim
-from stability.errors import InputError
 from stability.read.loaded import check_scenarios, identified
 from stability.report.data import audit_data
 from stability.report.inline import Text, inline, strong
 from stability.report.language import Phrases
+from stability.report.repair_order import likely_repairs
 from stability.report.sentences import plain, repair_text, verdict_text
 from stability.results import Notice, Source, in_symbols, loaded_from, notices
 
@@ -32,10 +32,7 @@ def check(model: Source, claims: Iterable[Claim] | Claim | None = None, *, progr
     """
     source = loaded_from(model)
     if claims is not None:
-        given = [claims] if isinstance(claims, Claim) else list(claims)
-        if not all(isinstance(claim, Claim) for claim in given):
-            raise InputError("something in the list is not a claim", "claims", "Make each with stability.claims.")
-        check_scenarios(source := replace(source, claims=identified(given)))
+        check_scenarios(source := replace(source, claims=identified(claims, source.model)))
     derivation = Derivation(source.model, progress)
     return Audit(derivation, audit(derivation, source.claims))
 
@@ -47,7 +44,7 @@ class Result:
         self._derivation, self._found = derivation, found
         self.claim, self.id, self.verdict, self.reason = found.claim, found.claim.id, found.outcome, found.reason
         self.counterexamples, self.follows = found.counterexamples, found.follows
-        self.repairs: tuple[Repair, ...] = found.repairs
+        self.repairs: tuple[Repair, ...] = likely_repairs(found, derivation)
 
     @property
     def counterexample(self) -> Counterexample | None:

@@ -211,7 +211,14 @@ def _print_table(results: Sequence[Data]) -> None:
     from rich.text import Text
 
     counts = (Column(name, justify="right", no_wrap=True) for name in _COLUMNS[1:-1])
-    table = Table(Column("model", overflow="fold"), *counts, box=box.SIMPLE_HEAD, pad_edge=False)
+    table = Table(
+        Column("model", overflow="fold"),
+        *counts,
+        box=box.SIMPLE_HEAD,
+        pad_edge=False,
+        show_edge=False,
+        collapse_padding=True,
+    )
     for name, first, *others, error in map(_row, results):
         table.add_row(Text(printable(name)), "error" if error else first, *others)
     Console(width=None if sys.stdout.isatty() else 140).print(table)

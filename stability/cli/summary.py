@@ -1,6 +1,7 @@
 """The short summary that `analyze` prints."""
 
 import textwrap
+from collections.abc import Collection, Sequence
 from typing import Any
 
 from stability.analysis.derivation import Derivation
@@ -9,6 +10,9 @@ from stability.notation import names, parse
 
 Data = dict[str, Any]
 _WIDTH, _LONGEST = 100, 260
+# What keeps the summary to a screen or two.
+_LONGEST_POINT, _SHORT_COORDINATE, _MOST_FAMILIES, _MOST_POINTS, _MOST_STATES, _MOST_NAMES = 400, 50, 6, 8, 12, 24
+_ELSEWHERE = "see the report or --json"
 _OBSTACLES = {
     "no-disease-free": "none: the model has no disease-free equilibrium",
     "no-closed-form": "no closed form; each scenario has its number",
@@ -16,11 +20,11 @@ _OBSTACLES = {
     "too-large": "undecided: too large to derive in symbols",
 }
 _HYPOTHESES = {
-    "no-import": "no infection is imported",
+    "no-import": "nobody enters an infected state while all of them are empty",
     "new-infections": "new infections are not negative",
     "transitions": "transitions are not negative",
     "dies-out": "infection dies out without new cases",
-    "stable-without-disease": "the state is stable without disease",
+    "stable-without-disease": "without disease, the disease-free state is asymptotically stable",
 }
 
 
@@ -32,7 +36,7 @@ class _Page:
 
     def formula(self, written: str) -> str:
         if len(written) > _LONGEST:
-            return "(long: see the report or --json)"
+            return f"(long: {_ELSEWHERE})"
         self.shown |= dict.fromkeys(names(parse(written)))
         return written
 
@@ -45,7 +49,13 @@ class _Page:
         known, lines = self.data["abbreviations"], dict[str, str]()
         while waiting := [name for name in self.shown if name in known and name not in lines]:
             lines |= {name: f"{name} = {self.formula(known[name])}" for name in waiting}
-        return [lines[name] for name in known if name in lines]
+        found = [lines[name] for name in known if name in lines]
+        more = len(found) - _MOST_NAMES
+        return found if more <= 1 else [*found[:_MOST_NAMES], f"and {more} more: {_ELSEWHERE}"]
+
+
+def _listed(entries: Sequence[str], joint: str = ", ") -> str:
+    return joint.join(entries if len(entries) <= _MOST_STATES else [*entries[: _MOST_STATES - 2], "...", entries[-1]])
 
 
 def _line(label: str, content: str, indent: int = 2) -> None:
@@ -66,7 +76,7 @@ def print_summary(derivation: Derivation, data: Data) -> None:
     model = derivation.model
     if model.name:
         say(model.name, bold=True)
-    say(f"States {', '.join(model.states)}; {model.time} time.")
+    say(f"States {_listed(model.states)}; {model.time} time.")
     if derivation.proportions:
         say("Every flow scales with the population, so no equilibrium is isolated. In proportions:")
     _results(derivation.proportions or derivation, data.get("proportions", data))
@@ -91,11 +101,13 @@ def _results(derivation: Derivation, data: Data) -> None:
         )
         for key, holds in data["hypotheses"].items():
             if not holds:
-                doubt = "not proved" if holds is None else "not always true"
-                _line("", f"It is {doubt} that {_HYPOTHESES[key]}, so {name} alone may not decide.")
-    for family, entry in zip(derivation.families, data["equilibria"]):
+                doubt = "is not proved" if holds is None else "can fail"
+                _line("", f"{name} alone may not decide, as this hypothesis {doubt}: {_HYPOTHESES[key]}.")
+    for family, entry in zip(derivation.families[:_MOST_FAMILIES], data["equilibria"]):
         reference = derivation.reproduction and derivation.reproduction.reference.equilibrium is family
-        _family(page, entry, derivation, bool(reference))
+        _family(page, entry, family.named, derivation, bool(reference))
+    if rest := data["equilibria"][_MOST_FAMILIES:]:
+        say(f"\n{len(rest)} more: {_ELSEWHERE}.")
     if not data["equilibria_complete"]:
         say("\nToo many sets of states can vanish together: the list of equilibria is not complete.")
     elif not data["equilibria"]:
@@ -112,21 +124,24 @@ def _results(derivation: Derivation, data: Data) -> None:
         _scenario(name, scenario)
 
 
-def _family(page: _Page, entry: Data, derivation: Derivation, is_reference: bool) -> None:
+def _family(page: _Page, entry: Data, named: Collection[str], derivation: Derivation, is_reference: bool) -> None:
     title = {"disease-free": "Disease-free", "endemic": "Endemic", "other": "Equilibrium"}[entry["kind"]]
     continuum = entry["point"] and entry["free"]
     several = is_reference and len(derivation.listed(healthy=True)) > 1
     say(f"\n{title}{' continuum' * bool(continuum)}{', where R0 is taken' * several}", bold=True)
     if entry["point"]:
-        shown = {x: "any" if x in entry["free"] else page.formula(y) for x, y in entry["point"].items() if y != "0"}
-        for state, value in shown.items():
-            _line("", f"{state} = {value}")
+        _coordinates(page, entry)
     elif entry["polynomial"]:
         _line("", f"{entry['free'][0]} is a root of a polynomial of degree {len(entry['polynomial']) - 1}")
     else:
         _line("", "no closed form")
     if entry["zero"]:
-        _line("", " = ".join([*entry["zero"], "0"]))
+        _line("", _listed(entry["zero"], " = ") + " = 0")
+    for name, force in entry["forces"].items():
+        roots = [x for x in page.shown if x in (f"{name}_{end}" for end in ("star", "plus", "minus")) and x in named]
+        if roots or name in entry["free"]:
+            here = f"; here it equals {roots[0]}" if roots else ""
+            _line("", f"{name} = {page.formula(force)} is a force of infection{here}")
     _line("exists", page.condition(entry["exists_when"]))
     stable = page.condition(entry["stable_when"]).replace(
         "always", "whenever it exists", entry["stable_when"] == "true"
@@ -138,11 +153,26 @@ def _family(page: _Page, entry: Data, derivation: Derivation, is_reference: bool
         _line("global", f"attracts every solution in the invariant region when {derivation.style.r0} < 1")
 
 
+def _coordinates(page: _Page, entry: Data) -> None:
+    point = {state: value for state, value in entry["point"].items() if value != "0"}
+    roomy = sum(map(len, point.values())) <= _LONGEST_POINT
+    shown = [state for state, value in point.items() if len(value) <= (_LONGEST if roomy else _SHORT_COORDINATE)]
+    for state in shown[:_MOST_STATES]:
+        _line("", f"{state} = {'any' if state in entry['free'] else page.formula(point[state])}")
+    if rest := [state for state in point if state not in shown[:_MOST_STATES]]:
+        _line("", f"{_listed(rest)}: in closed form; {_ELSEWHERE}")
+
+
 def _scenario(name: str, scenario: Data) -> None:
     say(f"\nScenario {name}" + ("" if scenario["r0"] is None else f": R0 = {scenario['r0']:.4g}"), bold=True)
-    for entry in scenario["equilibria"]:
-        point = ", ".join("too large" if value is None else f"{value:.4g}" for value in entry["point"].values())
+    points = scenario["equilibria"]
+    shown = points if len(points) <= _MOST_POINTS else sorted(points, key=lambda x: x["stable"] is False)[:_MOST_POINTS]
+    for entry in shown:
+        point = _listed(["too large" if value is None else f"{value:.4g}" for value in entry["point"].values()])
         _line("", f"{entry['kind'].replace('other', 'equilibrium'):13}({point}): {entry['type']}")
+    if len(shown) < len(points):
+        unstable = ", all unstable" * (shown[-1]["stable"] is False)
+        _line("", f"{len(points) - len(shown)} more{unstable}: {_ELSEWHERE}.")
     if scenario["continuum"]:
         _line("", "The equilibria form a continuum.")
     if not scenario["complete"]:

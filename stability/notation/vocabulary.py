@@ -139,6 +139,9 @@ class Vocabulary:
                     raise _product_or_name(word, (head, *reading))
             if len(tail) == 1 and tail.isalpha() and (readings := splits(head, varying)):
                 raise _product_or_name(word, (*readings[0], tail))
+        # Births bN and the like: N is no state, but it is a name of its own elsewhere.
+        if word[0].islower() and word[1:2].isupper() and word[1:] in self.known:
+            raise _product_or_name(word, (word[0], word[1:]))
         if word.isalpha() and word.isupper() and not starred:
             raise _product_or_name(word, tuple(word))
         return (word,)

@@ -82,15 +82,19 @@ def accuracy(
     _, length = stepper(model, method, step)
     chosen = setting(model, scenario, values)
     runs = [Simulation(model, chosen, until=until, method=method, step=length / 2**k) for k in range(halvings + 1)]
-    tight, second = (
-        simulate(model, chosen, until=until, method=solver, tolerance=tolerance, points=2).rows[-1][1:]
-        for solver, tolerance in (("lsoda", 1e-13), ("radau", 1e-11))
-    )
+    finals = list(map(_final, runs))
+
+    def solved(solver: str, tolerance: float) -> tuple[float, ...]:
+        return simulate(model, chosen, until=until, method=solver, tolerance=tolerance, points=2).rows[-1][1:]
+
+    tight = solved("lsoda", 1e-13)
+    # Where an explicit fixed step comes close, the model is not stiff, and DOP853 needs a tenth of Radau's time.
+    miss = max((abs(a - b) for a, b in zip(finals[-1].values(), tight)), default=math.inf)
+    second = solved("dop853", 1e-12) if miss < max(map(abs, tight)) / 10 else solved("radau", 1e-11)
     reference = dict(zip(model.states, tight))
     doubt = max(max(abs(a - b), math.ulp(a)) for a, b in zip(tight, second))
     attempts: list[Attempt] = []
-    for k, run in enumerate(runs):
-        final = _final(run)
+    for k, (run, final) in enumerate(zip(runs, finals)):
         errors = {name: value - reference[name] for name, value in final.items()}
         error = max(map(abs, errors.values()), default=math.inf)
         pair = (attempts[-1].error if attempts else math.inf, error)

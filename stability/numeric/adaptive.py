@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from typing import Any
 
-from stability.errors import Undefined
+from stability.errors import Breakdown, Undefined
 from stability.model import Model, Scenario
 from stability.numeric.derivatives import jacobian
 from stability.numeric.field import Field
@@ -21,6 +21,10 @@ _DEEPEST = 1e-200
 
 class Stalled(Exception):
     """The solver cannot go on, for the reason given."""
+
+    def __init__(self, message: str, breakdown: Breakdown) -> None:
+        super().__init__(message)
+        self.breakdown = breakdown
 
 
 class Integration:
@@ -53,11 +57,11 @@ class Integration:
                     self._solver.step()
                 except ValueError:
                     # Radau and BDF raise this when their linear algebra overflows.
-                    raise Stalled(self._diagnosis()) from None
+                    raise self._diagnosis() from None
             time, state = float(self._solver.t), self._solver.y.tolist()
             idle = idle + 1 if time == self.time else 0
             if self._solver.status == "failed" or idle > _MOST_IDLE_STEPS or not all(map(math.isfinite, state)):
-                raise Stalled(self._diagnosis())
+                raise self._diagnosis()
             elapsed, self.time, self.state = time - self.time, time, state
             self._peaks = [max(peak, abs(value)) for peak, value in zip(self._peaks, state)]
             if any(value < -noise for value, noise in zip(state, self.noise())):
@@ -66,7 +70,9 @@ class Integration:
             yield
             if self._solver.status == "finished":
                 return
-        raise Stalled(f"the solver reached its limit of {MOST_SOLVER_STEPS:,} steps, held back by {self._fastest()}")
+        name = self._fastest()
+        cause = f"the solver reached its limit of {MOST_SOLVER_STEPS:,} steps, held back by {name}"
+        raise Stalled(cause, Breakdown("step-limit", name))
 
     def at(self, time: float) -> list[float]:
         """The state at a time within the last step."""
@@ -107,7 +113,8 @@ class Integration:
             self._lost[group] = growth, rate
             if growth > math.log(1e100) or size > 1e100 * _DEEPEST:
                 name = self._model.states[group[0]]
-                raise Stalled(f"{name} grows again after falling to about {_DEEPEST:g}, too small to follow")
+                cause = f"{name} grows again after falling to about {_DEEPEST:g}, too small to follow"
+                raise Stalled(cause, Breakdown("trough", name))
 
     def _growth_rate(self, group: tuple[int, ...]) -> float:
         from numpy import array, ix_, linalg
@@ -139,7 +146,7 @@ class Integration:
     def _finite_slope(self, state: Sequence[float]) -> list[float]:
         slope = self._field(state)
         if not all(map(math.isfinite, slope)):
-            raise Stalled(self._diagnosis())
+            raise self._diagnosis()
         return slope
 
     def _lenient(self, function: Callable[[Sequence[float]], Any]) -> Callable[[float, Any], Any]:
@@ -165,10 +172,11 @@ class Integration:
         ]
         return self._model.states[rates.index(max(rates))]
 
-    def _diagnosis(self) -> str:
+    def _diagnosis(self) -> Stalled:
         name = self._fastest()
         index = self._model.states.index(name)
         value = self.state[index]
         if abs(value) > 1e5 * self._scales[index]:
-            return f"{name} blows up, reaching {value:.3g}"
-        return f"{name} changes too abruptly to follow at {name} = {value:.6g}, as near a blow-up or a pole"
+            return Stalled(f"{name} blows up, reaching {value:.3g}", Breakdown("blow-up", name))
+        cause = f"{name} changes too abruptly to follow at {name} = {value:.6g}, as near a blow-up or a pole"
+        return Stalled(cause, Breakdown("abrupt", name))

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from stability.errors import InputError, Undefined
+from stability.errors import Breakdown, InputError, Undefined
 from stability.model import Model, Scenario
 from stability.notation import Node, names
 from stability.notation.tree import Name
@@ -57,7 +57,7 @@ class Field:
             for name, formula in self._formulas:  # noqa: B007 (the handlers report the name)
                 results.append(formula(values))
         except Undefined as error:
-            raise Undefined(f"{error} in {place} {name}") from None
+            raise Undefined(f"{error} in {place} {name}", Breakdown("no-value", name)) from None
         except OverflowError:
-            raise Undefined(f"{place} {name} blows up") from None
+            raise Undefined(f"{place} {name} blows up", Breakdown("blow-up", name)) from None
         return results

@@ -6,7 +6,7 @@ from fractions import Fraction
 from itertools import repeat
 from typing import Any
 
-from stability.errors import InputError, SimulationError, Undefined, suggestion
+from stability.errors import Breakdown, InputError, SimulationError, Undefined, suggestion
 from stability.model import Model, Scenario, name_of, placed
 from stability.notation import names
 from stability.notation.parser import constant
@@ -129,7 +129,7 @@ class Simulation:
                 raise self._failure(error, start, mend) from None
             if not all(map(math.isfinite, state)):
                 name = next(name for name, value in zip(self.model.states, state) if not math.isfinite(value))
-                raise self._failure(f"{name} blows up", time, mend)
+                raise self._failure(Undefined(f"{name} blows up", Breakdown("blow-up", name)), time, mend)
             # A step that empties a state exactly can miss 0 by a rounding error.
             self._watch(time, state, (1e-14 * abs(value) for value in before))
             yield (start := time), state
@@ -161,11 +161,14 @@ class Simulation:
             if value < -slack and name not in known:
                 self.warnings.append(TurnsNegative(name, time, value))
 
-    def _failure(self, cause: object, time: float, mend: str) -> SimulationError:
+    def _failure(self, error: Undefined | Stalled, time: float, mend: str) -> SimulationError:
+        cause = str(error)
         if self.warnings:
             first = self.warnings[0]
             cause = f"{cause}, after {first.state} turned negative at {self.columns[0]} = {first.time:.7g}"
-        return SimulationError(str(cause), f"{self.columns[0]} = {time:.7g}", mend)
+        failure = SimulationError(cause, f"{self.columns[0]} = {time:.7g}", mend)
+        failure.breakdown, failure.time = error.breakdown, time
+        return failure
 
 
 def _method(model: Model, method: str | None) -> str | None:

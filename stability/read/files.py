@@ -20,9 +20,10 @@ _SAVE_AS_UTF8 = "Save the file as UTF-8 text."
 # Terminal colours, and characters of no width.
 _INVISIBLE = re.compile("\x1b\\[[0-9;]*m|[\ufeff\u200b-\u200f\u2060\u00ad\u202a-\u202e]")
 _SPACES = re.compile("[\u00a0\u2000-\u200a\u202f\u205f\u3000\f\v]")
-# An accented letter that is no part of a word, next to an operator or a capital.
+# An accented letter that is no part of a word, next to an operator or a capital, or alone in a row's first cell.
 _LONE_LETTER = re.compile(
-    r"(?:(?<=[-+*/=(])|(?<=[-+*/=] )|(?<![^\W\d_])(?=.[A-Z]|.\w{0,2} ?[-+*/=)]))[À-ÖØ-öø-ÿ](?![a-zà-ÿ]{2}|[A-Z]{4})"
+    r"(?:(?<=[-+*/=(])|(?<=[-+*/=] )|(?<![^\W\d_])(?=.[A-Z]|.\w{0,2} ?[-+*/=)])|(?<![^\n])(?=.(?:_\w+|\d)?[,;\t]))"
+    r"[À-ÖØ-öø-ÿ](?![a-zà-ÿ]{2}|[A-Z]{4})"
 )
 
 

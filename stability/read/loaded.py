@@ -8,6 +8,8 @@ from itertools import count
 from stability.claims import Claim
 from stability.errors import InputError
 from stability.model import Model, Parameter, placed
+from stability.notation import names, substitute
+from stability.notation.tree import Name
 from stability.numeric.plan import Run
 
 
@@ -28,9 +30,12 @@ class Loaded:
     runs: tuple[Run, ...] = ()
 
 
-def identified(claims: Iterable[Claim]) -> tuple[Claim, ...]:
+def identified(claims: Iterable[Claim] | Claim, model: Model) -> tuple[Claim, ...]:
     """The claims, each with an id of its own: one that has none is named after its kind."""
-    given = list(claims)
+    given = list(claims) if isinstance(claims, Iterable) else [claims]
+    if not all(isinstance(claim, Claim) for claim in given):
+        raise InputError("something in the list is not a claim", "claims", "Make each with stability.claims.")
+    given = [_with_plain_r0(claim, model) for claim in given]
     taken: dict[str, int] = {}
     for position, claim in enumerate(given, 1):
         if claim.id and taken.setdefault(claim.id, position) != position:
@@ -42,6 +47,17 @@ def identified(claims: Iterable[Claim]) -> tuple[Claim, ...]:
             candidates = (f"{claim.kind}-{number}" for number in numbers[claim.kind])
             given[index] = replace(claim, id=next(name for name in candidates if name not in taken))
     return tuple(given)
+
+
+def _with_plain_r0(claim: Claim, model: Model) -> Claim:
+    """Authors write R_0 for R0. It is left alone where either name means something else."""
+    own = (*claim.keys.get("let", ()), *claim.keys.get("constants", ()))
+    if not model.infected or {"R0", "R_0"} & {*model.states, *model.parameters, *model.definitions, *own}:
+        return claim
+    for place, node in list(claim.formulas()):
+        if "R_0" in names(node):
+            claim = claim.with_entry(place, substitute(node, {"R_0": Name("R0")}))
+    return claim
 
 
 def check_scenarios(loaded: Loaded) -> None:

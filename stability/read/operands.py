@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from itertools import pairwise
 from typing import Any
 
 from stability.algebra.conditions import POSITIVE, REAL, all_of
@@ -65,9 +66,9 @@ class Operands:
 
     def matrix(self, given: Any) -> Matrix:
         if isinstance(given, str):
-            given = [
-                _entries(row) for row in re.sub(r"\]\s*,?\s*\[", ";", given).strip("[] ").split(";") if row.strip()
-            ]
+            lines = [row for row in re.sub(r"\]\s*,?\s*\[", ";", given).strip("[] ").split(";") if row.strip()]
+            spaced = "," not in given and len(lines) > 1
+            given = [line.split() if spaced else _entries(line) for line in lines]
         rows = given.tolist() if hasattr(given, "tolist") else given
         if not (
             isinstance(rows, Sequence) and rows and all(isinstance(x, Sequence) and len(x) == len(rows) for x in rows)
@@ -96,4 +97,9 @@ class Operands:
 
 def _entries(line: str) -> list[str]:
     """Split at the commas outside brackets."""
-    return re.split(r",(?![^()]*\))", line.strip("[] "))
+    entries = re.split(r",(?![^()]*\))", line.strip("[] "))
+    tight = [f"{a},{b}" for a, b in pairwise(entries) if a[-1:].isdigit() and b[:1].isdigit()]
+    if tight and any(entry.startswith(" ") for entry in entries):
+        cause = f"{tight[0].strip()} can be read as one number or as two"
+        raise InputError(cause, mend="Write decimals with a point, and a space after each comma.")
+    return entries

@@ -26,7 +26,7 @@ def read_python(content: str, path: Path) -> tuple[Loaded, ...]:
     return tuple(
         Loaded(
             space[key],
-            _claims(space, "claims" + key[5:]),
+            _claims(space, "claims" + key[5:], space[key]),
             variant=key[6:],
             runs=read_runs(space.get("runs" + key[5:], ()), space[key]),
         )
@@ -56,7 +56,7 @@ def _run(content: str, path: Path) -> dict[str, Any]:
     return vars(module)
 
 
-def _claims(space: dict[str, Any], key: str) -> tuple[Claim, ...]:
+def _claims(space: dict[str, Any], key: str, model: Model) -> tuple[Claim, ...]:
     given = space.get(key, ())
     # `from stability import claims` alone is not a list of claims.
     if isinstance(given, ModuleType):
@@ -64,4 +64,4 @@ def _claims(space: dict[str, Any], key: str) -> tuple[Claim, ...]:
     if not isinstance(given, list | tuple) or not all(isinstance(item, Claim) for item in given):
         raise InputError("a list of claims is needed", key, f"Write {key} = [R0(...), ...].")
     with placed(key):
-        return identified(given)
+        return identified(given, model)

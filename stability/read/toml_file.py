@@ -43,7 +43,7 @@ def read_toml(content: str, folder: Path, encoding: str | None = None) -> Loaded
     for name in outputs:
         if name not in (known := [*model.definitions, *model.parameters]):
             raise InputError(f"{name} is not a definition or a parameter", "outputs", suggestion(str(name), known))
-    return Loaded(model, identified(claims), tuple(notes), tuple(outputs), runs=read_runs(runs, model))
+    return Loaded(model, identified(claims, model), tuple(notes), tuple(outputs), runs=read_runs(runs, model))
 
 
 def _document(content: str) -> dict[str, Any]:
@@ -143,9 +143,11 @@ def _typeset(value: Any, model: Model, others: set[str]) -> Any:
 def _likely_products(model: Model) -> list[str]:
     """Notes on undeclared parameters such as betaS, which are legal names and often a missing *."""
     notes = []
-    for name in model.parameters:
-        for state in model.states:
-            rate = name.removesuffix(state)
-            if rate != name and name not in GREEK_WORDS and (rate in GREEK_WORDS or rate in model.parameters):
-                notes.append(f"{name} was read as one parameter. For a product write {rate}*{state}.")
+    factors = [*model.states, *model.definitions, *model.totals]
+    for name in (name for name in model.parameters if name not in GREEK_WORDS):
+        for factor in factors:
+            rate = name.removesuffix(factor)
+            letter = len(rate) == 1 and rate.islower() and factor[0].isupper()
+            if rate != name and (letter or rate in GREEK_WORDS or rate in model.parameters):
+                notes.append(f"{name} was read as one parameter. For a product write {rate}*{factor}.")
     return notes

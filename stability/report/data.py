@@ -13,6 +13,7 @@ from stability.check.verdict import Counterexample, Repair, Verdict
 from stability.claims import Claim
 from stability.notation import Node, substitute, text
 from stability.report.language import Phrases
+from stability.report.repair_order import likely_repairs
 from stability.report.sentences import plain, repair_text, verdict_text, warning_text
 
 SCHEMA = 1
@@ -43,6 +44,7 @@ def analysis_data(derivation: Derivation, phrases: Phrases) -> Data:
             "exists_when": written(formulas.exists_when(family)),
             "stable_when": written(condition),
             "free": list(family.free),
+            "forces": {name: written(derivation.style.printer(value)) for name, value in family.forces.items()},
             "polynomial": polynomial and [written(style.formula(value)) for value in polynomial],
             "globally_stable": True if derivation.global_stability(family) else None,
         }
@@ -151,7 +153,7 @@ def _verdict_data(derivation: Derivation, verdict: Verdict, phrases: Phrases) ->
         "abbreviations": {name: text(node) for name, node in verdict.definitions.items()},
         "counterexample": examples[0] if examples else None,
         "counterexamples": examples,
-        "repairs": [_repair_data(repair, verdict.claim, phrases) for repair in verdict.repairs],
+        "repairs": [_repair_data(repair, verdict.claim, phrases) for repair in likely_repairs(verdict, derivation)],
         "unknown": dict(verdict.unknown),
         "follows": verdict.follows,
         "agreed": verdict.agreed,

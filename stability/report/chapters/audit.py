@@ -3,13 +3,13 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from stability.check.verdict import Repair, Verdict
-from stability.notation import Node, text
+from stability.check.verdict import Verdict
 from stability.report.chapters.context import Context
 from stability.report.chapters.statements import claim_text
 from stability.report.chapters.typography import set_apart
 from stability.report.document import Block, BlockLike, notice, section, table
 from stability.report.inline import Code, Reference, Text, TextLike, emphasis, inline
+from stability.report.repair_order import likely_repairs
 from stability.report.sentences import counterexample_text, outcome_text, repair_text, verdict_text
 from stability.report.wording import separated
 
@@ -50,12 +50,6 @@ def findings(context: Context, verdicts: Sequence[Verdict]) -> BlockLike:
     return parts + [_entry(context, verdict) for verdict in verdicts if every or verdict.outcome != "holds"]
 
 
-def _gist(repair: Repair) -> object:
-    """The same for two edits that differ only in the order of their terms."""
-    written = sorted(text(repair.after)) if isinstance(repair.after, Node) else repair.after
-    return repair.change, repair.place, repair.equation, repair.before, "".join(written)
-
-
 def _entry(context: Context, verdict: Verdict) -> Block:
     claim, phrases, say = verdict.claim, context.phrases, context.say
     title = inline(Code(claim.id), f", {claim.where}" if claim.where else None, ": ", outcome_text(verdict, phrases))
@@ -63,13 +57,9 @@ def _entry(context: Context, verdict: Verdict) -> Block:
     evidence = verdict_text(verdict, context.model, phrases)
     if verdict.outcome == "holds":
         return notice("holds", title, set_apart(separated([stated, *evidence]), _IN_LINE))
-    # Of two edits to the model, the one to an equation that raises a warning is the likelier.
-    suspect = {warning.subject for warning in context.derivation.warnings}
-    likely = sorted(verdict.repairs, key=lambda x: x.equation is not None and x.equation not in suspect)
-    likely = [x for place, x in enumerate(likely) if _gist(x) not in map(_gist, likely[:place])]
     repairs = [
         separated([emphasis(say("audit.other-repair" if place else "audit.repair")), repair_text(x, claim, phrases)])
-        for place, x in enumerate(likely[:_MOST_REPAIRS])
+        for place, x in enumerate(likely_repairs(verdict, context.derivation)[:_MOST_REPAIRS])
     ]
     # Each counterexample starts a paragraph, with what it shows.
     shown = [counterexample_text(example, verdict, phrases) for example in verdict.counterexamples]

@@ -24,7 +24,7 @@ from stability.report.plots.phase import ROWS, phase_plot
 from stability.report.plots.spectrum import spectrum_plot
 
 # A diagram analyses a hundred or so scenarios, which is cheap only for a small model.
-_MOST_SPECTRA, _MOST_STATES, _MOST_SAMPLES = 4, 5, 160
+_MOST_SPECTRA, _MOST_STATES, _MOST_SAMPLES, _MOST_TRIES = 4, 5, 160, 3
 
 
 def geometry_section(derivation: Derivation, runs: Sequence[Run], phrases: Phrases) -> Section | None:
@@ -90,8 +90,12 @@ def branch_section(derivation: Derivation, phrases: Phrases) -> Section | None:
         return None
     try:
         variation = Variation(model, analysis.scenario, derivation.system.unit_total)
-        parameter = telling_parameters(derivation, variation)[0]
-        found = branches(variation, parameter, telling_span(derivation, variation, parameter), _MOST_SAMPLES)
+        # Without R0 nothing marks the parameter that matters, so in the plane, where it is cheap, several are tried.
+        tries = _MOST_TRIES if not model.infected and len(model.states) <= 2 else 1
+        for parameter in telling_parameters(derivation, variation)[:tries]:
+            found = branches(variation, parameter, telling_span(derivation, variation, parameter), _MOST_SAMPLES)
+            if found.events:
+                break
     except InputError:
         return None
     if not found.events:

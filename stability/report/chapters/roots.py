@@ -44,6 +44,8 @@ def quadratics(context: Context, family: Equilibrium, repeated: bool) -> Iterato
         if names:
             yield context.say("format.where")
             yield equations({name: written[name] for name in names})
+        if root.inverted:
+            yield context.say("roots.inverted", leading=shown[0])
         if family.kind == "endemic" and names:
             yield _descartes(context, family, root.coefficients, shown)
 

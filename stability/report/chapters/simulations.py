@@ -8,7 +8,7 @@ from stability.analysis.choices import horizon, r0_name
 from stability.analysis.derivation import Derivation
 from stability.analysis.sensitivity import number_at
 from stability.analysis.variation import Variation
-from stability.errors import InputError
+from stability.errors import InputError, SimulationError
 from stability.notation.tree import Name
 from stability.numeric.adaptive import SOLVERS
 from stability.numeric.methods import FIXED_STEP
@@ -45,7 +45,9 @@ def simulation_section(derivation: Derivation, runs: Sequence[Run], phrases: Phr
         try:
             done.append(_Done(plan, perform(derivation.model, plan)))
         except InputError as error:
-            text = phrases("simulation.failure", scenario=Code(plan.scenario), message=str(error))
+            text = phrases(
+                "simulation.failure", scenario=Code(plan.scenario), message=_cause(derivation, plan, error, phrases)
+            )
             failures.append(notice("warning", phrases("simulation.failed"), text))
     single = [item for item in done if not item.plan.vary]
     steps = step_section(derivation, [item.plan for item in single], phrases, detail)
@@ -70,6 +72,17 @@ def simulation_section(derivation: Derivation, runs: Sequence[Run], phrases: Phr
         steps,
         label="simulations",
     )
+
+
+def _cause(derivation: Derivation, plan: Run, error: InputError, phrases: Phrases) -> TextLike:
+    if isinstance(error, SimulationError) and (found := error.breakdown):
+        time = chain(
+            Name("n" if derivation.model.discrete else "t"),
+            shown(error.time),
+            relations="=" if derivation.model.discrete else "~",
+        )
+        return phrases(f"simulation.breakdown.{found.kind}", name=Name(found.name), time=time)
+    return str(error) if derivation.model.scenarios[plan.scenario].initial else phrases("simulation.breakdown.no-start")
 
 
 def _chosen(derivation: Derivation) -> list[Run]:

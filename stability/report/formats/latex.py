@@ -39,7 +39,10 @@ _SETUP = r"""\allowdisplaybreaks
 \ifcsname c@stabilitystatement\endcsname\else\newcounter{stabilitystatement}\fi"""
 _PICTURE_SETUP = r"""\ifcsname stabilitybox\endcsname\else\newsavebox{\stabilitybox}\fi
 \def\stabilityfit{\ifdim\wd\stabilitybox>\linewidth
-  \resizebox{\linewidth}{!}{\usebox{\stabilitybox}}\else\usebox{\stabilitybox}\fi}"""
+  \resizebox{\linewidth}{!}{\usebox{\stabilitybox}}\else\usebox{\stabilitybox}\fi}
+\def\topfraction{.95}\def\textfraction{.05}\def\floatpagefraction{.85}
+\def\stabilitywaiting#1{\expandafter\ifx\csname @deferlist\endcsname\empty\else#1\fi}
+\def\stabilitybarrier{\par\stabilitywaiting\newpage\stabilitywaiting\clearpage}"""
 
 
 def latex(document: Document, fragment: bool = False) -> str:
@@ -50,7 +53,9 @@ def latex(document: Document, fragment: bool = False) -> str:
     setup += [rf"\def\{kind}name{{{escape(layout.phrases.word(f'format.{kind}'))}}}" for kind in ("table", "figure")]
     if document.language != "en":
         setup.append(r"\hyphenpenalty=10000 % English patterns would break the words in the wrong places.")
-    body = _Writer(layout).blocks(layout.blocks, layout.room, 0)
+    writer = _Writer(layout)
+    body = writer.blocks(layout.blocks, layout.room, 0)
+    body += "\n" * writer.floating + writer.barrier()
     if fragment:
         head = ["% To \\input this file, load in the preamble:", f"%   {packages}", r"\begingroup"]
         return "\n".join([*head, *setup, "", body, r"\par\endgroup", ""])
@@ -64,6 +69,7 @@ def latex(document: Document, fragment: bool = False) -> str:
 class _Writer:
     def __init__(self, layout: Layout) -> None:
         self.layout, self.setter = layout, layout.setter
+        self.floating = False
         # Several fragments may share one thesis.
         self._prefix = f"s{zlib.crc32(repr((layout.document.title, list(layout.targets))).encode()):08x}:"
 
@@ -87,6 +93,11 @@ class _Writer:
                 parts.append("$" + first + "".join((" " if tex[0] in "+-=<>" else gap) + tex for tex in rest) + "$")
         return "".join(parts)
 
+    def barrier(self) -> str:
+        """Keeps the figures so far from floating past this point."""
+        waiting, self.floating = self.floating, False
+        return "\\stabilitybarrier\n" * waiting
+
     def _label(self, block: Display | Section | Statement | Table | Figure) -> str:
         first = self.layout.targets.get(block.label) is block
         return rf"\label{{{self._prefix}{self.layout.anchor(block.label)}}}" if first else ""
@@ -108,7 +119,7 @@ class _Writer:
                 return self._display(block, room)
             case Section(title, inner):
                 head = rf"\{_HEADINGS[min(depth, 3)]}{{{self.text(title)}}}{self._label(block)}"
-                return f"{head}\n\n{self.blocks(inner, room, depth + 1)}"
+                return f"{self.barrier()}{head}\n\n{self.blocks(inner, room, depth + 1)}"
             case Statement(kind, inner, title):
                 word = escape(self.layout.phrases.word(f"format.{kind}"))
                 head = rf"\refstepcounter{{stabilitystatement}}{self._label(block)}"
@@ -140,7 +151,8 @@ class _Writer:
                     opening = r"\begin{center}\begin{minipage}{\linewidth}\centering"
                     opening += r"\expandafter\def\csname @captype\endcsname{figure}"
                     return "\n".join([opening, fitted, legend, r"\end{minipage}\end{center}"])
-                return f"\\begin{{figure}}[!htbp]\\centering\n{fitted}\n{legend}\n\\end{{figure}}"
+                self.floating = True
+                return f"\\begin{{figure}}[!htp]\\centering\n{fitted}\n{legend}\n\\end{{figure}}"
 
     def _display(self, block: Display, room: float) -> str:
         lines = display_lines(block, self.setter, room)

@@ -80,6 +80,7 @@ def _office(tex: str) -> str:
     tex = re.sub(r"\\bigg[lr]|\\displaystyle", "", tex).strip()
     tex = re.sub(r"\^\{([*+-]+)\}", r"^{\\text{\1}}", tex)
     tex = re.sub(r"\\mathrm\{((?:\w|\\_)+)\}", r"\\text{\1}", tex)
+    tex = re.sub(r"(\d+)\{,\}(\d+)", r"\\text{\1,\2}", tex)  # else a decimal comma is spaced like a list's
     tex = re.sub(r"\\(max|min|ln)(?![a-z])", r"\\text{\1}", tex)
     tex = re.sub(r"(?:\\quad|\\;) \\text\{([^{}]*)\} (?:\\quad|\\;) \{\}", "\\\\text{\u2002\\1\u2002}", tex)
     parts = re.split(r"(\\text\{[^{}]*\}|\\(?:left|right)(?:\\[a-z]+|\\?.)|\\[lr]vert|\\[{}]|[()\[\]])", tex)

@@ -34,7 +34,14 @@ def _body(xml: str, columns: Sequence[Sequence[float]]) -> str:
     widths = iter(columns)
     xml = re.sub(r"(?s)<w:tbl>.*?</w:tbl>", lambda found: _table(found[0], next(widths)), xml)
     xml = re.sub(r"</w:pPr>(?=\s*<w:r>\s*<w:drawing>)", _CENTRED + "</w:pPr>", xml)
+    # A picture stays with the caption below it, and a table with the line above it.
+    xml = re.sub(r"(?s)<w:p>.*?</w:p>(?=(\s*<w:tbl>)?)", _kept_with_next, xml)
     return xml if "<w:pgSz" in xml else xml.replace("</w:sectPr>", _PAGE + "</w:sectPr>")
+
+
+def _kept_with_next(paragraph: re.Match[str]) -> str:
+    leads = paragraph[1] or "<w:drawing>" in paragraph[0]
+    return re.sub(r"<w:pStyle [^>]*/>", r"\g<0><w:keepNext/>", paragraph[0], count=1) if leads else paragraph[0]
 
 
 def _table(xml: str, widths: Sequence[float]) -> str:
