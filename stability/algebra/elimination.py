@@ -31,6 +31,7 @@ from stability.algebra.conditions import (
 from stability.algebra.rational import ONE, Rat
 from stability.algebra.region import Region
 from stability.algebra.ring import Atom
+from stability.algebra.simplify import is_short
 from stability.errors import Undefined
 
 
@@ -71,7 +72,7 @@ class Branch:
     @cached_property
     def region(self) -> Region:
         """A region that holds the branch, for deciding signs."""
-        return self.base.assume(*(part for part in self.conditions if isinstance(part, Relation)))
+        return self.base.assume(*(part for part in self.conditions if isinstance(part, Relation) and is_short(part)))
 
     def given(self, *conditions: Condition) -> Branch:
         whole = all_of([*self.conditions, *(part for part in conditions if not self._evident(part))])

@@ -10,9 +10,11 @@ import math
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from functools import partial
 from zlib import crc32
 
 from stability.algebra.balls import constant_sign
+from stability.algebra.budget import attempt
 from stability.algebra.conditions import (
     NEGATIVE,
     NONNEGATIVE,
@@ -35,7 +37,7 @@ from stability.errors import Undefined
 
 Step = tuple[str, Rat]
 _STRICT = (POSITIVE, NEGATIVE)
-_LARGEST_TO_MATCH = 500
+_LARGEST_TO_MATCH, _ABSORBING_WORK = 2000, 1_500_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -144,12 +146,21 @@ class Region:
         return found
 
     def assume(self, *relations: Relation) -> Region:
-        """The part of the region where the relations hold."""
+        """The part of the region where the relations hold.
+
+        One that is too costly to absorb stays among the facts: proofs do without it, and points must still meet it.
+        """
         region = self
         for relation in relations:
             if not region.empty:
-                region = replace(region._absorb(relation, charted=False), facts=(*region.facts, relation))
+                absorbed = attempt(partial(region._absorb, relation, False), _ABSORBING_WORK) or region
+                region = replace(absorbed, facts=(*region.facts, relation))
         return region
+
+    def noting(self, relation: Relation) -> Region:
+        """As `assume`, without a change of variable: cheap, and enough to know the sign of this very quantity."""
+        region = self._absorb_factors(self.flat(relation.value), relation.signs, solve=False)
+        return replace(region, facts=(*self.facts, relation))
 
     def solved(self, name: str, value: Rat) -> Region:
         """The part of the region where name = value, with that variable eliminated if it can be."""
@@ -171,7 +182,7 @@ class Region:
         except Undefined:
             return replace(self, empty=True)
 
-    def _absorb_factors(self, value: Rat, wanted: Signs) -> Region:
+    def _absorb_factors(self, value: Rat, wanted: Signs, solve: bool = True) -> Region:
         constant, factors = value.factors
         known, unknown, side = frozenset({(constant > 0) - (constant < 0)}), [], []
         for factor, power in factors:
@@ -198,7 +209,8 @@ class Region:
         goal = Relation(rest, times(wanted & possible, known)).upright()
         if goal.signs == NULL:
             goal = Relation(math.prod((factor for factor, power, _ in unknown if power > 0), start=ONE), NULL)
-        return region._solve(goal) or replace(region, leftovers=tuple(dict.fromkeys((*region.leftovers, goal))))
+        solved = region._solve(goal) if solve else None
+        return solved or replace(region, leftovers=tuple(dict.fromkeys((*region.leftovers, goal))))
 
     def linear_forms(self, polynomial: Rat) -> Iterator[tuple[str, Rat, Rat]]:
         """Each way to write a polynomial as a*x + b, where x may be solved for."""

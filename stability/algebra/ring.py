@@ -16,6 +16,7 @@ from stability.algebra.budget import spend
 if TYPE_CHECKING:
     from stability.algebra.rational import Rat
 
+_COST_OF_A_NAME = 200  # for each term written into an atom's text
 Poly = Any  # flint.fmpq_mpoly
 
 
@@ -26,6 +27,7 @@ class Atom(str):
     arguments: tuple[Rat, ...]
 
     def __new__(cls, function: str, arguments: tuple[Rat, ...]) -> Atom:
+        spend(_COST_OF_A_NAME * sum(argument.size for argument in arguments))
         atom = super().__new__(cls, f"{function}({', '.join(map(str, arguments))})")
         atom.function, atom.arguments = function, arguments
         return atom

@@ -15,14 +15,15 @@ from stability.algebra.conditions import (
     all_of,
     any_of,
     raised,
+    relations,
     times,
 )
 from stability.algebra.decide import find, implies
 from stability.algebra.rational import ONE, Rat
 from stability.algebra.region import Region
 
-_WORK, _QUESTION = 10_000_000, 2_000_000
-_MOST_CASES = 16
+_WORK, _QUESTION = 5_000_000, 1_500_000
+_MOST_CASES, _LONG = 16, 80
 
 
 def stripped(region: Region, relation: Relation) -> Condition:
@@ -45,6 +46,11 @@ def stripped(region: Region, relation: Relation) -> Condition:
     return Relation(rest, signs).upright()
 
 
+def is_short(condition: Condition) -> bool:
+    """A long relation is carried along as it is: reasoning with it would cost much and rarely tell anything."""
+    return all(relation.value.size <= _LONG for relation in relations(condition))
+
+
 def simplify(region: Region, condition: Condition) -> Condition:
     """An equivalent condition: a choice of cases, each without the relations that the others imply."""
     plain = _strip_all(region, condition)
@@ -55,13 +61,19 @@ def _simplify(region: Region, condition: Condition) -> Condition:
     options = _options(condition)
     if options is None:
         return condition
-    possible = [case for case in options if not find(region, all_of(case), _QUESTION, tries=20).impossible]
+    possible = [
+        case for case in options if not find(region, all_of(filter(is_short, case)), _QUESTION, tries=20).impossible
+    ]
     if len(possible) > 2 and isinstance(condition, All | Relation):
         possible = [list(condition.parts) if isinstance(condition, All) else [condition]]
     kept = [all_of(_minimal(region, case)) for case in possible]
     for case in list(kept):
         others = any_of(x for x in kept if x is not case)
-        if len(kept) > 1 and implies(region, case, _with_domain(region, others), _QUESTION):
+        if (
+            len(kept) > 1
+            and all(map(is_short, kept))
+            and implies(region, case, _with_domain(region, others), _QUESTION)
+        ):
             kept.remove(case)
     return any_of(kept)
 
@@ -115,6 +127,6 @@ def _minimal(region: Region, case: list[Condition]) -> list[Condition]:
     kept = list(case)
     for part in sorted(case, key=lambda x: -x.value.size if isinstance(x, Relation) else 0):
         others = [other for other in kept if other is not part]
-        if implies(region, all_of(others), _with_domain(region, part), _QUESTION):
+        if is_short(part) and implies(region, all_of(filter(is_short, others)), _with_domain(region, part), _QUESTION):
             kept = others
     return kept

@@ -29,18 +29,19 @@ class Coordinates:
     region: Region
 
 
-def coordinates(system: System, face: Face) -> Coordinates | None:
-    """None if the model is undefined on the face."""
+def coordinates(system: System, face: Face, keep_states: bool = False) -> Coordinates | None:
+    """None if the model is undefined on the face. With `keep_states`, rates of transfer are solved for instead."""
     start = rest_equations(system, face)
     if start is None:
         return None
     region, steps = start.base, []
     values: dict[str, Rat] = {}
     equations = {equation.source: equation.value for equation in start.equations}
-    bound = {name for value in (*region.named.values(), *(x.value for x in region.facts)) for name in value.symbols}
+    fixed = (*(() if keep_states else region.named.values()), *(fact.value for fact in region.facts))
+    bound = {name for value in fixed for name in value.symbols}
     while True:
         equations = {key: _vanishing(region, value) for key, value in equations.items() if not region.is_zero(value)}
-        best = min(_options(system, region, equations, bound), key=lambda option: option[0], default=None)
+        best = min(_options(system, region, equations, bound, keep_states), key=lambda option: option[0], default=None)
         if best is None:
             break
         steps.append(step := best[1])
@@ -57,7 +58,7 @@ def _vanishing(region: Region, value: Rat) -> Rat:
 
 
 def _options(
-    system: System, region: Region, equations: Mapping[str, Rat], bound: set[str]
+    system: System, region: Region, equations: Mapping[str, Rat], bound: set[str], keep_states: bool
 ) -> Iterator[tuple[tuple[int, ...], Step]]:
     for source, equation in equations.items():
         for name in equation.variables:
@@ -68,8 +69,10 @@ def _options(
             rest, slope = equation.coefficients(name)
             if 0 in region.sign(slope):
                 continue
+            if any(name in region.named[x].symbols for x in equation.symbols if x in region.named):
+                continue
             value, is_state = -rest / slope, name in system.states
             fits = region.signs[name] == REAL or region.sign(value) <= region.signs[name]
-            order = 0 if is_state and value.size == 1 else 2 if is_state else 1
+            order = 0 if value.size == 1 and is_state != keep_states else 2 if is_state else 1
             elsewhere = sum(name in other.symbols for other in equations.values())
             yield (not fits, order, elsewhere, value.size, name != source), Step(source, equation, name, value)

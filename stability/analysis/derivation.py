@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from functools import cache, cached_property, partial
 from typing import Literal
 
-from stability.algebra.conditions import FALSE, TRUE, Condition, Relation, any_of
+from stability.algebra.conditions import FALSE, TRUE, Condition, Relation, any_of, relations
 from stability.algebra.decide import implies
 from stability.algebra.rational import Rat, total
 from stability.algebra.region import Region
@@ -294,14 +294,19 @@ class Derivation:
         above = Relation(-total(found.numbers[0].number.polynomial))
         return bool(apart(lambda: implies(family.region or Region(), TRUE, above), _STEP // 10))
 
-    def exists_when(self, family: Equilibrium) -> Condition | None:
-        """As the family's own condition, but R0 > 1 where an irrational disease-free state hides that it is so."""
+    def exists_past_threshold(self, family: Equilibrium) -> bool:
+        """Whether it exists exactly when R0 > 1, where a root in R0 or in the disease-free state hides that."""
         found, exists = self.reproduction, family.exists
-        if exists is None or family.kind != "endemic" or not (found and found.reference.equilibrium.named):
-            return exists
-        region, above = found.generation.region, any_of(Relation(-margin) for margin in found.generation.below_one)
-        same = apart(lambda: implies(region, exists, above) and implies(region, above, exists), _STEP // 5)
-        return above if same and found.reference.equilibrium.exists == TRUE else exists
+        if exists is None or family.kind != "endemic" or not found or found.reference.equilibrium.exists != TRUE:
+            return False
+        if not (found.reference.equilibrium.named or any(x.number.radicand is None for x in found.numbers)):
+            return False
+        region, margins = found.generation.region, found.generation.below_one
+        above = any_of(Relation(-margin) for margin in margins)
+        usable = found.generation.is_threshold and not any(x.value.uses(family.named) for x in relations(exists))
+        return usable and bool(
+            apart(lambda: implies(region, exists, above) and implies(region, above, exists), _STEP // 3)
+        )
 
     def stable_when(self, family: Equilibrium) -> Condition | None:
         """Exact given existence, boundaries aside. A Lyapunov function settles what the Jacobian left open."""

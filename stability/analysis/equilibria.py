@@ -11,12 +11,15 @@ from typing import Literal
 from stability.algebra.budget import attempt, limited
 from stability.algebra.conditions import (
     FALSE,
+    NONZERO,
     POSITIVE,
+    REAL,
     All,
     Condition,
     Relation,
     all_of,
     relations,
+    substituted,
 )
 from stability.algebra.decide import find
 from stability.algebra.descartes import some_positive_root, unconfined
@@ -24,14 +27,14 @@ from stability.algebra.elimination import Branch, Equation, Step
 from stability.algebra.radicals import Quadratic, RadicalEliminator
 from stability.algebra.rational import ZERO, Rat
 from stability.algebra.region import Region
-from stability.algebra.simplify import simplify
+from stability.algebra.simplify import is_short, simplify
 from stability.analysis.faces import Face, faces, reluctance, rest_equations
 from stability.analysis.forces import frozen_forces
 from stability.analysis.system import System
 from stability.errors import OutOfBudget, Undefined
 
 Kind = Literal["disease-free", "endemic", "other"]
-_FACE_WORK, _ALL_FACES_WORK = 45_000_000, 150_000_000
+_FACE_WORK, _ALL_FACES_WORK = 35_000_000, 70_000_000
 _LONGEST_COORDINATE, _MOST_FORCES, _MOST_UNKNOWNS = 400, 2, 40
 
 
@@ -98,7 +101,7 @@ def kind_of(system: System, healthy: bool) -> Kind:
 def equilibria(system: System, healthy: bool) -> Equilibria:
     """The families without infection (for a model with no infected states, all of them), or those with it."""
     found: list[Equilibrium] = []
-    with limited(_ALL_FACES_WORK, 9, separate=True):
+    with limited(_ALL_FACES_WORK, 12, separate=True):
         try:
             listed = faces(system, healthy)
         except OutOfBudget:
@@ -131,7 +134,7 @@ def _on_face(system: System, blank: Equilibrium) -> list[Equilibrium]:
         ways.insert(0 if first else 1, (frozen.start, replace(blank, forces=frozen.forces)))
     results = []
     for way in ways:
-        if (found := attempt(partial(_solved, system, *way), _FACE_WORK, 4)) is not None:
+        if (found := attempt(partial(_solved, system, *way), _FACE_WORK, 10)) is not None:
             results.append(found)
             if _left(found) <= 1:
                 break
@@ -139,8 +142,16 @@ def _on_face(system: System, blank: Equilibrium) -> list[Equilibrium]:
 
 
 def _left(families: list[Equilibrium]) -> float:
-    """The most unknowns that equations still tie together."""
-    return max((len(x.free) or math.inf for x in families if x.point is None and not x.special), default=0)
+    """The most unknowns that equations still tie together. A condition on a root is a little worse than one."""
+
+    def left(family: Equilibrium) -> float:
+        if family.point is None:
+            return len(family.free) or math.inf
+        return 1.5 * any(
+            relation.value.uses([x.name for x in family.quadratics]) for relation in relations(family.side)
+        )
+
+    return max((left(family) for family in families if not family.special), default=0)
 
 
 def _solved(system: System, start: Branch, blank: Equilibrium) -> list[Equilibrium]:
@@ -165,7 +176,7 @@ def _with_zeros(family: Equilibrium) -> Equilibrium:
 
 def _family(system: System, solver: RadicalEliminator, branch: Branch, blank: Equilibrium) -> Equilibrium | None:
     side = all_of(branch.conditions)
-    if find(branch.base, side, 3_000_000, tries=20).impossible:
+    if find(branch.base, all_of(filter(is_short, branch.conditions)), 1_500_000, tries=20).impossible:
         return None
     known = attempt(branch.values, 3_000_000) or {}
     if any(value.size > _LONGEST_COORDINATE for value in known.values()):
@@ -181,6 +192,8 @@ def _family(system: System, solver: RadicalEliminator, branch: Branch, blank: Eq
             if name in solver.quadratics
             else {name: solver.shorthands[name]}
         )
+    if len(values) == len(system.states) and not (named or branch.unknowns or branch.special):
+        side = _admissible(system, values, side)
     family = replace(
         blank,
         steps=branch.steps,
@@ -207,6 +220,16 @@ def _family(system: System, solver: RadicalEliminator, branch: Branch, blank: Eq
     return replace(family, point=point, exists=None if open_ended else exists, side=exists, region=region)
 
 
+def _admissible(system: System, point: Mapping[str, Rat], side: Condition) -> Condition:
+    """A rational formula is an equilibrium wherever it makes sense, even where a pivot on the way to it vanishes."""
+    pivots = any(relation.signs == NONZERO for relation in relations(side))
+    if not pivots or any(value.atoms for value in (*point.values(), *system.change.values())):
+        return side
+    signs = REAL if system.model.domain == "real" else POSITIVE
+    inside = [Relation(x, signs) if signs != REAL else Relation(x.denominator, NONZERO) for x in point.values() if x]
+    return all_of([*inside, substituted(system.defined, point)])
+
+
 def _existence(system: System, branch: Branch, side: Condition, named: list[str]) -> Condition:
     parts = side.parts if isinstance(side, All) else (side,)
     late = [part for part in parts if any(relation.value.uses(named) for relation in relations(part))]
@@ -217,8 +240,8 @@ def _existence(system: System, branch: Branch, side: Condition, named: list[str]
 def within(region: Region, condition: Condition) -> Region:
     """The part of a region where a condition holds."""
     parts = condition.parts if isinstance(condition, All) else (condition,)
-    narrowed = region.assume(*(part for part in parts if isinstance(part, Relation)))
-    return narrowed.provided(all_of(part for part in parts if not isinstance(part, Relation)))
+    plain = [part for part in parts if isinstance(part, Relation)]
+    return region.assume(*plain).provided(all_of(part for part in parts if part not in plain))
 
 
 def _root_names(system: System, root: Quadratic) -> dict[str, Rat]:

@@ -31,7 +31,7 @@ class Formulas:
 
     def __init__(self, derivation: Derivation) -> None:
         self.derivation = derivation
-        self.stable_when = cache(self._stable_when)
+        self.exists_when, self.stable_when = cache(self._exists_when), cache(self._stable_when)
 
     @cached_property
     def rates(self) -> dict[str, Node]:
@@ -74,13 +74,12 @@ class Formulas:
             return None
         return {state: style.formula(value, family.kind == "endemic") for state, value in family.point.items()}
 
-    def exists_when(self, family: Equilibrium) -> Node | None:
-        exists = (
-            TRUE
-            if family.is_continuum and family.exists is None and family.kind != "endemic" and self._always(family)
-            else self.derivation.exists_when(family)
-        )
-        return None if exists is None else self.derivation.style_at(family).condition(exists)
+    def _exists_when(self, family: Equilibrium) -> Node | None:
+        if family.exists is None:
+            return tree.TRUE if family.is_continuum and family.kind != "endemic" and self._always(family) else None
+        if self.derivation.exists_past_threshold(family):
+            return Compare((Name(self.derivation.style.r0 or "R0"), tree.ONE), (">",))
+        return self.derivation.style_at(family).condition(family.exists)
 
     def _always(self, family: Equilibrium) -> bool:
         """A continuum within a conserved total, whose only limit is that the total is not exceeded."""

@@ -18,7 +18,7 @@ from stability.criteria.time import Requirement, Time
 
 T = TypeVar("T")
 _POLYNOMIAL_WORK, _TEST_WORK = 8_000_000, 25_000_000
-_LONG, _TOO_LONG, _MOST_ENTRIES = 1000, 60_000, 400
+_TOO_LONG, _MOST_ENTRIES = 60_000, 400
 
 
 def apart(step: Callable[[], T], work: float, seconds: float = 6) -> T | None:
@@ -45,10 +45,6 @@ class Test:
         if value is None or value.size > _TOO_LONG:
             return None
         return apart(lambda: prove(self.region, Relation(value), _TEST_WORK, cheap=True), _TEST_WORK)
-
-    @property
-    def is_long(self) -> bool:
-        return self.value is None or self.value.size > _LONG
 
     def proof_within(self, region: Region) -> Proof | None:
         """A proof by any means, throughout a part of the region."""
@@ -134,10 +130,7 @@ class Block:
         found = []
         for factor in self.factors:
             tests = [x for x in factor.tests if x.requirement.kind == "coefficient" or not self.is_cooperative]
-            # Once the largest determinant proves too long to settle, the others cannot finish the proof.
-            hopeless = len(tests) > 5 and tests[-1].proof is None and tests[-1].is_long
-            skipped = [x for x in tests if hopeless and x.requirement.kind == "determinant"]
-            found += [(factor, test) for test in tests if test in skipped or test.proof is None]
+            found += [(factor, test) for test in tests if test.proof is None]
         return found
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import cached_property, partial
+from functools import cached_property, partial, reduce
 
 from stability.algebra import matrices, sampling
 from stability.algebra.conditions import (
@@ -35,7 +35,7 @@ from stability.criteria.counting import count_rational
 from stability.errors import Undefined
 
 _SHORT_ENTRY, _SHORT_BLOCK, _SHORT_TEST = 40, 3, 150
-_SAMPLES, _MOST_COORDINATES = 400, 16
+_SAMPLES, _MOST_COORDINATES, _SECOND_CHART = 400, 16, 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,6 +95,11 @@ class Local:
     def is_evident(self) -> bool:
         """Whether all but the invasion is settled by the signs of terms."""
         return self._unproved == []
+
+    @property
+    def is_too_long(self) -> bool:
+        """Whether a test was left open that is so long that other coordinates may do better."""
+        return any(test.value is None or test.value.size > 10 * _SHORT_TEST for _, test in self._unproved or ())
 
     @cached_property
     def open_tests(self) -> list[tuple[Factor, Test]] | None:
@@ -201,7 +206,7 @@ def explicit(system: System, family: Equilibrium) -> Local | None:
     return _smooth(Local(system, family, family.point, family.region))
 
 
-def by_coordinates(system: System, family: Equilibrium) -> Local | None:
+def by_coordinates(system: System, family: Equilibrium, keep_states: bool = False) -> Local | None:
     """The linearisation at any equilibrium on the family's face."""
 
     if len(system.states) - len(family.zero) > _MOST_COORDINATES:
@@ -209,7 +214,7 @@ def by_coordinates(system: System, family: Equilibrium) -> Local | None:
 
     def chart() -> Coordinates | None:
         try:
-            return coordinates(system, family.face)
+            return coordinates(system, family.face, keep_states)
         except Undefined:
             return None
 
@@ -233,16 +238,19 @@ def local_stability(system: System, family: Equilibrium, alone: bool) -> Local |
     closed = explicit(system, family)
     if closed and (family.kind == "disease-free" or family.is_continuum):
         return closed
-    short = closed if closed and _is_short(closed) else None
+    short = closed if closed and not family.quadratics and _is_short(closed) else None
     if short and short.is_evident:
         return short
     own = by_coordinates(system, family)
+    if own and own.is_too_long and max(len(block.states) for block in own.blocks) <= _SECOND_CHART:
+        other = by_coordinates(system, family, keep_states=True)
+        own = other if other and other.is_evident else own
     if own and closed and alone and not family.named:
         own = replace(own, outline=closed)
     if own is None or own.is_evident:
         return own or closed
     if family.quadratics:
-        return apart(lambda: _on_its_branch(own), 30_000_000) or own
+        return apart(lambda: _on_its_branch(own), 10_000_000) or own
     return short or own
 
 
@@ -260,7 +268,7 @@ def _on_its_branch(local: Local) -> Local:
         )
     if not (needed := [slope for slope in slopes if local.region.sign(slope) != POSITIVE]):
         return local
-    return replace(local, region=local.region.assume(*map(Relation, needed)), off_fold=True)
+    return replace(local, region=reduce(Region.noting, map(Relation, needed), local.region), off_fold=True)
 
 
 def _is_name(value: Rat, family: Equilibrium) -> bool:

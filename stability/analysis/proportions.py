@@ -1,4 +1,4 @@
-"""Models in which every flow scales with the population. They have no isolated equilibrium, but their proportions do."""
+"""Models in which every flow scales with the population. Only their proportions have isolated equilibria."""
 
 from stability.algebra.display import Printer
 from stability.algebra.rational import Rat, total

@@ -127,6 +127,8 @@ def classified(model: Model, value: Callable[[Node], Rat], region: Region) -> li
         terms += found
     leaving = {-value(term.signed): term.state for term in terms if term.state in healthy and term.sign < 0}
 
+    caught = {-value(term.signed) for term in terms if term.state not in healthy and term.sign < 0}
+
     def role(term: Term) -> Role:
         amount = value(term.signed)
         if without_infection(amount):
@@ -135,7 +137,8 @@ def classified(model: Model, value: Callable[[Node], Rat], region: Region) -> li
         signs = region.sign(slope) if slope else region.sign(amount)
         if signs <= NONPOSITIVE or (term.sign < 0 and not signs <= NONNEGATIVE):
             return "outflow"
-        if leaving.get(amount, term.state) != term.state:
+        # A virion that is used up in infecting a cell does not make that infection a transfer.
+        if leaving.get(amount, term.state) != term.state and amount not in caught:
             return "transfer"
         if amount.uses(set(model.states) - set(healthy)) or splitter.remainders(term.node):
             return "contact"
