@@ -49,9 +49,9 @@ class _Page:
         known, lines = self.data["abbreviations"], dict[str, str]()
         while waiting := [name for name in self.shown if name in known and name not in lines]:
             lines |= {name: f"{name} = {self.formula(known[name])}" for name in waiting}
-        found = [lines[name] for name in known if name in lines]
-        more = len(found) - _MOST_NAMES
-        return found if more <= 1 else [*found[:_MOST_NAMES], f"and {more} more: {_ELSEWHERE}"]
+        kept = [name for name in known if name in lines and len(known[name]) <= _LONGEST][:_MOST_NAMES]
+        rest = [name for name in known if name in lines and name not in kept]
+        return [*map(lines.__getitem__, kept), *[f"{_listed(rest)}: {_ELSEWHERE}"] * bool(rest)]
 
 
 def _listed(entries: Sequence[str], joint: str = ", ") -> str:

@@ -32,5 +32,5 @@ def _unordered(node: Node | str) -> Hashable:
         return node
     if isinstance(node, tree.Sum | tree.Product):
         marks = node.signs if isinstance(node, tree.Sum) else node.powers
-        return type(node), frozenset(Counter(zip(marks, map(_unordered, node.parts))).items())
+        return type(node).__name__, frozenset(Counter(zip(marks, map(_unordered, node.parts))).items())
     return tree.with_children(node, ()), tuple(map(_unordered, node.parts))

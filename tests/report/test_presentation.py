@@ -61,3 +61,8 @@ def test_word_keeps_a_picture_with_its_caption_and_a_decimal_comma_tight():
     xml = zipfile.ZipFile(io.BytesIO(word(document))).read("word/document.xml").decode()
     assert xml.count("<w:keepNext/>") == 1
     assert ">0,25<" in xml
+
+
+def test_a_root_with_its_radical_below_is_explained():
+    model = Model({"x": "b*y - m*x + (p - q)*x*y", "y": "m*x - b*y - (p - q)*x*y"}, totals={"N": "x + y"})
+    assert "stays valid where $b_{2}$ vanishes" in analyze(model).to_latex()

@@ -25,6 +25,8 @@ from stability.report.plots.spectrum import spectrum_plot
 
 # A diagram analyses a hundred or so scenarios, which is cheap only for a small model.
 _MOST_SPECTRA, _MOST_STATES, _MOST_SAMPLES, _MOST_TRIES = 4, 5, 160, 3
+# Roots of a transcendental equation are found by subdividing intervals, at many times the cost.
+_MOST_SEARCHED = 50
 
 
 def geometry_section(derivation: Derivation, runs: Sequence[Run], phrases: Phrases) -> Section | None:
@@ -92,8 +94,10 @@ def branch_section(derivation: Derivation, phrases: Phrases) -> Section | None:
         variation = Variation(model, analysis.scenario, derivation.system.unit_total)
         # Without R0 nothing marks the parameter that matters, so in the plane, where it is cheap, several are tried.
         tries = _MOST_TRIES if not model.infected and len(model.states) <= 2 else 1
+        searched = any(equation.value.atoms for family in derivation.families for equation in family.equations)
+        most = _MOST_SEARCHED if searched else _MOST_SAMPLES
         for parameter in telling_parameters(derivation, variation)[:tries]:
-            found = branches(variation, parameter, telling_span(derivation, variation, parameter), _MOST_SAMPLES)
+            found = branches(variation, parameter, telling_span(derivation, variation, parameter), most)
             if found.events:
                 break
     except InputError:
