@@ -37,8 +37,7 @@ def coordinates(system: System, face: Face, keep_states: bool = False) -> Coordi
     region, steps = start.base, []
     values: dict[str, Rat] = {}
     equations = {equation.source: equation.value for equation in start.equations}
-    fixed = (*(() if keep_states else region.named.values()), *(fact.value for fact in region.facts))
-    bound = {name for value in fixed for name in value.symbols}
+    bound = {name for fact in region.facts for name in fact.value.symbols}
     while True:
         equations = {key: _vanishing(region, value) for key, value in equations.items() if not region.is_zero(value)}
         best = min(_options(system, region, equations, bound, keep_states), key=lambda option: option[0], default=None)
@@ -60,6 +59,9 @@ def _vanishing(region: Region, value: Rat) -> Rat:
 def _options(
     system: System, region: Region, equations: Mapping[str, Rat], bound: set[str], keep_states: bool
 ) -> Iterator[tuple[tuple[int, ...], Step]]:
+    """Each way to solve one equation, with a rank: best is a value that is sure to be positive, and short."""
+    abbreviated = set() if keep_states else {name for value in region.named.values() for name in value.symbols}
+    dividing = {name for value in system.change.values() for name in value.denominator.symbols}
     for source, equation in equations.items():
         for name in equation.variables:
             if name not in equation.symbols or name in region.named or name in bound:
@@ -74,5 +76,9 @@ def _options(
             value, is_state = -rest / slope, name in system.states
             fits = region.signs[name] == REAL or region.sign(value) <= region.signs[name]
             order = 0 if value.size == 1 and is_state != keep_states else 2 if is_state else 1
+            order = 3 if name in abbreviated else order
             elsewhere = sum(name in other.symbols for other in equations.values())
-            yield (not fits, order, elsewhere, value.size, name != source), Step(source, equation, name, value)
+            yield (
+                (not fits, order, elsewhere, value.size, name != source, name in dividing),
+                Step(source, equation, name, value),
+            )
