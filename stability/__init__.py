@@ -31,7 +31,7 @@ _HOMES = {
 }
 __all__ = ["claims", *(name for names in _HOMES.values() for name in names)]  # noqa: F822, PLE0604
 
-# `stability.check` is the function. A package binds its name here when it is first imported, so do that now and undo it.
+# `stability.check` is the function. The package of that name binds itself here on first import, so undo that now.
 import_module("stability.check")
 del globals()["check"]
 

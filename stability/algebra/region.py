@@ -238,7 +238,7 @@ class Region:
             return self._absorb_factors(goal.value.subs(self.pending), goal.signs)
         if best is None:
             return None
-        name, slope, rest, (own, slope_sign, rest_sign) = best[4:]
+        name, slope, rest, (own, slope_sign, _) = best[4:]
         if goal.signs == NULL:
             return self._stepped(name, -rest / slope, Relation(-rest / slope, own) if own != REAL else None)
         if best[0] == 2:

@@ -5,8 +5,8 @@ from typing import Any
 
 from flint import acb, acb_mat, arb_mat, fmpq_mat
 
-from stability.algebra.balls import Ball, ball_sign, midpoint, precision
-from stability.algebra.matrices import Matrix, to_numbers
+from stability.algebra.balls import Ball, ball, ball_sign, midpoint, precision
+from stability.algebra.matrices import Matrix, blocks, submatrix, to_numbers
 from stability.algebra.rational import exact
 
 Complex = Any  # flint.acb
@@ -30,6 +30,29 @@ def approximate_eigenvalues(matrix: Sequence[Sequence[Ball]]) -> list[Complex]:
 
         return [acb(complex(value)) for value in numpy.linalg.eigvals([[float(x) for x in row] for row in matrix])]
     return _roots(fmpq_mat([[exact(midpoint(entry)) for entry in row] for row in matrix]))
+
+
+def spectral_radius(matrix: Matrix) -> Ball:
+    """Of a rational matrix, to about 60 digits."""
+    radius = ball(0)
+    with precision(256):
+        for block in (submatrix(matrix, indices) for indices in blocks(matrix)):
+            values = exact_eigenvalues(block) if len(block) <= LARGEST_EXACT else [_dominant(to_numbers(block))]
+            for value in values:
+                radius = radius.max(abs(value))
+    return radius
+
+
+def _dominant(matrix: fmpq_mat) -> Complex:
+    """Inverse iteration from NumPy's eigenvalue of largest size, which gains a dozen digits a step."""
+    size = range(matrix.nrows())
+    guess = max(approximate_eigenvalues(arb_mat(matrix).tolist()), key=lambda value: float(abs(value))) + acb(2) ** -60
+    shifted = acb_mat(arb_mat(matrix)) - acb_mat([[guess * (i == j) for j in size] for i in size])
+    after = acb_mat([[1 + i] for i in size])
+    for _ in range(7):
+        before, after = after, shifted.solve(after, algorithm="approx").mid()
+    place = max(size, key=lambda i: float(abs(after[i, 0]).log()) if after[i, 0] else -1e300)
+    return guess + before[place, 0] / after[place, 0]
 
 
 def ball_characteristic(matrix: Sequence[Sequence[Ball]]) -> list[Ball]:

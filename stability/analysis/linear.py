@@ -17,7 +17,7 @@ from stability.algebra.region import Region
 from stability.criteria.time import Requirement, Time
 
 T = TypeVar("T")
-_POLYNOMIAL_WORK, _TEST_WORK = 8_000_000, 25_000_000
+_POLYNOMIAL_WORK, _TEST_WORK = 5_000_000, 25_000_000
 _TOO_LONG, _MOST_ENTRIES = 60_000, 400
 
 

@@ -2,144 +2,30 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
-from typing import Literal
 
-from stability.algebra import matrices, solutions, spectrum
-from stability.algebra.balls import Ball, ball, midpoint, precision
-from stability.algebra.budget import attempt, limited, spend
+from stability.algebra import matrices, spectrum
+from stability.algebra.balls import Ball, midpoint
+from stability.algebra.budget import attempt, limited
 from stability.algebra.conditions import holds_at
 from stability.algebra.convert import to_condition
-from stability.algebra.elimination import Branch
-from stability.algebra.matrices import Matrix
 from stability.algebra.rational import ZERO, Rat
 from stability.algebra.solutions import Solution, Solutions
 from stability.analysis.disease_free import reference_state
-from stability.analysis.equilibria import Kind, equilibria, kind_of
-from stability.analysis.faces import Face, faces, reluctance, rest_equations
-from stability.analysis.forces import frozen_forces
+from stability.analysis.equilibria import equilibria
+from stability.analysis.faces import faces
 from stability.analysis.reproduction import NextGeneration, next_generation
+from stability.analysis.rest_point import ACCURACY, Point
+from stability.analysis.rest_search import FACE_WORK, solve_face
 from stability.analysis.system import System
-from stability.criteria.counting import count_enclosed, count_rational
-from stability.criteria.routh import RootCount
 from stability.errors import OutOfBudget, Undefined
 from stability.model import Model, Scenario
 from stability.notation import Node
 
-Type = Literal[
-    "stable node",
-    "stable focus",
-    "unstable node",
-    "unstable focus",
-    "saddle",
-    "saddle-focus",
-    "non-hyperbolic",
-    "undecided",
-]
-_ACCURACY, _BITS, _MOST_FORCES, _MOST_FROZEN = 200, 1024, 4, 30
-_FACE_WORK, _ALL_WORK = 60_000_000, 600_000_000
-
-
-@dataclass(frozen=True, eq=False)
-class Point:
-    """An isolated equilibrium, known exactly or through enclosures."""
-
-    system: System
-    solution: Solution
-
-    @cached_property
-    def coordinates(self) -> dict[str, float]:
-        return {state: float(self.solution.enclose(Rat.symbol(state))) for state in self.system.states}
-
-    @cached_property
-    def kind(self) -> Kind:
-        return kind_of(self.system, all(self.solution.sign(Rat.symbol(x)) == 0 for x in self.system.infected))
-
-    @cached_property
-    def blocks(self) -> list[tuple[tuple[str, ...], Matrix]] | None:
-        """The Jacobian's diagonal blocks, or None where the model is not smooth."""
-        known = {name: value for name, value in self.solution.values.items() if value.is_constant}
-        try:
-            change = matrices.mapped(self.system.reduced_jacobian, lambda entry: entry.subs(known))
-            whole = self.system.linear_part(change)
-            found: list[tuple[tuple[str, ...], Matrix]] = [
-                (tuple(self.system.kept[i] for i in x), matrices.submatrix(whole, x)) for x in matrices.blocks(whole)
-            ]
-            for _, block in found:
-                self._enclosed(block)
-        except (Undefined, OutOfBudget):
-            return None
-        return found
-
-    def _enclosed(self, block: Matrix) -> list[list[Ball]]:
-        with precision(_BITS):
-            return [[ball(x.leading) if x.is_constant else self._entry(x) for x in row] for row in block]
-
-    @cached_property
-    def _entries(self) -> dict[Rat, Ball]:
-        return {}
-
-    def _entry(self, value: Rat) -> Ball:
-        if value not in self._entries:
-            self._entries[value] = self.solution.enclose(value, _ACCURACY)
-        return self._entries[value]
-
-    def count(self, without: tuple[str, ...] = ()) -> RootCount | None:
-        """Eigenvalues inside, on and outside the boundary, leaving out the blocks within some states."""
-        if self.blocks is None:
-            return None
-        counts = [count for (states, _), count in zip(self.blocks, self._counts) if not set(states) <= set(without)]
-        known = [count for count in counts if count]
-        if len(known) < len(counts):
-            return None
-        return RootCount(*(sum(getattr(x, side) for x in known) for side in ("inside", "boundary", "outside")))
-
-    @cached_property
-    def _counts(self) -> list[RootCount | None]:
-        found = []
-        for _, block in self.blocks or ():
-            count = count_enclosed(self._enclosed(block), self.system.time, _BITS)
-            if count is None and matrices.is_numeric(block):
-                count = count_rational(matrices.characteristic(block), self.system.time)
-            found.append(count)
-        return found
-
-    @property
-    def stable(self) -> bool | None:
-        """None unless it is proved to be hyperbolic."""
-        count = self.count()
-        return None if count is None or count.boundary else not count.outside
-
-    @cached_property
-    def precise_eigenvalues(self) -> list[spectrum.Complex]:
-        return [value for _, block in self.blocks or () for value in _eigenvalues(block, self._enclosed(block))]
-
-    @cached_property
-    def eigenvalues(self) -> tuple[complex, ...]:
-        """The least stable first."""
-        size = abs if self.system.time.discrete else lambda value: value.real
-        return tuple(sorted(map(complex, self.precise_eigenvalues), key=lambda value: (-size(value), -value.imag)))
-
-    @property
-    def type(self) -> Type:
-        count = self.count()
-        if count is None or count.boundary:
-            return "undecided" if count is None else "non-hyperbolic"
-        turning = any(abs(value.imag) > 1e-12 * abs(value) for value in self.eigenvalues)
-        if count.inside and count.outside:
-            return "saddle-focus" if turning else "saddle"
-        if count.outside:
-            return "unstable focus" if turning else "unstable node"
-        return "stable focus" if turning else "stable node"
-
-
-def _eigenvalues(block: Matrix, enclosed: list[list[Ball]]) -> list[spectrum.Complex]:
-    if matrices.is_numeric(block) and len(block) <= spectrum.LARGEST_EXACT:
-        return spectrum.exact_eigenvalues(block)
-    return spectrum.approximate_eigenvalues(enclosed)
+_ALL_WORK = 600_000_000
 
 
 class ScenarioAnalysis:
@@ -163,10 +49,10 @@ class ScenarioAnalysis:
     def _solve(self, healthy: bool) -> Solutions:
         found = Solutions()
         with limited(_ALL_WORK, self.seconds, separate=True):
-            listed = attempt(lambda: faces(self.system, healthy), _FACE_WORK)
+            listed = attempt(lambda: faces(self.system, healthy), FACE_WORK)
             found.complete = listed is not None
             for face in listed or ():
-                here = _on_face(self.system, face, self.seconds)
+                here = solve_face(self.system, face, self.seconds)
                 zeros = dict.fromkeys(face, ZERO)
                 found.points += [replace(point, values={**point.values, **zeros}) for point in here.points]
                 found.continuum |= here.continuum
@@ -260,11 +146,7 @@ class ScenarioAnalysis:
         """The spectral radius. None if there is none, or if it hangs on a size that the scenario does not give."""
         if self.next_generation is None:
             return None
-        matrix, radius = self.next_generation.small_matrix, ball(0)
-        with precision(256):
-            for block in (matrices.submatrix(matrix, indices) for indices in matrices.blocks(matrix)):
-                for value in _eigenvalues(block, [[ball(x.leading) for x in row] for row in block]):
-                    radius = radius.max(abs(value))
+        radius = spectrum.spectral_radius(self.next_generation.small_matrix)
         sized = self._healthy.continuum or any(not law.declared for law in self.system.laws)
         if sized and not self.scenario.initial:
             doubled = replace(self.scenario, initial=dict.fromkeys(self.system.states, Fraction(2)))
@@ -279,47 +161,4 @@ class ScenarioAnalysis:
 
 def _nearly(solution: Solution, value: Rat) -> Rat:
     exact = value.subs(solution.values)
-    return exact if exact.is_constant else Rat.of(midpoint(solution.enclose(value, _ACCURACY)))
-
-
-def _on_face(system: System, face: Face, seconds: float) -> Solutions:
-    """Exactly if that can be done; otherwise whatever a numerical search finds and intervals confirm."""
-
-    def exactly(start: Branch) -> Solutions | None:
-        if len(start.unknowns) > _MOST_FROZEN:
-            return attempt(lambda: solutions.isolate(start, reluctance(system)), _FACE_WORK // 10)
-        frozen = frozen_forces(system, face, start) if len(start.unknowns) > 3 else None
-        if frozen and len(frozen.forces) > _MOST_FORCES and len(start.unknowns) > 2 * _MOST_FORCES:
-            return None
-        return solutions.isolate(frozen.start if frozen else start, reluctance(system))
-
-    try:
-        start = rest_equations(system, face)
-        if start is None:
-            return Solutions()
-        if exact := attempt(lambda: exactly(start), _FACE_WORK, seconds / 2):
-            return exact
-        live = replace(start, equations=tuple(equation for equation in start.equations if equation.value))
-        return solutions.search(live, _guesses(system, live) if system.model.domain != "real" else None)
-    except (OutOfBudget, Undefined):
-        return Solutions(complete=False)
-
-
-def _guesses(system: System, branch: Branch) -> Iterator[list[Fraction]]:
-    from stability.numeric.field import Field
-    from stability.numeric.rest import positive_rest_points
-
-    field, unknowns = Field(system.model, system.scenario or Scenario()), branch.unknowns
-    laws = {law.dropped: law.level - law.form for law in system.laws}
-
-    def change(values: Sequence[float]) -> list[float]:
-        spend(100 * len(values))
-        point = dict.fromkeys(system.states, 0.0) | dict(zip(unknowns, values))
-        sides = dict(zip(system.states, field(list(point.values()))))
-        exact = {state: Fraction(value) for state, value in point.items()} if laws else {}
-        return [
-            float(laws[x].subs(exact).leading) if x in laws else sides[x] - point[x] * system.time.neutral
-            for x in unknowns
-        ]
-
-    return ([*map(Fraction, point)] for point in positive_rest_points(change, len(unknowns)))
+    return exact if exact.is_constant else Rat.of(midpoint(solution.enclose(value, ACCURACY)))

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stability.analysis.scenario import Point, ScenarioAnalysis
+from stability.analysis.rest_point import Point
+from stability.analysis.scenario import ScenarioAnalysis
 from stability.errors import InputError, Undefined, suggestion
 from stability.model import placed
 from stability.numeric.derivatives import jacobian

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from itertools import count
@@ -26,8 +25,9 @@ from stability.algebra.conditions import (
 )
 from stability.algebra.convert import to_condition, to_rat
 from stability.algebra.decide import find
-from stability.algebra.rational import ZERO, Rat, total
+from stability.algebra.rational import Rat, total
 from stability.algebra.region import Region
+from stability.analysis.conservation import Law, conserved_forms
 from stability.analysis.terms import Splitter, Term, classified
 from stability.criteria.time import CONTINUOUS, DISCRETE
 from stability.errors import InputError, Undefined
@@ -41,20 +41,6 @@ SIGNS = {
     "nonpositive": NONPOSITIVE,
     "real": REAL,
 }
-
-
-@dataclass(frozen=True)
-class Law:
-    """`form`, linear in the states, stays equal to `level`, so the state `dropped` follows from the others.
-
-    `name` is the declared total, or a new parameter for the size if the law is not `declared`.
-    """
-
-    form: Rat
-    level: Rat
-    name: str
-    dropped: str
-    declared: bool
 
 
 class System:
@@ -241,25 +227,10 @@ class System:
         )
 
     def _conserved(self) -> list[Rat]:
+        # With the infected states first, each law is solved for an uninfected one where it can be.
         order = sorted(self.states, key=lambda state: state not in self.infected)
-        rows: dict[tuple[object, ...], dict[str, Fraction]] = {}
-        for state in order:
-            parts = [self.value(term.signed) for term in self.terms[state]] + [-Rat.symbol(state) * self.time.neutral]
-            for part in parts:
-                [(below, _)] = part.denominator.terms() if part.denominator.size == 1 else [({}, 1)]
-                rest = None if part.denominator.size == 1 else part.denominator
-                for powers, coefficient in part.terms():
-                    net = {name: powers.get(name, 0) - below.get(name, 0) for name in {*powers, *below}}
-                    row = rows.setdefault((rest, *sorted(pair for pair in net.items() if pair[1])), {})
-                    row[state] = row.get(state, Fraction(0)) + coefficient
-        # A term that stands in one equation only keeps that state out of every law.
-        live, equations = set(order), [{x: c for x, c in row.items() if c} for row in rows.values()]
-        while lone := {next(iter(left)) for row in equations if len(left := live.intersection(row)) == 1}:
-            live -= lone
-        order = [state for state in order if state in live]
-        table = [[Rat.of(row.get(state, 0)) for state in order] for row in equations if live.intersection(row)]
-        basis = matrices.nullspace(table or [[ZERO] * len(order)])
-        return [matrices.dot(weights, map(Rat.symbol, order)) for weights in basis]
+        kept = {state: [-Rat.symbol(state) * self.time.neutral] for state in order}
+        return conserved_forms({x: kept[x] + [self.value(term.signed) for term in self.terms[x]] for x in order})
 
     @cached_property
     def kept(self) -> tuple[str, ...]:

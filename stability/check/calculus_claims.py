@@ -26,7 +26,8 @@ from stability.analysis.equilibria import within
 from stability.analysis.sensitivity import slope
 from stability.check.comparison import Entry, Finding, Target, as_printed, compare, floats, with_definitions
 from stability.check.reality import has_value
-from stability.check.setting import Setting, Site, resolved
+from stability.check.setting import Setting, resolved
+from stability.check.sites import Site
 from stability.check.verdict import Correction, Counterexample
 from stability.errors import InputError, Undefined, suggestion
 from stability.notation.tree import Name

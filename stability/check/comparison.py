@@ -16,7 +16,8 @@ from stability.algebra.rational import Rat
 from stability.analysis.formulas import Formulas, needed
 from stability.check.printed import Printed
 from stability.check.reality import has_value
-from stability.check.setting import BLUR, Sample, Setting, Site
+from stability.check.setting import BLUR, Setting
+from stability.check.sites import Sample, Site
 from stability.check.verdict import Correction, Counterexample, Verdict
 from stability.claims import Path
 from stability.errors import OutOfBudget, Undefined

@@ -23,7 +23,8 @@ from stability.check.comparison import (
     with_definitions,
 )
 from stability.check.reality import has_value
-from stability.check.setting import Sample, Setting, Site
+from stability.check.setting import Setting
+from stability.check.sites import Sample, Site
 from stability.check.verdict import Correction, Counterexample
 from stability.errors import InputError, Undefined, suggestion
 

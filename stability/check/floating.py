@@ -6,16 +6,9 @@ from collections.abc import Mapping
 
 from stability.notation import tree
 from stability.notation.tree import Call, Compare, Logic, Name, Node, Number, Power, Product, Sum
+from stability.numeric.evaluate import RELATIONS
 
 _FUNCTIONS = {"sqrt": math.sqrt, "exp": math.exp, "log": math.log, "abs": abs, "min": min, "max": max}
-_RELATIONS = {
-    "<": operator.lt,
-    "<=": operator.le,
-    ">": operator.gt,
-    ">=": operator.ge,
-    "==": operator.eq,
-    "!=": operator.ne,
-}
 
 
 class Floating:
@@ -50,7 +43,7 @@ def _combine(node: Node, parts: list[float]) -> float:
         case Call(function):
             return math.nan if any(map(math.isnan, parts)) else _FUNCTIONS[function](*parts)  # type: ignore[operator]
         case Compare(_, signs):
-            return float(all(_RELATIONS[sign](a, b) for a, b, sign in zip(parts, parts[1:], signs)))
+            return float(all(RELATIONS[sign](a, b) for a, b, sign in zip(parts, parts[1:], signs)))
         case Logic("not"):
             return 1 - parts[0]
         case Logic(word):

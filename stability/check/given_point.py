@@ -7,7 +7,7 @@ from stability.algebra.decide import find
 from stability.algebra.equality import evidently_equal
 from stability.algebra.rational import ZERO, Rat
 from stability.algebra.solutions import Solution
-from stability.analysis.scenario import Point
+from stability.analysis.rest_point import Point
 from stability.check.comparison import Entry, as_printed, judge
 from stability.check.equilibrium_claim import equilibrium, rest_residuals
 from stability.check.setting import Setting, Settled

@@ -14,7 +14,8 @@ from stability.analysis.equilibria import within
 from stability.analysis.standalone import definiteness_of
 from stability.check.comparison import Entry, Finding, compare, differs, with_definitions
 from stability.check.reality import has_value
-from stability.check.setting import Setting, Site
+from stability.check.setting import Setting
+from stability.check.sites import Site
 from stability.check.verdict import Correction, Counterexample
 from stability.claims import Path
 from stability.criteria.definiteness import definite_when, symmetric_part

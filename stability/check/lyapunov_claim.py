@@ -31,7 +31,8 @@ from stability.check.calculus_claims import rate_along
 from stability.check.comparison import Finding
 from stability.check.given_point import objection
 from stability.check.reality import has_value
-from stability.check.setting import Setting, Site
+from stability.check.setting import Setting
+from stability.check.sites import Site
 from stability.check.verdict import Counterexample, Verdict
 from stability.errors import Undefined
 

@@ -7,10 +7,11 @@ from fractions import Fraction
 from stability.algebra.balls import bounds
 from stability.algebra.convert import to_rat
 from stability.algebra.rational import Rat
-from stability.analysis.scenario import Point
+from stability.analysis.rest_point import Point
 from stability.check.comparison import Finding
 from stability.check.printed import Printed, Span, parts_of
-from stability.check.setting import Setting, Site
+from stability.check.setting import Setting
+from stability.check.sites import Site
 from stability.check.verdict import Correction, Counterexample, Remark, Repair, Verdict
 from stability.claims import Path
 from stability.errors import InputError, Undefined, suggestion

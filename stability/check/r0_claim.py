@@ -26,7 +26,8 @@ from stability.check.comparison import (
     with_definitions,
 )
 from stability.check.reality import has_value
-from stability.check.setting import Setting, Settled, Site
+from stability.check.setting import Setting, Settled
+from stability.check.sites import Site
 from stability.check.verdict import Correction, Counterexample, Verdict
 from stability.errors import OutOfBudget, Undefined
 from stability.notation import names, substitute, tree

@@ -1,14 +1,12 @@
-"""What the names in a claim mean, and where the claim is made."""
+"""What the names in a claim mean, and which equilibria it speaks of."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field, replace
-from fractions import Fraction
+from dataclasses import replace
 from functools import cached_property
-from itertools import chain, islice, pairwise
+from itertools import chain, pairwise
 
-from stability.algebra import sampling
 from stability.algebra.balls import midpoint
 from stability.algebra.conditions import (
     NEGATIVE,
@@ -30,16 +28,17 @@ from stability.algebra.solutions import Solution
 from stability.analysis.derivation import Derivation
 from stability.analysis.equilibria import Equilibrium, within
 from stability.analysis.local import by_coordinates
-from stability.analysis.scenario import Point, ScenarioAnalysis
+from stability.analysis.rest_point import Point
+from stability.analysis.scenario import ScenarioAnalysis
 from stability.analysis.style import Style
+from stability.check.sites import Site
 from stability.check.verdict import Outcome, Reason, Verdict
 from stability.claims import Claim
-from stability.errors import InputError, StabilityError, Undefined, nearest
+from stability.errors import InputError, StabilityError, nearest
 from stability.model import Scenario
 from stability.notation import Node, names, tree
 from stability.notation.tree import Compare, Logic, Name
 
-_SMALL_SAMPLES, _GENERIC_SAMPLES = 6, 4
 BLUR = 1e-40  # a scenario's R0 may be rounded, though by far less than this
 
 
@@ -49,60 +48,6 @@ class Settled(StabilityError):
     def __init__(self, outcome: Outcome, reason: Reason) -> None:
         super().__init__(outcome, reason)
         self.outcome, self.reason = outcome, reason
-
-
-@dataclass(frozen=True)
-class Sample:
-    """One point of a site. `values` holds every known name; irrational coordinates stay with the `solution`."""
-
-    point: Mapping[str, Fraction]
-    values: Mapping[str, Rat]
-    solution: Solution
-
-    def number(self, value: Rat) -> Fraction | float:
-        value = value.subs(self.values)
-        return value.leading if value.is_constant else float(self.solution.enclose(value))
-
-
-@dataclass(frozen=True, eq=False)
-class Site:
-    """A set of points at which a claim is made: `values` substituted, the remaining names within `region`."""
-
-    values: Mapping[str, Rat]
-    region: Region
-    family: Equilibrium | None = None
-    solution: Solution = field(default_factory=lambda: Solution({}))
-
-    @property
-    def located(self) -> Solution:
-        """For a site of a scenario, its one point."""
-        return self.solution if self.solution.values else Solution(self.values)
-
-    def at(self, point: Mapping[str, Fraction]) -> Sample:
-        known = sampling.completed(self.region, point)
-        return Sample(point, known | {name: value.subs(known) for name, value in self.values.items()}, self.solution)
-
-    def _samples(self, points: Iterator[dict[str, Fraction]], count: int) -> list[Sample]:
-        found = []
-        for point in islice(points, count if self.region.signs else 1):
-            try:
-                found.append(self.at(point))
-            except Undefined:
-                continue
-        return found
-
-    @cached_property
-    def generic(self) -> list[Sample]:
-        return self._samples(sampling.generic_points(self.region, 20), _GENERIC_SAMPLES)
-
-    @cached_property
-    def scattered(self) -> list[Sample]:
-        return self._samples(islice(sampling.points(self.region, 60), 20, None), 40)
-
-    @cached_property
-    def samples(self) -> list[Sample]:
-        """Small numbers first, so that the first counterexample is one to check by hand."""
-        return self._samples(sampling.points(self.region, 40), _SMALL_SAMPLES) + self.generic
 
 
 class Scope(Mapping[str, Rat]):

@@ -10,7 +10,8 @@ from itertools import islice
 from stability.algebra import sampling
 from stability.algebra.conditions import All, Condition, Relation
 from stability.algebra.solutions import Solution
-from stability.analysis.scenario import Point, ScenarioAnalysis
+from stability.analysis.rest_point import Point
+from stability.analysis.scenario import ScenarioAnalysis
 from stability.check.given_point import meant
 from stability.check.setting import Setting, Settled
 from stability.check.verdict import Counterexample

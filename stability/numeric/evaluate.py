@@ -16,7 +16,7 @@ Compiled = Callable[[Values], Any]
 # Past this, mpmath would spend unbounded time and memory on the exponent alone.
 LARGEST_EXPONENT = 10**300
 
-_RELATIONS = {
+RELATIONS = {
     "<": operator.lt,
     "<=": operator.le,
     ">": operator.gt,
@@ -123,7 +123,7 @@ def compiled(node: Node, arithmetic: Arithmetic = FLOATS) -> Compiled:
         case Call(function):
             return _applied(node, parts, arithmetic.function(function))
         case Compare(_, operators):
-            links = [(_RELATIONS[sign], left, right) for sign, left, right in zip(operators, parts, parts[1:])]
+            links = [(RELATIONS[sign], left, right) for sign, left, right in zip(operators, parts, parts[1:])]
             return lambda values: all(relation(left(values), right(values)) for relation, left, right in links)
         case Logic("not"):
             return lambda values: not parts[0](values)

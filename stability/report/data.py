@@ -8,7 +8,8 @@ from typing import Any
 from stability.analysis.derivation import Derivation
 from stability.analysis.equilibria import Equilibrium
 from stability.analysis.formulas import Formulas, needed
-from stability.analysis.scenario import Point, ScenarioAnalysis
+from stability.analysis.rest_point import Point
+from stability.analysis.scenario import ScenarioAnalysis
 from stability.check.verdict import Counterexample, Repair, Verdict
 from stability.claims import Claim
 from stability.notation import Node, substitute, text

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 
-from stability.analysis.scenario import Point, ScenarioAnalysis
+from stability.analysis.rest_point import Point
+from stability.analysis.scenario import ScenarioAnalysis
 from stability.report.chapters.context import Context
 from stability.report.document import Block, BlockLike, section, table
 from stability.report.inline import Code, TextLike

@@ -4,7 +4,8 @@ import math
 from collections import Counter
 from collections.abc import Sequence
 
-from stability.analysis.scenario import Point, ScenarioAnalysis
+from stability.analysis.rest_point import Point
+from stability.analysis.scenario import ScenarioAnalysis
 from stability.report.figures import Axis, Layer, Line, Markers, Panel, Plot, Region, Rule
 from stability.report.inline import Text, TextLike, inline
 from stability.report.language import Phrases
