@@ -1,8 +1,10 @@
 """Time the engine beside what a user would otherwise run, each in a fresh process that is stopped at 60 s.
 
-Needs a POSIX system and the extra `bench`. Our times are medians of five runs; a peer runs once.
+Needs a POSIX system and the extra `bench`. Our times are medians of five runs; a peer runs once. A command
+alternates with `import sympy`, so that a machine whose speed drifts slows both alike.
 """
 
+import compileall
 import os
 import signal
 import statistics
@@ -10,9 +12,11 @@ import subprocess
 import sys
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+
+import stability.models
 
 LIMIT, REPEATS = 60.0, 5
 WORKLOADS = str(Path(__file__).with_name("workloads.py"))
@@ -47,7 +51,15 @@ def run(*arguments: str) -> Run:
 
 
 def typical(*arguments: str) -> Run:
-    runs = [run(*arguments) for _ in range(REPEATS)]
+    return _median([run(*arguments) for _ in range(REPEATS)])
+
+
+def beside_import(*arguments: str) -> tuple[Run, Run]:
+    ours, unit = zip(*((run(*arguments), run("-c", "import sympy")) for _ in range(REPEATS)))
+    return _median(ours), _median(unit)
+
+
+def _median(runs: Sequence[Run]) -> Run:
     whole, inner = (statistics.median(getattr(x, key) for x in runs) for key in ("whole", "inner"))
     return Run(whole, inner, max(x.megabytes for x in runs), any(x.stopped for x in runs))
 
@@ -76,19 +88,21 @@ def rows() -> Iterator[tuple[str, ...]]:
         yield faster(f"equilibria and local stability, {name}", ours, "SymPy", peer)
     ours, peer = typical(WORKLOADS, "ours_r0", "mpox"), run(WORKLOADS, "peer_r0", "mpox")
     yield faster("symbolic R0, mpox", ours, "pyR0compute", peer)
-    unit = typical("-c", "import sympy")
     for name in ("measles_sir", "measles_seir", "diphtheria", "discrete_sir"):
-        yield within(f"`analyze {name}`", typical("-m", "stability", "analyze", name), unit, 2.5)
+        yield within(f"`analyze {name}`", *beside_import("-m", "stability", "analyze", name), 2.5)
     for command in ("analyze", "check"):
-        ours = typical("-m", "stability", command, "mpox")
+        ours, unit = beside_import("-m", "stability", command, "mpox")
         yield within(f"`{command} mpox`", ours, unit, 10, f", {ours.megabytes:.0f} MB", ours.megabytes < 500)
-    yield within("`--help`", typical("-m", "stability", "--help"), unit, 1)
+    yield within("`--help`", *beside_import("-m", "stability", "--help"), 1)
     for work, task, size in (("symbolic, {} stages", "ours_staged", 100), ("numeric, {} groups", "ours_grouped", 50)):
-        tenth, ours = (typical(WORKLOADS, task, str(count)) for count in (size // 10, size))
+        tenth, (ours, unit) = typical(WORKLOADS, task, str(size // 10)), beside_import(WORKLOADS, task, str(size))
         growth = f" ({ours.whole / tenth.whole:.1f} times that of {size // 10})"
         yield within(f"R0 and disease-free stability, {work.format(size)}", ours, unit, 20, growth)
 
 
 if __name__ == "__main__":
+    # pip has compiled SymPy, but not an editable install.
+    for package in (stability, stability.models):
+        compileall.compile_dir(package.__path__[0], quiet=1)
     for row in rows():
         print(f"| {' | '.join(row)} |", flush=True)

@@ -238,9 +238,7 @@ class Equilibrium:
     @property
     def globally_stable(self) -> bool | None:
         """True if it was proved: for a disease-free state, on the invariant region when R0 < 1."""
-        derivation = self._analysis._derivation
-        reference = derivation.reproduction and derivation.reproduction.reference.equilibrium is self._family
-        return True if (derivation.extinction if reference else derivation.global_stability(self._family)) else None
+        return self._analysis._derivation.is_globally_stable(self._family) or None
 
     @cached_property
     def jacobian(self) -> Any:

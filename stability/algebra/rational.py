@@ -328,7 +328,7 @@ def _lowered(ring: Ring, polynomial: Poly, root: Atom) -> Rat:
 def _times(a: Poly, b: Poly) -> Poly:
     if (work := len(a) * len(b)) > _OPERATION:
         spend(work)
-    return a * b
+    return a if b.is_one() else a * b
 
 
 def _gcd(ring: Ring, a: Poly, b: Poly) -> Poly:
@@ -367,7 +367,8 @@ def _compose(home: Ring, polynomial: Poly, target: Ring, images: list[tuple[str,
     for power in range(degrees[0], -1, -1):
         result = _times(result, image.top)
         if power < len(parts):
-            result += _times(_compose(home, parts[power], target, images[1:], degrees[1:]), scale)
+            term = _times(_compose(home, parts[power], target, images[1:], degrees[1:]), scale)
+            result = result + term if result else term
         scale = _times(scale, image.bottom) if power else scale
     return result
 

@@ -4,6 +4,8 @@ import math
 from collections.abc import Mapping
 from fractions import Fraction
 
+from flint import fmpq
+
 from stability.algebra.balls import constant_sign
 from stability.algebra.budget import spend
 from stability.algebra.conditions import (
@@ -51,7 +53,7 @@ def _polynomial_sign(polynomial: Rat, known: Known) -> Signs:
 def _by_terms(polynomial: Rat, signs: Known) -> Signs:
     if all(sign == POSITIVE for sign in signs.values()):
         spend(polynomial.size * 4)
-        coefficients = polynomial.top.coeffs()
+        coefficients = list(map(fmpq.numer, polynomial.top.coeffs()))  # integers compare faster
         if coefficients[0] > 0:
             return POSITIVE if min(coefficients) > 0 else REAL
         return NEGATIVE if max(coefficients) < 0 else REAL

@@ -286,6 +286,11 @@ class Derivation:
             return found
         return apart(lambda: dulac(self.system, family.region or Region(), self.flows), _STEP // 3, 3)
 
+    def is_globally_stable(self, family: Equilibrium) -> bool:
+        """Whether it was proved, by `extinction` for the state at which R0 is taken and otherwise by persistence."""
+        reference = self.reproduction and self.reproduction.reference.equilibrium is family
+        return bool(self.extinction if reference else self.global_stability(family))
+
     def _is_only_past_threshold(self, family: Equilibrium) -> bool:
         found = self.reproduction
         alone = self.endemic.complete and self.endemic.families == (family,) and family.region is not None

@@ -1,5 +1,6 @@
 """The short summary that `analyze` prints."""
 
+import re
 import textwrap
 from collections.abc import Collection, Sequence
 from typing import Any
@@ -47,11 +48,17 @@ class _Page:
 
     def abbreviations(self) -> list[str]:
         known, lines = self.data["abbreviations"], dict[str, str]()
+        # Some coefficients of a polynomial are of no use without the others.
+        long = {_stem(name) for name, written in known.items() if len(written) > _LONGEST}
         while waiting := [name for name in self.shown if name in known and name not in lines]:
-            lines |= {name: f"{name} = {self.formula(known[name])}" for name in waiting}
-        kept = [name for name in known if name in lines and len(known[name]) <= _LONGEST][:_MOST_NAMES]
+            lines |= {name: "" if _stem(name) in long else f"{name} = {self.formula(known[name])}" for name in waiting}
+        kept = [name for name in known if lines.get(name)][:_MOST_NAMES]
         rest = [name for name in known if name in lines and name not in kept]
         return [*map(lines.__getitem__, kept), *[f"{_listed(rest)}: {_ELSEWHERE}"] * bool(rest)]
+
+
+def _stem(name: str) -> str:
+    return name.rstrip("0123456789") if re.fullmatch(r"[a-h]\d*_\d+", name) else name
 
 
 def _listed(entries: Sequence[str], joint: str = ", ") -> str:
@@ -147,10 +154,10 @@ def _family(page: _Page, entry: Data, named: Collection[str], derivation: Deriva
         "always", "whenever it exists", entry["stable_when"] == "true"
     )
     _line("stable", "not asymptotically: it is not isolated" if continuum else stable)
-    if entry["globally_stable"]:
-        _line("global", "attracts every positive solution")
-    elif is_reference and derivation.extinction:
+    if entry["globally_stable"] and is_reference:
         _line("global", f"attracts every solution in the invariant region when {derivation.style.r0} < 1")
+    elif entry["globally_stable"]:
+        _line("global", "attracts every positive solution")
 
 
 def _coordinates(page: _Page, entry: Data) -> None:

@@ -58,7 +58,9 @@ def swept_columns(columns: Sequence[str], name: str) -> tuple[str, ...]:
     return *columns, f"{name}(0)" if name in columns else name
 
 
-def write_csv(target: TextIO | str | os.PathLike[str], columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+def write_csv(
+    target: TextIO | str | os.PathLike[str], columns: Sequence[str], rows: Iterable[Sequence[object]]
+) -> None:
     """Write rows as they arrive, with every digit. A file is replaced only once the last row is in."""
     if isinstance(target, str | os.PathLike):
         with replacing(target) as draft, draft.open("w", encoding="utf-8", newline="") as stream:

@@ -13,11 +13,13 @@ from stability.analysis.scenario import ScenarioAnalysis
 from stability.check.verdict import Counterexample, Repair, Verdict
 from stability.claims import Claim
 from stability.notation import Node, substitute, text
+from stability.notation.tree import Name
 from stability.report.language import Phrases
 from stability.report.repair_order import likely_repairs
 from stability.report.sentences import plain, repair_text, verdict_text, warning_text
 
 SCHEMA = 1
+_SHORT_COORDINATE = 20
 Data = dict[str, Any]
 
 
@@ -29,14 +31,26 @@ def analysis_data(derivation: Derivation, phrases: Phrases) -> Data:
         used.extend([] if node is None else [node])
         return None if node is None else text(node)
 
+    def short(state: str, coordinate: Node, family: Equilibrium) -> Node:
+        if len(text(coordinate)) <= _SHORT_COORDINATE:
+            return coordinate
+        name = f"{state}_at_{derivation.place(family)}"
+        while name in derivation.system.taken:
+            name += "_"
+        definitions[name] = coordinate
+        return Name(name)
+
     def family_data(family: Equilibrium) -> Data:
         point, stable = formulas.point(family), formulas.stable_when(family)
         definitions.update({**formulas.named(family), **stable.definitions})
         condition = stable.node
         if point and condition is not None:
             # A reader with the closed form should not need the coordinates as well.
-            condition = substitute(condition, point)
-            definitions.update({name: substitute(node, point) for name, node in stable.definitions.items()})
+            values = {state: short(state, node, family) for state, node in point.items()}
+            condition = substitute(condition, values)
+            for name, node in stable.definitions.items():
+                del definitions[name]  # it must come after the coordinates that it uses
+                definitions[name] = substitute(node, values)
         style, polynomial = derivation.style_at(family), family.polynomial
         return {
             "kind": family.kind,
@@ -47,7 +61,7 @@ def analysis_data(derivation: Derivation, phrases: Phrases) -> Data:
             "free": list(family.free),
             "forces": {name: written(derivation.style.printer(value)) for name, value in family.forces.items()},
             "polynomial": polynomial and [written(style.formula(value)) for value in polynomial],
-            "globally_stable": True if derivation.global_stability(family) else None,
+            "globally_stable": derivation.is_globally_stable(family) or None,
         }
 
     found = derivation.reproduction

@@ -12,7 +12,7 @@ from stability.notation.tree import Name, Node
 
 # No name of a user's can hold these characters, so marks and constants travel inside ordinary formula trees.
 ABOVE, BELOW = "^", "@"
-IDENTITY, INFINITY, DOTS, IMAGINARY = Name("#identity"), Name("#infinity"), Name("#dots"), Name("#imaginary")
+IDENTITY, IMAGINARY = Name("#identity"), Name("#imaginary")
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from stability.notation.tree import Name
 from stability.report.inline import Code, Emphasis, Inline, Reference, Text
 from stability.report.mathematics import BELOW, Applied, Chain, Derivative, Group, Indexed, Math, Matrix, Row, Value
 
-_CONSTANTS = {"#identity": "1", "#infinity": "infinity", "#dots": "...", "#imaginary": "i"}
+_CONSTANTS = {"#identity": "1", "#imaginary": "i"}
 
 
 def plain(content: Text) -> str:

@@ -44,7 +44,7 @@ def test_a_failed_run_and_a_negative_state_become_notices():
     found = walk(chapters(model, [Run("a", 20), Run("a", 2, "euler", Fraction(1))]))
     notices = [block for block in found if isinstance(block, Notice)]
     assert [notice.title for notice in notices] == [("Simulation stopped",), ("Negative values",)]
-    assert "x blows up" in str(notices[0])
+    assert "Name(name='x'), ' has grown too large" in str(notices[0])
 
 
 def test_a_model_without_scenarios_or_infection_has_no_chapter():

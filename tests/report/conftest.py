@@ -23,7 +23,7 @@ THESIS = r"""\documentclass[12pt]{report}\usepackage[textwidth=14cm]{geometry}
 
 @pytest.fixture
 def overflow(tmp_path):
-    """Compile a document, and give the most by which a line overflows, in points."""
+    """Compile a document, and give the most by which a line or a page overflows, in points."""
     if not shutil.which("pdflatex"):
         pytest.skip("pdflatex is not installed")
 
@@ -35,7 +35,7 @@ def overflow(tmp_path):
         log = (tmp_path / "main.log").read_text(errors="replace")
         assert done.returncode == 0, log[log.find("\n!") :][:600]
         assert "Missing character" not in log
-        return max(map(float, re.findall(r"Overfull \\hbox \(([\d.]+)pt", log)), default=0)
+        return max(map(float, re.findall(r"Overfull \\[hv]box \(([\d.]+)pt", log)), default=0)
 
     return measure
 

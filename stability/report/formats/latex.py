@@ -18,7 +18,6 @@ from stability.report.document import (
     Table,
     walk,
 )
-from stability.report.figures import Diagram
 from stability.report.formats.formula import is_tall
 from stability.report.formats.layout import Layout
 from stability.report.formats.lines import cells, display_lines
@@ -39,10 +38,7 @@ _SETUP = r"""\allowdisplaybreaks
 \ifcsname c@stabilitystatement\endcsname\else\newcounter{stabilitystatement}\fi"""
 _PICTURE_SETUP = r"""\ifcsname stabilitybox\endcsname\else\newsavebox{\stabilitybox}\fi
 \def\stabilityfit{\ifdim\wd\stabilitybox>\linewidth
-  \resizebox{\linewidth}{!}{\usebox{\stabilitybox}}\else\usebox{\stabilitybox}\fi}
-\def\topfraction{.95}\def\textfraction{.05}\def\floatpagefraction{.85}
-\def\stabilitywaiting#1{\expandafter\ifx\csname @deferlist\endcsname\empty\else#1\fi}
-\def\stabilitybarrier{\par\stabilitywaiting\newpage\stabilitywaiting\clearpage}"""
+  \resizebox{\linewidth}{!}{\usebox{\stabilitybox}}\else\usebox{\stabilitybox}\fi}"""
 
 
 def latex(document: Document, fragment: bool = False) -> str:
@@ -53,9 +49,7 @@ def latex(document: Document, fragment: bool = False) -> str:
     setup += [rf"\def\{kind}name{{{escape(layout.phrases.word(f'format.{kind}'))}}}" for kind in ("table", "figure")]
     if document.language != "en":
         setup.append(r"\hyphenpenalty=10000 % English patterns would break the words in the wrong places.")
-    writer = _Writer(layout)
-    body = writer.blocks(layout.blocks, layout.room, 0)
-    body += "\n" * writer.floating + writer.barrier()
+    body = _Writer(layout).blocks(layout.blocks, layout.room, 0)
     if fragment:
         head = ["% To \\input this file, load in the preamble:", f"%   {packages}", r"\begingroup"]
         return "\n".join([*head, *setup, "", body, r"\par\endgroup", ""])
@@ -69,7 +63,6 @@ def latex(document: Document, fragment: bool = False) -> str:
 class _Writer:
     def __init__(self, layout: Layout) -> None:
         self.layout, self.setter = layout, layout.setter
-        self.floating = False
         # Several fragments may share one thesis.
         self._prefix = f"s{zlib.crc32(repr((layout.document.title, list(layout.targets))).encode()):08x}:"
 
@@ -93,11 +86,6 @@ class _Writer:
                 parts.append("$" + first + "".join((" " if tex[0] in "+-=<>" else gap) + tex for tex in rest) + "$")
         return "".join(parts)
 
-    def barrier(self) -> str:
-        """Keeps the figures so far from floating past this point."""
-        waiting, self.floating = self.floating, False
-        return "\\stabilitybarrier\n" * waiting
-
     def _label(self, block: Display | Section | Statement | Table | Figure) -> str:
         first = self.layout.targets.get(block.label) is block
         return rf"\label{{{self._prefix}{self.layout.anchor(block.label)}}}" if first else ""
@@ -119,7 +107,7 @@ class _Writer:
                 return self._display(block, room)
             case Section(title, inner):
                 head = rf"\{_HEADINGS[min(depth, 3)]}{{{self.text(title)}}}{self._label(block)}"
-                return f"{self.barrier()}{head}\n\n{self.blocks(inner, room, depth + 1)}"
+                return f"{head}\n\n{self.blocks(inner, room, depth + 1)}"
             case Statement(kind, inner, title):
                 word = escape(self.layout.phrases.word(f"format.{kind}"))
                 head = rf"\refstepcounter{{stabilitystatement}}{self._label(block)}"
@@ -147,12 +135,10 @@ class _Writer:
                 if not self.layout.number(block):
                     return f"\\begin{{center}}\n{fitted}\n\\end{{center}}"
                 legend = rf"\caption{{{self.text(caption)}}}{self._label(block)}"
-                if isinstance(picture, Diagram):  # it must not float away from its key
-                    opening = r"\begin{center}\begin{minipage}{\linewidth}\centering"
-                    opening += r"\expandafter\def\csname @captype\endcsname{figure}"
-                    return "\n".join([opening, fitted, legend, r"\end{minipage}\end{center}"])
-                self.floating = True
-                return f"\\begin{{figure}}[!htp]\\centering\n{fitted}\n{legend}\n\\end{{figure}}"
+                # Nothing floats: a longtable under a top float runs off the page.
+                opening = r"\begin{center}\begin{minipage}{\linewidth}\centering"
+                opening += r"\expandafter\def\csname @captype\endcsname{figure}"
+                return "\n".join([opening, fitted, legend, r"\end{minipage}\end{center}"])
 
     def _display(self, block: Display, room: float) -> str:
         lines = display_lines(block, self.setter, room)

@@ -7,7 +7,7 @@ from stability.errors import InputError
 from stability.report.formats.tex_text import GREEK, escape
 from stability.report.mathematics import ABOVE, BELOW
 
-_CONSTANTS = {"#identity": r"\mathbf{1}", "#infinity": r"\infty", "#dots": r"\dots", "#imaginary": r"\mathrm{i}"}
+_CONSTANTS = {"#identity": r"\mathbf{1}", "#imaginary": r"\mathrm{i}"}
 _LETTERS = {name: "\\" + name for name in GREEK.values()} | {letter: "\\" + name for letter, name in GREEK.items()}
 _LETTERS |= {"µ": r"\mu", "lamda": r"\lambda", "ℓ": r"\ell"}
 _LETTER = "|".join(sorted(_LETTERS, key=len, reverse=True))
