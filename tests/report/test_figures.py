@@ -21,7 +21,7 @@ def test_awkward_data_compiles_and_draws(overflow, tmp_path):
         for values in AWKWARD
         for log, limits in ((False, None), (True, (0, 1)))
     ]
-    assert overflow(d.Document("Plots", (d.figure(f.Plot(panels), "All"),)), fragment=True) <= 5
+    assert overflow(d.Document("Plots", d.blocks(["The panels:", d.figure(f.Plot(panels), "All")])), fragment=True) <= 5
     save_figure(f.Plot(panels), tmp_path / "all.svg")
 
 

@@ -22,14 +22,14 @@ from stability.report.formats.formula import is_tall
 from stability.report.formats.layout import Layout
 from stability.report.formats.lines import cells, display_lines
 from stability.report.formats.pictures import scene_of
-from stability.report.formats.tables import column_widths, sole_formula
+from stability.report.formats.tables import column_widths, line_count, sole_formula
 from stability.report.formats.tex_text import escape
 from stability.report.formats.tikz import tikz
 from stability.report.inline import Code, Emphasis, Reference, Text
 
 # In em: 16 cm at 11 points, and the 14 cm at 12 points of an ordinary thesis.
 PAGE_ROOM, FRAGMENT_ROOM = 41.0, 33.0
-_KEPT_TOGETHER = 5
+_KEPT_TOGETHER, _TABLE_LINES = 5, 25
 # A list, or a table without a number, stays with the sentence that leads to it.
 _STAY = r"\nopagebreak\csname @beginparpenalty\endcsname=10000 "
 _HEADINGS = ("section", "subsection", "subsubsection", "paragraph")
@@ -38,7 +38,9 @@ _SETUP = r"""\allowdisplaybreaks
 \ifcsname c@stabilitystatement\endcsname\else\newcounter{stabilitystatement}\fi"""
 _PICTURE_SETUP = r"""\ifcsname stabilitybox\endcsname\else\newsavebox{\stabilitybox}\fi
 \def\stabilityfit{\ifdim\wd\stabilitybox>\linewidth
-  \resizebox{\linewidth}{!}{\usebox{\stabilitybox}}\else\usebox{\stabilitybox}\fi}"""
+  \sbox{\stabilitybox}{\resizebox{\linewidth}{!}{\usebox{\stabilitybox}}}\fi
+  \ifdim\ht\stabilitybox>.85\textheight
+  \resizebox{!}{.85\textheight}{\usebox{\stabilitybox}}\else\usebox{\stabilitybox}\fi}"""
 
 
 def latex(document: Document, fragment: bool = False) -> str:
@@ -155,10 +157,12 @@ class _Writer:
 
     def _table(self, table: Table, room: float) -> str:
         ragged = {"l": r"\raggedright", "c": r"\centering", "r": r"\raggedleft"}
+        widths = column_widths(table, self.setter, room)
         columns = "".join(
             letter if size is None else rf">{{{ragged[letter]}\arraybackslash}}p{{{size:.1f}em}}"
-            for letter, size in zip(table.align, column_widths(table, self.setter, room))
+            for letter, size in zip(table.align, widths)
         )
+        lines = [line_count(cells, widths, self.setter) for cells in table.rows]
 
         def row(cells: Sequence[Text]) -> str:
             formulas = [sole_formula(cell) for cell in cells]
@@ -176,13 +180,14 @@ class _Writer:
             caption = rf"\refstepcounter{{table}}{self._label(table)}\tablename~\thetable: {self.text(table.caption)}"
             lead = "" if numbered else _STAY
             opening = [rf"{{{lead}\begin{{center}}", *[caption + r"\par\nopagebreak\smallskip"] * numbered]
-            if len(table.rows) <= 25:
+            if sum(lines) <= _TABLE_LINES:
                 return "\n".join(
                     [*opening, rf"\begin{{tabular}}{{{columns}}}", head, *body, r"\end{tabular}\end{center}}"]
                 )
         # No page ends within a row of either end of the table, or anywhere in a short one.
         count = len(table.rows)
-        body = [line.replace(r" \\", r" \\*") if at < 2 or at > count - 3 else line for at, line in enumerate(body)]
+        if max(lines, default=0) * min(count, 4) <= _TABLE_LINES:
+            body = [x.replace(r" \\", r" \\*") if at < 2 or at > count - 3 else x for at, x in enumerate(body)]
         caption = rf"\caption{{{self.text(table.caption)}}}{self._label(table)}\\"
         opening = [rf"{{\LTcapwidth=\linewidth \setcounter{{LTchunksize}}{{200}}\begin{{longtable}}{{{columns}}}"]
         opening += [caption, head, r"\endfirsthead"] * numbered

@@ -1,5 +1,7 @@
 """Fit tables to the page: wrap text, name long formulas, and split a table with too many columns."""
 
+import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 from stability.notation.tree import Compare, Logic
@@ -66,6 +68,11 @@ def column_widths(table: Table, setter: Typesetter, room: float) -> list[float |
         fits = sum(max(least, min(whole, cap)) for least, whole in columns) <= room
         low, high = (cap, high) if fits else (low, cap)
     return [None if whole <= max(least, low) else max(least, low) for least, whole in columns]
+
+
+def line_count(row: Sequence[Text], widths: Sequence[float | None], setter: Typesetter) -> int:
+    """About how many lines a row takes."""
+    return max((math.ceil(extent(cell, setter)[1] / size) for cell, size in zip(row, widths) if size), default=1) or 1
 
 
 def fit_table(table: Table, namer: Namer, room: float) -> list[Table]:
