@@ -4,8 +4,10 @@ from collections.abc import Iterator
 
 from stability.algebra.conditions import FALSE
 from stability.algebra.rational import Rat
+from stability.analysis.cycles import cycles
 from stability.analysis.equilibria import Equilibrium
 from stability.analysis.extinction import Extinction
+from stability.analysis.linear import apart
 from stability.analysis.persistence import Dulac, Volterra
 from stability.analysis.style import Style
 from stability.notation import Node, parse, tree
@@ -144,14 +146,14 @@ def _volterra(context: Context, family: Equilibrium, found: Volterra) -> Iterato
     quotients = [chain(ratios[name], tree.quotient([Name(x)], [marked(x, mark)])) for x, name in found.ratios.items()]
     yield say("global.ratios", E=context.symbol(family), ratios=context.phrases.join(quotients))
     if found.means:
-        alike: dict[Rat, list[Node]] = {}
-        for weight, power in found.means:
-            alike.setdefault(weight, []).append(shown(power))
-        gaps = {a: tree.add([(1, tree.number(len(x))), *((-1, power) for power in x)]) for a, x in alike.items()}
-        parts = [_weighted(shown(weight), gap) for weight, gap in gaps.items()]
+        grouped = apart(lambda: cycles(found.coordinates.region, found.means), 3_000_000)
+        parts = [
+            _weighted(shown(weight), tree.add([(1, tree.number(len(powers))), *((-1, shown(x)) for x in powers)]))
+            for weight, powers in grouped or [(weight, (power,)) for weight, power in found.means]
+        ]
         yield display(chain(derivative(OWN["L"]), tree.add(parts)), end=".")
         ones = chain(*(shown(power) for _, power in found.means), 1)
-        yield say("global.means", ones=ones)
+        yield say("global.cycles" if grouped else "global.means", ones=ones)
     else:
         yield display(chain(derivative(OWN["L"]), shown(found.derivative)), end=".")
         yield say("global.sign", reason=certificate(context, found.proof) if found.proof else None)
