@@ -134,6 +134,8 @@ class Local:
     @cached_property
     def beyond_invasion(self) -> Condition | None:
         """What stability needs besides invasion numbers below 1; None unless it is short."""
+        if self._has_negative_coefficient:
+            return FALSE
         values = [test.value for _, test in self.open_tests or ()]
         if self.open_tests is None or any(value is None or value.size > _SHORT_TEST for value in values):
             return None
@@ -152,6 +154,14 @@ class Local:
             return simplify(within(self.region, self._resistance), rest)
 
         return apart(shortened, 15_000_000) or rest
+
+    @property
+    def _has_negative_coefficient(self) -> bool:
+        """As on the lower branch of a backward bifurcation, which is unstable however long the other tests are."""
+        factors = (factor for block in self.blocks if not self.is_invading(block) for factor in block.factors or ())
+        tests = (test for factor in factors for test in factor.tests if test.requirement.crossing == "fold")
+        values = (test.value for test in tests if test.value is not None and test.value.size <= 4 * _SHORT_TEST)
+        return self.off_fold and any(apart(partial(self.region.sign, x), 2_000_000) == NEGATIVE for x in values)
 
     @cached_property
     def _zeros(self) -> list[Rat]:
@@ -246,7 +256,8 @@ def local_stability(system: System, family: Equilibrium, alone: bool) -> Local |
         other = by_coordinates(system, family, keep_states=True)
         own = other if other and other.is_evident else own
     if own and closed and alone and not family.named:
-        own = replace(own, outline=closed)
+        blocks, own = own.blocks, replace(own, outline=closed)
+        vars(own)["blocks"] = blocks  # with the proofs that were already tried
     if own is None or own.is_evident:
         return own or closed
     if family.quadratics:
@@ -266,9 +277,19 @@ def _on_its_branch(local: Local) -> Local:
         slopes.append(
             ((2 * a * Rat.symbol(root.unknown) + b) * root.side).subs(states).subs(family.forces).subs(local.values)
         )
-    if not (needed := [slope for slope in slopes if local.region.sign(slope) != POSITIVE]):
+    if not (needed := [_open_part(local.region, x) for x in slopes if local.region.sign(x) != POSITIVE]):
         return local
     return replace(local, region=reduce(Region.noting, map(Relation, needed), local.region), off_fold=True)
+
+
+def _open_part(region: Region, value: Rat) -> Rat:
+    """A value of the same sign, without the factors whose sign is known."""
+    constant, factors = value.factors
+    part = Rat.of(constant)
+    for factor, power in factors:
+        sign = region.sign(factor)
+        part *= (Rat.of(max(sign)) if sign in (POSITIVE, NEGATIVE) else factor) ** power
+    return part
 
 
 def _is_name(value: Rat, family: Equilibrium) -> bool:

@@ -1,6 +1,7 @@
 """Where a generic formula or a careless theorem would be wrong."""
 
 import pytest
+import sympy
 
 from stability import Model, Scenario, analyze, load
 
@@ -35,3 +36,18 @@ def test_closed_orbits_do_not_pass_for_attraction():
     result = analyze(Model({"x": "a*x - b*x*y", "y": "c*x*y - d*y"}))
     [centre] = (x for x in result.equilibria if not x.zero)
     assert centre.globally_stable is None and centre.stable_when is None
+
+
+def test_the_lower_branch_of_a_backward_bifurcation_is_never_stable():
+    relapse = {
+        "P": "b - beta*P*S - mu*P",
+        "O": "beta*P*S - (a + mu)*O",
+        "S": "a*O + c*S*Q - (mu + gamma)*S",
+        "Q": "gamma*S - c*S*Q - (mu + nu)*Q",
+    }
+    values = {"b": 1, "beta": "1/50", "mu": "1/20", "a": "1/5", "c": 1, "gamma": "4/5", "nu": "1/100"}
+    result = analyze(Model(relapse, infected=["O", "S"], scenarios={"bistable": {"parameters": values}}))
+    upper, lower = result.endemic
+    assert lower.stable_when is sympy.false and upper.stable_when is not sympy.false
+    points = sorted(result.scenarios["bistable"].equilibria, key=lambda x: list(x.coordinates.values())[2])
+    assert [point.stable for point in points] == [True, False, True]

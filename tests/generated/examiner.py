@@ -67,6 +67,13 @@ class Examiner:
             else any(all(_equal(point[x], other[x]) for x in point) for other in known)
         )
 
+    def is_at_a_pole(self):
+        try:
+            list(map(self.values(), self.keys["point"].values()))
+        except ArithmeticError as error:
+            return isinstance(error, ZeroDivisionError)
+        return False
+
     def _r0(self):
         return _equal(self.values(self.oracle.disease_free)(self.keys["value"]), self.oracle.r0)
 
@@ -189,6 +196,9 @@ def cross_examine(equations, kind, keys, result, samples, tally):
             tally.record(label, None if true is None else not true, (*detail, example))
     else:
         examiners = [Examiner(equations, sample, keys) for sample in samples]
+        if kind == "equilibrium":
+            # A formula says nothing at its poles, such as R0 = 1, but it must have a value somewhere.
+            examiners = [x for x in examiners if not x.is_at_a_pole()] or examiners
         if result.verdict == "vacuous":
             outcomes = [x.is_empty(kind) for x in examiners]
         else:
