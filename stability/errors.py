@@ -27,6 +27,12 @@ class InputError(StabilityError, ValueError):
         return f"{head.rstrip('.')}. {self.mend}" if self.mend else head
 
 
+class MissingValue(InputError):
+    """A scenario leaves out the parameters `names`."""
+
+    names: tuple[str, ...] = ()
+
+
 class Breakdown(NamedTuple):
     """Why a run stops, and at which state or definition, as data that a report can put in its own language."""
 

@@ -11,7 +11,7 @@ from functools import cached_property
 from types import MappingProxyType
 from typing import Any
 
-from stability.errors import InputError, suggestion
+from stability.errors import InputError, MissingValue, suggestion
 from stability.notation import Node, formula, is_condition, names, substitute, text
 from stability.notation.limits import MAX_MODEL_SYMBOLS, MAX_STATES, Gauge
 from stability.notation.parser import constant
@@ -288,7 +288,9 @@ class Model:
                 values[total] = sum((initial.get(state, Fraction(0)) for state in names(node)), Fraction(0))
         if missing := [key for key in self.parameters if key in self._uses and key not in values]:
             place = f"scenarios.{name}.parameters"
-            raise InputError(f"no value for {', '.join(missing)}", place, f"Add a line such as {missing[0]} = 0.1.")
+            error = MissingValue(f"no value for {', '.join(missing)}", place, f"Add a line such as {missing[0]} = 0.1.")
+            error.names = tuple(missing)
+            raise error
         return Scenario(values, initial)
 
 

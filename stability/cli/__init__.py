@@ -54,7 +54,9 @@ def main() -> None:
     gc.set_threshold(100_000, 20, 20)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="backslashreplace")
+            # What is redirected becomes a TOML, JSON or CSV file, whatever the locale.
+            redirected = stream is sys.stdout and not stream.isatty()
+            stream.reconfigure(encoding="utf-8" if redirected else None, errors="backslashreplace")
     try:
         app(prog_name="stability")
     except StabilityError as error:

@@ -7,7 +7,7 @@ from functools import cache
 from itertools import takewhile, zip_longest
 from pathlib import Path
 
-from stability.errors import InputError, nearest
+from stability.errors import InputError, MissingValue, nearest
 from stability.model import Model, placed
 from stability.notation.parser import constant
 from stability.notation.spelling import spelled
@@ -42,7 +42,11 @@ def with_parameter_table(loaded: Loaded, path: Path, encoding: str | None = None
         raise InputError("the table has no values beside the names", mend="Add a column of numbers.")
     notes.append(f"Scenarios from {path.name}: {', '.join(scenarios)}.")
     notes += [f"The table's scenario {name} replaces the model's own." for name in scenarios if name in model.scenarios]
-    model = model.replace(parameters=parameters, scenarios={**model.scenarios, **scenarios})
+    try:
+        model = model.replace(parameters=parameters, scenarios={**model.scenarios, **scenarios})
+    except MissingValue as error:
+        mend = " ".join([*table.left_out[:3], "Give each parameter its values."])
+        raise InputError(f"the table has no value for {', '.join(error.names)}", mend=mend) from None
     return replace(loaded, model=model, notes=tuple(notes))
 
 
@@ -72,10 +76,12 @@ class _Table:
                     raise InputError(f"{name} is given twice", f"{self.entries[name][0]} and {place}", "Keep one.")
             elif cells[self.key] and cells != self.header and any(map(_is_value, cells)):
                 strangers.append((cells[self.key], place))
+        self.left_out: list[str] = []
         for written, place in strangers[:20]:
             close = nearest(spelled(written), [*model.parameters, *model.states])
             hint = f" Did you mean {close}?" if close else ""
-            notes.append(f"{written} in {place} of {path.name} is not in the model and was left out.{hint}")
+            self.left_out.append(f"{written} in {place} of {path.name} is not in the model and was left out.{hint}")
+        notes += self.left_out
         if strangers[20:]:
             notes.append(f"So were {len(strangers) - 20} more names.")
 

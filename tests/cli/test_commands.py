@@ -139,3 +139,9 @@ def test_an_interrupt_leaves_no_process_behind(tmp_path):
         assert "Traceback" not in process.communicate(timeout=60)[1] and process.returncode != 0
     with pytest.raises(ProcessLookupError):
         os.killpg(process.pid, 0)
+
+
+def test_redirected_output_is_utf8_in_any_locale(stability, tmp_path):
+    (tmp_path / "m.toml").write_text('name = "Névé"\n[equations]\nx = "-x"\n', encoding="utf-8")
+    done = stability("convert", "m.toml", env=os.environ | {"PYTHONIOENCODING": "ascii"}, encoding="utf-8")
+    assert 'name = "Névé"' in done.stdout

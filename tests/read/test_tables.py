@@ -95,3 +95,8 @@ def test_times_are_turned_into_steps(write, rows):
     assert [row["n"] for row in rows(table, "step = 0.05")] == [0, 3]
     with pytest.raises(InputError, match="row 3: 0.15 is not a whole number of steps"):
         rows(table, "step = 0.1")
+
+
+def test_a_misspelt_name_is_blamed_for_the_missing_value(write):
+    with pytest.raises(InputError, match="no value for beta_1. betta_1 in row 3 .* Did you mean beta_1"):
+        load(write(MODEL), parameters=write("name,value\nb,1\nbetta_1,2\n", "table.csv"))
