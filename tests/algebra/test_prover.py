@@ -319,3 +319,15 @@ def test_a_witness_lies_where_the_root_is_real():
 
 def test_the_interior_drops_boundaries():
     assert interior(condition("x >= 1 or x == y")) == condition("x > 1") and interior(condition("x == y")) == FALSE
+
+
+@pytest.mark.parametrize(
+    "assumed",
+    ["x + y*r^2 > z*s^3", "x + s^3 > 0", "m + s^3 >= 0", "x == s^3 - 1", "m == y^2 - z^2", "q*x == r^3", "x*y < z + m"],
+)
+def test_the_new_variables_reach_no_point_outside_the_region(assumed):
+    region = assuming(assumed)
+    drawn = list(sampling.draws(sampling.chart_signs(region), 80))
+    whole = [{**at, **{name: value.subs(at) for name, value in region.pending.items()}} for at in drawn]
+    kept = [at for at, values in zip(drawn, whole) if all(holds_at(x, values) for x in region.leftovers)]
+    assert kept and all(sampling.from_chart(region, at) is not None for at in kept)
