@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import time
+import os
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cache, cached_property, partial
@@ -216,11 +216,11 @@ class Derivation:
         rivals = self.endemic.generic if family.kind == "endemic" else self.disease_free.generic
         if self._seconds_on_stability > _STABILITY_SECONDS:
             return None
-        start = time.monotonic()
+        start = _processor_seconds()
         found = local_stability(self.system, family, alone=sum(x.face == family.face for x in rivals) == 1)
         if found:
             found.condition  # noqa: B018  (the costly part, so that it is counted)
-        self._seconds_on_stability += time.monotonic() - start
+        self._seconds_on_stability += _processor_seconds() - start
         return found
 
     def place(self, family: Equilibrium) -> int:
@@ -353,6 +353,11 @@ class Derivation:
             name: ScenarioAnalysis(self.model, x, seconds=max(4, 12 / len(given)), general=self.system)
             for name, x in given.items()
         }
+
+
+def _processor_seconds() -> float:
+    """With those of finished children. Unlike the clock, they do not grow on a busy machine."""
+    return sum(os.times()[:4])
 
 
 def _borders(rim: Equilibrium, continuum: Equilibrium) -> bool:

@@ -49,14 +49,11 @@ class Attempt:
 
 @dataclass(frozen=True)
 class Accuracy:
-    """`reference_error` estimates the error of `reference`, as its distance from a second solver's answer."""
-
     method: str
     until: Fraction
     expected_order: int
     worked: tuple[WorkedStep, ...]
     reference: Point
-    reference_error: float
     attempts: tuple[Attempt, ...]
 
     @property
@@ -92,6 +89,7 @@ def accuracy(
     miss = max((abs(a - b) for a, b in zip(finals[-1].values(), tight)), default=math.inf)
     second = solved("dop853", 1e-12) if miss < max(map(abs, tight)) / 10 else solved("radau", 1e-11)
     reference = dict(zip(model.states, tight))
+    # An error shows an order only if it is well above the gap between the two solvers.
     doubt = max(max(abs(a - b), math.ulp(a)) for a, b in zip(tight, second))
     attempts: list[Attempt] = []
     for k, (run, final) in enumerate(zip(runs, finals)):
@@ -101,7 +99,7 @@ def accuracy(
         order = math.log2(pair[0] / pair[1]) if all(10 * doubt < item < math.inf for item in pair) else None
         attempts.append(Attempt(length / 2**k, final, errors, error, order, tuple(run.warnings)))
     steps = _worked(runs[0], length, worked)
-    return Accuracy(method, runs[0].until, ORDERS[method], steps, reference, doubt, tuple(attempts))
+    return Accuracy(method, runs[0].until, ORDERS[method], steps, reference, tuple(attempts))
 
 
 def _final(run: Simulation) -> dict[str, float]:
