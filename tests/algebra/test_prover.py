@@ -261,6 +261,8 @@ def test_a_choice_of_assumptions_is_gone_through_case_by_case():
         ("sqrt(x/y) >= 2 and x <= 4*y", False),
         ("x/q < 0", False),
         ("max(r, s) > r", False),
+        ("2*sqrt(x) < 1", False),
+        ("sqrt(m) <= 0", False),
     ],
 )
 def test_the_solver_gives_division_and_roots_their_real_meaning(source, impossible):
