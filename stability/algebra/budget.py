@@ -6,12 +6,12 @@ Python code checks it while spending, and native calls that cannot be interrupte
 
 import os
 import pickle
-import select
+import selectors
 import signal
 import time
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import TypeVar
@@ -72,33 +72,54 @@ def spend(work: int) -> None:
 
 
 def interruptible(native: Callable[[], T], seconds: float = NATIVE_SECONDS) -> T:
-    """Run native code in a child that is killed when time runs out or the caller is interrupted."""
+    """Run native code in a child that is killed when time runs out or the caller is interrupted.
+
+    Where no child can be started it runs in place, under its own limits.
+    """
     if account := _ACCOUNT.get():
         seconds = min(seconds, account.deadline - time.monotonic())
     if seconds <= 0:
         raise OutOfBudget("time ran out")
-    if not hasattr(os, "fork"):
+    if (started := _start(native, seconds)) is None:
         return native()
-    reader, writer = os.pipe()
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", DeprecationWarning)  # the child takes no lock that another thread may hold
-        child = os.fork()
-    if child == 0:
-        _serve(native, writer, seconds)
-    os.close(writer)
+    child, reader = started
+    answer = None
     try:
-        with os.fdopen(reader, "rb") as pipe:
-            answer = pipe.read() if select.select([pipe], [], [], seconds)[0] else b""
+        # Unlike select(), poll() takes a descriptor above 1023.
+        with os.fdopen(reader, "rb") as pipe, selectors.PollSelector() as selector:
+            selector.register(pipe, selectors.EVENT_READ)
+            answer = pipe.read() if selector.select(seconds) else None
     finally:
-        os.kill(child, signal.SIGKILL)
-        os.waitpid(child, 0)
+        # Where SIGCHLD is ignored, a child that has answered is reaped at once and its id may be another's.
+        with suppress(ProcessLookupError, ChildProcessError):
+            if answer is None:
+                os.kill(child, signal.SIGKILL)
+            os.waitpid(child, 0)
     try:
-        failed, outcome = pickle.loads(answer)
+        failed, outcome = pickle.loads(answer or b"")
     except (EOFError, pickle.UnpicklingError):
         raise OutOfBudget("time ran out") from None
     if failed:
         raise outcome
     return outcome
+
+
+def _start(native: Callable[[], object], seconds: float) -> tuple[int, int] | None:
+    """The child's id and the pipe that it answers on; None if the system has no fork, or refuses it."""
+    ends: tuple[int, ...] = ()
+    try:
+        reader, writer = ends = os.pipe()
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", DeprecationWarning)  # the child takes no lock that another thread may hold
+            child = os.fork()
+    except (AttributeError, OSError, RuntimeError):
+        for end in ends:
+            os.close(end)
+        return None
+    if child == 0:
+        _serve(native, writer, seconds)
+    os.close(writer)
+    return child, reader
 
 
 def _serve(native: Callable[[], object], writer: int, seconds: float) -> None:

@@ -2,17 +2,18 @@
 
 import gc
 import os
+import signal
 import sys
 
 import typer
 
 from stability.cli import analysis, checking, criteria, experiments, proofs, sensitivity, sources
-from stability.cli.common import complain
+from stability.cli.common import complain, unexpected
 from stability.errors import StabilityError
 
 app = typer.Typer(
     help="Symbolic stability analysis of compartmental models. MODEL is a file or the name of a bundled model.",
-    epilog="Exit status: 0 fine, 1 a claim fails or is vacuous, 2 bad input, 3 a claim is undecided.",
+    epilog="Exit status: 0 fine, 1 a claim fails or is vacuous, 2 bad input, 3 a claim is undecided, 4 a fault.",
     no_args_is_help=True,
     add_completion=False,
     rich_markup_mode=None,
@@ -45,25 +46,37 @@ app.command("list")(sources.list_models)
 app.command()(sources.new)
 app.command()(sources.convert)
 for command in (criteria.routh, criteria.hurwitz, criteria.jury, criteria.lyapunov, criteria.definiteness):
-    # A matrix or polynomial may start with a minus sign.
-    app.command(context_settings={"ignore_unknown_options": True})(command)
+    app.command(cls=criteria.FormulaCommand)(command)
 
 
 def main() -> None:
     # Imports make many objects and no garbage: collecting less often takes a tenth off a short run.
     gc.set_threshold(100_000, 20, 20)
+    if hasattr(signal, "SIGCHLD"):
+        # If our parent ignored it, the exit status of TeX, pandoc and the workers would be lost.
+        signal.signal(signal.SIGCHLD, signal.SIG_DFL)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             # What is redirected becomes a TOML, JSON or CSV file, whatever the locale.
             redirected = stream is sys.stdout and not stream.isatty()
             stream.reconfigure(encoding="utf-8" if redirected else None, errors="backslashreplace")
     try:
-        app(prog_name="stability")
+        try:
+            app(prog_name="stability")
+        finally:
+            if sys.stdout:
+                sys.stdout.flush()  # so that a full disk or a closed pipe is met here, and not at exit
     except StabilityError as error:
         complain(str(error))
         sys.exit(2)
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        sys.exit(0)
+    except Exception as error:
+        if sys.flags.dev_mode:
+            raise
+        if isinstance(error, OSError):
+            os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # what could not be written is not tried again
+        if isinstance(error, BrokenPipeError):
+            sys.exit(0)
+        complain(unexpected(error))
+        sys.exit(4)
     finally:
         gc.freeze()  # spares the last collection, of objects that are about to go anyway

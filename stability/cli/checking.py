@@ -29,6 +29,7 @@ from stability.cli.common import (
     progress,
     say,
     tell,
+    unexpected,
 )
 from stability.errors import InputError, StabilityError
 
@@ -116,6 +117,8 @@ def _in_worker(source: str, reading: Reading, lang: str) -> list[Data]:
         return _checked(source, reading, lang)
     except StabilityError as error:
         return [{"model": source, "error": str(error)}]
+    except Exception as error:
+        return [{"model": source, "error": f"{source}: {unexpected(error)}"}]
 
 
 def _prepare_worker() -> None:
@@ -125,19 +128,29 @@ def _prepare_worker() -> None:
 
 
 def _checked_together(sources: Sequence[str], reading: Reading, lang: str) -> list[Data]:
-    import multiprocessing
-    from concurrent.futures import ProcessPoolExecutor, as_completed
+    try:
+        results = _in_pool(sources, reading, lang)
+    except (ImportError, OSError, RuntimeError):  # the system has no processes, threads or semaphores to give
+        results = [_in_worker(source, reading, lang) for source in _tracked(sources, len(sources))]
+    return [result for variants in results for result in variants]
 
+
+def _tracked(items: Iterable[Any], count: int) -> Iterable[Any]:
     from rich.console import Console
     from rich.progress import track
 
     console = Console(stderr=True)
+    return track(items, "Checking", count, console=console, transient=True) if console.is_terminal else items
+
+
+def _in_pool(sources: Sequence[str], reading: Reading, lang: str) -> list[list[Data]]:
+    import multiprocessing
+    from concurrent.futures import ProcessPoolExecutor, as_completed
+
     pool = ProcessPoolExecutor(min(len(sources), os.cpu_count() or 1), initializer=_prepare_worker)
     try:
         jobs = [pool.submit(_in_worker, source, reading, lang) for source in sources]
-        for _ in track(
-            as_completed(jobs), "Checking", len(jobs), console=console, transient=True, disable=not console.is_terminal
-        ):
+        for _ in _tracked(as_completed(jobs), len(jobs)):
             pass
     except BaseException:
         for worker in multiprocessing.active_children():
@@ -149,11 +162,8 @@ def _checked_together(sources: Sequence[str], reading: Reading, lang: str) -> li
         pool.shutdown(cancel_futures=True)
     failed = "{}: it could not be checked ({!r}). Check it by itself."
     return [
-        result
+        [{"model": source, "error": failed.format(source, job.exception())}] if job.exception() else job.result()
         for source, job in zip(sources, jobs)
-        for result in (
-            [{"model": source, "error": failed.format(source, job.exception())}] if job.exception() else job.result()
-        )
     ]
 
 

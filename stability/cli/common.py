@@ -121,6 +121,16 @@ def complain(line: str) -> None:
     typer.secho(f"error: {printable(line)}", fg="red", err=True)
 
 
+def unexpected(error: Exception) -> str:
+    """What to say in place of a traceback."""
+    if isinstance(error, OSError):
+        return f"the system refused: {error}"
+    if isinstance(error, MemoryError):
+        return "the memory ran out. Give numbers for some parameters."
+    detail = " ".join(f"{type(error).__name__}: {error}".split())[:200].rstrip(":")
+    return f"stability stopped on a fault of its own ({detail}). Please report it, with the input."
+
+
 def print_json(data: object) -> None:
     print(json.dumps(data, indent=1))
 

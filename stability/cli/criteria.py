@@ -1,9 +1,11 @@
 """The criteria by themselves, on a polynomial or a matrix."""
 
+import re
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
 from stability.cli.common import Language, say, tell
 
@@ -16,6 +18,28 @@ Variable = Annotated[str | None, typer.Option(help="The polynomial's variable, w
 Assume = Annotated[list[str] | None, typer.Option(metavar="CONDITION", help="An assumption, such as 'k < 2'.")]
 Real = Annotated[bool, typer.Option("--real", help="Let the symbols have any sign; otherwise they are positive.")]
 Output = Annotated[Path | None, typer.Option("--output", "-o", metavar="FILE", help=".tex, .pdf, .html, .md or .docx")]
+
+
+class FormulaCommand(TyperCommand):
+    """A command whose argument may start with a minus: "-alpha, 1; 0, -beta" is not the options -a -l -p -h."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        options = {name: option for option in self.get_params(ctx) for name in option.opts if name.startswith("-")}
+        kept: list[str] = []
+        formulas: list[str] = []
+        words = iter(args)
+        for word in words:
+            if word == "--":
+                formulas += words
+            elif word in options and not getattr(options[word], "is_flag", False):
+                if (value := next(words, None)) is None:
+                    return super().parse_args(ctx, [word])  # which says that the value is missing
+                kept += [word, value]
+            elif word in options or re.fullmatch(r"--[a-z][-a-z]*(=.*)?|-o.*\.[A-Za-z]+", word, re.DOTALL):
+                kept.append(word)
+            else:
+                formulas.append(word)
+        return super().parse_args(ctx, [*kept, "--", *formulas])
 
 
 def _show(working: "Working", output: Path | None, lang: str) -> None:

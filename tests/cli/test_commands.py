@@ -5,6 +5,7 @@ import signal
 import subprocess
 import sys
 import time
+from functools import partial
 
 import pytest
 
@@ -132,7 +133,11 @@ def test_an_interrupt_leaves_no_process_behind(tmp_path):
     slow = tmp_path / "slow.py"
     slow.write_text(f"import time\nopen({str(tmp_path / 'started')!r}, 'w')\ntime.sleep(300)")
     command = [sys.executable, "-m", "stability", "check", slow, slow, slow]
-    with subprocess.Popen(command, start_new_session=True, stderr=subprocess.PIPE, text=True) as process:
+    # A background job inherits an ignored SIGINT, which the command rightly leaves ignored.
+    heed = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    with subprocess.Popen(
+        command, start_new_session=True, preexec_fn=heed, stderr=subprocess.PIPE, text=True
+    ) as process:
         while not (tmp_path / "started").exists() and process.poll() is None:
             time.sleep(0.05)
         os.killpg(process.pid, signal.SIGINT)
