@@ -5,7 +5,7 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from decimal import ROUND_HALF_UP, Context, Decimal
 from functools import cached_property
@@ -23,6 +23,7 @@ _MAX_UNPACKED = 20_000_000
 _NUMBER = re.compile(
     r"([+-]?)([0-9.,]*[0-9][0-9.,]*)(?: ?[eE]([+-]?[0-9]{1,3})| ?[*x] ?10\^\{?\(?([+-]?[0-9]{1,3})\)?\}?)?( ?%)?"
 )
+_RECALCULATE = "Open it in a spreadsheet program, recalculate and save it, or type the numbers in."
 Row = tuple[int, list[str]]
 
 
@@ -30,12 +31,17 @@ class Stored(str):
     """A number that a workbook stored as a number, so that its point is not in doubt."""
 
 
+class Uncomputed(str):
+    """The place of a formula whose value the workbook does not store, as when a script wrote it."""
+
+
 @dataclass
 class Grid:
-    """The rows that hold anything, each with its number in the file."""
+    """The rows that hold anything, each with its number in the file, and the `formulas` that have no stored value."""
 
     rows: list[Row]
     separator: str = ""
+    formulas: Sequence[str] = ()
 
     @cached_property
     def _marks(self) -> frozenset[str]:
@@ -48,11 +54,18 @@ class Grid:
         """The number in a cell, with a decimal point and the digits as printed."""
         if isinstance(cell, Stored):
             return str(cell)
+        if isinstance(cell, Uncomputed):
+            raise InputError(f"the workbook stores no value for {_formulas_in(self.formulas)}", mend=_RECALCULATE)
         if not (found := _number_in(cell)):
             return None
         digits = found[1].strip("+") + decimal(found[2], self._marks)
         exponent = int(found[3] or found[4] or 0) - 2 * bool(found[5])
         return f"{digits}e{exponent}" if exponent else digits
+
+
+def _formulas_in(cells: Sequence[str]) -> str:
+    more = f" and {len(cells) - 10} more cells" if cells[10:] else ""
+    return f"the formula{'s' * (len(cells) > 1)} in {', '.join(cells[:10])}{more}"
 
 
 def _number_in(cell: str) -> re.Match[str] | None:
@@ -76,6 +89,8 @@ def read_grid(path: Path, score: Callable[[Grid], int], notes: list[str], encodi
     chosen = max(sheets, key=lambda name: score(sheets[name]))
     if len(fitting) > 1:
         notes.append(f"Of the sheets {', '.join(fitting)} in {path.name}, only {chosen} was read.")
+    if formulas := sheets[chosen].formulas:
+        notes.append(f"{path.name} stores no value for {_formulas_in(formulas)}. If that matters: {_RECALCULATE}")
     return sheets[chosen]
 
 
@@ -103,29 +118,41 @@ def _sheets(data: bytes) -> dict[str, Grid]:
     import openpyxl
 
     try:
-        if sum(item.file_size for item in zipfile.ZipFile(io.BytesIO(data)).infolist()) > _MAX_UNPACKED:
+        archive = zipfile.ZipFile(io.BytesIO(data))
+        if sum(item.file_size for item in archive.infolist()) > _MAX_UNPACKED:
             raise _too_large()
+        # A script that cannot calculate may store 0 for each formula, and ask for a calculation on loading.
+        parts = (archive.read(name) for name in archive.namelist() if name.endswith("workbook.xml"))
+        stale = any(re.search(rb'fullCalcOnLoad="(1|true)"', part) for part in parts)
         # openpyxl warns about styles and extensions that do not matter here.
         with warnings.catch_warnings(action="ignore"):
-            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-            shown = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
-            return {sheet.title: _sheet(sheet) for sheet in shown} or {"": Grid([])}
+            books = [openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=x) for x in (True, False)]
+            shown = [pair for pair in zip(*(book.worksheets for book in books)) if pair[0].sheet_state == "visible"]
+            return {values.title: _sheet(values, typed, stale) for values, typed in shown} or {"": Grid([])}
     except InputError:
         raise
     except Exception:  # A damaged workbook fails in the zip, XML or cell layer, each with errors of its own.
         raise InputError("this is not a readable xlsx workbook", mend="Save it again as xlsx or CSV.") from None
 
 
-def _sheet(sheet: Any) -> Grid:
+def _sheet(values: Any, typed: Any, stale: bool) -> Grid:
+    """A sheet from its two views: the stored `values`, and the cells as `typed`."""
     # Some programs record the wrong extent.
-    sheet.reset_dimensions()
-    rows, cells = [], 0
-    for number, row in enumerate(islice(sheet.iter_rows(), MAX_CELLS), 1):
+    values.reset_dimensions()
+    typed.reset_dimensions()
+    rows, formulas, cells = [], [], 0
+    for number, (row, sources) in enumerate(islice(zip(values.iter_rows(), typed.iter_rows()), MAX_CELLS), 1):
         if (cells := cells + len(row)) > MAX_CELLS:
             raise _too_large()
-        if any(texts := [_cell(cell) for cell in row]):
+        texts = [_cell(cell) for cell in row]
+        for column, (cell, source) in enumerate(zip(row, sources)):
+            if source.data_type == "f" and (cell.value is None or (stale and cell.value == 0)):
+                formulas.append(source.coordinate)
+                if cell.data_type != "str":  # a formula for text may well have come out empty
+                    texts[column] = Uncomputed(f"the formula in {source.coordinate}")
+        if any(texts):
             rows.append((number, texts))
-    return Grid(rows)
+    return Grid(rows, formulas=formulas)
 
 
 def _cell(cell: Any) -> str:

@@ -11,7 +11,7 @@ from stability.errors import InputError, MissingValue, nearest
 from stability.model import Model, placed
 from stability.notation.parser import constant
 from stability.notation.spelling import spelled
-from stability.read.grid import MAX_CELLS, Grid, read_grid
+from stability.read.grid import MAX_CELLS, Grid, Uncomputed, read_grid
 from stability.read.loaded import Loaded
 
 _MEANINGS = re.compile(r"meaning|descri|defini|interpret|keterangan|deskripsi|arti|makna", re.IGNORECASE)
@@ -31,7 +31,7 @@ def with_parameter_table(loaded: Loaded, path: Path, encoding: str | None = None
         column = {name: (place, cells[index]) for name, (place, cells) in table.entries.items()}
         numeric = any(_is_value(cell) for _, cell in column.values())
         if _MEANINGS.match(title):
-            for name in column.keys() & parameters.keys():
+            for name in (x for x in parameters if x in column and not isinstance(column[x][1], Uncomputed)):
                 parameters[name] = replace(parameters[name], meaning=parameters[name].meaning or column[name][1])
         elif numeric and (index > table.key or title) and not _REMARKS.match(title):
             label = re.sub(r"\W+", "_", title).strip("_") or (f"table_{len(scenarios) + 1}" if scenarios else "table")
@@ -128,7 +128,7 @@ def _transposed(lines: list[_Line]) -> list[_Line]:
 
 
 def _is_value(cell: str) -> bool:
-    return bool(re.fullmatch(r"[-+(.,]*[0-9][-+*/^(){}0-9.,eEx%' ]*", cell))
+    return isinstance(cell, Uncomputed) or bool(re.fullmatch(r"[-+(.,]*[0-9][-+*/^(){}0-9.,eEx%' ]*", cell))
 
 
 def _scenario(

@@ -1,3 +1,5 @@
+import re
+import zipfile
 from datetime import date
 from fractions import Fraction
 
@@ -100,3 +102,39 @@ def test_times_are_turned_into_steps(write, rows):
 def test_a_misspelt_name_is_blamed_for_the_missing_value(write):
     with pytest.raises(InputError, match="no value for beta_1. betta_1 in row 3 .* Did you mean beta_1"):
         load(write(MODEL), parameters=write("name,value\nb,1\nbetta_1,2\n", "table.csv"))
+
+
+def with_stored_value(path, value, calculated):
+    with zipfile.ZipFile(path) as archive:
+        parts = {name: archive.read(name).decode() for name in archive.namelist()}
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, part in parts.items():
+            part = re.sub("</f><v ?/>|</f><v></v>", f"</f><v>{value}</v>", part)
+            archive.writestr(name, part.replace('fullCalcOnLoad="1"', "") if calculated else part)
+    return path
+
+
+FORMULAS = [["name", "low", "high"], ["b", 1, "=B2-1"], ["beta_1", 1, "=B3-1"]]
+
+
+@pytest.mark.parametrize("placeholder", ["", "0"])
+def test_a_column_of_formulas_without_values_is_refused(write, workbook, placeholder):
+    with pytest.raises(InputError, match="no value for the formulas in C2, C3. Open it"):
+        load(write(MODEL), parameters=with_stored_value(workbook(FORMULAS), placeholder, calculated=False))
+
+
+def test_a_formula_is_read_by_its_stored_value(write, workbook):
+    loaded = load(write(MODEL), parameters=with_stored_value(workbook(FORMULAS), 0, calculated=True))
+    assert loaded.model.scenario("high").parameters == {"b": 0, "beta_1": 0}
+
+
+@pytest.mark.parametrize(("last", "cells"), [([1, 2, "=B3"], "C3"), (["=A2+1", "=B2", "=C2"], "A3, B3, C3")])
+def test_a_trajectory_of_formulas_without_values_is_refused(workbook, rows, last, cells):
+    with pytest.raises(InputError, match=f"row 3: .* in {cells}. Open it"):
+        rows(workbook([["n", "S", "I"], [0, 1, 1], last]))
+
+
+def test_a_formula_that_is_not_needed_gets_a_note(write, workbook):
+    loaded = load(write(MODEL), parameters=workbook([["name", "low", "notes"], ["b", 1, "=1+1"], ["beta_1", 2]]))
+    assert loaded.model.scenario("low").parameters == {"b": 1, "beta_1": 2}
+    assert "stores no value for the formula in C2" in loaded.notes[0]
