@@ -1,23 +1,26 @@
 """The criteria by themselves, each with its worked table.
 
 A polynomial is a SymPy expression or Poly, a string, or its coefficients from the highest power down. A matrix is a
-SymPy or NumPy matrix, a list of rows, or a string such as "0, 1; -2, -3". Symbols are positive unless they carry
-another sign or `real` is set, and `assume` adds inequalities.
+SymPy or NumPy matrix, a list of rows, or a string such as "0, 1; -2, -3". A SymPy symbol that is declared real,
+negative or the like keeps that sign. Other symbols are positive unless `real` is set, and `assume` adds conditions.
 """
 
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
 from stability.algebra.budget import limited
+from stability.algebra.conditions import OPERATORS
 from stability.algebra.matrices import Matrix
 from stability.algebra.rational import Rat
 from stability.analysis import standalone
 from stability.criteria.routh import RootCount
-from stability.errors import InputError, OutOfBudget
-from stability.notation import Node
+from stability.errors import InputError, OutOfBudget, Undefined
+from stability.notation import Node, text
+from stability.notation.tree import TRUE, ZERO, Compare, Logic, Name
 from stability.read.operands import Operands
 
 if TYPE_CHECKING:
@@ -27,16 +30,21 @@ _WORK, _SECONDS, _MOST_ROWS = 300_000_000, 30, 200
 
 
 class Working:
-    """A worked criterion. `stable` is True or False if that is so for all values, and None if it depends on them."""
+    """A worked criterion. `stable` is True or False if that is so for all values, and None if it depends on them.
 
-    def __init__(self, kind: str, found: Any, symbols: dict[str, Any]) -> None:
-        self._kind, self._found, self._symbols = kind, found, symbols
+    All values are those that meet the `assumptions`.
+    """
+
+    option_spelling = "{}="  # how the output names an option; the command line has "--{}"
+
+    def __init__(self, kind: str, found: Any, given: Operands) -> None:
+        self._kind, self._found, self._given = kind, found, given
         self.stable: bool | None = found.stable
 
     def _sympy(self, node: Node) -> Any:
         from stability.notation.sympy_bridge import to_sympy
 
-        return to_sympy(node, self._symbols)
+        return to_sympy(node, self._given.symbols)
 
     def _values(self, values: Iterable[Rat]) -> list[Any]:
         return [self._sympy(self._found.printer(value)) for value in values]
@@ -51,12 +59,50 @@ class Working:
         """The exact condition for every root or eigenvalue to lie inside the region of stability."""
         return self._sympy(self._found.printer.condition(self._found.condition))
 
+    @property
+    def assumptions(self) -> Any:
+        """The signs of the symbols, what `assume` added, and what the input needs to have a real value."""
+        return self._sympy(self._assumed())
+
+    def _assumed(self) -> Node:
+        given = self._given
+        signs = [
+            Compare((Name(name), ZERO), (operator,))
+            for name, allowed in given.signs.items()
+            for operator in OPERATORS
+            if OPERATORS[operator] == allowed
+        ]
+        parts = [x for x in (*signs, *given.assumptions, self._found.printer.condition(given.defined)) if x != TRUE]
+        return parts[0] if len(parts) == 1 else Logic("and", tuple(parts))
+
     def document(self, lang: str = "en") -> Document:
         from stability.report import worked
         from stability.report.document import Document, blocks
         from stability.report.language import Phrases
 
-        return Document("", blocks(getattr(worked, f"{self._kind}_blocks")(self._found, Phrases(lang))), language=lang)
+        phrases = Phrases(lang)
+        body = getattr(worked, f"{self._kind}_blocks")(self._found, phrases)
+        assumed = worked.assumed(self._found, self._given, self.option_spelling, phrases)
+        return Document("", blocks(assumed, body), language=lang)
+
+    def to_json(self, lang: str = "en") -> dict[str, Any]:
+        """The conclusions and assumptions, with formulas in the notation of model files."""
+        from stability.report.language import Phrases
+        from stability.report.plain_text import plain
+        from stability.report.worked import assumed
+
+        found, count = self._found, getattr(self, "count", None)
+        return {
+            "schema": 1,
+            "criterion": self._kind,
+            "assumed": plain(assumed(found, self._given, self.option_spelling, Phrases(lang))),
+            "assumptions": text(self._assumed()),
+            "variables": list(self._given.variables),
+            "stable": self.stable,
+            "stable_when": text(found.printer.condition(found.condition)),
+            "count": asdict(count) if count else None,
+            "kind": getattr(self, "kind", None),
+        }
 
     def to_text(self, lang: str = "en") -> str:
         from stability.report.formats.terminal import terminal
@@ -134,16 +180,21 @@ class Definiteness(Working):
 class Lyapunov(Working):
     @property
     def solution(self) -> Any:
-        """P, or None where the equation has no unique solution."""
+        """P, wherever `unique_when` holds; None if the equation never has a unique solution."""
         return self._matrix(self._found.solution.matrix) if self._found.solution else None
 
     @property
+    def unique_when(self) -> Any:
+        """The condition for the equation to have exactly one solution."""
+        return self._sympy(self._found.printer.condition(self._found.unique))
+
+    @property
     def kind(self) -> str | None:
-        """The definiteness of P."""
+        """The definiteness of P, wherever `unique_when` holds."""
         return self._found.solution.kind if self._found.solution else None
 
 
-def _worked(step: Any, rows: int, *arguments: Any) -> Any:
+def _worked(step: Callable[..., Any], rows: int, *arguments: Any) -> Any:
     if rows > _MOST_ROWS:
         raise InputError(f"the size is above {_MOST_ROWS}", mend="Factor it first.")
     try:
@@ -151,6 +202,14 @@ def _worked(step: Any, rows: int, *arguments: Any) -> Any:
             return step(*arguments)
     except OutOfBudget as error:
         raise InputError(f"it is too large to work out: {error}", mend="Give numbers for some symbols.") from None
+    except Undefined as error:
+        raise InputError(f"it has no value: {error}", mend="Check its denominators and roots.") from None
+
+
+def _of_polynomial(kind: str, polynomial: Any, variable: Any, given: Operands) -> tuple[str, Any, Operands]:
+    coefficients, name = given.polynomial(polynomial, variable, "z" if kind == "jury" else "s")
+    step = getattr(standalone, f"worked_{kind}")
+    return kind, _worked(step, len(coefficients), coefficients, name, given.region()), given
 
 
 def routh(polynomial: Any, variable: Any = None, *, assume: Any = (), real: bool = False) -> Routh:
@@ -161,13 +220,7 @@ def routh(polynomial: Any, variable: Any = None, *, assume: Any = (), real: bool
     >>> routh("s^3 + 2*s^2 + s + k").stable_when
     k < 2
     """
-    reader = Operands(assume, real)
-    coefficients, name = reader.polynomial(polynomial, variable, "s")
-    return Routh(
-        "routh",
-        _worked(standalone.worked_routh, len(coefficients), coefficients, name, reader.region()),
-        reader.symbols,
-    )
+    return Routh(*_of_polynomial("routh", polynomial, variable, Operands(assume, real)))
 
 
 def hurwitz(polynomial: Any, variable: Any = None, *, assume: Any = (), real: bool = False) -> Hurwitz:
@@ -176,13 +229,7 @@ def hurwitz(polynomial: Any, variable: Any = None, *, assume: Any = (), real: bo
     >>> hurwitz([1, 6, 11, 6]).determinants
     [6, 60, 360]
     """
-    reader = Operands(assume, real)
-    coefficients, name = reader.polynomial(polynomial, variable, "s")
-    return Hurwitz(
-        "hurwitz",
-        _worked(standalone.worked_hurwitz, len(coefficients), coefficients, name, reader.region()),
-        reader.symbols,
-    )
+    return Hurwitz(*_of_polynomial("hurwitz", polynomial, variable, Operands(assume, real)))
 
 
 def jury(polynomial: Any, variable: Any = None, *, assume: Any = (), real: bool = False) -> Jury:
@@ -191,11 +238,7 @@ def jury(polynomial: Any, variable: Any = None, *, assume: Any = (), real: bool 
     >>> jury("z^2 - z + a").stable_when
     a < 1
     """
-    reader = Operands(assume, real)
-    coefficients, name = reader.polynomial(polynomial, variable, "z")
-    return Jury(
-        "jury", _worked(standalone.worked_jury, len(coefficients), coefficients, name, reader.region()), reader.symbols
-    )
+    return Jury(*_of_polynomial("jury", polynomial, variable, Operands(assume, real)))
 
 
 def lyapunov(matrix: Any, q: Any = None, *, time: str = "continuous", assume: Any = (), real: bool = False) -> Lyapunov:
@@ -210,17 +253,20 @@ def lyapunov(matrix: Any, q: Any = None, *, time: str = "continuous", assume: An
     reader = Operands(assume, real)
     system, weight = reader.matrix(matrix), None if q is None else reader.matrix(q)
     found = _worked(standalone.worked_lyapunov, len(system), system, weight, time == "discrete", reader.region())
-    return Lyapunov("lyapunov", found, reader.symbols)
+    return Lyapunov("lyapunov", found, reader)
 
 
-def definiteness(matrix: Any, *, assume: Any = (), real: bool = False) -> Definiteness:
-    """The sign of the quadratic form x'Mx.
+def definiteness(matrix: Any, *, variables: Any = None, assume: Any = (), real: bool = False) -> Definiteness:
+    """The sign of the quadratic form x'Mx, given M or the form itself.
+
+    The `variables` of a form are by default x, y and z, with or without an index, or else the names that are squared.
 
     >>> definiteness([[-5, -5], [-5, -5]]).kind
     'negative semidefinite'
+    >>> definiteness("x^2 + k*x*y + y^2").stable_when
+    k < 2
     """
     reader = Operands(assume, real)
-    rows = reader.matrix(matrix)
-    return Definiteness(
-        "definiteness", _worked(standalone.worked_definiteness, len(rows), rows, reader.region()), reader.symbols
-    )
+    rows = reader.matrix_or_form(matrix, variables)
+    found = _worked(standalone.worked_definiteness, len(rows), rows, reader.region(), reader.variables)
+    return Definiteness("definiteness", found, reader)

@@ -1,26 +1,32 @@
-"""The criteria applied to a bare polynomial or matrix. Its symbols are positive unless other signs are given."""
+"""The criteria applied to a bare polynomial or matrix. Each statement is about all values in the region."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property, partial
 
 from stability.algebra import matrices
-from stability.algebra.conditions import FALSE, TRUE, Condition, Relation, Signs, all_of, negation
+from stability.algebra.conditions import FALSE, NONZERO, NULL, TRUE, Condition, Relation, Signs, all_of, negation
 from stability.algebra.decide import find
 from stability.algebra.display import Printer
 from stability.algebra.matrices import Matrix
 from stability.algebra.rational import Rat
 from stability.algebra.region import Region
 from stability.algebra.simplify import simplify
+from stability.analysis.equilibria import within
 from stability.claims import DEFINITENESS
 from stability.criteria.definiteness import definite_when, minor_sums, symmetric_part
-from stability.criteria.hurwitz import hurwitz_determinants, hurwitz_matrix
+from stability.criteria.hurwitz import hurwitz_determinant, hurwitz_determinants, hurwitz_matrix
 from stability.criteria.jury import JuryTable, count_in_disc, jury_table
 from stability.criteria.lyapunov import solve_lyapunov
 from stability.criteria.routh import RootCount, RouthRow, count_roots, routh_array
 from stability.criteria.time import CONTINUOUS, DISCRETE, Time
 from stability.errors import InputError, Undefined
+from stability.notation import text
+
+_QUESTION = 1_500_000  # the work for one sign; an entry that is not settled within it only loses the count
 
 
 @dataclass(frozen=True)
@@ -34,7 +40,7 @@ class Worked:
     def stable(self) -> bool | None:
         return {TRUE: True, FALSE: False}.get(self.condition)
 
-    @property
+    @cached_property
     def printer(self) -> Printer:
         return Printer(tuple(self.region.signs), self.region, decimals=not self.region.signs)
 
@@ -43,29 +49,37 @@ class Worked:
 
 
 @dataclass(frozen=True)
-class WorkedRouth(Worked):
-    """`count` is None unless the sign of every entry in the first column is known."""
+class WorkedPolynomial(Worked):
+    """The `coefficients` start with a positive one; `negated` says that all were multiplied by -1 for that."""
 
     variable: str
     coefficients: tuple[Rat, ...]
-    rows: tuple[RouthRow, ...]
-    count: RootCount | None
+    negated: bool
 
 
 @dataclass(frozen=True)
-class WorkedHurwitz(Worked):
-    variable: str
-    coefficients: tuple[Rat, ...]
+class WorkedRouth(WorkedPolynomial):
+    """`count` is None unless every entry in the first column is known to be positive or known to be negative."""
+
+    rows: tuple[RouthRow, ...]
+    count: RootCount | None
+
+    @property
+    def unsure_pivots(self) -> list[Rat]:
+        """The first entries that may be 0, where the rows below them have no value."""
+        return [row.entries[0] for row in self.rows[1:-1] if 0 in _proved_sign(self.region, row.entries[0])]
+
+
+@dataclass(frozen=True)
+class WorkedHurwitz(WorkedPolynomial):
     matrix: Matrix
     determinants: tuple[Rat, ...]
 
 
 @dataclass(frozen=True)
-class WorkedJury(Worked):
+class WorkedJury(WorkedPolynomial):
     """`count` is given for numerical coefficients."""
 
-    variable: str
-    coefficients: tuple[Rat, ...]
     table: JuryTable
     count: RootCount | None
 
@@ -75,6 +89,7 @@ class WorkedDefiniteness(Worked):
     """`kind` holds for all values of the symbols, or is None; `condition` is that for being positive definite.
 
     `form` is the symmetric part, `minors` its leading minors and `sums` its sums of principal minors of each order.
+    `variables` are those of the quadratic form, if the matrix came from one.
     """
 
     matrix: Matrix
@@ -82,29 +97,55 @@ class WorkedDefiniteness(Worked):
     minors: tuple[Rat, ...]
     sums: tuple[Rat, ...]
     kind: str | None
+    variables: Sequence[str]
 
 
 @dataclass(frozen=True)
 class WorkedLyapunov(Worked):
-    """`solution` is P, and is None where the equation has no unique solution: then the system is not stable."""
+    """`solution` is P wherever the condition `unique` holds, and None if it never does.
+
+    Elsewhere the equation has no unique solution, and the system is not stable.
+    """
 
     discrete: bool
     system: Matrix
     weight: Matrix
     solution: WorkedDefiniteness | None
+    unique: Condition
 
 
-def _upright(coefficients: Sequence[Rat], region: Region) -> tuple[Rat, ...]:
-    """Without leading zeros, and with a positive leading coefficient."""
+def _never(region: Region, value: Rat, signs: Signs) -> bool:
+    return not region.sign(value) & signs or (
+        not value.is_constant and find(region, Relation(value, signs), _QUESTION, tries=20).impossible
+    )
+
+
+def _is_zero(region: Region, value: Rat) -> bool:
+    """An assumption such as k == 2 can make a value 0 that does not look it."""
+    return 0 in region.sign(value) and _never(region, value, NONZERO)
+
+
+def _proved_sign(region: Region, value: Rat) -> Signs:
+    signs = region.sign(value)
+    return signs if len(signs) == 1 else frozenset(x for x in signs if not _never(region, value, frozenset({x})))
+
+
+def _is_strict(signs: Signs) -> bool:
+    return len(signs) == 1 and signs != NULL
+
+
+def _upright(coefficients: Sequence[Rat], region: Region) -> tuple[tuple[Rat, ...], bool]:
+    """Without leading zeros and with a positive leading coefficient, and whether that took a change of sign."""
     found = list(coefficients)
-    while found and not found[0]:
+    while found and _is_zero(region, found[0]):
         del found[0]
     if len(found) < 2:
         raise InputError("the polynomial is constant", mend="Give a polynomial of degree 1 or more.")
-    signs = region.sign(found[0])
-    if len(signs) > 1:
-        raise InputError("the leading coefficient has no fixed sign", mend="Divide by it, or assume its sign.")
-    return tuple(value * max(signs) for value in found)
+    if not _is_strict(signs := _proved_sign(region, found[0])):
+        leading = text(Printer()(found[0]))
+        mend = f'Take each case by itself, as with --assume "{leading} > 0". Where it is 0 the degree drops.'
+        raise InputError(f"the leading coefficient {leading} has no fixed sign", mend=mend)
+    return tuple(value * max(signs) for value in found), max(signs) < 0
 
 
 def _condition(region: Region, time: Time, coefficients: Sequence[Rat]) -> Condition:
@@ -112,23 +153,24 @@ def _condition(region: Region, time: Time, coefficients: Sequence[Rat]) -> Condi
 
 
 def worked_routh(coefficients: Sequence[Rat], variable: str, region: Region) -> WorkedRouth:
-    upright = _upright(coefficients, region)
-    rows = tuple(routh_array(upright))
+    upright, negated = _upright(coefficients, region)
+    rows = tuple(routh_array(upright, partial(_is_zero, region)))
     signs = [region.sign(row.entries[0]) for row in rows]
-    count = count_roots(rows, [max(sign) for sign in signs]) if all(len(sign) == 1 for sign in signs) else None
-    return WorkedRouth(region, _condition(region, CONTINUOUS, upright), variable, upright, rows, count)
+    count = count_roots(rows, [max(sign) for sign in signs]) if all(map(_is_strict, signs)) else None
+    return WorkedRouth(region, _condition(region, CONTINUOUS, upright), variable, upright, negated, rows, count)
 
 
 def worked_hurwitz(coefficients: Sequence[Rat], variable: str, region: Region) -> WorkedHurwitz:
-    upright = _upright(coefficients, region)
+    upright, negated = _upright(coefficients, region)
     condition, determinants = _condition(region, CONTINUOUS, upright), tuple(hurwitz_determinants(upright))
-    return WorkedHurwitz(region, condition, variable, upright, hurwitz_matrix(upright), determinants)
+    return WorkedHurwitz(region, condition, variable, upright, negated, hurwitz_matrix(upright), determinants)
 
 
 def worked_jury(coefficients: Sequence[Rat], variable: str, region: Region) -> WorkedJury:
-    upright = _upright(coefficients, region)
+    upright, negated = _upright(coefficients, region)
     count = count_in_disc(upright) if matrices.is_numeric([upright]) else None
-    return WorkedJury(region, _condition(region, DISCRETE, upright), variable, upright, jury_table(upright), count)
+    condition = _condition(region, DISCRETE, upright)
+    return WorkedJury(region, condition, variable, upright, negated, jury_table(upright), count)
 
 
 def definiteness_of(matrix: Matrix, region: Region) -> str | None:
@@ -137,10 +179,10 @@ def definiteness_of(matrix: Matrix, region: Region) -> str | None:
     return next((kind for kind in kinds if find(region, negation(definite_when(matrix, kind))).impossible), None)
 
 
-def worked_definiteness(matrix: Matrix, region: Region) -> WorkedDefiniteness:
+def worked_definiteness(matrix: Matrix, region: Region, variables: Sequence[str] = ()) -> WorkedDefiniteness:
     form, condition = symmetric_part(matrix), simplify(region, definite_when(matrix, "positive definite"))
     minors, sums = tuple(matrices.leading_minors(form)), tuple(minor_sums(form))
-    return WorkedDefiniteness(region, condition, matrix, form, minors, sums, definiteness_of(matrix, region))
+    return WorkedDefiniteness(region, condition, matrix, form, minors, sums, definiteness_of(matrix, region), variables)
 
 
 def worked_lyapunov(system: Matrix, weight: Matrix | None, discrete: bool, region: Region) -> WorkedLyapunov:
@@ -152,9 +194,15 @@ def worked_lyapunov(system: Matrix, weight: Matrix | None, discrete: bool, regio
     ):
         mend = f"Give a symmetric, positive definite matrix with {len(system)} rows, or leave it out."
         raise InputError("Q does not fit", "q", mend)
-    try:
-        solution = worked_definiteness(solve_lyapunov(system, weight, discrete), region)
-    except Undefined:
-        solution = None
-    condition = _condition(region, DISCRETE if discrete else CONTINUOUS, matrices.characteristic(system))
-    return WorkedLyapunov(region, condition, discrete, system, weight, solution)
+    time, characteristic = DISCRETE if discrete else CONTINUOUS, matrices.characteristic(system)
+    # By Orlando's formula, one of these is 0 exactly when two eigenvalues add up to 0 (flows) or multiply to 1 (maps).
+    # P's own denominators do not show that, since they may cancel. For numbers, solving shows it.
+    form = time.half_plane_form(characteristic)
+    factors = [] if matrices.is_numeric(system) else [form[0], form[-1], hurwitz_determinant(form, len(system) - 1)]
+    unique = simplify(region, all_of(Relation(factor, NONZERO) for factor in factors))
+    solution = None
+    if unique != FALSE:
+        with suppress(Undefined):
+            solution = worked_definiteness(solve_lyapunov(system, weight, discrete), within(region, unique))
+    condition = _condition(region, time, characteristic)
+    return WorkedLyapunov(region, condition, discrete, system, weight, solution, unique if solution else FALSE)

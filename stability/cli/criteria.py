@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 from typer.core import TyperCommand
 
-from stability.cli.common import Language, say, tell
+from stability.cli.common import Json, Language, print_json, say, tell
 
 if TYPE_CHECKING:
     from stability.teaching import Working
@@ -42,12 +42,15 @@ class FormulaCommand(TyperCommand):
         return super().parse_args(ctx, [*kept, "--", *formulas])
 
 
-def _show(working: "Working", output: Path | None, lang: str) -> None:
-    if output is None:
-        say(working.to_text(lang))
-    else:
+def _show(working: "Working", output: Path | None, json: bool, lang: str) -> None:
+    working.option_spelling = "--{}"
+    if output is not None:
         working.write(output, lang=lang)
         tell(f"Wrote {output}.")
+    if json:
+        print_json(working.to_json(lang))
+    elif output is None:
+        say(working.to_text(lang))
 
 
 def routh(
@@ -57,11 +60,12 @@ def routh(
     real: Real = False,
     output: Output = None,
     lang: Language = "en",
+    json: Json = False,
 ) -> None:
     """Work the Routh array of a polynomial."""
     from stability import teaching
 
-    _show(teaching.routh(polynomial, variable, assume=assume or (), real=real), output, lang)
+    _show(teaching.routh(polynomial, variable, assume=assume or (), real=real), output, json, lang)
 
 
 def hurwitz(
@@ -71,11 +75,12 @@ def hurwitz(
     real: Real = False,
     output: Output = None,
     lang: Language = "en",
+    json: Json = False,
 ) -> None:
     """Work the Hurwitz determinants of a polynomial."""
     from stability import teaching
 
-    _show(teaching.hurwitz(polynomial, variable, assume=assume or (), real=real), output, lang)
+    _show(teaching.hurwitz(polynomial, variable, assume=assume or (), real=real), output, json, lang)
 
 
 def jury(
@@ -85,11 +90,12 @@ def jury(
     real: Real = False,
     output: Output = None,
     lang: Language = "en",
+    json: Json = False,
 ) -> None:
     """Work the Jury table of a polynomial."""
     from stability import teaching
 
-    _show(teaching.jury(polynomial, variable, assume=assume or (), real=real), output, lang)
+    _show(teaching.jury(polynomial, variable, assume=assume or (), real=real), output, json, lang)
 
 
 def lyapunov(
@@ -100,18 +106,25 @@ def lyapunov(
     real: Real = False,
     output: Output = None,
     lang: Language = "en",
+    json: Json = False,
 ) -> None:
     """Solve the Lyapunov equation of a matrix."""
     from stability import teaching
 
     time = "discrete" if discrete else "continuous"
-    _show(teaching.lyapunov(matrix, q, time=time, assume=assume or (), real=real), output, lang)
+    _show(teaching.lyapunov(matrix, q, time=time, assume=assume or (), real=real), output, json, lang)
 
 
 def definiteness(
-    matrix: Matrix, assume: Assume = None, real: Real = False, output: Output = None, lang: Language = "en"
+    matrix: Annotated[str, typer.Argument(help='A matrix, "1, 2; 2, 1", or a quadratic form, "x^2 + 4*x*y + y^2".')],
+    variables: Annotated[str | None, typer.Option(metavar="X,Y", help="The variables of a quadratic form.")] = None,
+    assume: Assume = None,
+    real: Real = False,
+    output: Output = None,
+    lang: Language = "en",
+    json: Json = False,
 ) -> None:
-    """Test whether a matrix is definite."""
+    """Test whether a matrix or a quadratic form is definite."""
     from stability import teaching
 
-    _show(teaching.definiteness(matrix, assume=assume or (), real=real), output, lang)
+    _show(teaching.definiteness(matrix, variables=variables, assume=assume or (), real=real), output, json, lang)

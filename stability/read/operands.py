@@ -1,105 +1,216 @@
 """Bare polynomials and matrices, as callers give them to the criteria."""
 
 import re
-from collections.abc import Iterable, Sequence
-from itertools import pairwise
+from collections.abc import Iterable, Mapping, Sequence, Set
+from itertools import chain, count, pairwise
 from typing import Any
 
-from stability.algebra.conditions import POSITIVE, REAL, all_of
-from stability.algebra.convert import to_condition, to_rat
+from stability.algebra.conditions import POSITIVE, REAL, TRUE, Condition, Signs, all_of, relations
+from stability.algebra.convert import domain, to_condition, to_rat
 from stability.algebra.decide import find
 from stability.algebra.matrices import Matrix
 from stability.algebra.rational import Rat
 from stability.algebra.region import Region
+from stability.algebra.simplify import simplify
 from stability.analysis.equilibria import within
-from stability.analysis.system import SIGNS
-from stability.errors import InputError, Undefined
+from stability.errors import InputError, Undefined, suggestion
 from stability.model import name_of, placed
-from stability.notation import Node, formula, is_condition, text
+from stability.notation import Node, formula, is_condition, names, text
 
 _VARIABLES = ("lambda", "s", "z", "x")
+_COORDINATE = re.compile(r"[xyz]_?[0-9]*")
 
 
 class Operands:
-    """Turns the caller's input into exact values, remembering the caller's symbols."""
+    """Turns the caller's input into exact values, and keeps what was assumed on the way.
+
+    `variables` are those of the polynomial or quadratic form, and `signs` those of the other symbols. `defined` is what
+    the input needs, beyond the `assumptions`, to have a real value. `written` holds each operand's trees, in rows.
+    """
 
     def __init__(self, assume: Any, real: bool) -> None:
-        self.assume, self.real = assume if isinstance(assume, list | tuple | set) else [assume], real
         self.symbols: dict[str, Any] = {}
-        self.used: dict[str, None] = {}
+        self.variables: tuple[str, ...] = ()
+        self.written: list[list[list[Node]]] = []
+        self.defined: Condition = TRUE
+        self._default = REAL if real else POSITIVE
+        self._used: dict[str, None] = {}
+        with placed("assume"):
+            given = assume if isinstance(assume, list | tuple | set) else [assume]
+            self.assumptions = [self._node(item, condition=True) for item in given]
 
-    def node(self, given: Any, condition: bool = False) -> Node:
-        if hasattr(given, "free_symbols"):
-            self.symbols |= {name_of(symbol): symbol for symbol in given.free_symbols}
+    def _node(self, given: Any, condition: bool = False) -> Node:
         if is_condition(node := formula(given)) != condition:
             raise InputError(
                 f"{text(node)} is of the wrong kind", mend=f"Write {'an inequality' if condition else 'an expression'}."
             )
+        if hasattr(given, "free_symbols"):
+            from stability.notation.sympy_bridge import symbols_in
+
+            for symbol in symbols_in(given):
+                if self.symbols.setdefault(name := name_of(symbol), symbol) != symbol:
+                    raise InputError(f"two different symbols are called {name}", mend="Make it once, or rename one.")
+        self._used |= dict.fromkeys(sorted(names(node)))
         return node
 
-    def value(self, given: Any) -> Rat:
-        try:
-            value = to_rat(self.node(given))
-        except Undefined as error:
-            raise InputError(f"{given} has no value: {error}", mend="Check its denominators and roots.") from None
-        self.used |= dict.fromkeys(sorted(value.symbols))
-        return value
+    def _values(self, rows: Iterable[Iterable[Any]]) -> list[list[Rat]]:
+        self.written.append([[self._node(entry) for entry in row] for row in rows])
+        return [[_value(node) for node in row] for row in self.written[-1]]
+
+    def _take_as_variables(self, variables: Sequence[str]) -> None:
+        self.variables = tuple(variables)
+        for name in variables:
+            if any(name in names(node) for node in self.assumptions):
+                raise InputError(f"{name} is the variable", "assume", "Make assumptions about the other symbols.")
+            self._used.pop(name, None)
+        for symbol in self.symbols.values():
+            if any(name_of(argument) in variables for argument in symbol.args):
+                raise InputError(f"{symbol} is an unknown function of the variable", mend="Write it out.")
 
     def polynomial(self, given: Any, variable: Any, default: str) -> tuple[list[Rat], str]:
+        """The coefficients, highest power first, and the variable."""
         if hasattr(given, "gens"):
             given, variable = given.as_expr(), variable or given.gens[0]
-        given = _entries(given) if isinstance(given, str) and len(_entries(given)) > 1 else given
+        if isinstance(given, str) and len(entries := _entries(given, alone=True)) > 1:
+            given = entries
         if isinstance(given, Iterable) and not isinstance(given, str):
-            coefficients = [self.value(item) for item in given]
-            free = next(x for x in (default, *_VARIABLES, "eigenvalue") if x not in self.used)
-            return coefficients, free if variable is None else name_of(variable)
-        value = self.value(given)
-        likely = [x for x in _VARIABLES if x in self.used] or list(self.used)
+            [coefficients] = self._values([_listed(given)])
+            spare = (
+                x for x in chain([default], _VARIABLES, (f"{default}_{k}" for k in count())) if x not in self._used
+            )
+            if (name := next(spare) if variable is None else name_of(variable)) in self._used:
+                raise InputError(f"{name} is both the variable and a symbol", "variable", "Choose another letter.")
+            self._take_as_variables([name])
+            return coefficients, name
+        [[value]] = self._values([[given]])
+        likely = [x for x in _VARIABLES if x in value.symbols] or list(value.symbols)
         if variable is None and len(likely) != 1:
             cause = "it is not plain which name is the variable" if likely else "the polynomial is constant"
             raise InputError(cause, mend="Name the variable (--variable), or list the coefficients.")
-        name = likely[0] if variable is None else name_of(variable)
+        if (name := likely[0] if variable is None else name_of(variable)) not in self._used:
+            raise InputError(f"{name} is not in the polynomial", "variable", suggestion(name, self._used))
         if not value.is_polynomial_in(name):
             raise InputError(f"this is not a polynomial in {name}", mend="Multiply out the denominators.")
-        self.used.pop(name, None)
+        self._take_as_variables([name])
         return value.coefficients(name)[::-1], name
 
     def matrix(self, given: Any) -> Matrix:
         if isinstance(given, str):
             lines = [row for row in re.sub(r"\]\s*,?\s*\[", ";", given).strip("[] ").split(";") if row.strip()]
             spaced = "," not in given and len(lines) > 1
-            given = [line.split() if spaced else _entries(line) for line in lines]
+            given = [line.split() if spaced else _entries(line, alone=len(lines) == 1) for line in lines]
         rows = given.tolist() if hasattr(given, "tolist") else given
-        if not (
-            isinstance(rows, Sequence) and rows and all(isinstance(x, Sequence) and len(x) == len(rows) for x in rows)
-        ):
+        if not (_is_row(rows) and rows and all(_is_row(row) and len(row) == len(rows) for row in rows)):
             raise InputError(
                 "the matrix is not square", mend='Give as many entries in each row as there are rows: "0, 1; -2, -3".'
             )
-        return [[self.value(entry) for entry in row] for row in rows]
+        return self._values(rows)
+
+    def matrix_or_form(self, given: Any, variables: Any) -> Matrix:
+        """A matrix, or the symmetric matrix of a quadratic form such as x^2 + 4*x*y + y^2."""
+        if isinstance(given, str):
+            single = not re.search(r";|^\s*\[", given) and len(_entries(given, alone=True)) == 1
+        else:
+            single = hasattr(given, "free_symbols") and not hasattr(given, "tolist")
+        if not single:
+            if variables is not None:
+                raise InputError("a matrix has no variables", "variables", "Leave them out, or give a quadratic form.")
+            return self.matrix(given)
+        [[value]] = self._values([[given]])
+        written = sorted(names(self.written[0][0][0]))
+        if variables is None:
+            squared = [name for name in written if value.is_polynomial_in(name) and value.degree(name) > 1]
+            choices = [list(filter(_COORDINATE.fullmatch, written)), squared, written]
+        else:
+            listed = variables.replace(",", " ").split() if isinstance(variables, str) else variables
+            choices = [list(dict.fromkeys(map(name_of, listed if isinstance(listed, Iterable) else [listed])))]
+        for choice in choices:
+            if choice and (form := _form(value, choice)):
+                self._take_as_variables(choice)
+                return form
+        if variables is None and not any(choices[:2]):
+            return [[value]]
+        mend = "Give every term degree 2 in the variables, and name them (--variables). A 1 by 1 matrix is written [a]."
+        raise InputError("this is not a quadratic form", mend=mend)
+
+    @property
+    def signs(self) -> dict[str, Signs]:
+        return {name: _declared(self.symbols.get(name)) or self._default for name in self._used}
 
     def region(self) -> Region:
-        with placed("assume"):
-            conditions = all_of(to_condition(self.node(item, condition=True)) for item in self.assume)
-        declared = {
-            name: next(
-                (y for x, y in SIGNS.items() if x != "real" and getattr(self.symbols.get(name), f"is_{x}", None)), None
-            )
-            for name in self.used
-        }
-        region = Region().declare(
-            {name: signs or (REAL if self.real else POSITIVE) for name, signs in declared.items()}
-        )
+        """The values of the symbols that meet the assumptions and give every entry a real value."""
+        region, conditions = Region().declare(self.signs), all_of(map(to_condition, self.assumptions))
+        mend = "Symbols are positive unless --real is given (real=True in Python)."
         if find(region, conditions).impossible:
-            raise InputError("no values satisfy the assumptions", "assume", "Symbols are positive unless real is set.")
-        return within(region, conditions)
+            raise InputError("no values satisfy the assumptions", "assume", mend)
+        region = within(region, conditions)
+        needs = all_of(domain(node) for rows in self.written for row in rows for node in row)
+        # A factor in the variable that cancels leaves the polynomial that is shown.
+        needs = all_of(need for need in relations(needs) if need.value.symbols.isdisjoint(self.variables))
+        if find(region, needs).impossible:
+            raise InputError("the input never has a real value", mend=f"Check its denominators and roots. {mend}")
+        self.defined = simplify(region, needs)
+        return within(region, self.defined)
 
 
-def _entries(line: str) -> list[str]:
-    """Split at the commas outside brackets."""
-    entries = re.split(r",(?![^()]*\))", line.strip("[] "))
+def _value(node: Node) -> Rat:
+    try:
+        return to_rat(node)
+    except Undefined as error:
+        raise InputError(f"{text(node)} has no value: {error}", mend="Check its denominators and roots.") from None
+
+
+def _declared(symbol: Any) -> Signs | None:
+    """The signs of a SymPy symbol that was declared real, negative, nonzero or the like."""
+    real = getattr(symbol, "is_extended_real", None)
+    if real is False or getattr(symbol, "is_real", None) is False:
+        raise InputError(f"{symbol} is declared not to be real", mend="The criteria need real coefficients.")
+    if not real:
+        return None
+    known = {-1: symbol.is_extended_negative, 0: symbol.is_zero, 1: symbol.is_extended_positive}
+    return frozenset(sign for sign, possible in known.items() if possible is not False)
+
+
+def _form(value: Rat, variables: Sequence[str]) -> Matrix | None:
+    """The symmetric M with x'Mx = value, if there is one."""
+    if not all(map(value.is_polynomial_in, variables)):
+        return None
+    form = [[value.diff(x).diff(y) / 2 for y in variables] for x in variables]
+    for x, row in zip(variables, form):
+        for y, entry in zip(variables, row):
+            value -= entry * Rat.symbol(x) * Rat.symbol(y)
+    return None if value or any(entry.uses(variables) for row in form for entry in row) else form
+
+
+def _is_row(given: Any) -> bool:
+    return isinstance(given, Sequence) and not isinstance(given, str | bytes)
+
+
+def _listed(given: Any) -> Iterable[Any]:
+    """Coefficients from the highest power down, out of anything that keeps them in an order."""
+    if hasattr(given, "convert") and hasattr(given, "coef"):  # numpy.polynomial starts from the constant
+        from numpy.polynomial import Polynomial
+
+        return given.convert(kind=Polynomial).coef[::-1]
+    if isinstance(given, Mapping | Set | bytes):
+        mend = "List them from the highest power down."
+        raise InputError(f"this {type(given).__name__} is not a list of coefficients", mend=mend)
+    return given
+
+
+def _entries(line: str, alone: bool) -> list[str]:
+    """Split at the commas outside brackets. A line that stands `alone` might instead be one formula."""
+    entries, depth = [""], 0
+    for piece in re.findall(r"\\.|.", line.strip("[] "), re.DOTALL):
+        depth += (piece in ("(", "{")) - (piece in (")", "}"))
+        if piece == "," and not depth:
+            entries.append("")
+        else:
+            entries[-1] += piece
     tight = [f"{a},{b}" for a, b in pairwise(entries) if a[-1:].isdigit() and b[:1].isdigit()]
-    if tight and any(entry.startswith(" ") for entry in entries):
-        cause = f"{tight[0].strip()} can be read as one number or as two"
+    spaced = any(re.search(r"^ |[0-9] +[0-9]", entry) for entry in entries)
+    one_formula = len(tight) == len(entries) - 1 and not re.search(r"^\s*\[|,[0-9.]+,|^[-+0-9.,/ ]*$", line)
+    if tight and (spaced or (alone and one_formula)):
+        cause = f"the comma in {tight[0].strip()} can be read as a decimal mark or as parting two entries"
         raise InputError(cause, mend="Write decimals with a point, and a space after each comma.")
     return entries

@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from itertools import count
 from typing import TYPE_CHECKING
 
 from stability.notation import Node, parse, tree
 from stability.notation.tree import Name, Power
 from stability.report.document import Block, BlockLike, Table, blocks, display, table
-from stability.report.inline import Text, TextLike, strong
+from stability.report.inline import Code, Text, TextLike, strong
 from stability.report.language import Phrases
 from stability.report.mathematics import Math, Row, applied, chain, marked, matrix
-from stability.report.wording import separated
+from stability.report.wording import separated, symbols
 
 if TYPE_CHECKING:
     from stability.algebra.matrices import Matrix
@@ -22,11 +23,14 @@ if TYPE_CHECKING:
         WorkedHurwitz,
         WorkedJury,
         WorkedLyapunov,
+        WorkedPolynomial,
         WorkedRouth,
     )
     from stability.criteria.routh import RootCount
+    from stability.read.operands import Operands
 
 _SIGNS = {(1,): "positive", (-1,): "negative", (0,): "zero", (0, 1): "nonnegative", (-1, 0): "nonpositive"}
+SIGN_NAMES = _SIGNS | {(-1, 1): "nonzero", (-1, 0, 1): "real"}
 
 
 def _power(letter: str, exponent: int) -> Node:
@@ -69,9 +73,38 @@ def jury_rows(rows: Sequence[Sequence[Node]], phrases: Phrases) -> Table:
     return table(None, numbered, align="lc")
 
 
-def _letter(result: Worked, *wishes: str, besides: str = "") -> str:
-    used = {name.split("_")[0] for name in (*result.region.signs, besides)}
-    return next((letter for letter in wishes if letter not in used), wishes[0] * 2)
+def assumed(result: Worked, given: Operands, option: str, phrases: Phrases) -> Text:
+    """One sentence on what was assumed and how to change it. `option` spells an option's name, as "--{}" does."""
+
+    def hinted(clause: TextLike, *options: str) -> Text:
+        named = phrases.join((Code(option.format(name)) for name in options), "or")
+        return phrases("worked.assumed.change", clause=clause, options=named)
+
+    groups: dict[str, list[str]] = {}
+    for name, signs in given.signs.items():
+        groups.setdefault(SIGN_NAMES[tuple(sorted(signs))], []).append(name)
+    facts: list[TextLike] = [
+        phrases("worked.assumed.sign", count=len(x), names=symbols(x, phrases), sign=phrases(f"worked.sign.{sign}"))
+        for sign, x in groups.items()
+    ]
+    clauses = [hinted(separated([*facts, *given.assumptions], "; "), "real", "assume")] if facts else []
+    if (defined := result.printer.condition(given.defined)) != tree.TRUE:
+        clauses.append(phrases("worked.assumed.defined", condition=defined))
+    if names := given.variables:
+        said = phrases("worked.assumed.variable", count=len(names), names=symbols(names, phrases))
+        clauses.append(hinted(said, "variable" if hasattr(result, "variable") else "variables"))
+    if hasattr(result, "discrete"):
+        time = phrases("worked.assumed.discrete" if result.discrete else "worked.assumed.continuous")
+        clauses.append(hinted(time, "discrete" if option.startswith("-") else "time"))
+    return phrases("worked.assumed.line", clauses=separated(clauses, "; ") or phrases("worked.assumed.nothing"))
+
+
+def _letter(result: Worked, *wishes: str) -> str:
+    """A name of ours that none of the user's starts with."""
+    taken = (*result.region.signs, *getattr(result, "variables", ()), getattr(result, "variable", ""))
+    used = {name.split("_")[0].rstrip("0123456789") for name in taken}
+    free = [letter for letter in wishes if letter not in used]
+    return free[0] if free else next(name for k in count(2) if (name := wishes[0] * k) not in used)
 
 
 def _sign(result: Worked, value: Rat, phrases: Phrases) -> Text:
@@ -82,10 +115,13 @@ def _matrix(result: Worked, rows: Matrix) -> Math:
     return matrix(map(result.printer, row) for row in rows)
 
 
-def _stated(result: WorkedRouth | WorkedHurwitz | WorkedJury, phrases: Phrases) -> BlockLike:
-    name = applied(Name(_letter(result, "p", "q", "P", "f", besides=result.variable)), Name(result.variable))
+def _stated(result: WorkedPolynomial, phrases: Phrases) -> BlockLike:
+    name = applied(Name(_letter(result, "p", "q", "P", "f")), Name(result.variable))
     written = polynomial([*map(result.printer, result.coefficients)], result.variable)
-    return [phrases("worked.polynomial"), display(chain(name, written), end=".")]
+    return [
+        phrases("worked.negated" if result.negated else "worked.polynomial"),
+        display(chain(name, written), end="."),
+    ]
 
 
 def _conclusion(result: Worked, phrases: Phrases, subject: str, count: RootCount | None = None) -> Text:
@@ -114,6 +150,8 @@ def routh_blocks(result: WorkedRouth, phrases: Phrases) -> tuple[Block, ...]:
 
 
 def _special_rows(result: WorkedRouth, phrases: Phrases) -> Iterator[Text]:
+    if pivots := result.unsure_pivots:
+        yield phrases("worked.unsure-pivot", entries=phrases.join(map(result.printer, pivots), "or"))
     for above, row in zip(result.rows, result.rows[1:]):
         name = _power(result.variable, row.power)
         if row.special == "zero-row":
@@ -127,7 +165,7 @@ def _special_rows(result: WorkedRouth, phrases: Phrases) -> Iterator[Text]:
 
 
 def hurwitz_blocks(result: WorkedHurwitz, phrases: Phrases) -> tuple[Block, ...]:
-    letter = _letter(result, "Delta", "D", besides=result.variable)
+    letter = _letter(result, "Delta", "D")
     minors = [(Name(f"{letter}_{order}"), value) for order, value in enumerate(result.determinants, 1)]
     return blocks(
         _stated(result, phrases),
@@ -140,7 +178,7 @@ def hurwitz_blocks(result: WorkedHurwitz, phrases: Phrases) -> tuple[Block, ...]
 
 
 def jury_blocks(result: WorkedJury, phrases: Phrases) -> tuple[Block, ...]:
-    found, name = result.table, Name(_letter(result, "p", "q", "P", "f", besides=result.variable))
+    found, name = result.table, Name(_letter(result, "p", "q", "P", "f"))
     odd = len(result.coefficients) % 2 == 0
     tests: list[tuple[TextLike, Rat]] = [
         (applied(name, 1), found.at_one),
@@ -159,7 +197,8 @@ def jury_blocks(result: WorkedJury, phrases: Phrases) -> tuple[Block, ...]:
 
 def definiteness_blocks(result: WorkedDefiniteness, phrases: Phrases) -> tuple[Block, ...]:
     name = Name(_letter(result, "M", "A", "B"))
-    parts: list[BlockLike] = [phrases("worked.matrix"), display(chain(name, _matrix(result, result.matrix)), end=".")]
+    lead = phrases("worked.form" if result.variables else "worked.matrix")
+    parts: list[BlockLike] = [lead, display(chain(name, _matrix(result, result.matrix)), end=".")]
     if [list(row) for row in result.matrix] != [list(row) for row in result.form]:
         half = tree.substitute(parse("(M + N)/2"), {"M": name, "N": marked(name.name, "T")})
         parts += [phrases("worked.symmetric"), display(chain(half, _matrix(result, result.form)), end=".")]
@@ -179,10 +218,11 @@ def _minors(result: WorkedDefiniteness, phrases: Phrases) -> Iterator[BlockLike]
 
 
 def _kind(result: WorkedDefiniteness, name: Name, phrases: Phrases) -> Text:
-    if result.kind:
-        return phrases("worked.kind", name=name, kind=phrases(f"definiteness.{result.kind.replace(' ', '-')}"))
-    key = "worked.never-definite" if result.stable is False else "worked.definite-when"
-    return phrases(key, name=name, condition=result.printer.condition(result.condition))
+    when = phrases("worked.definite-when", name=name, condition=result.printer.condition(result.condition))
+    if not result.kind:
+        return phrases("worked.never-definite", name=name) if result.stable is False else when
+    kind = phrases("worked.kind", name=name, kind=phrases(f"definiteness.{result.kind.replace(' ', '-')}"))
+    return separated([kind, when if result.kind == "positive semidefinite" and result.stable is None else None])
 
 
 def lyapunov_blocks(result: WorkedLyapunov, phrases: Phrases) -> tuple[Block, ...]:
@@ -195,5 +235,7 @@ def lyapunov_blocks(result: WorkedLyapunov, phrases: Phrases) -> tuple[Block, ..
         parts.append(phrases("worked.singular-map" if result.discrete else "worked.singular"))
     else:
         parts += [phrases("worked.solution"), display(chain(p, _matrix(result, solution.matrix)), end=".")]
+        if (unique := result.printer.condition(result.unique)) != tree.TRUE:
+            parts.append(phrases("worked.unique-when", P=p, condition=unique))
         parts += [_minors(solution, phrases), separated([_kind(solution, p, phrases), phrases("worked.rule", P=p)])]
     return blocks(parts, _conclusion(result, phrases, "system"))
