@@ -211,6 +211,6 @@ def _entries(line: str, alone: bool) -> list[str]:
     spaced = any(re.search(r"^ |[0-9] +[0-9]", entry) for entry in entries)
     one_formula = len(tight) == len(entries) - 1 and not re.search(r"^\s*\[|,[0-9.]+,|^[-+0-9.,/ ]*$", line)
     if tight and (spaced or (alone and one_formula)):
-        cause = f"the comma in {tight[0].strip()} can be read as a decimal mark or as parting two entries"
+        cause = f"{tight[0].strip()} can be read as one number or as two"
         raise InputError(cause, mend="Write decimals with a point, and a space after each comma.")
     return entries
