@@ -1,6 +1,7 @@
 """Read an SBML model as an autonomous system whose scenario holds the file's numbers."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from fractions import Fraction
 from functools import cache
 from graphlib import CycleError, TopologicalSorter
@@ -12,9 +13,10 @@ from stability.notation import limits, tree
 from stability.notation.parser import constant
 from stability.notation.tree import Call, Name, Node, Product, Sum, names
 from stability.read.loaded import Loaded, signed_parameters
-from stability.read.sbml_events import play
-from stability.read.sbml_math import TIME, branch, evaluate, product, total
-from stability.read.sbml_network import Network
+from stability.read.sbml_events import Event, Player
+from stability.read.sbml_math import TIME, product, total
+from stability.read.sbml_network import Network, reach
+from stability.read.sbml_values import Rounded, branch, evaluate
 
 _FREEZE = "Only autonomous systems are analysed: hold it at one time with --freeze-at T."
 
@@ -33,7 +35,7 @@ def read_sbml(content: str, freeze_at: Any = None) -> Loaded:
 class _Reduction:
     def __init__(self, network: Network, moment: Fraction | None) -> None:
         self.network, self.moment = network, moment
-        self.notes: list[str] = []
+        self.notes = list(network.notes)
         self.states = set(network.rates)
         if not self.states:
             raise InputError("nothing in the model changes", mend="Give it reactions or rate rules.")
@@ -41,17 +43,17 @@ class _Reduction:
         self.changed: dict[str, Fraction] = {}
         self.rules = _ordered(network.rules)
         self.dynamic = self.reach(network.rates.values()) | self.states
-        self.switched = {name for event in network.events for name in event.assignments}
+        # An event that resizes a compartment makes its concentrations jump, even where the size cancels.
+        self.dynamic |= network.switched & self.reach(
+            size for name, size in network.homes.items() if name in self.states
+        )
+        self.named = cache(self._named)
+        self.constants: dict[str, Node] = {}
+        self.rounded_switch = False
         self._settle_events()
 
     def reach(self, nodes: Iterable[Node]) -> set[str]:
-        """The symbols that formulas depend on, through any rules."""
-        found, stack = set(), [name for node in nodes for name in names(node)]
-        while stack:
-            if (name := stack.pop()) not in found:
-                found.add(name)
-                stack += names(self.rules[name]) if name in self.rules else ()
-        return found
+        return reach(nodes, self.rules)
 
     def is_fixed(self, node: Node) -> bool:
         return self.states.isdisjoint(self.reach([node]))
@@ -59,7 +61,7 @@ class _Reduction:
     def _at_start(self, name: str) -> Fraction:
         if name == TIME:
             return Fraction(0)
-        if (node := self.rules.get(name) or self.network.start.get(name)) is None:
+        if (node := self.network.start.get(name)) is None:
             raise InputError(f"{name} has no value", mend="Give it one in the file.")
         return evaluate(node, self.at_start)
 
@@ -89,17 +91,38 @@ class _Reduction:
                     if name in self.dynamic and TIME in names(node):
                         raise InputError("the formula depends on time explicitly", f"{kind} {name}", _FREEZE)
             return
-        timed = [
-            event
-            for event in events
-            if not event.delayed
-            and self.states.isdisjoint(event.assignments)
-            and all(map(self.is_fixed, (event.trigger, *event.assignments.values())))
-        ]
-        fired = ", ".join(dict.fromkeys(play(timed, self.moment, self.value_at, self.changed)))
-        self.notes.append(f"Frozen at time {float(self.moment):g}" + f", after the events {fired}" * bool(fired) + ".")
+        timed = [event for event in events if self._is_timed(event)]
+        try:
+            self._play(timed, self.moment)
+        except InputError as error:
+            if not (delayed := [event.name for event in timed if event.delay != tree.ZERO]):
+                raise
+            self._play([event for event in timed if event.delay == tree.ZERO], self.moment)
+            self.notes.append(f"Delayed events left out, since with them {error.cause}: {', '.join(delayed)}.")
         if skipped := [event.name for event in active if event not in timed]:
-            self.notes.append(f"Events left out because they are delayed or involve states: {', '.join(skipped)}.")
+            self.notes.append(f"Events left out because they involve states: {', '.join(skipped)}.")
+
+    def _play(self, events: list[Event], moment: Fraction) -> None:
+        self.changed.clear()
+        player = Player([self._playable(event) for event in events], self.value_at, self._behind, self.changed)
+        player.play(moment)
+        fired = ", ".join(player.fired)
+        self.notes.append(f"Frozen at time {float(moment):g}" + f", after the events {fired}" * bool(fired) + ".")
+        if tied := ", ".join(player.unordered):
+            self.notes.append(f"No priority orders these events, so their outcome is one of several: {tied}.")
+
+    def _is_timed(self, event: Event) -> bool:
+        formulas = (event.trigger, event.delay, *event.assignments.values(), *event.sizes.values())
+        return self.states.isdisjoint(event.assignments) and all(map(self.is_fixed, formulas))
+
+    def _playable(self, event: Event) -> Event:
+        """A priority that depends on states is unknown, which matters only beside another event."""
+        return event if event.priority is None or self.is_fixed(event.priority) else replace(event, priority=None)
+
+    def _behind(self, node: Node) -> list[Node]:
+        """Every part of a formula, and of the rules that it depends on."""
+        formulas = [node, *(self.rules[name] for name in self.reach([node]) if name in self.rules)]
+        return [part for formula in formulas for part in tree.walk(formula)]
 
     def written(self, node: Node) -> Node:
         """A formula in the notation: switches decided, time fixed, and compartments of size 1 dropped."""
@@ -112,7 +135,7 @@ class _Reduction:
             return tree.number(int(self._holds(node)))
         if isinstance(node, Call) and node.function not in tree.FUNCTIONS:
             if self.is_fixed(node):
-                return tree.number(self.value_at(node))
+                return self.named(node) if isinstance(value := self.value_at(node), Rounded) else tree.number(value)
             mend = "Write it with the current states, and + - * / ^ sqrt exp log abs min max."
             raise InputError(f"{node.function} is not supported", mend=mend)
         parts = [self.written(part) for part in tree.children(node)]
@@ -120,18 +143,35 @@ class _Reduction:
             return total(list(zip(node.signs, parts)))
         return product(list(zip(node.powers, parts))) if isinstance(node, Product) else tree.with_children(node, parts)
 
+    def _named(self, call: Call) -> Name:
+        """An irrational number that the notation cannot write is a parameter, so that general results stay exact."""
+        count = len(self.constants) + 1
+        name = self.network.unused_name(f"{call.function}_{count}" if call.parts else call.function)
+        self.constants[name] = call
+        return Name(name)
+
     def _holds(self, condition: Node) -> bool:
         if varying := sorted(self.states & self.reach([condition])):
             raise InputError(f"a piecewise formula switches on the state {varying[0]}", mend="Keep one of its pieces.")
-        return bool(self.value_at(condition))
+        self.rounded_switch |= isinstance(value := self.value_at(condition), Rounded)
+        return bool(value)
 
     def _outputs(self) -> list[str]:
         """The species that are not states, where they can be computed from the states."""
-        moving = set() if self.moment is not None else {TIME, *self.switched}
+        moving = set() if self.moment is not None else {TIME, *self.network.switched}
         extra = [name for name in self.network.species if name not in self.states]
         if lost := [name for name in extra if moving & self.reach([Name(name)])]:
             self.notes.append(f"Species left out because only time or events set them: {', '.join(lost)}.")
         return [name for name in extra if name not in lost]
+
+    def _definition(self, name: str) -> Node | None:
+        """A rule that comes down to a number, or that only the frozen time and events move, is a parameter instead."""
+        if (rule := self.rules.get(name)) is None:
+            return None
+        if self.is_fixed(rule) and (TIME in self.reach([rule]) or name in self.network.amounts):
+            return None
+        node = self.written(rule)
+        return node if set(names(node)) - self.constants.keys() else None
 
     def loaded(self) -> Loaded:
         equations, definitions, values = {}, {}, {}
@@ -145,18 +185,17 @@ class _Reduction:
             if name in equations or name in definitions or name in values:
                 continue
             with placed(f"rule for {name}" if name in self.rules else ""):
-                rule = self.rules.get(name)
-                # A rule that comes down to a number, or to a function of the frozen time, is a parameter.
-                if (
-                    rule
-                    and not (self.is_fixed(rule) and TIME in self.reach([rule]))
-                    and names(node := self.written(rule))
-                ):
-                    definitions[name] = node
-                    wanted += names(node)
+                if definition := self._definition(name):
+                    definitions[name] = definition
+                    wanted += names(definition)
                 else:
-                    values[name] = self.value_at(Name(name))
+                    values[name] = self.value_at(self.constants.get(name, Name(name)))
         initial = {name: self.at_start(name) for name in equations}
+        numbers = values | {f"{name}(0)": value for name, value in initial.items()}
+        rounded = [name for name, value in numbers.items() if isinstance(value, Rounded)]
+        if rounded := rounded + ["the conditions that choose a piece"] * self.rounded_switch:
+            self.notes.append(f"Not exact, but computed with 16 digits: {', '.join(rounded)}.")
+        values, initial = ({name: Fraction(value) for name, value in table.items()} for table in (values, initial))
         parameters = {name: Parameter(self.network.meanings.get(name, "")) for name in values}
         model = Model(
             equations,

@@ -1,45 +1,142 @@
 """Play the timed events of an SBML model up to the moment at which it is frozen."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
 from fractions import Fraction
 
 from stability.errors import InputError
-from stability.notation.tree import Compare, Node, add, walk
-from stability.read.sbml_network import Event
+from stability.model import placed
+from stability.notation.tree import Compare, Name, Node, add
 
-_MAX_CHECKS = 20_000
-ValueAt = Callable[[Node, Fraction], Fraction]
-
-
-def play(events: list[Event], until: Fraction, value_at: ValueAt, values: dict[str, Fraction]) -> list[str]:
-    """Update `values`, which `value_at` reads, and return the names of the events that fired."""
-    held = [event.true_at_start for event in events]
-    fired: list[str] = []
-    now, checks = Fraction(0), 0
-    while True:
-        # A trigger such as time > 4 turns true just after its moment, so look there too.
-        for after in (False, True):
-            following = min([until, *(t for event in events for t in _moments(event, value_at) if t > now)])
-            if after and now == until:
-                return fired
-            for index, event in enumerate(events):
-                holds = bool(value_at(event.trigger, (now + following) / 2 if after else now))
-                if holds and not held[index]:
-                    values.update({name: value_at(node, now) for name, node in event.assignments.items()})
-                    fired.append(event.name)
-                held[index] = holds
-        now = min([until, *(t for event in events for t in _moments(event, value_at) if t > now)])
-        if (checks := checks + 5 * len(events)) > _MAX_CHECKS:
-            raise InputError("too many events fire before that time", mend="Freeze the model earlier.")
+_MAX_EVALUATIONS = 100_000
 
 
-def _moments(event: Event, value_at: ValueAt) -> list[Fraction]:
-    """The times at which a comparison in the trigger changes its answer."""
-    moments = []
-    for node in walk(event.trigger):
-        for left, right in zip(node.parts, node.parts[1:]) if isinstance(node, Compare) else ():
-            start, next_, far = (value_at(add([(1, left), (-1, right)]), Fraction(time)) for time in (0, 1, 1009))
-            if far - start != 1009 * (next_ - start):
-                raise InputError("the trigger is not linear in time", f"event {event.name}", "Remove the event.")
-            moments += [start / (start - next_)] if start != next_ else []
-    return moments
+@dataclass(frozen=True, eq=False)
+class Event:
+    """`sizes` holds the compartment of each amount that the event sets by giving a concentration."""
+
+    name: str
+    trigger: Node
+    assignments: dict[str, Node]
+    delay: Node
+    priority: Node | None
+    true_at_start: bool
+    persistent: bool
+    values_from_trigger: bool
+    sizes: dict[str, Node] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, eq=False)
+class _Pending:
+    event: Event
+    due: tuple[Fraction, bool]
+    values: dict[str, Fraction] | None
+
+
+class Player:
+    """Updates `values`, which `value_at` reads. `behind` gives the parts of a formula, with those of its rules.
+
+    `fired` names the events that took place, and `unordered` those whose order may matter but is left open.
+    """
+
+    def __init__(
+        self,
+        events: list[Event],
+        value_at: Callable[[Node, Fraction], Fraction],
+        behind: Callable[[Node], list[Node]],
+        values: dict[str, Fraction],
+    ) -> None:
+        self._events, self._value_at, self._values = events, value_at, values
+        self._held = {event: event.true_at_start for event in events}
+        self._gaps = {event: list(_gaps(behind(event.trigger))) for event in events}
+        self._touched = {event: _touched(event, behind) for event in events}
+        self._pending: list[_Pending] = []
+        self._now, self._evaluations = Fraction(0), 0
+        self.fired: dict[str, None] = {}
+        self.unordered: dict[str, None] = {}
+
+    def play(self, until: Fraction) -> None:
+        self._settle(until, after=False)
+        while self._now < until:
+            # A trigger such as time > 4 turns true just after its moment, so look there too.
+            self._settle(until, after=True)
+            self._now = self._following(until)
+            self._settle(until, after=False)
+
+    def _settle(self, until: Fraction, after: bool) -> None:
+        """Carry out what is due, one event at a time, since each may trigger, cancel or reorder others."""
+        while True:
+            self._watch((self._now + self._following(until)) / 2 if after else self._now, after)
+            if not (due := [item for item in self._pending if item.due <= (self._now, after)]):
+                return
+            self._pending.remove(first := self._first(due))
+            event = first.event
+            values = self._assigned(event) if first.values is None else first.values
+            sizes = {name: self._value(size) for name, size in event.sizes.items()}
+            self._values.update(
+                {name: value * sizes[name] if name in sizes else value for name, value in values.items()}
+            )
+            self.fired[event.name] = None
+
+    def _watch(self, time: Fraction, after: bool) -> None:
+        for event in self._events:
+            with placed(f"event {event.name}"):
+                holds = bool(self._value(event.trigger, time))
+                if holds and not self._held[event]:
+                    if (delay := self._value(event.delay)) < 0:
+                        raise InputError("the delay is negative", mend="Give 0 or more.")
+                    values = self._assigned(event) if event.values_from_trigger else None
+                    self._pending.append(_Pending(event, (self._now + delay, after), values))
+                elif not (holds or event.persistent):
+                    self._pending = [item for item in self._pending if item.event is not event]
+            self._held[event] = holds
+
+    def _first(self, due: list[_Pending]) -> _Pending:
+        if len(due) == 1:
+            return due[0]
+        ranks = {item: self._value(item.event.priority) for item in due if item.event.priority}
+        first = max(ranks, key=ranks.__getitem__) if ranks else due[0]
+        one = first.event
+        for other in (item.event for item in due if item not in ranks or ranks[item] == ranks[first]):
+            if other is not one and (_acts_on(one, self._touched[other]) or _acts_on(other, self._touched[one])):
+                self.unordered |= dict.fromkeys((one.name, other.name))
+        return first
+
+    def _assigned(self, event: Event) -> dict[str, Fraction]:
+        return {name: self._value(node) for name, node in event.assignments.items()}
+
+    def _following(self, until: Fraction) -> Fraction:
+        """The next time at which something is due, or a comparison in a trigger changes its answer."""
+        times = [item.due[0] for item in self._pending]
+        for event in self._events:
+            for gap in self._gaps[event]:
+                start, next_, far = (self._value(gap, Fraction(time)) for time in (0, 1, 1009))
+                if far - start != 1009 * (next_ - start):
+                    raise InputError("the trigger is not linear in time", f"event {event.name}", "Remove the event.")
+                times += [start / (start - next_)] if start != next_ else []
+        return min([until, *(time for time in times if time > self._now)])
+
+    def _value(self, node: Node, time: Fraction | None = None) -> Fraction:
+        self._evaluations += 1
+        if self._evaluations > _MAX_EVALUATIONS:
+            mend = "Freeze the model earlier, or stop its events from triggering each other."
+            raise InputError("too many events fire before that time", mend=mend)
+        return self._value_at(node, self._now if time is None else time)
+
+
+def _gaps(parts: list[Node]) -> Iterator[Node]:
+    """The difference between the sides of each comparison."""
+    for sides in (part.parts for part in parts if isinstance(part, Compare)):
+        yield from (add([(1, left), (-1, right)]) for left, right in zip(sides, sides[1:]))
+
+
+def _touched(event: Event, behind: Callable[[Node], list[Node]]) -> set[str]:
+    """What an event sets, or still reads once it has been triggered."""
+    formulas = [*event.sizes.values()]
+    formulas += [] if event.persistent else [event.trigger]
+    formulas += [] if event.values_from_trigger else event.assignments.values()
+    return {*event.assignments, *(part.name for node in formulas for part in behind(node) if isinstance(part, Name))}
+
+
+def _acts_on(event: Event, touched: set[str]) -> bool:
+    return not touched.isdisjoint(event.assignments)

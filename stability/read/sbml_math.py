@@ -1,11 +1,10 @@
-"""SBML's mathematics as formula trees, and their values.
+"""SBML's mathematics as formula trees.
 
 These trees may call functions that the notation lacks, such as piecewise; none of them reaches a model.
 """
 
 import math
-import operator
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
 
@@ -13,26 +12,19 @@ import libsbml
 
 from stability.errors import InputError
 from stability.notation import limits, tree
-from stability.notation.tree import Call, Compare, Logic, Name, Node, Number, Power, Product, Sum
+from stability.notation.tree import Call, Compare, Logic, Name, Node, Number, Power, Sum
 
 TIME = "#time"
 _MAX_STEPS = 150_000
 _RELATIONS = {"lt": "<", "leq": "<=", "gt": ">", "geq": ">=", "eq": "==", "neq": "!="}
-_COMPARE = dict(
-    zip(_RELATIONS.values(), (operator.lt, operator.le, operator.gt, operator.ge, operator.eq, operator.ne))
-)
-_FUNCTIONS: dict[str, Callable[..., Any]] = {
-    **{
-        name: getattr(math, name)
-        for name in ("sqrt", "exp", "log", "floor", "sin", "cos", "tan", "sinh", "cosh", "tanh")
-    },
-    **{f"arc{name}": getattr(math, f"a{name}") for name in ("sin", "cos", "tan")},
-    "ceiling": math.ceil,
-    "abs": abs,
-    "min": lambda *values: min(values),
-    "max": lambda *values: max(values),
-    "rem": math.fmod,
-    "xor": lambda *values: sum(map(bool, values)) % 2,
+_E = Call("exp", (tree.ONE,))
+# libSBML's own values for e and pi have nine digits.
+_SYMBOLS: dict[int, Node] = {
+    libsbml.AST_NAME_TIME: Name(TIME),
+    libsbml.AST_CONSTANT_E: _E,
+    libsbml.AST_CONSTANT_PI: Call("pi", ()),
+    libsbml.AST_CONSTANT_TRUE: tree.TRUE,
+    libsbml.AST_CONSTANT_FALSE: tree.FALSE,
 }
 
 
@@ -44,8 +36,8 @@ def exact(value: float) -> Fraction:
 
 
 def symbol(identifier: str) -> str:
-    """An id as a name: only the notation's keywords have to change."""
-    return identifier + "_" * (identifier in ("and", "or", "not", "true", "false"))
+    """An id as a name: only the notation's keywords have to change, and the ids that they change to."""
+    return identifier + "_" * (identifier.rstrip("_") in ("and", "or", "not", "true", "false"))
 
 
 def product(factors: list[tuple[int, Node]]) -> Node:
@@ -71,11 +63,15 @@ class Translator:
     def __init__(self, model: Any) -> None:
         self._functions = {item.getId(): item for item in model.getListOfFunctionDefinitions()}
         self._steps = 0
+        self.global_names: set[str] = set()
 
     def __call__(self, holder: Any, scope: Mapping[str, Node] | None = None) -> Node:
         if holder is None or holder.getMath() is None:
             raise InputError("the formula is missing", mend="Give it its math element.")
         return self._node(holder.getMath(), scope or {}, 0)
+
+    def optional(self, holder: Any) -> Node | None:
+        return None if holder is None or holder.getMath() is None else self(holder)
 
     def _node(self, ast: Any, scope: Mapping[str, Node], level: int) -> Node:
         self._steps += 1
@@ -85,7 +81,10 @@ class Translator:
             raise InputError(f"written out, the formulas have more than {_MAX_STEPS:,} parts", mend="Shorten them.")
         kind = ast.getType()
         if kind == libsbml.AST_NAME:
-            return scope.get(ast.getName()) or Name(symbol(ast.getName()))
+            if ast.getName() in scope:
+                return scope[ast.getName()]
+            self.global_names.add(name := symbol(ast.getName()))
+            return Name(name)
         if not ast.getNumChildren() and (leaf := _leaf(ast, kind)):
             return leaf
         parts = [self._node(child, scope, level + 1) for child in _operands(ast, kind)]
@@ -119,14 +118,12 @@ def _operands(ast: Any, kind: int) -> list[Any]:
 
 
 def _leaf(ast: Any, kind: int) -> Node | None:
-    if kind == libsbml.AST_NAME_TIME:
-        return Name(TIME)
+    if kind in _SYMBOLS:
+        return _SYMBOLS[kind]
     if kind == libsbml.AST_RATIONAL and ast.getDenominator():
         return tree.number(Fraction(ast.getNumerator(), ast.getDenominator()))
     if kind == libsbml.AST_REAL_E and abs(ast.getExponent()) < 400:
         return tree.number(exact(ast.getMantissa()) * Fraction(10) ** ast.getExponent())
-    if kind in (libsbml.AST_CONSTANT_TRUE, libsbml.AST_CONSTANT_FALSE):
-        return tree.TRUE if kind == libsbml.AST_CONSTANT_TRUE else tree.FALSE
     if ast.isNumber() or ast.isConstant():
         return tree.number(exact(value)) if math.isfinite(value := ast.getValue()) else Call(str(value), ())
     return None
@@ -146,8 +143,8 @@ def _operation(ast: Any, parts: list[Node]) -> Node:
             return total([(1, left), (-1, right)])
         case "divide", [above, below]:
             return product([(1, above), (-1, below)])
-        case "power", [_, _]:
-            return Power(tuple(parts))
+        case "power", [base, exponent]:
+            return Call("exp", (exponent,)) if base == _E else Power((base, exponent))
         case "root", [degree, base]:
             return Call("sqrt", (base,)) if degree == Number("2") else Power((base, tree.quotient([], [degree])))
         case "ln", [_]:
@@ -163,47 +160,3 @@ def _operation(ast: Any, parts: list[Node]) -> Node:
     if name in tree.FUNCTIONS and (not parts or (len(parts) > 1) != (name in ("min", "max"))):
         raise InputError(f"{name} has the wrong number of arguments", mend="Correct the formula.")
     return Call(str(name), tuple(parts))
-
-
-def evaluate(node: Node, lookup: Callable[[str], Fraction]) -> Fraction:
-    """The value of a tree, exact where it is rational. A condition is 1 or 0."""
-    try:
-        value = _value(node, lookup)
-    except InputError:
-        raise
-    except (ArithmeticError, ValueError, TypeError):
-        raise InputError("a formula has no real value at the file's numbers", mend="Check those numbers.") from None
-    result = exact(value) if isinstance(value, float) else Fraction(value)
-    limits.check_number(result)
-    return result
-
-
-def _value(node: Node, lookup: Callable[[str], Fraction]) -> Any:
-    if isinstance(node, Number | Name):
-        return node.value if isinstance(node, Number) else lookup(node.name)
-    if isinstance(node, Call) and node.function == "piecewise":
-        return evaluate(branch(node, lambda condition: bool(evaluate(condition, lookup))), lookup)
-    values = [evaluate(part, lookup) for part in node.parts]
-    match node:
-        case Sum(_, signs):
-            return sum(sign * value for sign, value in zip(signs, values))
-        case Product(_, powers):
-            return math.prod(value**power for power, value in zip(powers, values))
-        case Power():
-            base, exponent = values
-            return base**exponent if exponent.denominator == 1 and abs(exponent) < 9 else math.pow(base, exponent)
-        case Compare(_, relations):
-            return all(_COMPARE[sign](left, right) for sign, left, right in zip(relations, values, values[1:]))
-        case Logic(kind):
-            return all(values) if kind == "and" else any(values) == (kind == "or")
-        case Call(function) if function in _FUNCTIONS:
-            return _FUNCTIONS[function](*values)
-    raise InputError(f"{node.function} is not supported", mend="Write the formula without it.")
-
-
-def branch(piecewise: Call, holds: Callable[[Node], bool]) -> Node:
-    """The first piece whose condition holds."""
-    for value, condition in zip(piecewise.parts[::2], (*piecewise.parts[1::2], tree.TRUE)):
-        if holds(condition):
-            return value
-    raise InputError("no piece of a piecewise formula applies", mend="Give it an otherwise.")
