@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterable
-from dataclasses import asdict
+from dataclasses import asdict, astuple
 from typing import TYPE_CHECKING, Any
 
 from stability.algebra.budget import limited
@@ -19,6 +19,9 @@ from stability.algebra.rational import Rat
 from stability.analysis import standalone
 from stability.criteria.routh import RootCount
 from stability.errors import InputError, OutOfBudget, Undefined
+from stability.gate import criteria as gate
+from stability.gate.points import SIDES
+from stability.gate.root_count import Count
 from stability.notation import Node, text
 from stability.notation.tree import TRUE, ZERO, Compare, Logic, Name
 from stability.read.operands import Operands
@@ -32,14 +35,34 @@ _WORK, _SECONDS, _MOST_ROWS = 300_000_000, 30, 200
 class Working:
     """A worked criterion. `stable` is True or False if that is so for all values, and None if it depends on them.
 
-    All values are those that meet the `assumptions`.
+    All values are those that meet the `assumptions`. If an independent count of the roots contradicts the working,
+    `veto` says where, and `stable`, `stable_when`, `count` and `kind` are all None.
     """
 
     option_spelling = "{}="  # how the output names an option; the command line has "--{}"
 
     def __init__(self, kind: str, found: Any, given: Operands) -> None:
         self._kind, self._found, self._given = kind, found, given
-        self.stable: bool | None = found.stable
+        self._condition: Node = found.printer.condition(found.condition)
+        self.veto = gate.veto(self._question(), self._answer())
+        self.stable: bool | None = None if self.veto else found.stable
+
+    def _question(self) -> gate.Question:
+        given, found = self._given, self._found
+        words = {frozenset(sides): word for word, sides in SIDES.items()}
+        signs = {name: words.get(allowed, "real") for name, allowed in given.signs.items()}
+        shape: Any = {"lyapunov": "system", "definiteness": "form"}.get(self._kind, "polynomial")
+        size = len(found.coefficients) - 1 if shape == "polynomial" else len(given.variables or given.written[0])
+        discrete = getattr(found, "discrete", self._kind == "jury")
+        assume = [*given.assumptions, *(x for x in self._signs() if x.operators[0] in ("==", "!="))]
+        return gate.Question(shape, given.written[0], given.variables, size, discrete, signs, assume)
+
+    def _answer(self) -> gate.Answer:
+        found = self._found
+        count = Count(*astuple(found.count)) if getattr(found, "count", None) else None
+        kind = getattr(getattr(found, "solution", found), "kind", None)
+        kind_when = found.printer.condition(found.solved) if self._kind == "lyapunov" else TRUE
+        return gate.Answer(self._condition, count, kind, kind_when)
 
     def _sympy(self, node: Node) -> Any:
         from stability.notation.sympy_bridge import to_sympy
@@ -57,22 +80,20 @@ class Working:
     @property
     def stable_when(self) -> Any:
         """The exact condition for every root or eigenvalue to lie inside the region of stability."""
-        return self._sympy(self._found.printer.condition(self._found.condition))
+        return None if self.veto else self._sympy(self._condition)
 
     @property
     def assumptions(self) -> Any:
         """The signs of the symbols, what `assume` added, and what the input needs to have a real value."""
         return self._sympy(self._assumed())
 
+    def _signs(self) -> list[Compare]:
+        operators = {signs: operator for operator, signs in OPERATORS.items()}
+        return [Compare((Name(x), ZERO), (operators[y],)) for x, y in self._given.signs.items() if y in operators]
+
     def _assumed(self) -> Node:
-        given = self._given
-        signs = [
-            Compare((Name(name), ZERO), (operator,))
-            for name, allowed in given.signs.items()
-            for operator in OPERATORS
-            if OPERATORS[operator] == allowed
-        ]
-        parts = [x for x in (*signs, *given.assumptions, self._found.printer.condition(given.defined)) if x != TRUE]
+        defined = self._found.printer.condition(self._given.defined)
+        parts = [x for x in (*self._signs(), *self._given.assumptions, defined) if x != TRUE]
         return parts[0] if len(parts) == 1 else Logic("and", tuple(parts))
 
     def document(self, lang: str = "en") -> Document:
@@ -81,7 +102,14 @@ class Working:
         from stability.report.language import Phrases
 
         phrases = Phrases(lang)
-        body = getattr(worked, f"{self._kind}_blocks")(self._found, phrases)
+        work = getattr(worked, f"{self._kind}_blocks")
+        try:
+            body = worked.vetoed(self.veto, self._question(), phrases) if self.veto else work(self._found, phrases)
+        except ValueError as error:
+            if "integer string conversion" not in str(error):
+                raise
+            mend = "Ask for the conclusion alone, with --json or to_json()."
+            raise InputError("the table's numbers are too long to print", mend=mend) from None
         assumed = worked.assumed(self._found, self._given, self.option_spelling, phrases)
         return Document("", blocks(assumed, body), language=lang)
 
@@ -89,7 +117,7 @@ class Working:
         """The conclusions and assumptions, with formulas in the notation of model files."""
         from stability.report.language import Phrases
         from stability.report.plain_text import plain
-        from stability.report.worked import assumed
+        from stability.report.worked import assumed, vetoed
 
         found, count = self._found, getattr(self, "count", None)
         return {
@@ -99,9 +127,10 @@ class Working:
             "assumptions": text(self._assumed()),
             "variables": list(self._given.variables),
             "stable": self.stable,
-            "stable_when": text(found.printer.condition(found.condition)),
+            "stable_when": None if self.veto else text(self._condition),
             "count": asdict(count) if count else None,
             "kind": getattr(self, "kind", None),
+            "veto": plain(vetoed(self.veto, self._question(), Phrases(lang))) if self.veto else None,
         }
 
     def to_text(self, lang: str = "en") -> str:
@@ -130,7 +159,7 @@ class Counted(Working):
     @property
     def count(self) -> RootCount | None:
         """The roots `inside`, on the `boundary` of and `outside` the region of stability, where that is known."""
-        return self._found.count
+        return None if self.veto else self._found.count
 
     @property
     def unstable_roots(self) -> int | None:
@@ -169,7 +198,7 @@ class Definiteness(Working):
     @property
     def kind(self) -> str | None:
         """Such as "positive definite" or "indefinite"; None if it depends on the symbols."""
-        return self._found.kind
+        return None if self.veto else self._found.kind
 
     @property
     def minors(self) -> list[Any]:
@@ -180,7 +209,7 @@ class Definiteness(Working):
 class Lyapunov(Working):
     @property
     def solution(self) -> Any:
-        """P, wherever `unique_when` holds; None if the equation never has a unique solution."""
+        """P, wherever `unique_when` holds and no denominator is 0; None if the equation never has a unique solution."""
         return self._matrix(self._found.solution.matrix) if self._found.solution else None
 
     @property
@@ -190,8 +219,8 @@ class Lyapunov(Working):
 
     @property
     def kind(self) -> str | None:
-        """The definiteness of P, wherever `unique_when` holds."""
-        return self._found.solution.kind if self._found.solution else None
+        """The definiteness of P, wherever `solution` applies."""
+        return self._found.solution.kind if self._found.solution and not self.veto else None
 
 
 def _worked(step: Callable[..., Any], rows: int, *arguments: Any) -> Any:

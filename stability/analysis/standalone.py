@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, partial
 
 from stability.algebra import matrices
-from stability.algebra.conditions import FALSE, NONZERO, NULL, TRUE, Condition, Relation, Signs, all_of, negation
-from stability.algebra.decide import find
+from stability.algebra.budget import attempt
+from stability.algebra.conditions import FALSE, NONZERO, NULL, REAL, TRUE, Condition, Relation, Signs, all_of, negation
+from stability.algebra.decide import WORK, find
 from stability.algebra.display import Printer
 from stability.algebra.matrices import Matrix
 from stability.algebra.rational import Rat
@@ -23,7 +23,7 @@ from stability.criteria.jury import JuryTable, count_in_disc, jury_table
 from stability.criteria.lyapunov import solve_lyapunov
 from stability.criteria.routh import RootCount, RouthRow, count_roots, routh_array
 from stability.criteria.time import CONTINUOUS, DISCRETE, Time
-from stability.errors import InputError, Undefined
+from stability.errors import InputError
 from stability.notation import text
 
 _QUESTION = 1_500_000  # the work for one sign; an entry that is not settled within it only loses the count
@@ -45,7 +45,7 @@ class Worked:
         return Printer(tuple(self.region.signs), self.region, decimals=not self.region.signs)
 
     def sign(self, value: Rat) -> Signs:
-        return self.region.sign(value)
+        return attempt(lambda: self.region.sign(value), WORK) or REAL
 
 
 @dataclass(frozen=True)
@@ -102,9 +102,9 @@ class WorkedDefiniteness(Worked):
 
 @dataclass(frozen=True)
 class WorkedLyapunov(Worked):
-    """`solution` is P wherever the condition `unique` holds, and None if it never does.
+    """`solution` is P wherever `solved` holds. That is where it is `unique`, unless roots put a gap in its formula.
 
-    Elsewhere the equation has no unique solution, and the system is not stable.
+    Where it is not unique the system is not stable; if that is everywhere, `solution` is None.
     """
 
     discrete: bool
@@ -112,6 +112,7 @@ class WorkedLyapunov(Worked):
     weight: Matrix
     solution: WorkedDefiniteness | None
     unique: Condition
+    solved: Condition
 
 
 def _never(region: Region, value: Rat, signs: Signs) -> bool:
@@ -196,13 +197,19 @@ def worked_lyapunov(system: Matrix, weight: Matrix | None, discrete: bool, regio
         raise InputError("Q does not fit", "q", mend)
     time, characteristic = DISCRETE if discrete else CONTINUOUS, matrices.characteristic(system)
     # By Orlando's formula, one of these is 0 exactly when two eigenvalues add up to 0 (flows) or multiply to 1 (maps).
-    # P's own denominators do not show that, since they may cancel. For numbers, solving shows it.
+    # P's own denominators do not show that, since they may cancel.
     form = time.half_plane_form(characteristic)
-    factors = [] if matrices.is_numeric(system) else [form[0], form[-1], hurwitz_determinant(form, len(system) - 1)]
+    factors = form[0], form[-1], hurwitz_determinant(form, len(system) - 1)
     unique = simplify(region, all_of(Relation(factor, NONZERO) for factor in factors))
-    solution = None
-    if unique != FALSE:
-        with suppress(Undefined):
-            solution = worked_definiteness(solve_lyapunov(system, weight, discrete), within(region, unique))
     condition = _condition(region, time, characteristic)
-    return WorkedLyapunov(region, condition, discrete, system, weight, solution, unique if solution else FALSE)
+    if unique == FALSE:
+        return WorkedLyapunov(region, condition, discrete, system, weight, None, FALSE, FALSE)
+    candidate = solve_lyapunov(system, weight, discrete)
+    # Beside a root, a factor such as 1 - sqrt(a) may stay in a denominator although it could cancel.
+    entries = [entry for row in candidate for entry in row]
+    gaps = [Relation(entry.denominator, NONZERO) for entry in entries if any(x.atoms for x in entries)]
+    solved = simplify(region, all_of([unique, *gaps])) if gaps else unique
+    if solved == FALSE:
+        raise InputError("P cannot be written with these roots", mend="Simplify them, or put a symbol for each.")
+    solution = worked_definiteness(candidate, within(region, solved))
+    return WorkedLyapunov(region, condition, discrete, system, weight, solution, unique, solved)

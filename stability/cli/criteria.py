@@ -51,6 +51,8 @@ def _show(working: "Working", output: Path | None, json: bool, lang: str) -> Non
         print_json(working.to_json(lang))
     elif output is None:
         say(working.to_text(lang))
+    if working.veto:
+        raise typer.Exit(3)
 
 
 def routh(

@@ -7,6 +7,8 @@ from math import comb
 from stability.algebra.rational import Rat, total
 from stability.criteria.routh import RootCount, count_roots, routh_array
 
+_LONGEST_BITS = 3000  # squared, such a number is still within the 4,300 digits that Python will print
+
 
 @dataclass(frozen=True)
 class JuryTable:
@@ -14,20 +16,25 @@ class JuryTable:
 
     With a positive leading coefficient, every root lies inside the unit circle exactly when `at_one`, `at_minus_one`
     (which includes the factor (-1)^n) and all `margins` are positive. A margin is first^2 - last^2 of a row.
+    Digits double from row to row, so a row of very long numbers is `scaled` by a positive one, which keeps the signs.
     """
 
     rows: tuple[tuple[Rat, ...], ...]
     at_one: Rat
     at_minus_one: Rat
     margins: tuple[Rat, ...]
+    scaled: bool = False
 
 
 def jury_table(coefficients: Sequence[Rat]) -> JuryTable:
-    rows = [tuple(coefficients)]
+    rows, scaled = [tuple(coefficients)], False
     while len(row := rows[-1]) > 3:
         rows.append(tuple(row[0] * row[k] - row[-1] * row[-1 - k] for k in range(len(row) - 1)))
+        sizes = [abs(entry.leading) for entry in rows[-1] if entry and entry.is_constant]
+        if any(max(size.as_integer_ratio()).bit_length() > _LONGEST_BITS for size in sizes) or (scaled and sizes):
+            rows[-1], scaled = tuple(entry / max(sizes) for entry in rows[-1]), True
     margins = tuple(row[0] ** 2 - row[-1] ** 2 for row in rows if len(row) > 2)
-    return JuryTable(tuple(rows), total(coefficients), to_half_plane(coefficients)[0], margins)
+    return JuryTable(tuple(rows), total(coefficients), to_half_plane(coefficients)[0], margins, scaled)
 
 
 def bilinear_weights(degree: int) -> list[list[int]]:

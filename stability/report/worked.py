@@ -12,7 +12,7 @@ from stability.report.document import Block, BlockLike, Table, blocks, display, 
 from stability.report.inline import Code, Text, TextLike, strong
 from stability.report.language import Phrases
 from stability.report.mathematics import Math, Row, applied, chain, marked, matrix
-from stability.report.wording import separated, symbols
+from stability.report.wording import assignments, separated, symbols
 
 if TYPE_CHECKING:
     from stability.algebra.matrices import Matrix
@@ -27,10 +27,11 @@ if TYPE_CHECKING:
         WorkedRouth,
     )
     from stability.criteria.routh import RootCount
+    from stability.gate.criteria import Question, Veto
     from stability.read.operands import Operands
 
 _SIGNS = {(1,): "positive", (-1,): "negative", (0,): "zero", (0, 1): "nonnegative", (-1, 0): "nonpositive"}
-SIGN_NAMES = _SIGNS | {(-1, 1): "nonzero", (-1, 0, 1): "real"}
+_DECLARED = _SIGNS | {(-1, 1): "nonzero", (-1, 0, 1): "real"}
 
 
 def _power(letter: str, exponent: int) -> Node:
@@ -82,7 +83,7 @@ def assumed(result: Worked, given: Operands, option: str, phrases: Phrases) -> T
 
     groups: dict[str, list[str]] = {}
     for name, signs in given.signs.items():
-        groups.setdefault(SIGN_NAMES[tuple(sorted(signs))], []).append(name)
+        groups.setdefault(_DECLARED[tuple(sorted(signs))], []).append(name)
     facts: list[TextLike] = [
         phrases("worked.assumed.sign", count=len(x), names=symbols(x, phrases), sign=phrases(f"worked.sign.{sign}"))
         for sign, x in groups.items()
@@ -97,6 +98,19 @@ def assumed(result: Worked, given: Operands, option: str, phrases: Phrases) -> T
         time = phrases("worked.assumed.discrete" if result.discrete else "worked.assumed.continuous")
         clauses.append(hinted(time, "discrete" if option.startswith("-") else "time"))
     return phrases("worked.assumed.line", clauses=separated(clauses, "; ") or phrases("worked.assumed.nothing"))
+
+
+def vetoed(veto: Veto, question: Question, phrases: Phrases) -> Text:
+    """What stands in place of a working that the gate contradicted."""
+    where = "form" if question.shape == "form" else "disc" if question.discrete else "half-plane"
+    return separated(
+        [
+            strong(phrases("worked.veto.undecided")),
+            phrases("worked.veto.why", statement=phrases(f"worked.veto.{veto.statement}")),
+            phrases("worked.veto.point", values=assignments(veto.point, phrases)) if veto.point else None,
+            phrases(f"worked.count.{where}", **veto.roots._asdict()),
+        ]
+    )
 
 
 def _letter(result: Worked, *wishes: str) -> str:
@@ -189,6 +203,7 @@ def jury_blocks(result: WorkedJury, phrases: Phrases) -> tuple[Block, ...]:
         _stated(result, phrases),
         phrases("worked.jury"),
         jury_rows([[*map(result.printer, row)] for row in found.rows], phrases),
+        phrases("worked.jury-scaled") if found.scaled else None,
         phrases("worked.jury-tests"),
         _signed(result, tests, phrases),
         _conclusion(result, phrases, "disc", result.count),
@@ -235,7 +250,11 @@ def lyapunov_blocks(result: WorkedLyapunov, phrases: Phrases) -> tuple[Block, ..
         parts.append(phrases("worked.singular-map" if result.discrete else "worked.singular"))
     else:
         parts += [phrases("worked.solution"), display(chain(p, _matrix(result, solution.matrix)), end=".")]
-        if (unique := result.printer.condition(result.unique)) != tree.TRUE:
-            parts.append(phrases("worked.unique-when", P=p, condition=unique))
+        solved, unique = map(result.printer.condition, (result.solved, result.unique))
+        limits = [
+            phrases("worked.solved-when", P=p, condition=solved) if solved != tree.TRUE else None,
+            phrases("worked.unique-when", condition=unique) if unique != tree.TRUE else None,
+        ]
+        parts.append(separated(limits) or None)
         parts += [_minors(solution, phrases), separated([_kind(solution, p, phrases), phrases("worked.rule", P=p)])]
     return blocks(parts, _conclusion(result, phrases, "system"))

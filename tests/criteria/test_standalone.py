@@ -173,3 +173,23 @@ def test_an_argument_may_start_with_a_minus(arguments, words):
 def test_a_file_name_may_be_joined_to_its_option(tmp_path):
     command("routh", "-omega*s - 1", f"-o{tmp_path / 'out.md'}")
     assert "--assume" in (tmp_path / "out.md").read_text()
+
+
+@pytest.mark.parametrize(("constant", "stable"), [("0.000001", True), ("0.1", False)])
+def test_a_long_jury_table_can_be_printed(constant, stable):
+    found = jury(f"(z + 0.37)^20 + {constant}")
+    tests = said(found).partition("its largest entry")[2].partition("Conclusion")[0]
+    assert found.stable is stable and tests and (" negative" not in tests) is stable
+
+
+def test_numbers_too_long_to_print_leave_the_conclusion():
+    found = routh([1, *(base**200 for base in (3, 29, 7, 23, 11, 19, 13, 17) * 4)])
+    with pytest.raises(InputError, match="too long to print"):
+        found.to_text()
+    assert found.to_json()["stable"] is False
+
+
+def test_a_gap_in_the_formula_of_a_solution_is_said():
+    found = lyapunov("-1, 1 - sqrt(a); 1/(k - 1), -k", assume="k == 2")
+    assert found.unique_when is sympy.true and not found.solution.subs({a: 1, k: 2})[0].is_finite
+    assert "what follows about P, holds where" in said(found)
