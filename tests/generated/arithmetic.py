@@ -4,7 +4,7 @@ import ast
 import operator
 import re
 from fractions import Fraction
-from functools import lru_cache, reduce
+from functools import lru_cache
 
 import mpmath
 import numpy
@@ -12,6 +12,7 @@ import numpy
 mp = mpmath.mp.clone()
 mp.dps = 140
 NOISE = mp.mpf(10) ** -45
+NAME = re.compile(r"(?<![\w.])(?!(?:and|or|not|true|false)\b)[A-Za-z]\w*(?![\w(])")
 _BINARY = {ast.Add: operator.add, ast.Sub: operator.sub, ast.Mult: operator.mul, ast.Div: operator.truediv}
 _ORDER = {
     ast.Lt: operator.lt,
@@ -24,6 +25,7 @@ _ORDER = {
 
 
 def number(value):
+    value = Fraction(value) if isinstance(value, str) else value
     return mp.mpf(value.numerator) / value.denominator if isinstance(value, Fraction) else mp.mpf(value)
 
 
@@ -41,7 +43,12 @@ def _real(function):
 
 
 _PRECISE = {"sqrt": _real(mp.sqrt), "exp": mp.exp, "log": _real(mp.log), "abs": abs, "min": min, "max": max}
-_ARRAYS = {"sqrt": numpy.sqrt, "exp": numpy.exp, "log": numpy.log}
+# These choose by the real part, so that a complex step passes through them.
+_ARRAYS = {
+    "abs": lambda a: numpy.where(numpy.real(a) < 0, -a, a),
+    "min": lambda a, b: numpy.where(numpy.real(a) < numpy.real(b), a, b),
+    "max": lambda a, b: numpy.where(numpy.real(a) > numpy.real(b), a, b),
+} | {"sqrt": numpy.sqrt, "exp": numpy.exp, "log": numpy.log}
 
 
 def _snapped(combine):
@@ -113,23 +120,3 @@ class Values(dict):
 
     def __call__(self, text):
         return compiled(text, self.mode)(self)
-
-
-def from_sympy(expression, values):
-    """The value of a SymPy polynomial or fraction, by walking it."""
-    known = {}
-
-    def value(node):
-        if node not in known:
-            parts = list(map(value, node.args))
-            if node.is_Symbol:
-                known[node] = values[node.name]
-            elif node.is_Rational:
-                known[node] = mp.mpf(node.p) / node.q
-            elif node.is_Add or node.is_Mul or node.is_Pow:
-                known[node] = reduce(operator.add if node.is_Add else operator.mul if node.is_Mul else pow, parts)
-            else:
-                known[node] = mp.e if not parts else _PRECISE[node.func.__name__.lower()](*parts)
-        return known[node]
-
-    return value(expression)

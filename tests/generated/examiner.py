@@ -4,8 +4,8 @@ import random
 from decimal import Decimal
 from itertools import permutations
 
-from generated.arithmetic import Values, close, mp, number
-from generated.oracle import Oracle, determinant, eigenvalues, shifted, slopes
+from generated.arithmetic import NAME, Values, close, mp, number
+from generated.oracle import Oracle, determinant, eigenvalues, shifted, side_of_one, slopes
 
 _DIGITS = 1e-25
 
@@ -27,40 +27,48 @@ def _fits(digits, value):
 class Examiner:
     """`truth` is None where these parameters say nothing, as when the claim's equilibrium does not exist."""
 
-    def __init__(self, equations, parameters, keys, initial=None):
-        self.equations, self.keys, self.initial = equations, keys, initial or {}
-        states = {x: number(y) for x, y in parameters.items() if x in equations.right_sides}
-        self.oracle = Oracle(equations, {x: y for x, y in parameters.items() if x not in states})
+    def __init__(self, oracle, keys, states=None):
+        """`states` are the initial ones of a scenario, or those of a counterexample."""
+        self.oracle, self.equations, self.keys, self.states = oracle, oracle.equations, keys, states or {}
         draw = random.Random(0)
-        self.anywhere = {x: mp.mpf(draw.uniform(0.2, 3)) for x in self.oracle.states} | states
+        self.anywhere = {x: number(self.states.get(x, draw.uniform(0.2, 3))) for x in oracle.states}
 
     def truth(self, kind):
         try:
-            return getattr(self, f"_{kind}")()
+            return getattr(self, f"_{kind.replace('-', '_')}")()
         except ArithmeticError:
             return False
 
     def values(self, point=None, mode="snapped"):
-        known = {"R0": lambda: self.oracle.r0, **self.equations.definitions, **self.keys.get("let", {})}
-        return Values(self.oracle.parameters | (point or {}), known, mode)
+        oracle = self.oracle
+        known = {"R0": lambda: oracle.next_generation_number(oracle.disease_free), **self.equations.definitions}
+        point = point or (self.equations.infected and oracle.disease_free) or {}
+        return Values(oracle.parameters | point, known | self.keys.get("let", {}), mode)
 
     def points(self):
         match self.keys.get("at"):
             case None:
                 return [self.anywhere]
             case "disease-free":
-                return [self.oracle.disease_free]
+                return self.oracle.landmarks[:1]
             case "endemic":
-                found = self.oracle.search([self.oracle.disease_free])
-                return [point for point in found if any(point[x] for x in self.equations.infected)]
+                return [point for point in self.oracle.equilibria if any(point[x] for x in self.equations.infected)]
             case given:
                 return [{state: self.values()(text) for state, text in given.items()}]
 
+    def equilibria(self):
+        try:
+            return [x for x in self.points() if self.oracle.is_at_rest(x) and self.oracle.contains(x)]
+        except ArithmeticError:
+            return []
+
     def _equilibrium(self):
+        if set(NAME.findall(" ".join(self.keys["point"].values()))) & set(self.oracle.states):
+            return None
         point = {state: self.values()(text) for state, text in self.keys["point"].items()}
         if len(point) == len(self.oracle.states):
             return self.oracle.is_at_rest(point)
-        known = self.oracle.search()
+        known = self.oracle.equilibria
         return (
             None
             if min(point.values()) < 0 or len(known) < 2
@@ -75,14 +83,26 @@ class Examiner:
         return False
 
     def _r0(self):
-        return _equal(self.values(self.oracle.disease_free)(self.keys["value"]), self.oracle.r0)
+        if (healthy := self.oracle.disease_free) and (right := self.oracle.next_generation_number(healthy)) is not None:
+            return _equal(self.values()(self.keys["value"]), right)
+        return self.same_threshold()
 
     def same_threshold(self):
         try:
-            claimed = self.values(self.oracle.disease_free)(self.keys["value"])
+            healthy = self.oracle.disease_free
+            return healthy and side_of_one(self.values()(self.keys["value"])) == self.oracle.side(healthy)
         except ArithmeticError:
             return False
-        return len({0 if close(x, 1) else mp.sign(x - 1) for x in (claimed, self.oracle.r0)}) == 1
+
+    def _identity(self):
+        return self._matches([self.keys["left"]], lambda point: [self.values(point)(self.keys["right"])])
+
+    def _lyapunov_function(self):
+        """That it does not rise: at a counterexample's states, or else just inside any invariant region."""
+        if not (healthy := self.oracle.disease_free) or not self.is_met():
+            return None
+        near = {x: y * (1 - mp.mpf(10) ** -6) or mp.mpf(10) ** -12 for x, y in healthy.items()}
+        return self._rate(self.keys["value"], self.anywhere if self.states else near) <= _DIGITS
 
     def _matches(self, texts, right):
         """Whether the formulas equal a function of the point, at each point."""
@@ -111,12 +131,12 @@ class Examiner:
 
         return self._matches(self.keys["column"], column)
 
-    def _derivative(self):
-        def rate(point):
-            [gradient] = slopes(lambda at: [self.values(at, "smooth")(self.keys["of"])], point, self.oracle.states)
-            return [mp.fdot(gradient, self.oracle.change(point))]
+    def _rate(self, text, point):
+        [gradient] = slopes(lambda at: [self.values(at, "smooth")(text)], point, self.oracle.states)
+        return mp.fdot(gradient, self.oracle.change(point))
 
-        return self._matches([self.keys["value"]], rate)
+    def _derivative(self):
+        return self._matches([self.keys["value"]], lambda point: [self._rate(self.keys["of"], point)])
 
     def is_met(self, point=None):
         return self.values(point)(self.keys.get("if") or self.keys.get("iff") or "true")
@@ -125,7 +145,9 @@ class Examiner:
         """Whether the claim speaks of nothing at these parameters."""
         if kind == "equilibrium":
             return min(map(self.values(), self.keys["point"].values())) < 0
-        return not (self.is_met() if kind in ("exists", "absent") else any(map(self.is_met, self.points())))
+        if kind in ("exists", "absent"):
+            return not self.is_met()
+        return not any(map(self.is_met, self.equilibria()))
 
     def _follows(self, true, point=None):
         if true is None:
@@ -133,17 +155,21 @@ class Examiner:
         return true == self.is_met(point) if "iff" in self.keys else true if self.is_met(point) else None
 
     def _stable(self):
-        return _all(self._follows(self.oracle.is_stable(point), point) for point in self.points())
+        return _all(self._follows(self.oracle.is_stable(point), point) for point in self.equilibria())
+
+    def _unstable(self):
+        verdicts = [(self.oracle.is_stable(point), point) for point in self.equilibria()]
+        return _all(self._follows(not stable, point) for stable, point in verdicts if stable is not None)
 
     def _exists(self):
-        return self._follows(bool(self.points()))
+        return self._follows(bool(self.equilibria()))
 
     def _absent(self):
-        return self._follows(not self.points())
+        return self._follows(not self.equilibria())
 
     def _monotone(self):
         name, parameters = self.keys["in"], self.oracle.parameters
-        later = Examiner(self.equations, parameters | {name: parameters[name] * 2}, self.keys)
+        later = Examiner(Oracle(self.equations, parameters | {name: parameters[name] * 2}), self.keys)
         before, after = (x.values(self.anywhere)(self.keys["of"]) for x in (self, later))
         return _equal(before, after) or (after > before) == (self.keys["direction"] == "up")
 
@@ -157,7 +183,7 @@ class Examiner:
         return any(all(abs(a - b) <= unit for a, b in zip(printed, order)) for order in orders)
 
     def _trajectory(self):
-        path, step = [{x: number(self.initial.get(x, 0)) for x in self.oracle.states}], number(self.keys.get("step", 1))
+        path, step = [{x: number(self.states.get(x, 0)) for x in self.oracle.states}], number(self.keys.get("step", 1))
         for _ in range(max(row["n"] for row in self.keys["rows"])):
             path.append({x: y + step * z for (x, y), z in zip(path[-1].items(), self.oracle.change(path[-1]))})
         return all(_fits(row[x], path[row["n"]][x]) for row in self.keys["rows"] for x in row if x != "n")
@@ -183,24 +209,51 @@ class Examiner:
         return least > (-_DIGITS if "semi" in self.keys["is"] else _DIGITS)
 
 
-def cross_examine(equations, kind, keys, result, samples, tally):
+def cross_examine(kind, keys, result, oracles, tally):
     """A proved claim must be true at every sample, and a refuted one false at its own counterexample."""
-    label, detail = f"verdict {result.verdict}", (kind, keys)
-    if result.verdict == "undecided":
+    verdict, detail = result["verdict"], (kind, keys)
+    if verdict == "undecided":
         tally.undecided["verdict"] += 1
-    elif result.verdict == "fails":
-        for example in result.counterexamples[:1] or [None]:
-            # Names that the counterexample leaves out do not matter to it.
-            examiner = Examiner(equations, {**samples[0], **(example.point if example else {})}, keys)
-            true = examiner.same_threshold() if kind == "r0" else examiner.truth(kind)
-            tally.record(label, None if true is None else not true, (*detail, example))
+    elif verdict == "fails":
+        # A second example shows that the condition is not necessary either.
+        both_ways = {"iff" if key == "if" else key: value for key, value in keys.items()}
+        for example, claim in zip(result["counterexamples"], (keys, both_ways)):
+            _refutation(kind, claim, example, oracles[0], tally)
+        if not result["counterexamples"]:
+            refuted = any(Examiner(oracle, keys).truth(kind) is False for oracle in oracles)
+            tally.record("verdict fails", refuted or None, detail)
     else:
-        examiners = [Examiner(equations, sample, keys) for sample in samples]
-        if kind == "equilibrium":
-            # A formula says nothing at its poles, such as R0 = 1, but it must have a value somewhere.
-            examiners = [x for x in examiners if not x.is_at_a_pole()] or examiners
-        if result.verdict == "vacuous":
-            outcomes = [x.is_empty(kind) for x in examiners]
-        else:
-            outcomes = [x.same_threshold() if result.verdict == "equivalent" else x.truth(kind) for x in examiners]
-        tally.record(label, _all(outcomes), detail)
+        tally.record(f"verdict {verdict}", upholds(kind, keys, verdict, oracles), detail)
+        for oracle in oracles[:2] if verdict == "holds" and kind in ("stable", "unstable") else ():
+            examiner = Examiner(oracle, keys)
+            corners = [x for x in examiner.equilibria() if examiner.is_met(x) and not oracle.is_smooth(x)]
+            tally.record("no verdict without a derivative", not corners, detail)
+
+
+def upholds(kind, keys, verdict, oracles):
+    examiners = [Examiner(oracle, keys) for oracle in oracles]
+    if kind == "equilibrium":
+        # A formula says nothing at its poles, such as R0 = 1, but it must have a value somewhere.
+        examiners = [x for x in examiners if not x.is_at_a_pole()] or examiners
+    if verdict == "vacuous":
+        return _all(x.is_empty(kind) for x in examiners)
+    return _all(x.same_threshold() if verdict == "equivalent" else x.truth(kind) for x in examiners)
+
+
+def _refutation(kind, keys, example, sample, tally):
+    # Names that the counterexample leaves out do not matter to it.
+    given, detail = example["point"], (kind, keys, example["point"])
+    states = {name: given[name] for name in sample.states if name in given}
+    oracle = Oracle(sample.equations, sample.parameters | {x: given[x] for x in sample.parameters if x in given})
+    if example["equilibrium"] and not oracle.include(example["equilibrium"]):
+        tally.record("counterexample is real", oracle.is_nearly_at_rest(example["equilibrium"]), (*detail, example))
+        return
+    examiner = Examiner(oracle, keys, states)
+    if kind in ("stable", "unstable") and example["equilibrium"]:
+        smooth = oracle.is_smooth(oracle.include(example["equilibrium"]))
+        tally.record("no verdict without a derivative", smooth, detail)
+    true = examiner.same_threshold() if kind == "r0" else examiner.truth(kind)
+    if kind in ("exists", "absent") and keys["at"] == "endemic" and true and not examiner.equilibria():
+        # Small whole numbers often give a continuum, which Newton's method passes by.
+        true = None
+    tally.record("verdict fails", None if true is None else not true, detail)

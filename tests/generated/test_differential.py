@@ -2,80 +2,110 @@ import os
 import subprocess
 import sys
 from pathlib import Path
+from random import Random
+from types import SimpleNamespace
 
 import pytest
-from generated.differential import Tally, compare_disguised, examine
-from generated.recipes import FEATURES, INCIDENCES, recipe
+from generated.arithmetic import Values, close, mp
+from generated.cases import Case
+from generated.differential import examine
+from generated.grammar import BIRTHS, FACTORS, FEATURES, INCIDENCES, MAPS, write
 from generated.slips import plant
+from generated.spellings import SPELLINGS
+from generated.tally import Tally
 
-from stability import analyze
+from stability import analyze, check
 
-SEEDS = (0, 3, 5, 7, 13, 15, 16, 19, 26, 29, 31, 41, 47, 55)
-SMALL = (5, 8, 31, 44)  # of few states, so that claims are cheap
-PLAIN = 16  # SIR with births
+SEEDS = (1, 5, 6, 10, 12, 18, 37, 42, 46, 49, 61, 103, 111, 152, 179, 208)
+PLAIN = 99  # SIR with births
 
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_no_statement_about_a_generated_model_is_contradicted(seed):
-    tally = examine(recipe(seed))
-    assert not tally.contradictions
-    assert tally.checked["R0"] >= 3 and tally.checked["scenario equilibrium"] >= 4
+    case, tally = Case(seed), Tally()
+    plant(case, examine(case, tally), tally)
+    assert not tally.failures
+    assert tally.checked["nothing raises"] > len(case.spellings)
 
 
-def test_the_seeds_cover_every_kind_of_model():
-    seen = {label for seed in SEEDS for label in recipe(seed).features}
-    assert seen >= {*FEATURES, *INCIDENCES, "escape", "map", "closed births", "logistic births", "waning immunity"}
+def test_the_grammar_writes_every_kind_of_model():
+    seen = {feature for seed in range(2000) for feature in write(Random(seed)).features}
+    assert seen >= {*BIRTHS, *INCIDENCES, *FEATURES, *FACTORS, *MAPS}
 
 
-def _double_r0(data):
-    data["r0"] = f"2*({data['r0']})"
+@pytest.mark.parametrize("spelling", SPELLINGS)
+def test_a_spelling_keeps_the_rates(spelling):
+    for seed in SEEDS:
+        written, draw = Case(seed).spellings["as written"], Random(seed)
+        point = {name: mp.mpf(draw.uniform(0.01, 0.02)) for name in written["parameters"]}
+        point |= {name: mp.mpf(draw.uniform(0.1, 0.2)) for name in written["equations"]} | {"N": mp.one}
+        before, after = (
+            {state: Values(point, model["definitions"])(rate) for state, rate in model["equations"].items()}
+            for model in (written, SPELLINGS[spelling](written, draw))
+        )
+        assert all(close(before[state], after[state]) for state in before)
 
 
-def _lose_a_point(data):
-    data["scenarios"]["above"]["equilibria"].pop()
+def _tampered(function, tamper):
+    def run(*arguments):
+        tamper(data := function(*arguments).to_json())
+        return SimpleNamespace(to_json=lambda: data)
+
+    return run
 
 
-TAMPERINGS = {
-    "R0": _double_r0,
-    "scenario list complete": _lose_a_point,
+FALSE_ANALYSES = {
+    "R0 on the side of growth": lambda data: data.update(r0=f"1/({data['r0']})"),
+    "R0 is the next-generation number": lambda data: data.update(r0=f"({data['r0']})^2"),
+    "scenario R0 on the side of growth": lambda data: data["scenarios"]["above"].update(r0=0.5),
+    "scenario list complete": lambda data: data["scenarios"]["above"]["equilibria"].pop(),
     "families complete": lambda data: data["equilibria"].pop(),
-    "exists_when": lambda data: data["equilibria"][-1].update(exists_when="R0 >= 1"),
+    "exists_when": lambda data: data["equilibria"][-1].update(exists_when="false"),
     "stable_when": lambda data: data["equilibria"][0].update(stable_when="true"),
     "coordinates": lambda data: data["equilibria"][0]["point"].update(S="1"),
     "backward_when": lambda data: data.update(backward_when="true"),
     "scenario stability": lambda data: data["scenarios"]["threshold"]["equilibria"][0].update(stable=True),
+    "new names are new": lambda data: data["abbreviations"].update(mu="1"),
+    "veto": lambda data: data.update(withheld=[{"statement": "r0", "cause": "veto", "message": ""}]),
+    "error": lambda data: data.update(withheld=[{"statement": "r0", "cause": "error", "message": ""}]),
+    "nothing raises": lambda data: 1 / 0,
 }
 
 
-@pytest.mark.parametrize("kind", TAMPERINGS)
+@pytest.mark.parametrize("kind", FALSE_ANALYSES)
 def test_the_oracle_notices_a_false_statement(kind):
-    made = recipe(PLAIN)
-    result = analyze(made.model())
-    TAMPERINGS[kind](data := result.to_json())
-    result.to_json = lambda: data
-    assert any(f": {kind} " in line for line in examine(made, result=result).contradictions)
+    case, tally = Case(PLAIN), Tally()
+    case.spellings = {"as written": case.spellings["as written"]}
+    examine(case, tally, _tampered(analyze, FALSE_ANALYSES[kind]))
+    assert kind in {failure.kind for failure in tally.failures}
 
 
-@pytest.mark.parametrize("seed", SMALL)
-def test_names_order_and_the_unit_of_time_change_no_verdict(seed):
-    tally = compare_disguised(recipe(seed), Tally(), with_claims=True)
-    assert not tally.contradictions
-    assert not tally.undecided.total()
+def _every_claim(**changes):
+    return lambda data: [claim.update(changes) for claim in data["claims"]]
 
 
-@pytest.mark.parametrize("seed", SMALL)
-def test_planted_slips_get_no_wrong_verdict(seed):
-    tally = plant(recipe(seed), Tally())
-    assert not tally.contradictions
-    assert tally.checked["verdict fails"] >= 3 and tally.checked["right formula holds"] >= 4
+FALSE_AUDITS = {
+    "verdict holds": _every_claim(verdict="holds"),
+    "check agrees with analyze": _every_claim(verdict="undecided"),
+    "right claim does not fail": _every_claim(verdict="fails"),
+    "counterexample is admissible": _every_claim(counterexamples=[{"point": {"mu": "-1"}, "equilibrium": None}]),
+}
+
+
+@pytest.mark.parametrize("kind", FALSE_AUDITS)
+def test_the_oracle_notices_a_false_verdict(kind):
+    case, tally = Case(PLAIN), Tally()
+    answers = {"as written": analyze(case.model()).to_json()}
+    plant(case, answers, tally, _tampered(check, FALSE_AUDITS[kind]))
+    assert kind in {failure.kind for failure in tally.failures}
 
 
 def test_two_runs_give_identical_bytes():
     script = (
-        "import json; from generated.differential import *; from generated.recipes import recipe\n"
-        f"for model in (recipe(seed).model() for seed in {SMALL}):\n"
-        "    wrong = [claims.R0('beta/gamma'), claims.Stable('disease-free'), claims.Equilibrium({'I': 'beta'})]\n"
-        "    print(json.dumps([analyze(model).to_json(), check(model, wrong).to_json()]))"
+        "import json; from generated.cases import Case; from stability import analyze, check, claims\n"
+        f"for case in map(Case, {(PLAIN, *SEEDS[:2])}):\n"
+        "    wrong = [claims.R0('17'), claims.Stable('disease-free'), claims.Equilibrium({'I': '1'})]\n"
+        "    print(case.spellings, json.dumps([analyze(case.model()).to_json(), check(case.model(), wrong).to_json()]))"
     )
     paths = os.pathsep.join(map(str, Path(__file__).parents[1:3]))
     first, second = (

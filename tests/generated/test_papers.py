@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from functools import cache
 
 import pytest
-from generated.differential import Tally
 from generated.examiner import Examiner, cross_examine
-from generated.oracle import Equations
+from generated.oracle import Equations, Oracle
+from generated.tally import Tally
 from hypothesis import given, settings, strategies
 
 from stability import check, load_all
@@ -85,7 +85,7 @@ def test_verdicts_on_a_scenario_are_recomputed(paper, variant):
     model = variants(paper)[variant].model
     for result in (x for x in audit(paper, variant) if x.claim.scenario):
         scenario, keys = model.scenario(result.claim.scenario), plain(result.claim.keys)
-        examiner = Examiner(equations_of(paper, model), scenario.parameters, keys, scenario.initial)
+        examiner = Examiner(Oracle(equations_of(paper, model), scenario.parameters), keys, scenario.initial)
         assert examiner.truth(result.claim.kind) == (result.verdict == "holds"), result.id
 
 
@@ -94,12 +94,11 @@ def test_verdicts_on_a_scenario_are_recomputed(paper, variant):
 @given(strategies.data())
 def test_general_verdicts_survive_cross_examination(paper, variant, data):
     model, tally = variants(paper)[variant].model, Tally()
-    parameters = data.draw(admissible_parameters(model, decades=1))
-    for result in (x for x in audit(paper, variant) if not x.claim.scenario):
+    oracle = Oracle(equations_of(paper, model), data.draw(admissible_parameters(model, decades=1)))
+    for result, stated in zip(audit(paper, variant), audit(paper, variant).to_json()["claims"]):
         if result.reason == "unknown-symbol":
-            assert not set(result._found.unknown) & {*model.parameters, *model.states, *model.definitions}
-            continue
-        keys = plain(result.claim.keys)
-        cross_examine(equations_of(paper, model), result.claim.kind, keys, result, [parameters], tally)
+            assert not set(stated["unknown"]) & {*model.parameters, *model.states, *model.definitions}
+        elif not result.claim.scenario:
+            cross_examine(result.claim.kind, plain(result.claim.keys), stated, [oracle], tally)
     assert not tally.contradictions
     assert not tally.unverified["verdict fails"]
