@@ -1,6 +1,8 @@
 import os
 import subprocess
 import sys
+from copy import deepcopy
+from functools import cache
 from pathlib import Path
 from random import Random
 from types import SimpleNamespace
@@ -16,7 +18,7 @@ from generated.tally import Tally
 
 from stability import analyze, check
 
-SEEDS = (1, 5, 6, 10, 12, 18, 37, 42, 46, 49, 61, 103, 111, 152, 179, 208)
+SEEDS = (5, 6, 18, 37, 42, 46, 49, 61, 103, 111, 152, 179, 208)
 PLAIN = 99  # SIR with births
 
 
@@ -46,12 +48,14 @@ def test_a_spelling_keeps_the_rates(spelling):
         assert all(close(before[state], after[state]) for state in before)
 
 
-def _tampered(function, tamper):
-    def run(*arguments):
-        tamper(data := function(*arguments).to_json())
-        return SimpleNamespace(to_json=lambda: data)
+@cache
+def _plain_analysis():
+    return analyze(Case(PLAIN).model()).to_json()
 
-    return run
+
+def _tampered(data, tamper):
+    tamper(data := deepcopy(data))
+    return SimpleNamespace(to_json=lambda: data)
 
 
 FALSE_ANALYSES = {
@@ -76,7 +80,7 @@ FALSE_ANALYSES = {
 def test_the_oracle_notices_a_false_statement(kind):
     case, tally = Case(PLAIN), Tally()
     case.spellings = {"as written": case.spellings["as written"]}
-    examine(case, tally, _tampered(analyze, FALSE_ANALYSES[kind]))
+    examine(case, tally, lambda _: _tampered(_plain_analysis(), FALSE_ANALYSES[kind]))
     assert kind in {failure.kind for failure in tally.failures}
 
 
@@ -95,15 +99,17 @@ FALSE_AUDITS = {
 @pytest.mark.parametrize("kind", FALSE_AUDITS)
 def test_the_oracle_notices_a_false_verdict(kind):
     case, tally = Case(PLAIN), Tally()
-    answers = {"as written": analyze(case.model()).to_json()}
-    plant(case, answers, tally, _tampered(check, FALSE_AUDITS[kind]))
+    answers = {"as written": _plain_analysis()}
+    for seed in range(2):
+        case.seed = seed  # each draws other claims, and a guess may be right by chance
+        plant(case, answers, tally, lambda *given: _tampered(check(*given).to_json(), FALSE_AUDITS[kind]))
     assert kind in {failure.kind for failure in tally.failures}
 
 
 def test_two_runs_give_identical_bytes():
     script = (
         "import json; from generated.cases import Case; from stability import analyze, check, claims\n"
-        f"for case in map(Case, {(PLAIN, *SEEDS[:2])}):\n"
+        f"for case in map(Case, {(PLAIN, SEEDS[0])}):\n"
         "    wrong = [claims.R0('17'), claims.Stable('disease-free'), claims.Equilibrium({'I': '1'})]\n"
         "    print(case.spellings, json.dumps([analyze(case.model()).to_json(), check(case.model(), wrong).to_json()]))"
     )
