@@ -73,7 +73,8 @@ class Case:
         for name, digits in zip(draft.parameters, draw.sample(range(11, 98), 40)):
             role, value = draft.roles.get(name, ""), Fraction(digits, 100)
             if role == "exponent":
-                value = Fraction(draw.choice([1, 3, 4]), 2)
+                # A whole exponent would give a negative base a value, and equilibria that no other exponent has.
+                value = Fraction(draw.choice([1, 3, 5]), 2)
             elif "share" not in role:
                 value *= Fraction(10) ** (draw.randint(*decades) + (not draft.infected))
             values[name] = -value if draft.signs.get(name) == "real" and draw.random() < 0.5 else value

@@ -126,9 +126,11 @@ class _Hearing:
             return
         families, tally, covered = self.data["equilibria"], self.tally, []
         closed_forms = [self._closed_form(family) for family in families]
+        # With `min` or `abs`, one point may be listed once for each piece.
+        owned = [x for y, x in zip(families, closed_forms) if x and self.values()(y["exists_when"] or "false")]
         for family, point in zip(families, closed_forms):
             members = self._members(family, point, closed_forms)
-            met = self._existence(family, members)
+            met = self._existence(family, members, owned)
             covered += members if met is not False else []
             for member in members if met is not False and not is_continuum(family) else ():
                 self._locally(family, member)
@@ -183,11 +185,11 @@ class _Hearing:
             return [point] if point and fits(point) else []
         return [x for x in self.oracle.equilibria if fits(x) and x not in closed_forms]
 
-    def _existence(self, family, members):
+    def _existence(self, family, members, owned):
         if not self.tally.is_stated("exists_when", family["exists_when"]) or is_continuum(family):
             return None
         met, explicit = self.values()(family["exists_when"]), family["point"] and not family["free"]
-        strict = [x for x in members if zeros(x) == set(family["zero"])]
+        strict = [x for x in members if zeros(x) == set(family["zero"]) and x not in owned]
         if met and explicit and not members and self.on_edge and self._point(family) is None:
             return self.tally.record("coordinates", None)
         if met and explicit:
