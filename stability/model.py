@@ -93,6 +93,7 @@ class Model:
         name: str = "",
         source: str = "",
         symbols: Mapping[str, Any] | None = None,
+        disease_free: Mapping[Any, Any] | None = None,
     ) -> None:
         self.name, self.source = name, source
         self.time = _choice("time", time, ("continuous", "discrete"))
@@ -107,6 +108,7 @@ class Model:
         self.definitions = self._formulas("definitions", definitions or {})
         self.totals = self._formulas("totals", totals or {})
         self.new_infections = self._formulas("new_infections", new_infections or {})
+        self.disease_free = self._formulas("disease_free", disease_free or {})
         self.states = tuple(self.equations)
         if not self.states:
             raise InputError("the model has no equations", "equations", "Give one equation for each state.")
@@ -166,7 +168,9 @@ class Model:
     def _arguments(self) -> dict[str, Any]:
         tables = ("equations", "parameters", "definitions", "totals", "new_infections", "scenarios", "symbols")
         plain = ("infected", "time", "domain", "assume", "name", "source")
-        return {key: dict(getattr(self, key)) for key in tables} | {key: getattr(self, key) for key in plain}
+        return {key: dict(getattr(self, key)) for key in (*tables, "disease_free")} | {
+            key: getattr(self, key) for key in plain
+        }
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _rebuild, (self._arguments(),)
@@ -201,7 +205,7 @@ class Model:
         return MappingProxyType(found)
 
     def _placed_formulas(self) -> Iterator[tuple[str, Node]]:
-        for table in ("equations", "definitions", "new_infections"):
+        for table in ("equations", "definitions", "new_infections", "disease_free"):
             yield from ((f"{table}.{key}", node) for key, node in getattr(self, table).items())
 
     @cached_property
@@ -239,7 +243,7 @@ class Model:
 
     def _sign_of(self, name: str) -> str:
         symbol = self.symbols.get(name)
-        return next((sign for sign in SIGNS[:4] if getattr(symbol, f"is_{sign}", None)), "positive")
+        return next((sign for sign in SIGNS if getattr(symbol, f"is_{sign}", None)), "positive")
 
     def _check_structure(self) -> None:
         later = set(self.definitions)
@@ -259,6 +263,10 @@ class Model:
                     raise InputError(f"{text(term)} is not a state to add", f"totals.{name}", "Write a sum of states.")
         with placed("new_infections"):
             _members(self.new_infections, self.infected, "an infected state")
+        for state, node in self.disease_free.items():
+            with placed(f"disease_free.{state}"):
+                _members([state], self.states, "a state")
+                _members(names(self.expand(node)), self.parameters, "a parameter")
         for node in self.assume:
             with placed(f"assume, {text(node)}"):
                 _members(names(self.expand(node)), self.parameters, "a parameter")

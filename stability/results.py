@@ -8,11 +8,13 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+from stability.algebra import matrices
 from stability.algebra.matrices import Matrix
 from stability.algebra.rational import Rat
 from stability.analysis import equilibria
 from stability.analysis.derivation import Derivation, Progress
-from stability.analysis.formulas import Formulas
+from stability.analysis.formulas import Formulas, formulas_of
+from stability.analysis.local import Local
 from stability.analysis.scenario import ScenarioAnalysis
 from stability.claims import Claim
 from stability.errors import InputError
@@ -72,8 +74,15 @@ class Analysis:
     """What was derived from a model. A result that is None is undecided, or does not apply."""
 
     def __init__(self, source: Loaded, derivation: Derivation) -> None:
-        self._source, self._derivation, self._formulas = source, derivation, Formulas(derivation)
-        self.model = derivation.model
+        self._source, self._whole, self.model = source, derivation, derivation.model
+
+    @property
+    def _derivation(self) -> Derivation:
+        return self._whole.uncounted
+
+    @property
+    def _formulas(self) -> Formulas:
+        return formulas_of(self._derivation)
 
     def _sympy(self, node: Node | None, more: Mapping[str, Node] | None = None) -> Any:
         stated, name = self._formulas.r0, self._derivation.style.r0
@@ -98,6 +107,11 @@ class Analysis:
     def r0(self) -> Any:
         """The spectral radius of the next-generation matrix."""
         return self.proportions.r0 if self.proportions else self._sympy(self._formulas.r0.node)
+
+    @cached_property
+    def r0_when(self) -> Any:
+        """Where R0 is proved to be the threshold for invasion: True if the hypotheses of the method always hold."""
+        return self.proportions.r0_when if self.proportions else self._sympy(self._formulas.r0_when)
 
     @cached_property
     def reproduction_numbers(self) -> dict[str, Any]:
@@ -126,8 +140,9 @@ class Analysis:
 
     @cached_property
     def jacobian(self) -> Any:
-        system = self._derivation.system
-        return self._matrix(system.linear_part(system.jacobian))
+        system = self._whole.system
+        rows = matrices.mapped(system.linear_part(system.jacobian), system.region.expand)
+        return self._matrix(rows if self._whole is not self._derivation else system.linear_part(system.jacobian))
 
     @cached_property
     def equilibria(self) -> tuple[Equilibrium, ...]:
@@ -156,14 +171,24 @@ class Analysis:
 
     @cached_property
     def warnings(self) -> tuple[Notice, ...]:
-        return notices(self._derivation)
+        return notices(self._whole)
+
+    @property
+    def assumed(self) -> list[str]:
+        """What the results take for granted, each with the way to change it."""
+        return caveats_of(self._whole)["assumed"]
+
+    @property
+    def withheld(self) -> list[str]:
+        """Why results that have been asked for are undecided, where the gate vetoed them or a step broke down."""
+        return [item["message"] for item in caveats_of(self._whole, about_r0=False)["withheld"]]
 
     def to_json(self) -> dict[str, Any]:
         """What `stability analyze --json` prints."""
         from stability.report.data import analysis_data
         from stability.report.language import Phrases
 
-        return analysis_data(self._derivation, Phrases())
+        return analysis_data(self._whole, Phrases())
 
     def document(
         self, *, claims: Iterable[Claim] | Claim | None = None, lang: str = "en", detail: str = "full"
@@ -172,7 +197,7 @@ class Analysis:
         from stability.reporting import document_of
 
         source = self._source if claims is None else replace(self._source, claims=identified(claims, self.model))
-        return document_of(source, lang=lang, detail=detail, derivation=self._derivation)
+        return document_of(source, lang=lang, detail=detail, derivation=self._whole)
 
     def to_latex(self, *, fragment: bool = False, **options: Any) -> str:
         """The report as LaTeX. The options are those of `document`."""
@@ -238,19 +263,23 @@ class Equilibrium:
     @property
     def globally_stable(self) -> bool | None:
         """True if it was proved: for a disease-free state, on the invariant region when R0 < 1."""
-        return self._analysis._derivation.is_globally_stable(self._family) or None
+        return self._formulas.is_globally_stable(self._family) or None
+
+    @property
+    def _linearised(self) -> Local | None:
+        return None if self._formulas.is_withheld(self._family) else self._analysis._derivation.local(self._family)
 
     @cached_property
     def jacobian(self) -> Any:
         """Without the states that a conserved total fixes. None where the model is not smooth."""
-        linearised = self._analysis._derivation.local(self._family)
+        linearised = self._linearised
         return None if linearised is None else self._analysis._matrix(linearised.jacobian, self._names)
 
     def characteristic(self, variable: Any = None) -> Any:
         """The factored characteristic polynomial, in a variable that is no symbol of the model."""
         import sympy
 
-        linearised = self._analysis._derivation.local(self._family)
+        linearised = self._linearised
         if linearised is None or any(block.factors is None for block in linearised.blocks):
             return None
         letters = (x for x in ("lambda", "s", "z", "x_") if x not in linearised.system.taken)
@@ -280,6 +309,13 @@ class Notice:
     code: str
     subject: str
     message: str
+
+
+def caveats_of(derivation: Derivation, about_r0: bool = True) -> dict[str, Any]:
+    from stability.report.data import caveats
+    from stability.report.language import Phrases
+
+    return caveats(derivation, Phrases(), about_r0)
 
 
 def notices(derivation: Derivation) -> tuple[Notice, ...]:

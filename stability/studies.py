@@ -2,12 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
 from stability.analysis.choices import leading_scenario
 from stability.analysis.derivation import Derivation
+from stability.analysis.proportions import scaled_scenario
 from stability.analysis.scenario import ScenarioAnalysis
 from stability.analysis.variation import Variation
 from stability.errors import InputError
@@ -38,21 +38,21 @@ class Study:
 
     @cached_property
     def derivation(self) -> Derivation:
-        """For a model that scales with its population, that of its proportions."""
-        own = Derivation(self.model)
-        return own.proportions or own
+        """That of the model whose equilibria are meant."""
+        return Derivation(self.model).subject
 
     @property
     def in_proportions(self) -> bool:
-        return self.derivation.system.unit_total
+        return bool(self.derivation.system.unit_total)
 
     @cached_property
     def variation(self) -> Variation:
         """In the states of `derivation`."""
-        scenario, size = self.scenario, sum(self.scenario.initial.values(), Fraction(0))
-        if self.in_proportions and size:
-            scenario = Scenario(scenario.parameters, {x: value / size for x, value in scenario.initial.items()})
-        return Variation(self.derivation.model, scenario, self.in_proportions)
+        model, units = self.derivation.model, self.derivation.system.unit_total
+        scenario = Scenario(
+            self.scenario.parameters, {x: y for x, y in self.scenario.initial.items() if x in model.states}
+        )
+        return Variation(model, scaled_scenario(scenario, units[0]) if units else scenario, self.derivation.review)
 
     @property
     def analysis(self) -> ScenarioAnalysis:
@@ -71,14 +71,12 @@ def telling_scenario(model: Model) -> str | None:
     """The scenario to show where any will do."""
     if len(model.scenarios) < 2:
         return next(iter(model.scenarios), None)
-    derivation = Derivation(model)
-    return leading_scenario((derivation.proportions or derivation).scenarios)
+    return leading_scenario(Derivation(model).subject.scenarios)
 
 
 def with_r0(model: Model) -> Derivation:
     """The derivation that holds the model's R0 in symbols."""
-    derivation = Derivation(checked(model))
-    derivation = derivation.proportions or derivation
+    derivation = Derivation(checked(model)).subject
     if not model.infected:
         raise InputError("the model has no infected states, so no R0", "infected", "Name the infected states.")
     if derivation.reproduction is None:

@@ -8,17 +8,18 @@ from functools import cached_property
 from typing import Any
 
 from stability.analysis.derivation import Derivation, Progress
-from stability.analysis.formulas import Formulas
+from stability.analysis.formulas import formulas_of
 from stability.check.audit import audit
 from stability.check.verdict import Counterexample, Repair, Verdict
 from stability.claims import Claim
 from stability.read.loaded import check_scenarios, identified
+from stability.report.assumed import speaks_of_r0
 from stability.report.data import audit_data
 from stability.report.inline import Text, inline, strong
 from stability.report.language import Phrases
 from stability.report.repair_order import likely_repairs
 from stability.report.sentences import plain, repair_text, verdict_text
-from stability.results import Notice, Source, in_symbols, loaded_from, notices
+from stability.results import Notice, Source, caveats_of, in_symbols, loaded_from, notices
 
 
 def check(model: Source, claims: Iterable[Claim] | Claim | None = None, *, progress: Progress | None = None) -> Audit:
@@ -53,7 +54,7 @@ class Result:
     @cached_property
     def corrections(self) -> dict[tuple[str | int, ...], Any]:
         """The right value of each wrong entry, by its place, such as ("matrix", 1, 0). A printed number is text."""
-        definitions = {**Formulas(self._derivation).rates, **self._found.definitions}
+        definitions = {**formulas_of(self._derivation).rates, **self._found.definitions}
         model, found = self._derivation.model, self._found.expected
         return {
             x.place: x.right if isinstance(x.right, str) else in_symbols(model, x.right, definitions) for x in found
@@ -89,6 +90,11 @@ class Audit:
     def warnings(self) -> tuple[Notice, ...]:
         return notices(self._derivation)
 
+    @cached_property
+    def assumed(self) -> list[str]:
+        """What the verdicts take for granted, each with the way to change it."""
+        return caveats_of(self._derivation, any(speaks_of_r0(result.claim) for result in self.claims))["assumed"]
+
     def __iter__(self) -> Iterator[Result]:
         return iter(self.claims)
 
@@ -106,10 +112,25 @@ class Audit:
         return audit_data(self._derivation, self._verdicts, Phrases())
 
     def __repr__(self) -> str:
-        return "\n".join([*(f"warning: {x.message}" for x in self.warnings), *map(repr, self.claims)]) or "<no claims>"
+        return (
+            "\n".join(
+                [
+                    *(f"warning: {x.message}" for x in self.warnings),
+                    *map(repr, self.claims),
+                    *self.assumed * bool(self.claims),
+                ]
+            )
+            or "<no claims>"
+        )
 
     def _repr_markdown_(self) -> str:
         from stability.report.formats import notebook
 
         warnings = notebook([inline(strong("warning: "), notice.message) for notice in self.warnings])
-        return "\n\n".join([warnings, *(result._repr_markdown_() for result in self.claims)])
+        return "\n\n".join(
+            [
+                warnings,
+                *(result._repr_markdown_() for result in self.claims),
+                notebook([inline(x) for x in self.assumed]),
+            ]
+        )

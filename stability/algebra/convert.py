@@ -15,6 +15,7 @@ from stability.algebra.conditions import (
     substituted,
 )
 from stability.algebra.rational import ONE, Rat, total
+from stability.algebra.signs import Known, evident_sign
 from stability.errors import Undefined
 from stability.notation.tree import Call, Compare, Logic, Name, Node, Number, Power, Product, Sum, walk
 
@@ -42,7 +43,7 @@ def to_rat(node: Node, scope: Scope | None = None) -> Rat:
     raise TypeError("a condition has no value")
 
 
-def domain(node: Node, scope: Scope | None = None) -> Condition:
+def domain(node: Node, scope: Scope | None = None, known: Known | None = None) -> Condition:
     """Where an expression, as written, has a real value. Cancelling in `to_rat` may hide such limits."""
     needs: list[Condition] = []
     for part in walk(node):
@@ -55,7 +56,8 @@ def domain(node: Node, scope: Scope | None = None) -> Condition:
                 needs.append(Relation(to_rat(inner, scope)))
             case Power((base, exponent)):
                 power = to_rat(exponent, scope)
-                whole, upward = power.is_constant and power.leading % 1 == 0, power.is_constant and power.leading >= 0
+                whole = power.is_constant and power.leading % 1 == 0
+                upward = not power or evident_sign(power, known or {}) == OPERATORS[">"]
                 if not (whole and upward):
                     signs = NONZERO if whole else NONNEGATIVE if upward else OPERATORS[">"]
                     needs.append(Relation(to_rat(base, scope), signs))

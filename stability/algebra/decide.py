@@ -83,6 +83,8 @@ def cases(region: Region, condition: Condition) -> Iterator[Region]:
             yield region
         for first in cases(region, parts[0]) if parts else ():
             yield from cases(first, All(tuple(parts[1:])))
+    elif (stated := region.assumed_sign(condition.value)) != REAL and not stated & condition.signs:
+        return
     elif (simpler := _simpler(region, condition)) is not None:
         yield from cases(region, simpler)
     elif not (narrowed := region.assume(condition)).empty:

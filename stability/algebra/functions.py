@@ -12,6 +12,7 @@ from stability.errors import OutOfBudget, Undefined
 
 PIECEWISE = ("abs", "min", "max")
 _LARGEST_POWER = 100_000
+_LARGEST_SPLIT = 20  # the whole part of a larger fractional power of a number would only add digits
 
 
 def apply(function: str, *arguments: Rat) -> Rat:
@@ -52,6 +53,8 @@ def power(base: Rat, exponent: Rat) -> Rat:
     if not exponent.is_constant:
         return Rat.symbol(Atom("pow", (base, exponent)))
     whole, part = divmod(exponent.leading, 1)
+    if part and base.is_constant and base.leading > 0 and abs(whole) > _LARGEST_SPLIT:
+        return Rat.symbol(Atom("pow", (base, exponent)))
     if abs(whole) > _LARGEST_POWER:
         raise OutOfBudget("the exponent is too large")
     if not part:

@@ -97,7 +97,7 @@ class RadicalEliminator(Eliminator):
             free = free.given(Relation(a, NONZERO))
         for side, condition in roots.items():
             case = free.given(condition)
-            if not b and 0 not in leading:
+            if not b and leading in (POSITIVE, NEGATIVE):
                 options.append(case.assigned(equation, unknown, sqrt(-c / a) * side))
                 continue
             name = self.fresh(unknown, side if len(roots) > 1 else 0, (a, b, c, side))

@@ -146,7 +146,7 @@ class Rat:
             terms = []
             for powers, coefficient in part.terms():
                 factors = [name if power == 1 else f"{name}^{power}" for name, power in powers.items()]
-                terms.append("*".join(factors if coefficient == 1 and factors else [str(coefficient), *factors]))
+                terms.append("*".join(factors if coefficient == 1 and factors else [str(exact(coefficient)), *factors]))
             return " + ".join(terms) or "0"
 
         return written(self) if self.is_polynomial else f"({written(self)})/({written(self.denominator)})"

@@ -58,11 +58,21 @@ class Bifurcation:
 
 def bifurcation(system: System, point: Mapping[str, Rat], generation: NextGeneration) -> Bifurcation | None:
     """The hypotheses of the next-generation method must hold at the point. None where the theorem does not decide."""
+    if system.time.discrete and not _is_aperiodic(generation):
+        return None
     try:
         found = [_direction(system, point, generation, number) for number in generation.numbers]
     except Undefined:
         return None
     return Bifurcation(tuple(x for x in found if x)) if found and all(found) else None
+
+
+def _is_aperiodic(generation: NextGeneration) -> bool:
+    """A map whose infection only cycles through its stages has further eigenvalues on the unit circle at R0 = 1."""
+    change = matrices.subtract(generation.new, generation.transitions)
+    spreading = (block for block in matrices.blocks(change) if set(block) & set(generation.entries))
+    traces = (total(change[i][i] + 1 for i in block) for block in spreading)
+    return all(prove(generation.region, Relation(trace)) for trace in traces)
 
 
 def _transmission(system: System, point: Mapping[str, Rat], generation: NextGeneration, equation: Rat) -> list[str]:
@@ -115,6 +125,9 @@ def _direction(
     if not (proof or number.has_closed_form):
         return None
     backward = FALSE if proof else all_of([needs, simplify(region, Relation(a))])
+    # Where a = 0 the terms of higher order decide, so "never backward" needs a < 0 throughout.
+    if backward == FALSE and not proof:
+        return None
     w, v = dict(zip(system.kept, right)), dict(zip(system.kept, left))
     return Direction(number, parameter, critical[parameter], w, v, a, b, backward, proof)
 

@@ -3,7 +3,9 @@
 from collections.abc import Collection, Mapping
 
 from stability.algebra import matrices
+from stability.algebra.conditions import POSITIVE, relations
 from stability.algebra.rational import Rat
+from stability.algebra.reality import has_value
 from stability.algebra.region import Region
 from stability.analysis import linear
 from stability.analysis.system import System
@@ -17,9 +19,18 @@ def followers(system: System, region: Region, keep: Collection[str] = ()) -> tup
         others = [state for state in change if state not in group and state not in found]
         if not others or set(group) & set(keep) or any(change[state].uses(group) for state in others):
             continue
-        if is_linear_and_stable(system, region, {state: change[state] for state in group}):
+        equations = {state: change[state] for state in group}
+        if is_linear_and_stable(system, region, equations) and _is_continuous(system, region, equations):
             found += group
     return tuple(state for state in system.states if state in found)
+
+
+def _is_continuous(system: System, region: Region, equations: Mapping[str, Rat]) -> bool:
+    """Past a pole in what drives them, they would not arrive."""
+    free = {state: Rat.symbol(f"x'{state}") for state in system.states}  # not tied to the equilibrium by the region
+    positive = region.declare({f"x'{state}": POSITIVE for state in system.states})
+    needs = relations(has_value(value.subs(free) for value in equations.values()))
+    return all(positive.sign(need.value) <= need.signs for need in needs)
 
 
 def is_linear_and_stable(system: System, region: Region, equations: Mapping[str, Rat]) -> bool:

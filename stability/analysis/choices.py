@@ -9,7 +9,6 @@ from stability.analysis.derivation import Derivation
 from stability.analysis.scenario import ScenarioAnalysis
 from stability.analysis.variation import Span, Variation
 from stability.errors import InputError
-from stability.notation import names
 
 _ROUND = ("1", "1.5", "2", "3", "4", "5", "6", "8", "10")
 _LONGEST = 1e100
@@ -51,7 +50,7 @@ def telling_parameters(derivation: Derivation, variation: Variation) -> list[str
         raise InputError("the model has no parameter to vary", mend="Replace a number in its equations by a name.")
     differing = [x for x in variation.parameters if len({y.parameters.get(x) for y in model.scenarios.values()}) > 1]
     terms = [term for terms in derivation.system.terms.values() for term in terms]
-    infecting = {name for term in terms if term.is_new for name in names(model.expand(term.node))}
+    infecting = {name for term in terms if term.is_new for name in term.amount.symbols}
     uses = dict.fromkeys(variation.parameters, 0)
     for named in derivation.style.numbers:
         # A rate of transmission is a factor of a reproduction number.

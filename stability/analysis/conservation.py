@@ -1,11 +1,13 @@
 """Linear conservation laws."""
 
-from collections.abc import Mapping, Sequence
+import math
+from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 
 from stability.algebra import matrices
-from stability.algebra.rational import ZERO, Rat
+from stability.algebra.rational import ONE, ZERO, Rat
 
 
 @dataclass(frozen=True)
@@ -22,22 +24,25 @@ class Law:
     declared: bool
 
 
-def conserved_forms(terms: Mapping[str, Sequence[Rat]]) -> list[Rat]:
-    """A basis of the sums of states, with constant weights, in which the terms of their changes cancel."""
-    rows: dict[tuple[object, ...], dict[str, Fraction]] = {}
-    for state, parts in terms.items():
-        for part in parts:
-            [(below, _)] = part.denominator.terms() if part.denominator.size == 1 else [({}, 1)]
-            rest = None if part.denominator.size == 1 else part.denominator
-            for powers, coefficient in part.terms():
-                net = {name: powers.get(name, 0) - below.get(name, 0) for name in {*powers, *below}}
-                row = rows.setdefault((rest, *sorted(pair for pair in net.items() if pair[1])), {})
-                row[state] = row.get(state, Fraction(0)) + coefficient
-    # A term that stands in one equation only keeps that state out of every law.
-    live, equations = set(terms), [{x: c for x, c in row.items() if c} for row in rows.values()]
-    while lone := {next(iter(left)) for row in equations if len(left := live.intersection(row)) == 1}:
-        live -= lone
-    order = [state for state in terms if state in live]
-    table = [[Rat.of(row.get(state, 0)) for state in order] for row in equations if live.intersection(row)]
-    basis = matrices.nullspace(table or [[ZERO] * len(order)])
-    return [matrices.dot(weights, map(Rat.symbol, order)) for weights in basis]
+def conserved_forms(changes: Mapping[str, Rat]) -> list[Rat]:
+    """A basis of the sums of states, with constant weights, whose changes cancel."""
+    live = dict(changes)
+    # A variable that stands in one equation only keeps that state out of every law.
+    while lone := _lone({state: value.variables for state, value in live.items()}):
+        live = {state: value for state, value in live.items() if state not in lone}
+    powers: dict[Rat, int] = {}
+    for factor, power in (pair for value in live.values() for pair in value.denominator.factors[1]):
+        powers[factor] = max(power, powers.get(factor, 0))
+    common = math.prod((factor**power for factor, power in powers.items()), start=ONE)
+    rows: dict[tuple[tuple[str, int], ...], dict[str, Fraction]] = {}
+    for state, value in live.items():
+        for monomial, coefficient in (value * common).terms():
+            rows.setdefault(tuple(monomial.items()), {})[state] = coefficient
+    distinct = dict.fromkeys(tuple(row.get(state, 0) for state in live) for row in rows.values())
+    basis = matrices.nullspace([[*map(Rat.of, row)] for row in distinct] or [[ZERO] * len(live)])
+    return [matrices.dot(weights, map(Rat.symbol, live)) for weights in basis]
+
+
+def _lone(variables: Mapping[str, tuple[str, ...]]) -> set[str]:
+    counts = Counter(name for names in variables.values() for name in names)
+    return {state for state, names in variables.items() if any(counts[name] == 1 for name in names)}

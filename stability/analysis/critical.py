@@ -13,6 +13,7 @@ from stability.algebra.region import Region
 from stability.analysis.derivation import Derivation
 from stability.analysis.indices import exact_r0
 from stability.analysis.linear import apart
+from stability.analysis.scenario import ScenarioAnalysis
 from stability.analysis.sensitivity import specialised, value_at
 from stability.analysis.variation import Variation, simplest
 
@@ -49,7 +50,11 @@ def _excess(variation: Variation, parameter: str, value: Fraction) -> Fraction |
 def _roots(derivation: Derivation, variation: Variation, parameter: str) -> list[Fraction] | None:
     """Every real solution of "1 is an eigenvalue", or None if the general formula does not serve this scenario."""
     found, numbers = [], derivation.style.numbers
-    if derivation.reproduction is None or not _agrees(derivation, variation):
+    if (
+        derivation.reproduction is None
+        or derivation.reproduction.reference.rivals
+        or not agrees(derivation, variation.base)
+    ):
         return None
     for named in numbers:
         equation = specialised(derivation.style.region, total(named.number.polynomial), variation.base, parameter)
@@ -66,12 +71,13 @@ def _roots(derivation: Derivation, variation: Variation, parameter: str) -> list
     return found
 
 
-def _agrees(derivation: Derivation, variation: Variation) -> bool:
+def agrees(derivation: Derivation, scenario: ScenarioAnalysis) -> bool:
     """Special values can move the disease-free state away from the one that the general formula is taken at."""
-    general, own = derivation.reproduction, variation.base.reference
+    general, own = derivation.reproduction, scenario.reference
     if general is None or own is None:
         return False
-    gaps = (value_at(derivation.style.region, general.point[x] - own[x], variation.base) for x in own)
+    sizes = {name: sum(scenario.system.initial.get(x, 0) for x in states) for name, states in general.reference.sizes}
+    gaps = (value_at(derivation.style.region, general.point[x].subs(sizes) - own[x], scenario) for x in own)
     size = max(abs(value.leading) for value in own.values())
     return all(gap is not None and abs(gap) <= _CLOSE * size for gap in gaps)
 

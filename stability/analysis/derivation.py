@@ -5,57 +5,100 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from functools import cache, cached_property, partial
-from typing import Literal
+from functools import cache, cached_property, partial, wraps
+from typing import Any, Literal, TypeVar
 
-from stability.algebra.conditions import FALSE, TRUE, Condition, Relation, any_of, relations
+from stability.algebra.conditions import FALSE, TRUE, Condition, Relation, all_of, any_of, relations
 from stability.algebra.decide import implies
+from stability.algebra.display import Printer
 from stability.algebra.rational import Rat, total
 from stability.algebra.region import Region
+from stability.algebra.simplify import simplify
 from stability.analysis import sensitivity, warnings
 from stability.analysis.bifurcation import Bifurcation, bifurcation
 from stability.analysis.disease_free import Reference, reference_state, stable_without_disease
 from stability.analysis.equilibria import Equilibria, Equilibrium, equilibria
 from stability.analysis.extinction import Extinction, extinction
-from stability.analysis.flows import Flow, flows
+from stability.analysis.flows import Flow
 from stability.analysis.invariance import Invariance, containing_bounds, invariance, total_bounds, written_bounds
 from stability.analysis.linear import apart
 from stability.analysis.local import Local, by_coordinates, local_stability
 from stability.analysis.persistence import Dulac, Volterra, dulac, volterra
-from stability.analysis.proportions import in_proportions, is_scale_free
+from stability.analysis.proportions import in_proportions, is_scale_free, unit_totals, without_counters
 from stability.analysis.reproduction import Hypothesis, NextGeneration, Number, next_generation
+from stability.analysis.review import Review, hints
 from stability.analysis.scenario import ScenarioAnalysis
 from stability.analysis.sensitivity import Sensitivity
-from stability.analysis.style import Named, Style
-from stability.analysis.system import System
+from stability.analysis.style import Named, Stated, Style, plain_condition
+from stability.analysis.system import System, UnitTotals
 from stability.analysis.warnings import ModelWarning
+from stability.analysis.written import written_flows
 from stability.errors import Undefined
+from stability.gate.results import Gate, Threshold
 from stability.model import Model
 from stability.notation import Node, parse, substitute
 from stability.notation.tree import Name
 
+T = TypeVar("T")
 Progress = Callable[[str], None]
-Obstacle = Literal["no-infected", "no-disease-free", "no-closed-form", "not-smooth", "too-large"]
+Obstacle = Literal[
+    "no-infected",
+    "no-disease-free",
+    "no-closed-form",
+    "not-smooth",
+    "no-removal",
+    "no-threshold",
+    "too-large",
+    "withheld",
+]
 _LARGE, _STEP = 400_000_000, 30_000_000
 _MOST_STATES_GLOBALLY, _STABILITY_SECONDS = 24, 10
 
 
 @dataclass(frozen=True)
 class Reproduction:
-    """R0, which is called `name`, is the largest of the `numbers`, or 0 if there are none."""
+    """R0, which is called `name`, is the largest of the `numbers`, or 0 if there are none.
+
+    It is the threshold for invasion `when` that condition is met, which is always if the hypotheses hold.
+    """
 
     name: str
     reference: Reference
     point: Mapping[str, Rat]
     generation: NextGeneration
     numbers: tuple[Named, ...]
+    when: Condition
+    style: Style
+    stated: Stated
+    gate: Gate
+
+
+def step(statement: str, fallback: Any = None) -> Callable[[Callable[..., T]], Callable[..., T]]:
+    """A step that breaks down leaves its own result undecided, and the others still arrive."""
+
+    def decorate(method: Callable[..., T]) -> Callable[..., T]:
+        @wraps(method)
+        def guarded(self: Any, *arguments: Any) -> T:
+            return self.review.guarded(statement, partial(method, self, *arguments), fallback)
+
+        return guarded
+
+    return decorate
 
 
 class Derivation:
     """`progress` is told the name of each step as it starts. A part that is None was not decided."""
 
-    def __init__(self, model: Model, progress: Progress | None = None, unit_total: bool = False) -> None:
+    def __init__(
+        self,
+        model: Model,
+        progress: Progress | None = None,
+        unit_total: UnitTotals = (),
+        origin: Derivation | None = None,
+    ) -> None:
         self.model, self.system = model, System(model, unit_total=unit_total)
+        self.origin = origin
+        self.review: Review = Review(self.system, origin.review.withheld if origin else None)
         self.progress: Progress = progress or (lambda step: None)
         self._seconds_on_stability = 0.0
         self.local = cache(self._local)
@@ -64,11 +107,30 @@ class Derivation:
         self.style_at = cache(self._style_at)
         self.system.admissible  # noqa: B018  (contradictory assumptions are refused at once)
 
-    @cached_property
-    def flows(self) -> list[Flow]:
-        return apart(lambda: flows(self.system), _LARGE) or []
+    def of(self, model: Model, unit_total: UnitTotals = ()) -> Derivation:
+        """That of a related model, which shares the record of what is withheld."""
+        return Derivation(model, self.progress, unit_total or self.system.unit_total, self)
+
+    @property
+    def root(self) -> Derivation:
+        """That of the model as its author gave it."""
+        return self.origin.root if self.origin else self
 
     @cached_property
+    @step("model", [])
+    def flows(self) -> list[Flow]:
+        """In the author's own definitions, for the diagram."""
+        return apart(lambda: written_flows(self.system), _LARGE) or []
+
+    @cached_property
+    def rates(self) -> dict[str, Node]:
+        """The named sums of rates, and the user's definitions that hold no state."""
+        system = self.system
+        still = {name: node for name, node in self.model.definitions.items() if name not in system.splitter.moving}
+        return still | Style(system, system.region).definitions(system.region.named)
+
+    @cached_property
+    @step("model")
     def invariance(self) -> Invariance | None:
         """Positivity and the invariant region; None in the real domain."""
         system, states = self.system, self.system.states
@@ -76,19 +138,20 @@ class Derivation:
         def largest() -> Invariance:
             wished = [*written_bounds(system, states), *containing_bounds(system, system.region, states)]
             if len(states) <= _MOST_STATES_GLOBALLY:
-                wished += total_bounds(system, system.region, states, self.flows)
+                wished += total_bounds(system, system.region, states)
             return invariance(system, system.region, states, wished)
 
         return None if self.model.domain == "real" else apart(largest, _LARGE)
 
     @cached_property
+    @step("model", ())
     def warnings(self) -> tuple[ModelWarning, ...]:
         self.progress("warnings")
         system, found = self.system, list[ModelWarning]()
         if self.invariance is not None:
             found += warnings.orthant_warnings(system, self.invariance)
             found += apart(lambda: list(warnings.flow_warnings(system)), _STEP) or []
-            if not system.infected and (states := warnings.seemingly_infected(system, self.flows)):
+            if not system.infected and (states := warnings.seemingly_infected(system)):
                 found.append(ModelWarning("infected-not-given", ", ".join(states), states=states))
         found += apart(lambda: list(warnings.total_warnings(system)), _STEP) or []
         for name, scenario in self.scenarios.items():
@@ -99,19 +162,42 @@ class Derivation:
         return tuple(found)
 
     @cached_property
-    def proportions(self) -> Derivation | None:
-        """For a model that scales with its population, the analysis of its proportions."""
-        if not apart(lambda: is_scale_free(self.system), _STEP):
-            return None
-        return Derivation(in_proportions(self.system), self.progress, unit_total=True)
+    @step("model")
+    def _without_counters(self) -> Derivation | None:
+        counting = (
+            apart(lambda: self.system.census, _LARGE) if self.model.infected and not self.system.unit_total else None
+        )
+        return self.of(without_counters(self.system)) if counting and counting.counters else None
+
+    @property
+    def uncounted(self) -> Derivation:
+        """That of the model without its counters, which never rest."""
+        return self._without_counters or self
 
     @cached_property
+    @step("model")
+    def proportions(self) -> Derivation | None:
+        """For a model that scales with its population, the analysis of its proportions."""
+        if self._without_counters:
+            return self._without_counters.proportions
+        if not apart(lambda: is_scale_free(self.system), _STEP):
+            return None
+        return self.of(in_proportions(self.system), unit_totals(self.system))
+
+    @property
+    def subject(self) -> Derivation:
+        """That of the model whose equilibria are meant."""
+        return self.proportions or self.uncounted
+
+    @cached_property
+    @step("equilibria", Equilibria((), complete=False))
     def disease_free(self) -> Equilibria:
         """For a model without infected states, all the equilibria."""
         self.progress("disease-free")
         return equilibria(self.system, healthy=True)
 
     @cached_property
+    @step("equilibria", Equilibria((), complete=False))
     def endemic(self) -> Equilibria:
         self.reproduction  # noqa: B018  (new names are given in one order, whatever is asked for first)
         self.progress("endemic")
@@ -119,39 +205,66 @@ class Derivation:
 
     def listed(self, healthy: bool) -> tuple[Equilibrium, ...]:
         """The families worth listing: none that needs special parameters, or that lies on the rim of a continuum."""
-        generic = (self.disease_free if healthy else self.endemic).generic
-        wide = [family for family in generic if family.is_continuum]
-        return tuple(x for x in generic if not any(y.face < x.face and _borders(x, y) for y in wide))
+        ordinary = (self.disease_free if healthy else self.endemic).ordinary
+        wide = [family for family in ordinary if family.is_continuum]
+        return tuple(
+            x for x in ordinary if not any(y.face < x.face and x.special >= y.special and _borders(x, y) for y in wide)
+        )
 
     @cached_property
     def families(self) -> tuple[Equilibrium, ...]:
         return (*self.listed(healthy=True), *self.listed(healthy=False))
 
     @cached_property
+    @step("r0", "withheld")
     def _reproduction(self) -> Reproduction | Obstacle:
-        system = self.system
+        system, families = self.system, self.disease_free.generic or self.disease_free.ordinary
         if not system.infected:
             return "no-infected"
-        reference = apart(lambda: reference_state(system, self.disease_free.generic), _LARGE)
+        reference = apart(lambda: reference_state(system, families), _LARGE)
         if reference is None:
-            return "no-disease-free" if self.disease_free.complete and not self.disease_free.generic else "too-large"
+            return "no-disease-free" if self.disease_free.complete and not families else "too-large"
         point, region = reference.equilibrium.point, reference.equilibrium.region
         if point is None or region is None:
             return "no-closed-form"
         self.progress("reproduction")
-        try:
-            linearised = self.local(reference.equilibrium) if reference.choice != "wholly-susceptible" else None
-            generation = linearised.invasion if linearised else None
-            if generation is None or generation.states != system.infected:
+        linearised = None if reference.in_continuum else self.local(reference.equilibrium)
+        generation = linearised.invasion if linearised else None
+        if generation is None or generation.states != system.infected:
+            try:
                 generation = apart(lambda: next_generation(system, point, region, system.infected), _LARGE)
+            except Undefined:
+                return "not-smooth"
+        try:
             numbers = None if generation is None else apart(lambda: generation.numbers, _LARGE)
         except Undefined:
-            return "not-smooth"
-        if generation is None or numbers is None:
+            return "no-removal"
+        when = None if generation is None or numbers is None else apart(lambda: generation.threshold_when, _LARGE)
+        if generation is None or numbers is None or when is None:
             return "too-large"
+        when = all_of([when, linearised.smooth if linearised else TRUE])
+        if when != TRUE and (when := apart(partial(simplify, region, when), _STEP) or when) == FALSE:
+            return "no-threshold"
         name = system.fresh("R0", "R_0", "Rzero")
-        named = [Named(name if len(numbers) == 1 else self._label(name, x, numbers), x) for x in numbers]
-        return Reproduction(name, reference, point, generation, tuple(named))
+        named = tuple(Named(name if len(numbers) == 1 else self._label(name, x, numbers), x) for x in numbers)
+        style = Style(system, system.with_states(generation.region), named, name)
+        stated, write = style.threshold(reference.equilibrium.named), Printer().expanded
+        threshold = Threshold(
+            name,
+            {state: write(value) for state, value in point.items()},
+            {state: write(value) for state, value in system.incidence.items()},
+            stated.node,
+            plain_condition(all_of([reference.equilibrium.exists or TRUE, when])),
+            {**self.rates, **stated.definitions},
+        )
+        gate = self.review.gate(dict(reference.sizes), threshold)
+        if not self.review.passes("r0", gate.against_threshold(partial(hints, region, {}, when))):
+            return "withheld"
+        return Reproduction(name, reference, point, generation, named, when, style, stated, gate)
+
+    @cached_property
+    def gate(self) -> Gate:
+        return self.reproduction.gate if self.reproduction else self.review.gate()
 
     def _label(self, stem: str, number: Number, numbers: tuple[Number, ...]) -> str:
         """R0_H where the states of each block have a suffix of their own, otherwise R0_1, R0_2 and so on."""
@@ -170,6 +283,7 @@ class Derivation:
         return None if isinstance(self._reproduction, Reproduction) else self._reproduction
 
     @cached_property
+    @step("r0", (Hypothesis("dies-out", None),))
     def hypotheses(self) -> tuple[Hypothesis, ...]:
         """Those of the next-generation method. Infection cannot arise from nothing, or there would be no R0."""
         if self.reproduction is None:
@@ -188,9 +302,7 @@ class Derivation:
     def style(self) -> Style:
         """For results in the parameters."""
         found = self.reproduction
-        if found is None:
-            return Style(self.system, self.system.with_states(self.system.region))
-        return Style(self.system, self.system.with_states(found.generation.region), found.numbers, found.name)
+        return found.style if found else Style(self.system, self.system.with_states(self.system.region))
 
     def _style_at(self, family: Equilibrium) -> Style:
         """For results about one family, which may use its own names."""
@@ -210,10 +322,11 @@ class Derivation:
             region = system.with_states(self.style.region, [x for x in coordinates if x not in self.style.region.signs])
         return Style(system, region, self.style.numbers, self.style.r0, aliases, family.region)
 
+    @step("stability")
     def _local(self, family: Equilibrium) -> Local | None:
         """None where the model is not smooth, or the family is out of reach."""
         self.progress("stability")
-        rivals = self.endemic.generic if family.kind == "endemic" else self.disease_free.generic
+        rivals = self.endemic.ordinary if family.kind == "endemic" else self.disease_free.ordinary
         if self._seconds_on_stability > _STABILITY_SECONDS:
             return None
         start = _processor_seconds()
@@ -241,12 +354,15 @@ class Derivation:
         return tuple(found)
 
     @cached_property
+    @step("bifurcation")
     def bifurcation(self) -> Bifurcation | None:
         """For a map whose hypotheses hold for some parameters only, it speaks of those."""
         found = self.reproduction
         failing = [hypothesis for hypothesis in self.hypotheses if not hypothesis.holds]
         if (
             found is None
+            or not isinstance(linearised := self.local(found.reference.equilibrium), Local)
+            or linearised.smooth != TRUE
             or len(self.system.states) > _MOST_STATES_GLOBALLY
             or (failing and not (self.model.discrete and all(x.needs for x in failing)))
         ):
@@ -263,14 +379,16 @@ class Derivation:
         return apart(partial(direction, found.point, found.generation), _STEP, 4)
 
     @cached_property
+    @step("global")
     def extinction(self) -> Extinction | None:
         """The proof that the disease-free state is globally stable for R0 < 1."""
         found = self.reproduction
         if found is None or len(self.system.states) > _MOST_STATES_GLOBALLY:
             return None
         self.progress("global")
-        return apart(lambda: extinction(self.system, found.point, found.generation, self.flows), _STEP, 4)
+        return apart(lambda: extinction(self.system, found.point, found.generation), _STEP, 4)
 
+    @step("global")
     def _global_stability(self, family: Equilibrium) -> Volterra | Dulac | None:
         """The proof that a family without zero states attracts every positive solution wherever it exists."""
         if family.zero or family.is_continuum or len(self.system.states) > _MOST_STATES_GLOBALLY:
@@ -284,12 +402,7 @@ class Derivation:
         found = apart(lambda: volterra(self.system, chart), _STEP // 3, 3) if chart else None
         if found or linearised.condition != TRUE or not self._is_only_past_threshold(family):
             return found
-        return apart(lambda: dulac(self.system, family.region or Region(), self.flows), _STEP // 3, 3)
-
-    def is_globally_stable(self, family: Equilibrium) -> bool:
-        """Whether it was proved, by `extinction` for the state at which R0 is taken and otherwise by persistence."""
-        reference = self.reproduction and self.reproduction.reference.equilibrium is family
-        return bool(self.extinction if reference else self.global_stability(family))
+        return apart(lambda: dulac(self.system, family.region or Region()), _STEP // 3, 3)
 
     def _is_only_past_threshold(self, family: Equilibrium) -> bool:
         found = self.reproduction
@@ -323,6 +436,7 @@ class Derivation:
         return TRUE
 
     @cached_property
+    @step("sensitivity", ())
     def sensitivities(self) -> tuple[Sensitivity, ...]:
         """For each named number, every parameter that it depends on and that could be done in time."""
         found, region = [], self.style.region
@@ -344,13 +458,22 @@ class Derivation:
                 for parameter in self.model.parameters
                 if parameter in used
             ]
-        return tuple(item for item in found if item and item.index)
+        return tuple(item for item in found if item and item.index and self._passes_index(item))
+
+    def _passes_index(self, item: Sensitivity) -> bool:
+        write = Printer().expanded
+        tied = {name: write(value) for name, value in self.system.numbers.items()}
+        critical = [write(value) for value in item.critical or ()]
+        objection = self.gate.against_index(item.number, item.parameter, write(item.index), critical, tied)
+        return self.review.passes("sensitivity", objection, item.parameter)
 
     @cached_property
     def scenarios(self) -> dict[str, ScenarioAnalysis]:
         given = self.model.scenarios
         return {
-            name: ScenarioAnalysis(self.model, x, seconds=max(4, 12 / len(given)), general=self.system)
+            name: ScenarioAnalysis(
+                self.model, x, seconds=max(4, 12 / len(given)), general=self.system, review=self.review
+            )
             for name, x in given.items()
         }
 

@@ -1,41 +1,75 @@
 """The disease-free state at which R0 is taken."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from stability.algebra.conditions import POSITIVE, REAL, Relation, all_of, substituted
+from stability.algebra.conditions import FALSE, POSITIVE, REAL, Relation, all_of, substituted
 from stability.algebra.convert import to_rat
 from stability.algebra.decide import find
-from stability.algebra.rational import Rat
+from stability.algebra.equality import evidently_equal
+from stability.algebra.rational import Rat, total
+from stability.algebra.region import Region
 from stability.analysis import local
 from stability.analysis.equilibria import Equilibrium, within
-from stability.analysis.flows import flows, populations
 from stability.analysis.linear import apart
 from stability.analysis.reproduction import Hypothesis, verified
 from stability.analysis.system import System
+from stability.errors import InputError
 
-Choice = Literal["only", "stable-without-disease", "fullest", "wholly-susceptible"]
+Choice = Literal["only", "given", "stable-without-disease", "fullest", "wholly-susceptible"]
 
 
 @dataclass(frozen=True)
 class Reference:
-    """The chosen state and the reason. `sizes` maps each new parameter to the states whose total it is."""
+    """The chosen state and the reason. `sizes` maps each new parameter to the states whose total it is.
+
+    `family` is the listed one that holds the state. Infection could as well meet the population at one of the `rivals`.
+    """
 
     equilibrium: Equilibrium
     choice: Choice
+    family: Equilibrium
     sizes: tuple[tuple[str, tuple[str, ...]], ...] = ()
+    rivals: tuple[Equilibrium, ...] = ()
+    in_continuum: bool = False
 
 
 def reference_state(system: System, families: Sequence[Equilibrium]) -> Reference | None:
     """With several states, the one that can be stable without disease; with a continuum, the wholly susceptible."""
-    if any(family.is_continuum for family in families):
-        return _wholly_susceptible(system, [family for family in families if family.point is not None])
-    if len(families) < 2:
-        return Reference(families[0], "only") if families else None
-    possible = [family for family in families if _can_be_stable(system, family)]
-    best = min(possible or families, key=lambda family: len(family.zero))
-    return Reference(best, "stable-without-disease" if len(possible) == 1 else "fullest")
+    crowded, given = any(family.is_continuum for family in families), bool(system.model.disease_free)
+    options = [(x, x) for x in families]
+    if given:
+        wishes = [Rat.symbol(state) - system.value(node) for state, node in system.model.disease_free.items()]
+        options = [(pinned, x) for x in families if (pinned := _pinned(system.region, x, wishes))]
+        if not options and not system.scenario and all(family.point for family in families):
+            mend = "Copy coordinates from a disease-free state that `analyze` lists without this table."
+            raise InputError("no disease-free equilibrium has these coordinates", "disease_free", mend)
+    if not options:
+        return None
+    if crowded:
+        found = _wholly_susceptible(system, [pair for pair in options if pair[0].point is not None])
+        return found and replace(found, choice="given" if given else found.choice)
+    if len(options) == 1:
+        return Reference(options[0][0], "given" if given else "only", options[0][0])
+    possible = [family for family, _ in options if _can_be_stable(system, family)]
+    invadable = [family for family in possible if _can_be_invaded(system, family)] if len(possible) > 1 else possible
+    best = min(invadable or possible or [family for family, _ in options], key=_emptiness)
+    rivals = tuple(family for family in invadable if family is not best)
+    return Reference(best, "stable-without-disease" if len(possible) == 1 else "fullest", best, rivals=rivals)
+
+
+def _emptiness(family: Equilibrium) -> tuple[object, ...]:
+    """Between equally full states, as under an Allee effect, the one at a carrying capacity K is the usual choice."""
+    values = [value for _, value in sorted((family.point or {}).items())]
+    capacity = any(name.startswith("K") for value in values for name in value.symbols)
+    return (
+        len(family.zero),
+        not capacity,
+        sorted(family.zero),
+        [-x.leading * x.is_constant for x in values],
+        str(values),
+    )
 
 
 def _healthy_requirements(system: System, family: Equilibrium) -> list[Rat] | None:
@@ -55,6 +89,13 @@ def _can_be_stable(system: System, family: Equilibrium) -> bool:
     return not (found and found.impossible)
 
 
+def _can_be_invaded(system: System, family: Equilibrium) -> bool:
+    linearised = local.explicit(system, family)
+    if linearised is None:
+        return family.point is None
+    return linearised.invasion is None or bool(linearised.invasion.numbers)
+
+
 def stable_without_disease(system: System, family: Equilibrium) -> Hypothesis:
     values = _healthy_requirements(system, family)
     if values is None or family.region is None:
@@ -62,33 +103,93 @@ def stable_without_disease(system: System, family: Equilibrium) -> Hypothesis:
     return verified("stable-without-disease", family.region, map(Relation, values))
 
 
-def _wholly_susceptible(system: System, families: list[Equilibrium]) -> Reference | None:
-    arrows = flows(system)
-    exposed = [x.source for x in arrows if x.target in system.infected and x.source not in (None, *system.infected)]
-    entered = {flow.target for flow in arrows if flow.source}
-    naive: dict[str, tuple[str, ...]] = {}
-    for group in populations(system, arrows):
-        candidates = [state for state in group if state in exposed]
-        chosen = [state for state in candidates if state not in entered] or candidates[:1]
-        naive |= {state: tuple(group) if len(chosen) == 1 else (state,) for state in chosen}
-    family = min(families, key=lambda x: (len(x.face & set(naive)), len(x.free), -len(x.zero)))
-    if family.point is None or family.region is None:
+def _pinned(region: Region, family: Equilibrium, equations: Iterable[Rat]) -> Equilibrium | None:
+    """The part of a family where the equations hold, each solved for a free state. None if there is no such part."""
+    point, side, free = family.point, family.side, family.free
+    if point is None or family.region is None:
         return None
-    fixed, sizes, region = {}, [], system.region
-    for state in family.free:
-        members = naive.get(state, (state,))
-        declared = [name for name, node in system.model.totals.items() if to_rat(node).symbols >= set(members)]
-        if declared and len(members) > 1:
-            fixed[state] = system.numbers.get(declared[0], Rat.symbol(declared[0]))
-        elif system.scenario:
-            fixed[state] = Rat.of(sum(system.initial.get(member, 0) for member in members))
-        else:
-            sizes.append((name := system.fresh(f"{state}_0"), members))
-            fixed[state], region = (
-                Rat.symbol(name),
-                region.declare({name: REAL if system.model.domain == "real" else POSITIVE}),
-            )
-    exists = substituted(family.side, fixed)
-    point = {state: value.subs(fixed) for state, value in family.point.items()}
-    pinned = replace(family, point=point, free=(), exists=exists, region=within(region, exists)) if fixed else family
-    return Reference(pinned, "wholly-susceptible", tuple(sizes))
+    for equation in equations:
+        gap = equation.subs(point)
+        name = next((x for x in free if gap.degree(x) == 1 and gap.is_polynomial_in(x)), None)
+        if name is None:
+            if not evidently_equal(family.region, gap, Rat.of(0)):
+                return None
+            continue
+        rest, slope = gap.coefficients(name)
+        value, free = {name: -rest / slope}, tuple(x for x in free if x != name)
+        side = substituted(all_of([side, Relation(Rat.symbol(name), family.region.signs[name])]), value)
+        point = {state: x.subs(value) for state, x in point.items()}
+    if free == family.free:
+        return family
+    if side == FALSE:
+        return None
+    region = region.declare({x: family.region.signs[x] for x in free})
+    for name in (x for x in family.named if x in family.region.named):
+        region = region.define(name, family.region.named[name], family.region.signs[name])
+    return replace(family, point=point, free=free, side=side, exists=side, region=within(region, side))
+
+
+def _wholly_susceptible(system: System, options: list[tuple[Equilibrium, Equilibrium]]) -> Reference | None:
+    arrows, healthy = system.census.arrows, [state for state in system.states if state not in system.infected]
+    exposed = {x for value in system.incidence.values() for x in value.numerator.symbols if x in healthy}
+    exposed = {x.source for x in arrows if x.target in system.infected and x.source in healthy} or exposed
+    # The naive are those exposed whom nobody enters from infection or from a class that they do not return to.
+    back = {(flow.target, flow.source) for flow in arrows if flow.source in healthy}
+    entered = {x.target for x in arrows if x.source and (x.source, x.target) not in back}
+    naive: set[str] = set()
+    for group in system.census.groups:
+        candidates = [state for state in group if state in exposed]
+        naive.update([state for state in candidates if state not in entered] or _most_exposed(system, candidates))
+    totals = {x.state: x.members for x in system.census.totals}
+
+    def distance(option: tuple[Equilibrium, Equilibrium]) -> tuple[object, ...]:
+        family = option[0]
+        return len(family.face & {*naive, *totals}), -len(family.zero), len(family.free), sorted(family.zero)
+
+    family, home = min(options, key=distance, default=(None, None))
+    if family is None or home is None or family.point is None:
+        return None
+    region, sizes = system.region, []
+    whole = (Rat.symbol(state) - total(map(Rat.symbol, members)) for state, members in totals.items())
+    for equation in whole:
+        family = _pinned(region, family, [equation]) or family
+    for members in _pools(system, family):
+        size = _known_size(system, members)
+        if size is None:
+            sizes.append((name := system.fresh(f"{next(x for x in members if x not in family.zero)}_0"), members))
+            size, region = Rat.symbol(name), region.declare({name: REAL if system.model.domain == "real" else POSITIVE})
+        if (pinned := _pinned(region, family, [total(map(Rat.symbol, members)) - size])) is None:
+            return None
+        family = pinned
+    return None if family.free else Reference(family, "wholly-susceptible", home, tuple(sizes), in_continuum=True)
+
+
+def _most_exposed(system: System, candidates: list[str]) -> list[str]:
+    """Where each can be entered, the one whose incidence has the fewest factors that reduce it."""
+
+    def factors(state: str) -> int:
+        caught = (x for y in system.infected for x in system.terms[y] if x.is_new and state in x.form.numerator.symbols)
+        return sum(len(term.rate.symbols) for term in caught)
+
+    return sorted(candidates, key=lambda state: (factors(state), state))[:1]
+
+
+def _pools(system: System, family: Equilibrium) -> list[tuple[str, ...]]:
+    """For each free state, those whose initial values it takes up: its whole population, if that has no other."""
+    point, totals = family.point or {}, {x.state: x.members for x in system.census.totals}
+    found = []
+    for name in family.free:
+        moved = tuple(x for x in system.states if name in point[x].symbols and x not in totals) or (name,)
+        group = next(tuple(x) for x in system.census.groups if moved[0] in x)
+        alone = all(point[x].symbols & set(family.free) <= {name} for x in group)
+        partial = next((x.state for x in system.census.totals if not x.exact and moved[0] in x.members), None)
+        found.append((partial,) if partial else group if alone else tuple(x for x in moved if x in group))
+    return list(dict.fromkeys(found))
+
+
+def _known_size(system: System, members: tuple[str, ...]) -> Rat | None:
+    for name, node in system.model.totals.items():
+        counted = to_rat(node).symbols
+        if counted == set(members) or (len(members) > 1 and counted >= set(members)):
+            return system.numbers.get(name, Rat.symbol(name))
+    return Rat.of(sum(system.initial.get(member, 0) for member in members)) if system.scenario else None

@@ -11,19 +11,22 @@ from typing import Literal
 from stability.algebra.budget import attempt, limited
 from stability.algebra.conditions import (
     FALSE,
+    NONNEGATIVE,
     NONZERO,
+    NULL,
     POSITIVE,
-    REAL,
     All,
     Condition,
     Relation,
     all_of,
+    complement,
     relations,
     substituted,
 )
 from stability.algebra.decide import find
 from stability.algebra.descartes import some_positive_root, unconfined
 from stability.algebra.elimination import Branch, Equation, Step
+from stability.algebra.equality import evidently_equal
 from stability.algebra.radicals import Quadratic, RadicalEliminator
 from stability.algebra.rational import ZERO, Rat
 from stability.algebra.region import Region
@@ -47,7 +50,8 @@ class Equilibrium:
     continuum. `named` defines, in order, the new names in `point`; `quadratics` say which of them are roots.
 
     `exists` is exact, or None; `side` are the conditions that the free states must meet. `region` is the set where the
-    family exists, and is None unless it is known exactly. A `special` family needs an equation between parameters.
+    family exists, and is None unless it is known exactly. A `special` family needs an equation between parameters;
+    it is listed only `on_edge` of the admissible ones, as where a rate that may be 0 is 0.
     `forces` define, in the states, the forces of infection that the elimination used as further unknowns.
     """
 
@@ -65,6 +69,7 @@ class Equilibrium:
     quadratics: tuple[Quadratic, ...] = ()
     special: bool = False
     forces: Mapping[str, Rat] = field(default_factory=dict)
+    on_edge: bool = False
 
     @property
     def face(self) -> Face:
@@ -93,6 +98,11 @@ class Equilibria:
     def generic(self) -> tuple[Equilibrium, ...]:
         return tuple(family for family in self.families if not family.special)
 
+    @property
+    def ordinary(self) -> tuple[Equilibrium, ...]:
+        """The generic families, then those on an edge."""
+        return (*self.generic, *(family for family in self.families if family.on_edge))
+
 
 def kind_of(system: System, healthy: bool) -> Kind:
     return "other" if not system.infected else "disease-free" if healthy else "endemic"
@@ -112,7 +122,20 @@ def equilibria(system: System, healthy: bool) -> Equilibria:
                 found += _on_face(system, blank)
             except (OutOfBudget, Undefined):
                 found.append(blank)
-    return Equilibria(tuple(found))
+        return Equilibria(tuple(x for x in found if not attempt(partial(_is_covered, x, found), 1_000_000)))
+
+
+def _is_covered(family: Equilibrium, others: list[Equilibrium]) -> bool:
+    """Whether a family on an edge is only what a generic formula gives there."""
+    point, region = family.point, family.region
+    if not family.on_edge or point is None or region is None or family.free:
+        return False
+    for other in others:
+        if other.point and other.exists is not None and not (other.special or other.free or other.named):
+            same = all(evidently_equal(region, other.point[state], value) for state, value in point.items())
+            if same and find(region, complement(other.exists)).impossible:
+                return True
+    return False
 
 
 def _on_face(system: System, blank: Equilibrium) -> list[Equilibrium]:
@@ -193,7 +216,7 @@ def _family(system: System, solver: RadicalEliminator, branch: Branch, blank: Eq
             else {name: solver.shorthands[name]}
         )
     if len(values) == len(system.states) and not (named or branch.unknowns or branch.special):
-        side = _admissible(system, values, side)
+        side = _admissible(system, values, side, blank.kind == "disease-free")
     family = replace(
         blank,
         steps=branch.steps,
@@ -204,11 +227,12 @@ def _family(system: System, solver: RadicalEliminator, branch: Branch, blank: Eq
         named=named,
         quadratics=quadratics,
         special=branch.special,
+        on_edge=branch.special and _is_on_edge(system, side),
     )
     if branch.equations:
         return _implicit(system, branch, family)
     # An abbreviation's sign is only known where the family exists, so it must not help to shorten that condition.
-    exists = side if branch.special else _existence(system, branch, side, used)
+    exists = side if family.special and not family.on_edge else _existence(system, branch, side, used)
     if exists == FALSE:
         return None
     solved = {step.unknown for step in branch.steps}
@@ -220,13 +244,22 @@ def _family(system: System, solver: RadicalEliminator, branch: Branch, blank: Eq
     return replace(family, point=point, exists=None if open_ended else exists, side=exists, region=region)
 
 
-def _admissible(system: System, point: Mapping[str, Rat], side: Condition) -> Condition:
-    """A rational formula is an equilibrium wherever it makes sense, even where a pivot on the way to it vanishes."""
+def _is_on_edge(system: System, side: Condition) -> bool:
+    equal = [x.value for x in relations(side) if x.signs == NULL]
+    return system.has_open_equality or all(len(system.region.sign(value) - NULL) < 2 for value in equal)
+
+
+def _admissible(system: System, point: Mapping[str, Rat], side: Condition, healthy: bool) -> Condition:
+    """A rational formula is an equilibrium wherever it makes sense, even where a pivot on the way to it vanishes.
+
+    A disease-free state stays the same one where a rate of 0 empties one of its classes.
+    """
+    real = system.model.domain == "real"
+    emptying = [x for x in point.values() if healthy and not real and system.region.sign(x) == NONNEGATIVE]
     pivots = any(relation.signs == NONZERO for relation in relations(side))
-    if not pivots or any(value.atoms for value in (*point.values(), *system.change.values())):
+    if not (pivots or emptying) or any(value.atoms for value in (*point.values(), *system.change.values())):
         return side
-    signs = REAL if system.model.domain == "real" else POSITIVE
-    inside = [Relation(x, signs) if signs != REAL else Relation(x.denominator, NONZERO) for x in point.values() if x]
+    inside = [Relation(x.denominator, NONZERO) if real or x in emptying else Relation(x) for x in point.values() if x]
     return all_of([*inside, substituted(system.defined, point)])
 
 

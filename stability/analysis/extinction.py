@@ -15,7 +15,6 @@ from stability.algebra.decide import Proof, prove
 from stability.algebra.rational import Rat, total
 from stability.algebra.region import Region
 from stability.analysis.cascade import followers, is_linear_and_stable
-from stability.analysis.flows import Flow
 from stability.analysis.invariance import Bound, containing_bounds, inside, invariance, total_bounds, written_bounds
 from stability.analysis.reproduction import NextGeneration
 from stability.analysis.system import System
@@ -40,9 +39,7 @@ class Extinction:
     followers: tuple[str, ...]
 
 
-def extinction(
-    system: System, point: Mapping[str, Rat], generation: NextGeneration, arrows: list[Flow]
-) -> Extinction | None:
+def extinction(system: System, point: Mapping[str, Rat], generation: NextGeneration) -> Extinction | None:
     """None if it could not be proved, which does not mean that it is false."""
     if system.time.discrete or system.model.domain == "real" or not (generation.is_threshold and generation.numbers):
         return None
@@ -60,7 +57,7 @@ def extinction(
     rows = zip(infected, matrices.subtract(generation.new, generation.transitions))
     gaps = {state: matrices.dot(row, map(Rat.symbol, infected)) - system.change[state] for state, row in rows}
     pushes = [reduced[state] - resting[state] for state in healthy]
-    wished = [*written_bounds(system, core), *total_bounds(system, region, core, arrows)]
+    wished = [*written_bounds(system, core), *total_bounds(system, region, core)]
     wished += containing_bounds(system, region, core)
     ceilings = [Bound(Rat.symbol(x), point[x], "susceptible") for x in healthy if x in core and point[x]]
     for bounds in (wished, wished + ceilings):

@@ -110,6 +110,6 @@ def rest_equations(system: System, face: Face) -> Branch | None:
 
 def reluctance(system: System) -> dict[str, int]:
     """Infectious states are eliminated last, so that what remains is an equation in one of them."""
-    contacts = [system.value(term.node) for terms in system.terms.values() for term in terms if term.is_new]
+    contacts = [term.form for terms in system.terms.values() for term in terms if term.is_new]
     infectious = {name for value in contacts for name in value.numerator.symbols}
     return {state: (state in system.infected) + (state in infectious) for state in system.states}

@@ -6,8 +6,8 @@ from stability.algebra import matrices
 from stability.algebra.conditions import NEGATIVE, POSITIVE, REAL
 from stability.algebra.elimination import Branch, Equation
 from stability.algebra.rational import ZERO, Rat, total
+from stability.algebra.summands import multiplied_out
 from stability.analysis.faces import Face, rest_states
-from stability.analysis.flows import multiplied_out
 from stability.analysis.system import System
 
 _Rates = dict[tuple[str, str], dict[Rat, Rat]]
@@ -84,7 +84,7 @@ def _per_capita(system: System, face: Face, start: Branch) -> _Rates:
     table: dict[Rat, dict[str, Rat]] = {}
     for state in rest_states(system):
         for term in system.terms[state]:
-            for coefficient, form in multiplied_out(system.value(term.signed).subs(zeros), unknowns):
+            for coefficient, form in multiplied_out(term.amount.subs(zeros), unknowns):
                 degree = sum(map(form.degree, unknowns))
                 if degree > 1 or (degree and not form.is_polynomial):
                     row = table.setdefault(form, {})

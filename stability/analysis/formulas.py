@@ -3,60 +3,78 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
-from functools import cache, cached_property
+from dataclasses import replace
+from functools import cache, cached_property, partial
 
-from stability.algebra.conditions import FALSE, TRUE, Relation
+from stability.algebra.conditions import FALSE, TRUE, Relation, substituted
+from stability.algebra.display import Printer
 from stability.algebra.rational import Rat
-from stability.analysis.derivation import Derivation
+from stability.analysis.derivation import Derivation, step
 from stability.analysis.equilibria import Equilibrium
 from stability.analysis.local import Local
-from stability.analysis.style import Style
+from stability.analysis.review import hints
+from stability.analysis.style import Stated, Style, plain_condition
+from stability.gate.results import Family
 from stability.notation import tree
-from stability.notation.tree import Call, Compare, Name, Node
+from stability.notation.tree import Compare, Name, Node
 
 _LONGEST, _READABLE = 400, 20
 
 
-@dataclass(frozen=True)
-class Stated:
-    """A formula or condition, or None if it is undecided, with the definitions that it needs, in order."""
-
-    node: Node | None
-    definitions: Mapping[str, Node]
-
-
 class Formulas:
-    """In a stability condition, a state's name means its value at the equilibrium."""
+    """Each has passed the gate, or is None. In a stability condition, a state's name means its value at rest."""
 
     def __init__(self, derivation: Derivation) -> None:
-        self.derivation = derivation
-        self.exists_when, self.stable_when = cache(self._exists_when), cache(self._stable_when)
+        self.derivation, self.review = derivation, derivation.review
+        self.point, self.exists_when = cache(self._point), cache(self._exists_when)
+        self.stable_when, self.is_globally_stable = cache(self._stable_when), cache(self._is_globally_stable)
+        self.printed, self.passes = cache(self._printed), cache(self._passes)
+        self.is_withheld = cache(self._is_withheld)
+        self._condition = cache(self._condition_for_stability)
 
-    @cached_property
+    @property
     def rates(self) -> dict[str, Node]:
-        """The named sums of rates, and the user's definitions that hold no state."""
-        derivation = self.derivation
-        system, written = derivation.system, derivation.model.definitions
-        still = {name: node for name, node in written.items() if name not in system.splitter.moving}
-        return still | Style(system, system.region).definitions(system.region.named)
+        return self.derivation.rates
+
+    @property
+    def r0(self) -> Stated:
+        return found.stated if (found := self.derivation.reproduction) else Stated(None, {})
 
     @cached_property
-    def r0(self) -> Stated:
-        found, style = self.derivation.reproduction, self.derivation.style
+    def r0_when(self) -> Node | None:
+        """Where R0 is proved to be the threshold for invasion."""
+        found = self.derivation.reproduction
         if found is None:
-            return Stated(None, {})
-        family = found.reference.equilibrium
-        definitions = Style(self.derivation.system, style.region).definitions(family.named)
-        for named in found.numbers:
-            definitions |= style.defining(named)
-        if not all(named.number.has_closed_form for named in found.numbers):
-            return Stated(None, definitions)
-        if len(found.numbers) == 1:
-            return Stated(definitions.pop(found.name), definitions)
-        return Stated(
-            Call("max", tuple(Name(x.name) for x in found.numbers)) if found.numbers else tree.ZERO, definitions
-        )
+            return None
+        plain = Style(self.derivation.system, found.style.region)
+        return plain.condition(substituted(found.when, found.generation.region.named))
+
+    def _printed(self, family: Equilibrium) -> Family:
+        style, point = self.derivation.style_at(family), family.point
+        written = {state: style.formula(x, family.kind == "endemic") for state, x in point.items()} if point else None
+        forces = {name: Printer().expanded(value) for name, value in family.forces.items()}
+        definitions = {**self.rates, **forces, **self.named(family)}
+        return Family(family.zero, written, family.free, definitions, self._condition_to_exist(family))
+
+    @step("equilibria", False)
+    def _passes(self, family: Equilibrium) -> bool:
+        derivation = self.derivation
+        siblings = derivation.listed(healthy=family.kind != "endemic")
+        objection = derivation.gate.against_family(self.printed(family), [*map(self.printed, siblings)])
+        return self.review.passes("equilibria", objection, str(derivation.place(family)))
+
+    @property
+    def is_complete(self) -> bool:
+        return self.derivation.disease_free.complete and self.derivation.endemic.complete and not self.misses_one
+
+    @cached_property
+    @step("list", True)
+    def misses_one(self) -> bool:
+        """Whether the gate has found an equilibrium that a list that claims to be complete does not hold."""
+        derivation = self.derivation
+        if not (derivation.disease_free.complete and derivation.endemic.complete):
+            return False
+        return not self.review.passes("list", derivation.gate.against_list([*map(self.printed, derivation.families)]))
 
     def named(self, family: Equilibrium) -> dict[str, Node]:
         """The family's own abbreviations."""
@@ -68,13 +86,13 @@ class Formulas:
             for name, value in family.named.items()
         }
 
-    def point(self, family: Equilibrium) -> dict[str, Node] | None:
-        style = self.derivation.style_at(family)
-        if family.point is None:
-            return None
-        return {state: style.formula(value, family.kind == "endemic") for state, value in family.point.items()}
+    def _point(self, family: Equilibrium) -> dict[str, Node] | None:
+        return dict(point) if self.passes(family) and (point := self.printed(family).point) else None
 
     def _exists_when(self, family: Equilibrium) -> Node | None:
+        return self.printed(family).exists if self.passes(family) else None
+
+    def _condition_to_exist(self, family: Equilibrium) -> Node | None:
         if family.exists is None:
             return tree.TRUE if family.is_continuum and family.kind != "endemic" and self._always(family) else None
         if self.derivation.exists_past_threshold(family):
@@ -95,6 +113,31 @@ class Formulas:
         )
 
     def _stable_when(self, family: Equilibrium) -> Stated:
+        return Stated(None, {}) if self.is_withheld(family) else self._condition(family)
+
+    @step("stability", True)
+    def _is_withheld(self, family: Equilibrium) -> bool:
+        """Whether the gate vetoed the family or its condition for stability."""
+        if not self.passes(family):
+            return True
+        derivation, stated, printed = self.derivation, self._condition(family), self.printed(family)
+        if stated.node is None or (linearised := derivation.local(family)) is None:
+            return False
+        printed = replace(printed, definitions={**printed.definitions, **stated.definitions})
+        region, values = (
+            (family.region, family.point) if family.region and family.point else (linearised.region, linearised.values)
+        )
+        objection = derivation.gate.against_stability(printed, stated.node, partial(hints, region, values))
+        return not self.review.passes("stability", objection, str(derivation.place(family)))
+
+    def _is_globally_stable(self, family: Equilibrium) -> bool:
+        """By `extinction` for the state at which R0 is taken. It falls with any veto on what it implies."""
+        derivation = self.derivation
+        reference = derivation.reproduction and derivation.reproduction.reference.equilibrium is family
+        proved = derivation.extinction if reference else derivation.global_stability(family)
+        return bool(proved) and not self.misses_one and not self.is_withheld(family)
+
+    def _condition_for_stability(self, family: Equilibrium) -> Stated:
         derivation = self.derivation
         condition, linearised = derivation.stable_when(family), derivation.local(family)
         if condition in (TRUE, FALSE):
@@ -111,8 +154,8 @@ class Formulas:
                 parts += [style.printer.relation(Relation(value)) for value in named.number.below_one]
         if linearised.beyond_invasion is not None:
             parts.append(style.condition(linearised.beyond_invasion))
-        elif (long := self._in_coefficients(linearised, style)) is not None:
-            parts.append(long[0])
+        elif linearised.is_long and (long := self._in_coefficients(linearised, style)) is not None:
+            parts += [long[0], style.condition(linearised.smooth)]
             definitions |= long[1]
         else:
             return Stated(None, {})
@@ -144,10 +187,29 @@ class Formulas:
         return style.joined("and", parts), definitions
 
     @cached_property
+    @step("bifurcation")
     def backward_when(self) -> Node | None:
-        found = self.derivation.bifurcation
-        style = Style(self.derivation.system, self.derivation.style.region)
-        return None if found is None else style.condition(found.backward)
+        found, derivation = self.derivation.bifurcation, self.derivation
+        if found is None:
+            return None
+        node = Style(derivation.system, derivation.style.region).condition(found.backward)
+        objections = (
+            derivation.gate.against_direction(
+                x.number.states[0],
+                x.parameter,
+                Printer().expanded(x.critical),
+                node if len(found.directions) == 1 else plain_condition(x.backward),
+            )
+            for x in found.directions
+        )
+        return node if self.review.passes("bifurcation", next(filter(None, objections), None)) else None
+
+
+def formulas_of(derivation: Derivation) -> Formulas:
+    """The one for this derivation, so that the gate sees each result once."""
+    if "formulas" not in vars(derivation):
+        vars(derivation)["formulas"] = Formulas(derivation)
+    return vars(derivation)["formulas"]
 
 
 def needed(definitions: Mapping[str, Node], *nodes: Node | None) -> dict[str, Node]:

@@ -20,7 +20,6 @@ from stability.algebra.conditions import (
 from stability.algebra.decide import find, prove, witness
 from stability.algebra.rational import ZERO, Rat, total
 from stability.algebra.region import Region
-from stability.analysis.flows import Flow, populations
 from stability.analysis.system import System
 from stability.errors import Undefined
 
@@ -134,17 +133,28 @@ def _edge(system: System, region: Region, states: Sequence[str], state: str, bou
 def written_bounds(system: System, states: Sequence[str]) -> Iterator[Bound]:
     """The bounds that the model's own form suggests: a remainder such as 1 - x, or a declared total."""
     model = system.model
-    for node in dict.fromkeys(x for equation in model.equations.values() for x in system.splitter.remainders(equation)):
-        value = system.value(node)
+    for value in dict.fromkeys(_remainders(system)):
         slopes = {state: value.diff(state) for state in system.states if state in value.symbols}
         if slopes and set(slopes) <= set(states) and not any(slope.uses(system.states) for slope in slopes.values()):
             scale = next(iter(slopes.values()))
             limit = -value.subs(dict.fromkeys(slopes, 0)) / scale
-            if system.region.sign(limit) == POSITIVE:
+            weights = (system.region.sign(slope / scale) for slope in slopes.values())
+            if system.region.sign(limit) == POSITIVE and all(sign == POSITIVE for sign in weights):
                 yield Bound(value / scale + limit, limit, "remainder")
     for name, node in model.totals.items():
         if system.value(node).symbols <= set(states) and all(law.name != name for law in system.laws):
             yield Bound(system.value(node), system.numbers.get(name, Rat.symbol(name)), "declared")
+
+
+def _remainders(system: System) -> Iterator[Rat]:
+    """Those that are written, and those that multiplying out has hidden: a factor of all that one rate multiplies."""
+    for state, equation in system.model.equations.items():
+        yield from map(system.value, system.splitter.remainders(equation))
+        terms = system.terms[state]
+        for name in sorted({name for term in terms if term.gains for name in term.rate.numerator.symbols}):
+            shared = [term for term in terms if name in term.rate.numerator.symbols]
+            if len(shared) > 1 and any(term.form.numerator.top.total_degree() > 1 for term in shared):
+                yield from (factor for factor, _ in total(term.amount for term in shared).factors[1])
 
 
 def containing_bounds(system: System, region: Region, states: Sequence[str]) -> Iterator[Bound]:
@@ -155,10 +165,10 @@ def containing_bounds(system: System, region: Region, states: Sequence[str]) -> 
             yield Bound(rest - Rat.symbol(state), ZERO, "contained")
 
 
-def total_bounds(system: System, region: Region, states: Sequence[str], arrows: list[Flow]) -> list[Bound]:
+def total_bounds(system: System, region: Region, states: Sequence[str]) -> list[Bound]:
     """For each population whose change is at most c - m*N, the bound N <= c/m. Earlier bounds feed later ones."""
     found: list[Bound] = []
-    groups = [group for whole in populations(system, arrows) if (group := [x for x in whole if x in states])]
+    groups = [group for whole in system.census.groups if (group := [x for x in whole if x in states])]
     positive = region.declare(dict.fromkeys(states, POSITIVE))
     for _ in range(2 if not system.time.discrete else 0):
         for group in list(groups):

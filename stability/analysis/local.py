@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property, partial, reduce
+from typing import Any
 
 from stability.algebra import matrices, sampling
 from stability.algebra.conditions import (
@@ -18,13 +19,17 @@ from stability.algebra.conditions import (
     Relation,
     all_of,
     any_of,
+    complement,
+    interior,
+    relations,
+    substituted,
 )
 from stability.algebra.decide import find, prove, witness
 from stability.algebra.equality import settled
 from stability.algebra.matrices import Matrix
 from stability.algebra.rational import Rat
 from stability.algebra.region import Region
-from stability.algebra.simplify import simplify
+from stability.algebra.simplify import simplify, stripped
 from stability.analysis import linear
 from stability.analysis.coordinates import Coordinates, coordinates
 from stability.analysis.equilibria import Equilibrium, within
@@ -53,6 +58,7 @@ class Local:
     coordinates: Coordinates | None = None
     off_fold: bool = False
     outline: Local | None = None  # the closed form, in which invasion numbers read better
+    smooth: Condition = TRUE  # where the model has a derivative at the equilibrium
 
     @cached_property
     def jacobian(self) -> Matrix:
@@ -79,7 +85,7 @@ class Local:
 
         def threshold() -> NextGeneration | None:
             found = next_generation(system, self.values, self.region, absent)
-            return found if found.numbers is not None and found.is_threshold else None
+            return found if found.is_threshold and found.numbers is not None else None
 
         return apart(threshold, _work(self.equilibrium))
 
@@ -134,6 +140,28 @@ class Local:
     @cached_property
     def beyond_invasion(self) -> Condition | None:
         """What stability needs besides invasion numbers below 1; None unless it is short."""
+        found = self._of_linearisation
+        if found == FALSE:
+            return None if apart(self._is_undecided_somewhere, 4_000_000) else FALSE
+        return None if found is None else all_of([found, self.smooth])
+
+    @property
+    def is_long(self) -> bool:
+        """Whether the condition is missing only because it is too long to write out."""
+        return self._of_linearisation is None and not self.is_flat
+
+    def _is_undecided_somewhere(self) -> bool:
+        """Whether linearisation is silent at a point well inside the family, so that "never stable" may be false."""
+        family, margins = self.equilibrium, self.requirements
+        if family.is_continuum or family.named or family.exists is None or self.off_fold or self.is_flat:
+            return self.smooth != TRUE
+        short = margins is not None and sum(value.size for value in margins) <= _SHORT_TEST
+        level = all_of(Relation(x, NONNEGATIVE) for x in margins or ()) if short else FALSE
+        inside = substituted(interior(family.exists), self.values)
+        return find(self.region, all_of([inside, any_of([level, complement(self.smooth)])])).point is not None
+
+    @cached_property
+    def _of_linearisation(self) -> Condition | None:
         if self._has_negative_coefficient:
             return FALSE
         values = [test.value for _, test in self.open_tests or ()]
@@ -233,10 +261,35 @@ def by_coordinates(system: System, family: Equilibrium, keep_states: bool = Fals
 
 
 def _smooth(local: Local) -> Local | None:
+    """None unless the model has a derivative at the equilibrium, but for a boundary that its closed form names."""
+    family = local.equilibrium
     try:
-        return local if apart(lambda: local.blocks, _work(local.equilibrium)) is not None else None
+        if apart(lambda: local.blocks, _work(family)) is None:
+            return None
     except Undefined:
         return None
+    if local.system.smooth == TRUE:
+        return local
+    closed = family.point is not None and family.region is not None
+    values, region = (family.point or {}, family.region or Region()) if closed else (local.values, local.region)
+
+    def where() -> Condition | None:
+        needs = substituted(local.system.smooth, values)
+        if find(region, needs).impossible:
+            return None
+        unsure = (x for x in relations(needs) if not find(region, complement(x)).impossible)
+        return all_of(stripped(region, x) for x in unsure)
+
+    smooth = apart(where, 10_000_000)
+    if smooth is None or (smooth != TRUE and not closed):
+        return None
+    return _with(local, smooth=smooth)
+
+
+def _with(local: Local, **changes: Any) -> Local:
+    changed = replace(local, **changes)
+    vars(changed)["blocks"] = local.blocks  # with the proofs that were already tried
+    return changed
 
 
 def _work(family: Equilibrium) -> int:
@@ -256,8 +309,7 @@ def local_stability(system: System, family: Equilibrium, alone: bool) -> Local |
         other = by_coordinates(system, family, keep_states=True)
         own = other if other and other.is_evident else own
     if own and closed and alone and not family.named:
-        blocks, own = own.blocks, replace(own, outline=closed)
-        vars(own)["blocks"] = blocks  # with the proofs that were already tried
+        own = _with(own, outline=closed)
     if own is None or own.is_evident:
         return own or closed
     if family.quadratics:

@@ -10,7 +10,6 @@ from stability.algebra.rational import ONE, ZERO, Rat, total
 from stability.algebra.region import Region
 from stability.analysis.cascade import followers
 from stability.analysis.coordinates import Coordinates
-from stability.analysis.flows import Flow
 from stability.analysis.invariance import Bound, invariance, total_bounds
 from stability.analysis.system import System
 
@@ -156,7 +155,7 @@ def _lasalle(
     return None
 
 
-def dulac(system: System, region: Region, arrows: list[Flow]) -> Dulac | None:
+def dulac(system: System, region: Region) -> Dulac | None:
     """For a model whose core is one susceptible and one infected state.
 
     The caller must know that the endemic state is the only one, that it is locally stable, and that R0 > 1 there.
@@ -173,7 +172,7 @@ def dulac(system: System, region: Region, arrows: list[Flow]) -> Dulac | None:
     slope = f.subs({i: 0}).diff(s)
     if closed.sign(f.subs({s: 0})) != POSITIVE or slope.uses(core) or region.sign(slope) != NEGATIVE:
         return None
-    kept = invariance(system, region, core, total_bounds(system, region, core, arrows))
+    kept = invariance(system, region, core, total_bounds(system, region, core))
     bound = next((x for x in kept.bounds if x.form.symbols == set(core)), None)
     if not kept.holds or bound is None:
         return None

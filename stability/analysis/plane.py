@@ -11,7 +11,7 @@ from stability.analysis.linear import apart
 from stability.analysis.system import System
 from stability.errors import Undefined
 from stability.model import Model
-from stability.notation import Node, names
+from stability.notation import Node
 
 _WORK = 5_000_000
 
@@ -70,7 +70,7 @@ def _determined(system: System, pair: tuple[str, str]) -> dict[str, Rat]:
 def best_pair(system: System) -> tuple[str, str]:
     """Two states that form a plane if any do, preferring a susceptible one against an infected one."""
     states = system.states
-    infecting = {x for terms in system.terms.values() for y in terms if y.is_new for x in names(y.node)}
+    infecting = {x for terms in system.terms.values() for y in terms if y.is_new for x in y.form.numerator.symbols}
     first = min(states, key=lambda x: (x in system.infected, x not in infecting))
     second = min((x for x in states if x != first), key=lambda x: (x not in system.infected, x not in infecting))
     options = [(first, second), *(combinations(states, 2) if len(states) <= 4 else ())]

@@ -14,12 +14,13 @@ from typing import Literal
 
 from stability.algebra import functions, matrices
 from stability.algebra.budget import attempt
-from stability.algebra.conditions import NEGATIVE, NONNEGATIVE, POSITIVE, Relation, negation
+from stability.algebra.conditions import NEGATIVE, NONNEGATIVE, Condition, Relation, all_of, negation
 from stability.algebra.decide import find, prove
 from stability.algebra.equality import settled
 from stability.algebra.matrices import Matrix
 from stability.algebra.rational import ZERO, Rat, total
 from stability.algebra.region import Region
+from stability.analysis.roles import positive_for_m_matrix
 from stability.analysis.system import System
 from stability.errors import OutOfBudget
 
@@ -151,7 +152,7 @@ class NextGeneration:
             if entry and (i != j or self.discrete)
         ]
         blocks = [matrices.submatrix(self.transitions, block) for block in matrices.blocks(self.transitions)]
-        minors = attempt(lambda: [x for block in blocks for x in _positive_for_m_matrix(block, self.region)], _QUESTION)
+        minors = attempt(lambda: [x for block in blocks for x in positive_for_m_matrix(block, self.region)], _QUESTION)
         return (
             verified("new-infections", self.region, [Relation(x, NONNEGATIVE) for row in self.new for x in row if x]),
             verified("transitions", self.region, [Relation(entry, NONNEGATIVE) for entry in passed]),
@@ -165,14 +166,11 @@ class NextGeneration:
         """Whether F - V is proved to be stable exactly when the number is below 1."""
         return all(hypothesis.holds for hypothesis in self.hypotheses)
 
-
-def _positive_for_m_matrix(block: Matrix, region: Region) -> list[Rat]:
-    """Strictly positive column sums are enough, and cheap; the leading minors are exact."""
-    if len(block) > 3:
-        sums = [total(column) for column in matrices.transpose(block)]
-        if all(region.sign(value) == POSITIVE for value in sums):
-            return sums
-    return matrices.leading_minors(block)
+    @property
+    def threshold_when(self) -> Condition | None:
+        """Where that is proved. One flow with a positive V needs no other sign. None if V could not be examined."""
+        needed = self.hypotheses[-1:] if len(self.states) == 1 and not self.discrete else self.hypotheses
+        return None if any(not (x.holds or x.needs) for x in needed) else all_of(y for x in needed for y in x.needs)
 
 
 def verified(name: HypothesisName, region: Region, relations: Iterable[Relation]) -> Hypothesis:
@@ -198,12 +196,18 @@ def next_generation(system: System, point: Mapping[str, Rat], region: Region, st
     new, transitions = [], []
     for state in states:
         # To an invader, a gain at the expense of the resident infection is a new infection too.
-        gains = (x for x in system.terms[state] if x.is_new or (x.sign > 0 and system.value(x.node).uses(resident)))
-        incidence = total(system.short_value(term.signed) for term in gains)
-        row = [settled(region, incidence.diff(column).subs(point)) for column in states]
-        whole = system.jacobian[place[state]]
-        new.append(row)
-        transitions.append(
-            [entry - settled(region, whole[place[column]].subs(point)) for entry, column in zip(row, states)]
-        )
+        gains = (x for x in system.terms[state] if x.is_new or (x.role != "outflow" and x.form.uses(resident)))
+        incidence, whole = total(term.amount for term in gains), system.jacobian[place[state]]
+        row = [_abbreviated(system, incidence.diff(column), whole[place[column]]) for column in states]
+        new.append([settled(region, entry.subs(point)) for entry in row])
+        transitions.append([x - settled(region, whole[place[y]].subs(point)) for x, y in zip(new[-1], states)])
     return NextGeneration(tuple(states), new, transitions, region, system.time.discrete)
+
+
+def _abbreviated(system: System, gain: Rat, slope: Rat) -> Rat:
+    """An entry of F in the user's definitions, where the Jacobian has them."""
+    if not gain or not slope.uses(system.model.definitions):
+        return gain
+    rates = [ZERO, *(Rat.symbol(name) for name in sorted(slope.symbols) if name in system.region.named)]
+    options = [gain, *(slope + rate + system.region.expand(gain - slope - rate) for rate in rates)]
+    return min(options, key=lambda entry: entry.size + (entry - slope).size * bool(entry - slope))

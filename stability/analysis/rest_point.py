@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
@@ -40,6 +42,10 @@ class Point:
     @cached_property
     def coordinates(self) -> dict[str, float]:
         return {state: float(self.solution.enclose(Rat.symbol(state))) for state in self.system.states}
+
+    def is_at(self, place: Mapping[str, float]) -> bool:
+        """Whether it has these coordinates, to the precision of floats."""
+        return all(math.isclose(self.coordinates[state], value, rel_tol=1e-12) for state, value in place.items())
 
     @cached_property
     def kind(self) -> Kind:

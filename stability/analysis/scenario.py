@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from fractions import Fraction
-from functools import cached_property
+from functools import cache, cached_property, partial
 
 from stability.algebra import matrices, spectrum
-from stability.algebra.balls import Ball, midpoint
+from stability.algebra.balls import Ball, approximate, midpoint
 from stability.algebra.budget import attempt, limited
 from stability.algebra.conditions import holds_at
 from stability.algebra.convert import to_condition
@@ -20,7 +20,10 @@ from stability.analysis.faces import faces
 from stability.analysis.reproduction import NextGeneration, next_generation
 from stability.analysis.rest_point import ACCURACY, Point
 from stability.analysis.rest_search import FACE_WORK, solve_face
+from stability.analysis.review import Review
 from stability.analysis.system import System
+from stability.criteria.counting import count_rational
+from stability.criteria.time import CONTINUOUS
 from stability.errors import OutOfBudget, Undefined
 from stability.model import Model, Scenario
 from stability.notation import Node
@@ -29,24 +32,39 @@ _ALL_WORK = 600_000_000
 
 
 class ScenarioAnalysis:
-    """`complete` says whether the list of equilibria is proved to miss none."""
+    """`complete` says whether the list of equilibria is proved to miss none. A `review` may withhold results."""
 
     def __init__(
         self,
         model: Model,
         scenario: Scenario,
-        unit_total: bool = False,
         seconds: float = 12,
         general: System | None = None,
+        review: Review | None = None,
     ) -> None:
-        self.scenario, self.seconds = scenario, seconds
-        self.system = System(model, scenario, unit_total, general)
+        self.scenario, self.seconds, self.review = scenario, seconds, review
+        self.system = System(model, scenario, general=general)
 
     @cached_property
     def broken_assumptions(self) -> list[Node]:
         return [x for x in self.system.model.assume if not holds_at(to_condition(x, self.system.scope), {})]
 
     def _solve(self, healthy: bool) -> Solutions:
+        if self.review is None:
+            return self._search(healthy)
+
+        def reviewed(review: Review) -> Solutions:
+            found = self._search(healthy)
+            kept = [x for x in found.points if review.passes_point(self._point(x))]
+            return replace(found, points=kept, complete=found.complete and len(kept) == len(found.points))
+
+        return self.review.guarded("scenario", partial(reviewed, self.review), Solutions(complete=False))
+
+    @cached_property
+    def _point(self) -> Callable[[Solution], Point]:
+        return cache(partial(Point, self.system))
+
+    def _search(self, healthy: bool) -> Solutions:
         found = Solutions()
         with limited(_ALL_WORK, self.seconds, separate=True):
             listed = attempt(lambda: faces(self.system, healthy), FACE_WORK)
@@ -68,7 +86,7 @@ class ScenarioAnalysis:
         return self._solve(healthy=False) if self.system.infected else Solutions()
 
     def _listed(self, found: Solutions) -> list[Point]:
-        points = [Point(self.system, solution) for solution in found.points]
+        points = map(self._point, found.points)
         return sorted(points, key=lambda x: [x.coordinates[state] for state in (*self.system.infected, *x.coordinates)])
 
     @cached_property
@@ -106,11 +124,17 @@ class ScenarioAnalysis:
     def reference_point(self) -> Point | None:
         """Among isolated disease-free states, the fullest of those that are stable without disease."""
 
-        def merit(point: Point) -> tuple[bool, int]:
-            count = point.count(without=self.system.infected) if len(self.disease_free) > 1 else None
-            return bool(count and not count.outside), sum(map(bool, point.coordinates.values()))
+        system = self.system
+        exposed = {x for value in system.incidence.values() for x in value.numerator.symbols}
+        given = {state: approximate(system.value(node)) for state, node in system.model.disease_free.items()}
 
-        return max(reversed(self.disease_free), key=merit, default=None)
+        def merit(point: Point) -> tuple[object, ...]:
+            count = point.count(without=system.infected) if len(self.disease_free) > 1 else None
+            present = sorted(state for state, value in point.coordinates.items() if value)
+            hosts = sum(point.coordinates[state] for state in present if state in exposed)
+            return bool(count and not count.outside and hosts), len(present), hosts, present
+
+        return max((point for point in self.disease_free if point.is_at(given)), key=merit, default=None)
 
     @cached_property
     def reference(self) -> Mapping[str, Rat] | None:
@@ -137,20 +161,39 @@ class ScenarioAnalysis:
             here = Solution({})
             new, transitions = (matrices.mapped(x, lambda y: _nearly(here, y)) for x in (found.new, found.transitions))
             found = replace(found, new=new, transitions=transitions)
-            return found if found.small_matrix is not None else None
+            return found if self._is_threshold(found) else None
         except (Undefined, OutOfBudget):
             return None
 
+    def _is_threshold(self, generation: NextGeneration) -> bool:
+        """By the hypotheses of the method or, where these numbers break one, by the eigenvalues of F - V themselves."""
+        if any(entry.leading < 0 for row in generation.small_matrix for entry in row):
+            return False
+        if generation.is_threshold:
+            return True
+        linear = matrices.subtract(generation.new, generation.transitions)
+        count = count_rational(matrices.characteristic(linear), CONTINUOUS)
+        radius = spectrum.spectral_radius(generation.small_matrix)
+        return bool(count.outside) if radius > 1 else count.inside == len(linear) if radius < 1 else not count.outside
+
     @cached_property
     def precise_r0(self) -> Ball | None:
-        """The spectral radius. None if there is none, or if it hangs on a size that the scenario does not give."""
+        """The spectral radius, if it is the threshold and does not hang on a size that the scenario does not give."""
+        if self.review is None:
+            return self._radius()
+        radius = self.review.guarded("scenario", self._radius, None)
+        if radius is None:
+            return None
+        return radius if self.review.passes_number(self.system, self.reference or {}, float(radius)) else None
+
+    def _radius(self) -> Ball | None:
         if self.next_generation is None:
             return None
         radius = spectrum.spectral_radius(self.next_generation.small_matrix)
         sized = self._healthy.continuum or any(not law.declared for law in self.system.laws)
         if sized and not self.scenario.initial:
             doubled = replace(self.scenario, initial=dict.fromkeys(self.system.states, Fraction(2)))
-            other = ScenarioAnalysis(self.system.model, doubled, self.system.unit_total).precise_r0
+            other = ScenarioAnalysis(self.system.model, doubled, general=self.system.general).precise_r0
             return radius if other is not None and other.overlaps(radius) else None
         return radius
 

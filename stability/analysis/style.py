@@ -10,6 +10,7 @@ from stability.algebra import functions
 from stability.algebra.budget import attempt
 from stability.algebra.conditions import (
     NEGATIVE,
+    NONNEGATIVE,
     OPERATORS,
     POSITIVE,
     All,
@@ -50,6 +51,22 @@ class Named:
     def node(self) -> Node:
         power = self.number.power
         return Name(self.name) if power == 1 else Power((Name(self.name), tree.number(power)))
+
+
+@dataclass(frozen=True)
+class Stated:
+    """A formula or condition, or None if it is undecided, with the definitions that it needs, in order."""
+
+    node: Node | None
+    definitions: Mapping[str, Node]
+
+
+def plain_condition(condition: Condition) -> Node:
+    """Term by term and with its denominators: quick to write, for the gate."""
+    if isinstance(condition, Relation):
+        symbol = _SYMBOLS.get(condition.signs)
+        return Compare((Printer().expanded(condition.value), tree.ZERO), (symbol,)) if symbol else tree.TRUE
+    return Logic("and" if isinstance(condition, All) else "or", tuple(map(plain_condition, condition.parts)))
 
 
 class Style:
@@ -206,7 +223,11 @@ class Style:
     def _relation(self, relation: Relation) -> Node:
         thresholds = {named.node: (Name(named.name), tree.ONE) for named in self._rational}
         for node, value in self._aliases.items():
-            if side := self._proportional(relation.value, value):
+            # "R0 < 1" would not be met where the root in R0 is not real.
+            unreal = node in thresholds and isinstance(node, Power) and not self.region.sign(value + 1) <= NONNEGATIVE
+            if (side := self._proportional(relation.value, value)) and not (
+                unreal and -1 in times(relation.signs, side)
+            ):
                 return Compare(thresholds.get(node, (node, tree.ZERO)), (_SYMBOLS[times(relation.signs, side)],))
         forms = [Relation(form, relation.signs) for form in self._forms(relation.value, True)]
         shorter = [x for x in (stripped(self.region, form) for form in forms) if isinstance(x, Relation)]
@@ -256,6 +277,19 @@ class Style:
             trace, rest = [(1, gap)], (-1, tree.quotient([four, product], []))
         square = Call("sqrt", (tree.add([(1, Power((gap, two))), rest]),))
         return parts | {named.name: tree.quotient([tree.add([*trace, (1, square)])], [two])}
+
+    def threshold(self, family_names: Mapping[str, Rat]) -> Stated:
+        """R0 with the definitions that it needs. `family_names` are those of the disease-free state."""
+        definitions = Style(self.system, self.region).definitions(family_names)
+        for named in self.numbers:
+            definitions |= self.defining(named)
+        if not all(named.number.has_closed_form for named in self.numbers):
+            return Stated(None, definitions)
+        if len(self.numbers) == 1:
+            return Stated(definitions.pop(self.numbers[0].name), definitions)
+        return Stated(
+            Call("max", tuple(Name(x.name) for x in self.numbers)) if self.numbers else tree.ZERO, definitions
+        )
 
     def definitions(self, values: Mapping[str, Rat]) -> dict[str, Node]:
         """Abbreviations as they are defined: the user's own as written, sums of rates term by term."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
 from itertools import count
@@ -15,24 +16,31 @@ from stability.algebra.conditions import (
     NONNEGATIVE,
     NONPOSITIVE,
     NONZERO,
+    NULL,
     POSITIVE,
     REAL,
     All,
     Condition,
     Relation,
     all_of,
-    substituted,
+    relations,
 )
-from stability.algebra.convert import to_condition, to_rat
+from stability.algebra.convert import domain, to_condition, to_rat
 from stability.algebra.decide import find
+from stability.algebra.display import Printer
 from stability.algebra.rational import Rat, total
+from stability.algebra.reality import has_value
 from stability.algebra.region import Region
+from stability.analysis.brackets import Splitter
+from stability.analysis.census import Census, census
 from stability.analysis.conservation import Law, conserved_forms
-from stability.analysis.terms import Splitter, Term, classified
+from stability.analysis.roles import classified, with_threshold
+from stability.analysis.terms import Term, terms_of
 from stability.criteria.time import CONTINUOUS, DISCRETE
 from stability.errors import InputError, Undefined
 from stability.model import Model, Scenario
 from stability.notation import Node, names, text
+from stability.numeric.field import needed
 
 SIGNS = {
     "positive": POSITIVE,
@@ -43,17 +51,26 @@ SIGNS = {
 }
 
 
+UnitTotals = tuple[tuple[str, ...], ...]
+_MOST_SYMBOLS = 300  # past this a scenario reads its terms from its own numbers, which is much faster
+
+
 class System:
-    """`change` holds what vanishes at rest. With `unit_total` the states are proportions that sum to 1.
+    """`change` holds what vanishes at rest. The states in each group of `unit_total` are proportions that sum to 1.
 
     A scenario's system may be given the `general` one, to share its work.
     """
 
     def __init__(
-        self, model: Model, scenario: Scenario | None = None, unit_total: bool = False, general: System | None = None
+        self,
+        model: Model,
+        scenario: Scenario | None = None,
+        unit_total: UnitTotals = (),
+        general: System | None = None,
     ) -> None:
-        self.model, self.scenario, self.general = model, scenario, general
-        self.unit_total: bool = unit_total or bool(general and general.unit_total)
+        self.model, self.scenario = model, scenario
+        self.unit_total: UnitTotals = general.unit_total if general else unit_total
+        self.general: System = general or (System(model, unit_total=unit_total) if scenario else self)
         self.states, self.infected = model.states, model.infected
         self.time = DISCRETE if model.discrete else CONTINUOUS
         self.taken = {*model.states, *model.parameters, *model.definitions}
@@ -76,13 +93,36 @@ class System:
 
     @cached_property
     def numbers(self) -> dict[str, Rat]:
-        """The scenario's parameters."""
-        return {name: Rat.of(value) for name, value in self.scenario.parameters.items()} if self.scenario else {}
+        """The scenario's parameters; without one, each parameter that an assumed equality gives in terms of others."""
+        if self.scenario:
+            return {name: Rat.of(value) for name, value in self.scenario.parameters.items()}
+        tied: dict[str, Rat] = {}
+        for equality in self._equalities:
+            value = equality.subs(tied).numerator
+            options = [x for x in self.admissible.linear_forms(value) if 0 not in self.admissible.sign(x[1])]
+            if options:
+                name, slope, rest = min(reversed(options), key=lambda x: (x[0] in self.model.totals, len(x[1].symbols)))
+                tied = {x: y.subs({name: -rest / slope}) for x, y in tied.items()} | {name: -rest / slope}
+        return tied
+
+    @cached_property
+    def _equalities(self) -> list[Rat]:
+        parts = self.assumptions.parts if isinstance(self.assumptions, All) else [self.assumptions]
+        return [part.value for part in parts if isinstance(part, Relation) and part.signs == NULL]
+
+    @cached_property
+    def has_open_equality(self) -> bool:
+        """Whether an equality is assumed that was not solved, so that special parameters may be the only ones."""
+        equalities = (x.value for x in relations(self.assumptions) if x.signs == NULL)
+        return any(value.subs(self.numbers) for value in equalities)
 
     @cached_property
     def scope(self) -> dict[str, Rat]:
         """What the parameters and definitions stand for, with nothing abbreviated."""
-        scope = dict(self.numbers)
+        return self._with_definitions(self.numbers)
+
+    def _with_definitions(self, values: Mapping[str, Rat]) -> dict[str, Rat]:
+        scope = dict(values)
         for name, node in self.model.definitions.items():
             scope[name] = self._converted(node, scope, f"definitions.{name}")
         return scope
@@ -91,9 +131,13 @@ class System:
         try:
             return to_rat(node, scope)
         except Undefined as error:
-            zeros = [name for name in names(self.model.expand(node)) if self.numbers.get(name) == 0]
+            zeros = [name for name in names(self.model.expand(node)) if scope.get(name) == 0]
             mend = f"Give {' or '.join(zeros)} a value other than 0." if zeros else "Check its denominators and roots."
             raise InputError(f"{text(node)} has no value: {error}", place, mend) from None
+
+    def written(self, value: Rat) -> Node:
+        """A value in the model's own order of names."""
+        return Printer([*self.model.parameters, *self.states], decimals=True, states=self.states)(value)
 
     def value(self, node: Node) -> Rat:
         """A formula of the model, with its definitions written out."""
@@ -103,7 +147,10 @@ class System:
 
     @cached_property
     def assumptions(self) -> Condition:
-        return all_of([] if self.scenario else (to_condition(node, self.scope) for node in self.model.assume))
+        if self.scenario or not self.model.assume:
+            return all_of([])
+        scope = self._with_definitions({})
+        return all_of(to_condition(node, scope) for node in self.model.assume)
 
     @cached_property
     def admissible(self) -> Region:
@@ -128,15 +175,50 @@ class System:
         return Splitter(self.model)
 
     @cached_property
+    def interior(self) -> Region:
+        """The admissible parameters with every state positive."""
+        return self.admissible.declare(dict.fromkeys(self.states, POSITIVE))
+
+    @cached_property
+    def _follows_general(self) -> bool:
+        if not self.scenario or len(self.model.parameters) >= _MOST_SYMBOLS:
+            return False
+        return all((Rat.symbol(x) - y).subs(self.numbers) == 0 for x, y in self.general.numbers.items())
+
+    @cached_property
     def terms(self) -> dict[str, list[Term]]:
-        """By state. A scenario's roles are the general model's, whatever values the parameters take."""
-        if self.scenario and len(self.model.parameters) < 300:
-            return (self.general or System(self.model)).terms
-        region = self.admissible.declare(dict.fromkeys(self.states, POSITIVE))
-        found: dict[str, list[Term]] = {state: [] for state in self.states}
-        for term in classified(self.model, self.value, region):
-            found[term.state].append(term)
-        return found
+        """Those of `plain_change`, by state. A scenario's roles are the general model's, whatever its values."""
+        if self._follows_general:
+            self.plain_change  # noqa: B018  (a zero denominator is refused by name)
+            return {
+                state: [
+                    replace(term, rate=rate, form=term.form.subs(self.numbers))
+                    for term in terms
+                    if (rate := term.rate.subs(self.numbers))
+                ]
+                for state, terms in self.general.terms.items()
+            }
+
+        def split(changes: Mapping[str, Rat]) -> dict[str, list[Term]]:
+            return {x: terms_of(x, y, self.states, self.infected, self.interior) for x, y in changes.items()}
+
+        declared = {state: self.value(node) for state, node in self.model.new_infections.items()}
+        rest = split({state: value - declared.get(state, 0) for state, value in self.plain_change.items()})
+        found = classified(rest, self.infected, self.interior)
+        if not declared:
+            return with_threshold(found, self.infected, self.interior)
+        found = {x: [replace(y, role="other") if y.is_new else y for y in terms] for x, terms in found.items()}
+        return found | {x: [*(replace(y, role="declared") for y in z), *found[x]] for x, z in split(declared).items()}
+
+    @cached_property
+    def incidence(self) -> dict[str, Rat]:
+        """The rate of new infections in each infected state."""
+        return {state: total(x.amount for x in self.terms[state] if x.is_new) for state in self.infected}
+
+    @cached_property
+    def census(self) -> Census:
+        """A scenario's is the general model's: equal numbers do not make bacteria people."""
+        return self.general.census if self._follows_general else census(self.model, self.terms, self.interior)
 
     @cached_property
     def plain_change(self) -> dict[str, Rat]:
@@ -162,9 +244,10 @@ class System:
         for state in self.states:
             own = Rat.symbol(state)
             change[state] = self.time.change(self._converted(self.model.equations[state], scope, "equations"), own)
-            linear = [self.value(term.signed) for term in self.terms[state] if not term.is_new]
-            rates = [x / own for x in linear if x.symbols & set(self.states) == {state}]
-            rate = self.time.neutral - total(x for x in rates if state not in x.symbols)
+            linear = [term for term in self.terms[state] if term.form == own and not term.is_new]
+            rate = -total(term.rate for term in linear)
+            if region.sign(rate) != POSITIVE:
+                rate = -total(term.rate for term in linear if not term.gains)
             if rate.size > 1 and rate.is_polynomial and rate not in known and region.sign(rate) == POSITIVE:
                 known[rate] = self.fresh(f"{letter}_{next(numbers)}")
                 region = region.define(known[rate], rate, POSITIVE)
@@ -176,10 +259,6 @@ class System:
     def change(self) -> dict[str, Rat]:
         """As `plain_change`, in the abbreviations of `region`."""
         return self._named[2]
-
-    def short_value(self, node: Node) -> Rat:
-        """As `value`, keeping the definitions that are abbreviations of `region`."""
-        return self._converted(node, self._named[1], "equations") if self.region.named else self.value(node)
 
     @cached_property
     def region(self) -> Region:
@@ -200,21 +279,23 @@ class System:
     def laws(self) -> tuple[Law, ...]:
         """A basis of the linear conservation laws with constant weights."""
         self._named  # noqa: B018  (abbreviations take their names first, whichever is asked for first)
-        forms = [total(map(Rat.symbol, self.states))] if self.unit_total else attempt(self._conserved, 20_000_000)
-        laws = []
-        for form in forms or []:
-            own = [x for x in self.states if x in form.symbols and sum(x in y.symbols for y in forms or []) == 1]
+        units = [total(map(Rat.symbol, group)) for group in self.unit_total]
+        forms, laws = units or attempt(self._conserved, 20_000_000) or [], []
+        sums = {x.state: total(map(Rat.symbol, x.members)) for x in self.census.totals if x.exact} if forms else {}
+        for form in forms:
+            own = [x for x in self.states if x in form.symbols and sum(x in y.symbols for y in forms) == 1]
             dropped = max(own, key=lambda x: (x not in self.infected, self.states.index(x)))
-            declared = next((name for name, node in self.model.totals.items() if to_rat(node) == form), None)
-            defined = next((name for name in self.model.definitions if self.scope[name] == form), None)
-            name = declared or defined or self.fresh("N", "N_0")
-            if self.unit_total:
-                level = Rat.of(1)
+            counted = form.subs(sums)  # a total with its own equation starts as the sum of its members
+            declared = next((name for name, node in self.model.totals.items() if to_rat(node) == counted), None)
+            defined = next((name for name in self.model.definitions if self.scope[name] == counted), None)
+            name = declared or defined or self.name_for(("size", counted), "N", "N_0")
+            if units or not counted:
+                level = Rat.of(int(bool(units)))
             elif self.scenario and not declared:
-                level = form.subs({state: self.initial.get(state, 0) for state in self.states})
+                level = counted.subs({state: self.initial.get(state, 0) for state in self.states})
             else:
                 level = self.numbers.get(name, Rat.symbol(name))
-            laws.append(Law(form, level, name, dropped, bool(declared) or self.unit_total))
+            laws.append(Law(form, level, name, dropped, bool(declared or units or not counted)))
         return tuple(laws)
 
     @property
@@ -229,8 +310,8 @@ class System:
     def _conserved(self) -> list[Rat]:
         # With the infected states first, each law is solved for an uninfected one where it can be.
         order = sorted(self.states, key=lambda state: state not in self.infected)
-        kept = {state: [-Rat.symbol(state) * self.time.neutral] for state in order}
-        return conserved_forms({x: kept[x] + [self.value(term.signed) for term in self.terms[x]] for x in order})
+        order = [state for state in order if state not in self.census.counters]
+        return conserved_forms({state: self.plain_change[state] for state in order})
 
     @cached_property
     def kept(self) -> tuple[str, ...]:
@@ -263,12 +344,29 @@ class System:
 
     @cached_property
     def defined(self) -> Condition:
-        """Where the right-hand sides have values: the denominators that hold states do not vanish."""
-        below = (self.value(term.node).denominator for terms in self.terms.values() for term in terms)
-        factors = (
-            factor for value in dict.fromkeys(below) if value.uses(self.states) for factor, _ in value.factors[1]
-        )
-        return substituted(all_of(Relation(factor, NONZERO) for factor in factors if factor.uses(self.states)), {})
+        """Where the right-hand sides have real values, as far as that depends on the states."""
+        model, signs = self.model, self.admissible.signs
+        nodes = [
+            *model.equations.values(),
+            *(model.definitions[x] for x in needed(model, model.equations.values()) if x in model.definitions),
+        ]
+        needs = (x for node in nodes for x in relations(domain(node, self.scope, signs)))
+        return all_of(part for need in dict.fromkeys(needs) for part in self._on_states(need))
+
+    def _on_states(self, need: Relation) -> list[Relation]:
+        if need.signs != NONZERO:
+            return [need] if need.value.uses(self.states) and not self._is_evident(need) else []
+        return [Relation(x, NONZERO) for x, _ in need.value.factors[1] if x.uses(self.states)]
+
+    def _is_evident(self, need: Relation) -> bool:
+        return self.with_states(self.admissible, closed=True).sign(need.value) <= need.signs
+
+    @cached_property
+    def smooth(self) -> Condition:
+        """Where, among the points that are `defined`, a root, a power or a corner leaves them a derivative."""
+        entries = [x for row in self.jacobian for x in row if any(Rat.symbol(y).uses(self.states) for y in x.atoms)]
+        needs = dict.fromkeys(relations(has_value(entries)))
+        return all_of(x for need in needs for x in self._on_states(need) if x not in set(relations(self.defined)))
 
     @cached_property
     def stages(self) -> list[list[str]]:

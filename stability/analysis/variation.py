@@ -6,6 +6,7 @@ from math import floor
 
 from stability.algebra.conditions import holds_at
 from stability.algebra.convert import to_condition
+from stability.analysis.review import Review
 from stability.analysis.scenario import ScenarioAnalysis
 from stability.analysis.system import SIGNS, System
 from stability.errors import InputError, OutOfBudget, Undefined, suggestion
@@ -18,43 +19,55 @@ Span = tuple[Fraction, Fraction]
 
 
 class Variation:
-    """`base` is the analysis of the scenario itself."""
+    """`base` is the analysis of the scenario itself. A parameter that an assumed equality gives follows the others."""
 
-    def __init__(self, model: Model, scenario: Scenario, unit_total: bool = False) -> None:
-        self.model, self.scenario, self.unit_total = model, scenario, unit_total
+    def __init__(self, model: Model, scenario: Scenario, review: Review | None = None) -> None:
+        self.model, self.scenario = model, scenario
+        self.general = review.system if review else System(model)
         used = needed(model, model.equations.values())
         self.parameters = tuple(name for name in model.parameters if name in used or name in model.totals)
         if missing := [name for name in self.parameters if name not in scenario.parameters]:
             mend = f"Give it in a scenario, or set it as in {missing[0]}=0.1."
             raise InputError(f"no value for {', '.join(missing)}", mend=mend)
-        self.base = ScenarioAnalysis(model, scenario, unit_total)
+        self.base = ScenarioAnalysis(model, scenario, general=self.general, review=review)
+        self._tied = {} if self.base.broken_assumptions else self.general.numbers
+        self.parameters = tuple(name for name in self.parameters if name not in self._tied)
         self.base.system.plain_change  # noqa: B018  (a zero denominator is refused at once, by name)
 
     def parameter(self, key: object) -> str:
         """The name of a parameter that can be varied."""
         if (name := name_of(key)) in self.model.definitions:
             raise InputError(f"{name} is a definition", mend="Choose one of the parameters that it is made of.")
+        if name in self._tied:
+            others = " or ".join(sorted(self._tied[name].symbols)) or "another parameter"
+            raise InputError(f"{name} is fixed by an assumed equality", mend=f"Vary {others} instead.")
         if name not in self.parameters:
             raise InputError(f"{name} is not a parameter of the equations", mend=suggestion(name, self.parameters))
         return name
 
     def at(self, values: Mapping[str, Fraction]) -> ScenarioAnalysis | None:
         """None where the equations have no value."""
-        found = ScenarioAnalysis(self.model, setting(self.model, self.scenario, values), self.unit_total)
-        found.system.terms = self.base.system.terms  # the roles of the terms do not depend on the numbers
         try:
+            found = ScenarioAnalysis(
+                self.model, setting(self.model, self.scenario, self._with_tied(values)), general=self.general
+            )
             found.system.plain_change  # noqa: B018
-        except (InputError, OutOfBudget):
+        except (InputError, OutOfBudget, Undefined):
             return None
         return found
 
+    def _with_tied(self, values: Mapping[str, Fraction]) -> dict[str, Fraction]:
+        changed = {**self.scenario.parameters, **values}
+        images = {name: image.subs(changed) for name, image in self._tied.items()}
+        return {name: image.leading for name, image in images.items() if image.is_constant} | dict(values)
+
     def admits(self, values: Mapping[str, Fraction]) -> bool:
         """Whether new values are 0 or of the declared sign, and keep the assumptions that the scenario keeps."""
-        for name, value in values.items():
+        for name, value in (values := self._with_tied(values)).items():
             if value and (value > 0) - (value < 0) not in SIGNS[self.model.parameters[name].sign]:
                 return False
         kept = [node for node in self.model.assume if node not in self.base.broken_assumptions]
-        system = System(self.model, Scenario({**self.scenario.parameters, **values}))
+        system = System(self.model, Scenario({**self.scenario.parameters, **values}), general=self.general)
         try:
             return all(holds_at(to_condition(node, system.scope), {}) for node in kept)
         except (InputError, Undefined):

@@ -9,9 +9,9 @@ from stability.algebra import matrices
 from stability.algebra.conditions import NONNEGATIVE, NONZERO, Relation
 from stability.algebra.decide import witness
 from stability.algebra.rational import Rat, total
-from stability.analysis.flows import Flow, pieces
 from stability.analysis.invariance import Edge, Invariance, rate_of
 from stability.analysis.system import System
+from stability.analysis.written import drivers, pieces, written_terms
 from stability.notation import tree
 from stability.notation.tree import Name, Node
 
@@ -65,13 +65,13 @@ def _likely_slip(system: System, edge: Edge) -> Slip | None:
     if system.time.discrete or edge.value is None:
         return None
     region = system.with_states(system.admissible)
-    for term in system.terms[edge.state]:
-        amount = system.value(term.signed)
-        if term.sign < 0 and edge.state not in amount.symbols and region.sign(edge.value - amount) <= NONNEGATIVE:
+    for node in written_terms(system, edge.state):
+        amount, [(sign, term)] = system.value(node), tree.signed_terms(node)[:1]
+        if sign < 0 and edge.state not in amount.symbols and region.sign(edge.value - amount) <= NONNEGATIVE:
             if amount.uses(system.states):
-                return Slip(edge.state, term.signed, term.node)
-            completed = tree.multiply([*tree.powered_factors(term.node), (1, Name(edge.state))])
-            return Slip(edge.state, term.signed, tree.negate(completed))
+                return Slip(edge.state, node, term)
+            completed = tree.multiply([*tree.powered_factors(term), (1, Name(edge.state))])
+            return Slip(edge.state, node, tree.negate(completed))
     return None
 
 
@@ -139,27 +139,27 @@ def _is_total(system: System, row: Mapping[str, Fraction]) -> bool:
     return False
 
 
-def seemingly_infected(system: System, arrows: list[Flow]) -> tuple[str, ...]:
+def seemingly_infected(system: System) -> tuple[str, ...]:
     """The states on a way from a contact's target to the state that drives the contact."""
     feeds: dict[str, set[str]] = {state: set() for state in system.states}
     contacts = []
-    for flow in arrows:
-        amount = flow.amount.subs(system.scope).numerator
+    for flow in system.census.arrows:
+        amount = flow.amount.numerator
         others = [state for state in system.states if state in amount.symbols and state != flow.source]
         if flow.source and flow.target and others and amount.degree(flow.source):
-            drivers = [state for state in others if amount.degree(state) == 1]
-            contacts.append((flow.source, flow.target, drivers))
-            for driver in drivers if not amount.subs(dict.fromkeys(drivers, 0)) else ():
+            linear = [state for state in others if amount.degree(state) == 1]
+            contacts.append((flow.source, flow.target, linear))
+            for driver in linear if not amount.subs(dict.fromkeys(linear, 0)) else ():
                 feeds[flow.target].add(driver)
         elif flow.target:
-            feeds[flow.target].update([flow.source] if flow.source else flow.drivers)
+            feeds[flow.target].update([flow.source] if flow.source else drivers(system, flow))
     donors = {source for source, _, _ in contacts}
     loops = matrices.components({state: feeds[state] - donors for state in system.states if state not in donors})
     found = {
         x
         for loop in loops
-        for _, target, drivers in contacts
-        if target in loop and set(drivers) & set(loop)
+        for _, target, linear in contacts
+        if target in loop and set(linear) & set(loop)
         for x in loop
     }
     return tuple(state for state in system.states if state in found)

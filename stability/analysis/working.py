@@ -19,6 +19,7 @@ from stability.analysis.equilibria import within
 from stability.analysis.linear import Test, apart
 from stability.analysis.local import Local
 from stability.analysis.system import System
+from stability.analysis.written import written_terms
 from stability.errors import Undefined
 
 _MOST_OPEN_SIGNS, _SHORT_TEST = 3, 400
@@ -63,7 +64,7 @@ def jacobian_in_definitions(system: System) -> tuple[list[list[Rat]], list[Slope
 
 def own_rate(system: System, state: str) -> Rat:
     """The part of a diagonal entry of the Jacobian that comes from the terms linear in the state alone."""
-    slopes = (system.value(term.signed).diff(state) for term in system.terms[state])
+    slopes = (system.value(node).diff(state) for node in written_terms(system, state))
     return total(slope for slope in slopes if not slope.uses(system.states))
 
 

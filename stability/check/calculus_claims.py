@@ -5,6 +5,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 from stability.algebra import sampling
+from stability.algebra.balls import approximate
 from stability.algebra.conditions import (
     NEGATIVE,
     NONNEGATIVE,
@@ -21,15 +22,18 @@ from stability.algebra.convert import domain, to_rat
 from stability.algebra.decide import find, prove, witness
 from stability.algebra.equality import evidently_equal
 from stability.algebra.rational import Rat, total
+from stability.algebra.reality import has_value
 from stability.algebra.region import Region
+from stability.analysis.critical import agrees
 from stability.analysis.equilibria import within
 from stability.analysis.sensitivity import slope
+from stability.analysis.variation import Variation
 from stability.check.comparison import Entry, Finding, Target, as_printed, compare, floats, with_definitions
-from stability.check.reality import has_value
-from stability.check.setting import Setting, resolved
+from stability.check.setting import BLUR, Setting, resolved
 from stability.check.sites import Site
-from stability.check.verdict import Correction, Counterexample
+from stability.check.verdict import Correction, Counterexample, Verdict
 from stability.errors import InputError, Undefined, suggestion
+from stability.model import Scenario
 from stability.notation.tree import Name
 
 
@@ -92,6 +96,14 @@ def monotone(setting: Setting) -> Finding:
     if parameter not in (*model.parameters, *model.states):
         raise InputError(f"{parameter} is not a parameter", "in", suggestion(parameter, model.parameters))
     region, found = general.everywhere.region, general.derivation.reproduction
+    if any(x.signs == NULL and parameter in x.value.symbols for x in relations(general.system.assumptions)):
+        return Finding(setting.verdict("undecided", "tied"))
+    if (
+        setting.uses_r0
+        and found
+        and (found.reference.rivals or setting.scenario and not agrees(setting.derivation, setting.scenario))
+    ):
+        return Finding(_between_scenarios(setting, parameter, side))
     value = to_rat(setting.keys["of"], general.scope({}))
     parts = [value]
     if setting.keys["of"] == Name("R0") and setting.means_r0 and "R0" not in setting.lets and found:
@@ -101,7 +113,7 @@ def monotone(setting: Setting) -> Finding:
     if value.uses(model.states) and parameter not in region.expand(value).symbols:
         mend = "Write the formula out in the parameters; a state's name does not mean its value at rest here."
         raise InputError(f"the expression holds a state, and does not hold {parameter}", "of", mend)
-    if numbers := {name: x for name, x in setting.numerical.items() if name != parameter}:
+    if numbers := {name: x for name, x in setting.numerical.items() if name != parameter and setting.scenario}:
         value, *parts = (region.expand(x).subs(numbers) for x in (value, *parts))
         region = _along(region, numbers)
     if find(region).impossible:
@@ -119,6 +131,29 @@ def monotone(setting: Setting) -> Finding:
     expected = () if rate.size > 60 else (Correction(("direction",), None, general.style(site).formula(rate, False)),)
     verdict = replace(setting.verdict("fails", "false"), expected=expected, counterexamples=(example,))
     return Finding(with_definitions(general, verdict))
+
+
+def _between_scenarios(setting: Setting, parameter: str, side: int) -> Verdict:
+    """Without one formula for R0, only two nearby values that are computed afresh can refute the claim."""
+    derivation, model = setting.derivation, setting.model
+    drawn = (Scenario({x: point[x] for x in model.parameters}) for point in sampling.generic_points(setting.region, 8))
+    for scenario in [setting.scenario.scenario] if setting.scenario else [*model.scenarios.values(), *drawn]:
+        variation, start = (
+            Variation(model, scenario, derivation.review),
+            scenario.parameters.get(parameter, Fraction(0)),
+        )
+        for step in (
+            x * (abs(start) or 1) for x in map(Fraction, ("1/10", "1", "-1/2")) if parameter in variation.parameters
+        ):
+            ends = [variation.at({parameter: x}) for x in (start, start + step) if variation.admits({parameter: x})]
+            if len(ends) < 2 or not all(x and x.r0 is not None for x in ends):
+                continue
+            scopes = (Setting(derivation, setting.claim, scenario=x).scope({}) for x in ends)
+            before, after = (to_rat(setting.keys["of"], scope) for scope in scopes)
+            if not (after - before).symbols and approximate(change := (after - before) / step) * side < -(BLUR**0.5):
+                example = Counterexample(scenario.parameters, actual=approximate(change))
+                return replace(setting.verdict("fails", "false"), counterexamples=(example,))
+    return setting.verdict("undecided", "several-states")
 
 
 def _along(region: Region, numbers: Mapping[str, Rat]) -> Region:

@@ -9,13 +9,13 @@ from fractions import Fraction
 from stability.algebra.balls import bounds
 from stability.algebra.conditions import NONZERO, Relation, all_of
 from stability.algebra.convert import to_rat
-from stability.algebra.decide import witness
+from stability.algebra.decide import find, witness
 from stability.algebra.equality import evidently_equal
 from stability.algebra.functions import PIECEWISE
 from stability.algebra.rational import Rat
-from stability.analysis.formulas import Formulas, needed
+from stability.algebra.reality import has_value
+from stability.analysis.formulas import formulas_of, needed
 from stability.check.printed import Printed
-from stability.check.reality import has_value
 from stability.check.setting import BLUR, Setting
 from stability.check.sites import Sample, Site
 from stability.check.verdict import Correction, Counterexample, Verdict
@@ -126,6 +126,8 @@ def compare(
         if wrong := [(entry, x) for entry, x in zip(entries, outcomes) if isinstance(x, Sample)]:
             return Finding(refuted(setting, site, wrong), [targets(setting, site, entries, wrong[0][1])])
         proved, agreed = proved and all(outcomes), agreed + len(site.samples)
+    if proved and not agreed and all(find(site.region).impossible for site in sites or setting.sites):
+        return Finding(setting.verdict("vacuous", "never-exists"))
     return Finding(setting.held() if proved else replace(setting.verdict("undecided", "open"), agreed=agreed))
 
 
@@ -180,7 +182,7 @@ def relevant(setting: Setting, site: Site, sample: Sample, entry: Entry) -> dict
 
 def with_definitions(setting: Setting, verdict: Verdict, site: Site | None = None) -> Verdict:
     """Attach the abbreviations that the corrections use."""
-    formulas = Formulas(setting.derivation)
+    formulas = formulas_of(setting.derivation)
     nodes = [x.right for x in verdict.expected if not isinstance(x.right, str)]
     used = {name for node in nodes for name in tree.names(node)} - set(setting.known)
     if not used:

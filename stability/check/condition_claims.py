@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 from stability.algebra import sampling
 from stability.algebra.budget import attempt, limited, spend
@@ -23,6 +23,7 @@ from stability.algebra.conditions import (
     all_of,
     any_of,
     complement,
+    interior,
     negation,
     relations,
     substituted,
@@ -33,7 +34,7 @@ from stability.algebra.rational import ZERO, Rat
 from stability.algebra.region import Region
 from stability.analysis import local
 from stability.analysis.equilibria import Equilibrium, within
-from stability.analysis.formulas import Formulas
+from stability.analysis.formulas import formulas_of
 from stability.analysis.linear import apart
 from stability.analysis.local import Local
 from stability.check import survey
@@ -44,7 +45,7 @@ from stability.check.setting import Setting, Settled
 from stability.check.survey import Observation
 from stability.check.verdict import Correction, Remark, Verdict
 from stability.errors import InputError, OutOfBudget
-from stability.notation import Node, names
+from stability.notation import Node, names, tree
 
 _PROOF_WORK, _SURVEY_WORK = 150_000_000, 100_000_000
 
@@ -114,7 +115,7 @@ class _Audit:
     def verdict(self) -> Verdict:
         setting = self.setting
         anywhere = setting.system.with_states(setting.region, closed=True)
-        if self.node and not self.exact and find(anywhere, self.premise({})).impossible:
+        if self.node and not self.exact and find(anywhere, self.premise({}), _SURVEY_WORK // 10).impossible:
             return setting.verdict("vacuous", "never-met")
         if proved := attempt(self._proved, _PROOF_WORK):
             return proved
@@ -168,6 +169,8 @@ class _Audit:
     def _sufficient(self, piece: Piece) -> bool:
         """Whether the statement is proved wherever the condition is met. If not, look for a counterexample."""
         premise = self.premise(piece.values)
+        if piece.surely in (premise, TRUE):
+            return True
         if self.exact and not piece.partial:
             # Equilibria that are not hyperbolic are left out of an "if and only if". Existence has no such gap.
             return self._search(piece, all_of([premise, piece.surely_not]), "not-sufficient").impossible
@@ -187,6 +190,8 @@ class _Audit:
         return negation(condition) if self.kind.endswith("stable") else complement(condition)
 
     def _necessary(self, piece: Piece) -> bool:
+        if piece.surely == self.premise(piece.values) and not piece.partial:
+            return True
         unmet = complement(self.premise(piece.values))
         outcome = self._search(piece, all_of([unmet, piece.surely]), "not-necessary")
         return (
@@ -225,8 +230,38 @@ class _Audit:
             yield from self._existence()
             return
         for family in self._families:
-            views = self._views(family)
-            yield [self._stability(family, view) for view in views if view is not None]
+            pieces = [self._stability(family, view) for view in self._views(family) if view is not None]
+            yield pieces + (attempt(partial(self._as_analysed, family, pieces), _SURVEY_WORK // 10) or [])
+
+    def _as_analysed(self, family: Equilibrium, pieces: list[Piece]) -> list[Piece]:
+        """The theorem that `analyze` states, read just as a claim is, so that the two never disagree."""
+        view = (
+            self.derivation.local(family)
+            if family.kind != "other" or not isinstance(self.setting.keys["at"], Mapping)
+            else None
+        )
+        if view is None or self.setting.belief or view.is_flat or (view.off_fold and not self.exact):
+            return []
+        stated = formulas_of(self.derivation).stable_when(family)
+        if stated.node is None or (stated.node == tree.FALSE and not self.exact):
+            return []
+        stable = self._read(family, stated.node, stated.definitions, view.values)
+        sides = stable, all_of([interior(negation(stable)), view.smooth])
+        surely, surely_not = sides if self.kind == "stable" else sides[::-1]
+        region = self.setting.with_sizes(view.region)
+        return [Piece(region, view.values, surely, surely_not, view.smooth != TRUE)]
+
+    def _read(self, family: Equilibrium, node: Node, own: Mapping[str, Node], values: Mapping[str, Rat]) -> Condition:
+        formulas, setting = formulas_of(self.derivation), self.setting.without_lets
+        known = {**formulas.rates, **formulas.r0.definitions, **formulas.named(family), **own}
+        if (found := self.derivation.reproduction) and found.name != "R0" and formulas.r0.node:
+            known[found.name] = formulas.r0.node
+        known = {name: x for name, x in known.items() if name not in setting.model.definitions}
+        while not known.keys().isdisjoint(names(node)):
+            node = tree.substitute(node, known)
+            spend(100 * tree.size(node))
+        setting.written = set(names(node))
+        return setting.condition(node, values)
 
     @cached_property
     def _families(self) -> list[Equilibrium]:
@@ -234,7 +269,7 @@ class _Audit:
         if not isinstance(setting.keys["at"], Mapping):
             return setting.families()
         point, system = setting.given_point(), setting.system
-        inside = in_domain(setting, point)
+        inside = all_of([in_domain(setting, point), substituted(system.defined, point)])
         residuals = rest_residuals(setting, point).values()
         exists = all_of(
             [inside, *(Relation(x, NULL) for x in residuals if not evidently_equal(system.region, x, ZERO))]
@@ -255,19 +290,20 @@ class _Audit:
 
     def _stability(self, family: Equilibrium, view: Local) -> Piece:
         margins = view.requirements
-        if view.condition != TRUE and self.derivation.global_stability(family) if family.kind == "endemic" else False:
+        if view.condition != TRUE and family.kind == "endemic" and self.derivation.global_stability(family):
             margins = []
         flat = bool(margins) and view.is_flat
         stable = FALSE if margins is None or flat else all_of(map(Relation, margins))
         unstable = any_of(Relation(margin, NEGATIVE) for margin in margins or ())
-        region = self.setting.with_sizes(view.region)
+        stable, unstable = all_of([stable, view.smooth]), all_of([unstable, view.smooth])
+        region, silent = self.setting.with_sizes(view.region), margins is None or flat or view.smooth != TRUE
         if self.kind == "unstable":
-            return Piece(region, view.values, unstable, stable, margins is None or flat, view)
+            return Piece(region, view.values, unstable, stable, silent, view)
         # A zero eigenvalue rules stability out only where other equilibria lie next to this one.
         found = self.derivation.reproduction
-        pinned = found and found.reference.equilibrium is family and found.reference.choice == "wholly-susceptible"
+        pinned = found and found.reference.equilibrium is family and found.reference.in_continuum
         surely_not = TRUE if flat and (family.is_continuum or pinned) else unstable
-        return Piece(region, view.values, stable, surely_not, margins is None or flat, view)
+        return Piece(region, view.values, stable, surely_not, silent, view)
 
     def _existence(self) -> Iterator[list[Piece]]:
         setting, region = self.setting, self.setting.region
@@ -284,7 +320,18 @@ class _Audit:
         )
         none = complement(some) if whole else self._none_by_faces(families)
         sides = (some, none) if self.kind == "exists" else (none, some)
-        yield [Piece(region, {}, *sides, partial=not whole)]
+        pieces = [Piece(region, {}, *sides, partial=not whole)]
+        if whole and at == "endemic" and not setting.belief and self.node:
+            pieces += attempt(partial(self._existence_as_analysed, families), _SURVEY_WORK // 10) or []
+        yield pieces
+
+    def _existence_as_analysed(self, families: list[Equilibrium]) -> list[Piece]:
+        formulas, parts = formulas_of(self.derivation), []
+        for family in families:
+            node = formulas.exists_when(family) if family in self.derivation.families else None
+            parts.append(self._read(family, node, {}, {}) if node else _exists(family) or TRUE)
+        some, none = any_of(parts), complement(any_of(parts))
+        return [Piece(self.setting.region, {}, *((some, none) if self.kind == "exists" else (none, some)))]
 
     def _none_by_faces(self, families: list[Equilibrium]) -> Condition:
         """The claimed condition (or its opposite), if no face has an equilibrium there; otherwise nothing is known."""
@@ -302,7 +349,7 @@ class _Audit:
 
     def _with_exact(self, verdict: Verdict) -> Verdict:
         """Attach the exact condition, where one family has one."""
-        formulas = Formulas(self.derivation)
+        formulas = formulas_of(self.derivation)
         try:
             families = [family for family in self._families if not family.special]
         except Settled:

@@ -15,12 +15,12 @@ def condition_targets(setting: Setting, verdict: Verdict) -> list[Target]:
     key, found = "iff" if "iff" in setting.keys else "if", []
     refuting = (x for example in verdict.counterexamples for x in survey.at_parameters(setting, example.point))
     for seen in chain(refuting, islice(survey.sampled(setting), _OBSERVATIONS)):
-        if seen.true is not None and (scenario := seen.setting.numbers()).r0 != 1:
+        if seen.true is not None and seen.r0 != 1:
             site = seen.setting.site_of(seen.point) if seen.point else seen.setting.everywhere
             values = floats(seen.setting, site.samples[0]) if site.samples else {}
             found.append(
                 Target(
-                    values | ({"R0": scenario.r0} if setting.means_r0 and scenario.r0 else {}),
+                    values | ({"R0": seen.r0} if setting.means_r0 and seen.r0 else {}),
                     {(key,): float(seen.true)},
                 )
             )

@@ -4,12 +4,26 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from stability.algebra import solutions
-from stability.algebra.conditions import NONNEGATIVE, NONZERO, REAL, Condition, Relation, all_of, holds_at, relations
+from stability.algebra.conditions import (
+    FALSE,
+    NONNEGATIVE,
+    NONZERO,
+    REAL,
+    TRUE,
+    Condition,
+    Relation,
+    all_of,
+    holds_at,
+    relations,
+    substituted,
+)
 from stability.algebra.decide import find, witness
 from stability.algebra.elimination import Branch, Eliminator, Equation
 from stability.algebra.equality import evidently_equal
 from stability.algebra.rational import ZERO, Rat
+from stability.algebra.reality import has_value
 from stability.algebra.region import Region
+from stability.analysis.equilibria import within
 from stability.check.calculus_claims import equation_targets
 from stability.check.comparison import (
     Entry,
@@ -22,8 +36,7 @@ from stability.check.comparison import (
     targets,
     with_definitions,
 )
-from stability.check.reality import has_value
-from stability.check.setting import Setting
+from stability.check.setting import Circular, Setting
 from stability.check.sites import Sample, Site
 from stability.check.verdict import Correction, Counterexample
 from stability.errors import InputError, Undefined, suggestion
@@ -38,11 +51,19 @@ def equilibrium(setting: Setting) -> Finding:
         return _in_scenario(setting)
     try:
         point = setting.coordinates(given)
-        residuals = rest_residuals(setting, point)
+    except Circular:
+        return _among_known(setting)
     except Undefined:
         return Finding(setting.verdict("fails", "undefined"))
+    try:
+        residuals = rest_residuals(setting, point)
+    except Undefined:
+        return Finding(setting.verdict("undecided", "not-smooth"))
     unknowns = tuple(state for state in system.states if state not in point)
-    site = Site({}, setting.region)
+    # A formula says nothing where it leaves the domain, unless it is never inside.
+    inside = TRUE if unknowns else all_of([in_domain(setting, point), substituted(system.defined, point)])
+    never = find(setting.region, inside).impossible
+    site = Site({}, setting.region if never else within(setting.region, inside))
     for sample in sorted(site.samples, key=lambda x: not holds_at(in_domain(setting, point), x.values)):
         if _is_refuted(residuals, unknowns, sample):
             # The coordinates that were left out may have a pole there, or not be real.
@@ -52,19 +73,30 @@ def equilibrium(setting: Setting) -> Finding:
         return _completed(setting, point, residuals, unknowns)
     for residual in residuals.values():
         if not evidently_equal(system.region, residual, ZERO):
-            outcome = witness(system.region, Relation(residual, NONZERO))
+            outcome = witness(site.region, Relation(residual, NONZERO))
             if outcome.point is not None:
                 return _failure(setting, point, residuals, site.at(outcome.point))
             if not outcome.impossible:
                 return Finding(replace(setting.verdict("undecided", "open"), agreed=len(site.samples)))
-    never = find(system.region, in_domain(setting, point)).impossible
     return Finding(setting.verdict("vacuous", "never-exists") if never else setting.held())
+
+
+def _among_known(setting: Setting) -> Finding:
+    """For coordinates such as S = c*N, where N holds S: they can only be compared with the families that were found."""
+    if _is_known(setting):
+        return Finding(setting.held())
+    found, nearest = (setting.derivation.disease_free, setting.derivation.endemic), _nearest(setting)
+    listed = all(x.complete and all(y.point and y.region and not y.free for y in x.generic) for x in found)
+    verdicts = [compare(setting, lambda x: _entries(setting, x), [site]) for site in _known_sites(setting)]
+    if nearest is None or not listed or any(x.verdict.outcome != "fails" for x in verdicts):
+        return Finding(setting.verdict("undecided", "open"))
+    return compare(setting, lambda x: _entries(setting, x), [nearest])
 
 
 def rest_residuals(setting: Setting, point: Mapping[str, Rat]) -> dict[str, Rat]:
     """What must vanish at an equilibrium. Raises Undefined where the model has no value at the point."""
     system = setting.system
-    if any(not part.value.subs(point) for part in relations(system.defined)):
+    if substituted(system.defined, point) == FALSE:
         raise Undefined("division by zero")
     found = {state: value.subs(point) for state, value in system.change.items()}
     laws = [law for law in system.laws if law.declared or law.name in setting.written]
@@ -191,7 +223,7 @@ def _exactly(setting: Setting) -> Finding:
     try:
         point = setting.coordinates(setting.keys["point"])
         residuals = rest_residuals(setting, point)
-    except Undefined:
+    except (Circular, Undefined):
         return Finding(setting.verdict("undecided", "open"))
     moving = [x for x, value in residuals.items() if value and value.is_constant and x in point]
     if moving and not any(map(as_printed, setting.keys["point"].values())):

@@ -9,11 +9,11 @@ from stability.algebra.convert import to_rat
 from stability.algebra.decide import witness
 from stability.algebra.matrices import Matrix
 from stability.algebra.rational import ONE, ZERO, Rat
+from stability.algebra.reality import has_value
 from stability.algebra.region import Region
 from stability.analysis.equilibria import within
 from stability.analysis.standalone import definiteness_of
 from stability.check.comparison import Entry, Finding, compare, differs, with_definitions
-from stability.check.reality import has_value
 from stability.check.setting import Setting
 from stability.check.sites import Site
 from stability.check.verdict import Correction, Counterexample

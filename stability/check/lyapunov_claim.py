@@ -24,13 +24,13 @@ from stability.algebra.convert import to_rat
 from stability.algebra.decide import cases, find, prove, witness
 from stability.algebra.equality import canonical
 from stability.algebra.rational import Rat
+from stability.algebra.reality import has_value
 from stability.algebra.region import Region
 from stability.analysis.local import by_coordinates
 from stability.analysis.persistence import by_means
 from stability.check.calculus_claims import rate_along
 from stability.check.comparison import Finding
 from stability.check.given_point import objection
-from stability.check.reality import has_value
 from stability.check.setting import Setting
 from stability.check.sites import Site
 from stability.check.verdict import Counterexample, Verdict
@@ -56,16 +56,19 @@ def _at(setting: Setting, site: Site) -> Verdict:
         return setting.verdict("undecided", "open")
     rest = {state: site.values.get(state, Rat.symbol(state)) for state in states}
     # Each state is written as its value at rest times a ratio, or as itself where that value is 0.
-    ratios = {state: f"{state}_ratio" for state in states}
+    ratios = {state: setting.system.name_for(("ratio", state), f"{state}_ratio") for state in states}
     scaled = {x: not real and site.region.sign(rest[x]) == POSITIVE for x in states}
     moved = {x: Rat.symbol(ratios[x]) * (rest[x] if scaled[x] else 1) for x in states}
     region = site.region.declare(dict.fromkeys(ratios.values(), REAL if real else POSITIVE))
-    values = {**site.values, **moved, **{f"{state}_star": value for state, value in rest.items()}}
-    function = to_rat(setting.keys["value"], setting.scope({}))
+    values = {**site.values, **moved, **{f"{x}_star": y for x, y in rest.items() if f"{x}_star" in setting.extra}}
+    # The analysis may have given an abbreviation the same name as a starred value.
+    stars = {name: Rat.symbol(f"{name}'") for name in setting.extra}
+    function = to_rat(setting.keys["value"], setting.scope(stars))
+    starred = {**site.values, **moved, **{f"{name}'": values[name] for name in stars}}
     try:
-        there = canonical(region, function.subs(values))
+        there = canonical(region, function.subs(starred))
         height = there - there.subs({ratios[x]: Rat.of(1) if scaled[x] else rest[x] for x in states})
-        rate = rate_along(setting, function).subs(values)
+        rate = rate_along(setting, function).subs(starred)
     except Undefined:
         return setting.verdict("fails", "undefined")
     premise = setting.condition(setting.keys["if"], values) if "if" in setting.keys else TRUE
@@ -74,7 +77,7 @@ def _at(setting: Setting, site: Site) -> Verdict:
     if region.is_zero(height):
         return setting.verdict("fails", "not-least")
     laws = all_of(Relation((law.form - law.level).subs(values), NULL) for law in setting.system.laws)
-    bounded = all_of([premise, laws, _invariant(setting, values)])
+    bounded = all_of([premise, laws, invariant(setting, values)])
     if find(region, bounded).point is None:
         # Anything could be proved on a region that has shrunk to nothing, as it does without births.
         bounded = all_of([premise, laws])
@@ -104,7 +107,7 @@ def _at(setting: Setting, site: Site) -> Verdict:
     return setting.verdict("undecided", "open")
 
 
-def _invariant(setting: Setting, values: Mapping[str, Rat]) -> Condition:
+def invariant(setting: Setting, values: Mapping[str, Rat]) -> Condition:
     derivation = setting.derivation
     if setting.scenario and setting.scenario.broken_assumptions:
         return TRUE

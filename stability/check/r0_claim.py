@@ -1,19 +1,22 @@
 """The claim that a formula is R0. Another number with the same threshold is equivalent, not wrong."""
 
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from fractions import Fraction
 from itertools import chain, islice
 
 from stability.algebra import sampling
-from stability.algebra.balls import constant_sign
+from stability.algebra.balls import approximate, constant_sign
 from stability.algebra.conditions import NEGATIVE, NONNEGATIVE, NULL, Point, Relation, all_of, any_of, complement
 from stability.algebra.convert import to_rat
 from stability.algebra.decide import find, witness
 from stability.algebra.equality import evidently_equal
-from stability.algebra.rational import Rat
+from stability.algebra.reality import has_value
+from stability.analysis.critical import agrees
 from stability.analysis.derivation import Reproduction
-from stability.analysis.formulas import Formulas
+from stability.analysis.equilibria import within
+from stability.analysis.formulas import formulas_of
 from stability.check.comparison import (
     Entry,
     Finding,
@@ -25,12 +28,11 @@ from stability.check.comparison import (
     targets,
     with_definitions,
 )
-from stability.check.reality import has_value
-from stability.check.setting import Setting, Settled
+from stability.check.setting import BLUR, Setting, Settled
 from stability.check.sites import Site
 from stability.check.verdict import Correction, Counterexample, Verdict
 from stability.errors import OutOfBudget, Undefined
-from stability.notation import names, substitute, tree
+from stability.notation import Node, names, substitute, tree
 
 _TRIES, _HALVINGS = 150, 45
 
@@ -42,7 +44,7 @@ def r0(setting: Setting) -> Finding:
     found = setting.derivation.reproduction
     if found is None:
         raise Settled("undecided", "no-r0")
-    site, value = _site(setting, found), found.generation.value
+    site, value = Site(found.point, within(found.generation.region, found.when)), found.generation.value
     try:
         gap = complement(has_value([to_rat(node, setting.scope(site.values))]))
     except Undefined:
@@ -90,30 +92,32 @@ def _in_scenario(setting: Setting) -> Finding:
     found = compare(setting, lambda _: [entry], [Site(scenario.reference or {}, setting.system.region)])
     if found.verdict.outcome == "holds" or scenario.broken_assumptions or not names(setting.written_out(entry.node)):
         return found
+    if not agrees(setting.derivation, scenario):
+        return found
     general = Setting(setting.derivation, replace(setting.claim, scenario=None))
     general.quick = True
     try:
         verdict = r0(general).verdict
     except (OutOfBudget, Settled, Undefined):
         return found
+    sides = (approximate(x) - 1 for x in (to_rat(entry.node, setting.scope(scenario.reference or {})), entry.truth))
+    if math.prod(sides) < -BLUR:
+        return found
     if verdict.outcome == "equivalent" or (verdict.outcome, found.verdict.outcome) == ("holds", "undecided"):
         return Finding(setting.verdict(verdict.outcome, verdict.reason))
     return found
 
 
-def _site(setting: Setting, found: Reproduction) -> Site:
-    """The disease-free state. A size that the author left out is that of the scenarios, where they agree on it."""
-    system, written = setting.system, names(setting.written_out(setting.keys["value"]))
-    groups = dict(found.reference.sizes) | {x.name: tuple(x.form.symbols) for x in system.laws if not x.declared}
-    region, fixed = found.generation.region, {}
-    for name, states in groups.items():
-        sizes = {
-            sum(x.initial.get(state, 0) for state in states) for x in setting.model.scenarios.values() if x.initial
-        }
-        if len(sizes) == 1 and not {name, *states} & set(written):
-            fixed[name] = Rat.of(sizes.pop())
-            region = region.solved(name, fixed[name])
-    return Site({state: value.subs(fixed) for state, value in found.point.items()} | fixed, region)
+def _under_roots(node: Node) -> Node:
+    """A root passes 1 where its argument does, wherever it is real."""
+    match node:
+        case tree.Power((base, exponent)) if (
+            not names(exponent) and approximate(power := to_rat(exponent)) > 0 and power.leading % 1
+        ):
+            return _under_roots(base)
+        case tree.Call("sqrt", (inner,)):
+            return _under_roots(inner)
+    return node
 
 
 def _is_power(setting: Setting, site: Site, entry: Entry) -> bool:
@@ -134,7 +138,7 @@ def _is_power(setting: Setting, site: Site, entry: Entry) -> bool:
 def _with_r0(setting: Setting, verdict: Verdict) -> Verdict:
     if setting.quick:
         return verdict
-    formulas = Formulas(setting.derivation)
+    formulas = formulas_of(setting.derivation)
     stated = formulas.r0
     if stated.node is None:
         return verdict
@@ -196,7 +200,7 @@ class _Threshold:
         """A point of disagreement, if the search finds one. `is_same` tells whether it proved that there is none."""
         region = self.site.region
         try:
-            excess = to_rat(self.setting.keys["value"], self.setting.scope(self.site.values)) - 1
+            excess = to_rat(_under_roots(self.setting.keys["value"]), self.setting.scope(self.site.values)) - 1
         except (OutOfBudget, Undefined):
             return None
         below, above = all_of(map(Relation, self.margins)), any_of(Relation(x, NEGATIVE) for x in self.margins)

@@ -152,6 +152,9 @@ def _meeting(setting: Setting, state: str, targets: Sequence[Target], pool: Pool
 
 
 def _of_equation(setting: Setting, state: str, leads: Iterable[Candidate], recheck: Recheck) -> list[Repair]:
+    if setting.system.unit_total:
+        return []  # the equations in proportions are not the author's
+
     def outcome_of(_: Path, candidate: Candidate) -> Outcome:
         try:
             edited = setting.model.replace(equations={**setting.model.equations, state: candidate.result})

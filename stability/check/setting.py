@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import cached_property
 from itertools import chain, pairwise
 
-from stability.algebra.balls import midpoint
+from stability.algebra.balls import constant_sign, midpoint
 from stability.algebra.conditions import (
     NEGATIVE,
     NONNEGATIVE,
@@ -112,6 +112,7 @@ class Setting:
         self.means_r0 = "R0" not in (*self.model.states, *self.model.parameters, *self.model.definitions)
         self.extra: tuple[str, ...] = ()  # names that only this kind of claim knows
         self.quick = False  # only the outcome is wanted
+        self.sampled = False  # the scenario is one sample of a general claim, so R0 is still the general formula
 
     def verdict(self, outcome: Outcome, reason: Reason) -> Verdict:
         return Verdict(self.claim, outcome, reason)
@@ -127,6 +128,11 @@ class Setting:
             self.model.scenario()
             return next(iter(self.derivation.scenarios.values()))
         return ScenarioAnalysis(self.model, Scenario())
+
+    @property
+    def is_general(self) -> bool:
+        """Whether the claim is about all admissible parameters."""
+        return not self.scenario and self.claim.kind not in ("value", "eigenvalues", "trajectory")
 
     @cached_property
     def numerical(self) -> dict[str, Rat]:
@@ -148,7 +154,9 @@ class Setting:
     @cached_property
     def sizes(self) -> dict[str, tuple[str, ...]]:
         """The names, such as S_0, that R0 needs for populations whose size the model leaves open."""
-        wanted = self.uses_r0 or any(name.endswith("_0") for name in self.written)
+        wanted = (
+            self.uses_r0 or self.keys.get("at") == "disease-free" or any(name.endswith("_0") for name in self.written)
+        )
         found = self.derivation.reproduction if wanted and not self.scenario else None
         return dict(found.reference.sizes) if found else {}
 
@@ -180,7 +188,7 @@ class Setting:
     @cached_property
     def without_lets(self) -> Setting:
         found = Setting(self.derivation, replace(self.claim, keys={}), self.belief, self.scenario)
-        found.extra, found.sizes = self.extra, self.sizes
+        found.extra, found.sizes, found.sampled = self.extra, self.sizes, self.sampled
         return found
 
     def written_out(self, node: Node) -> Node:
@@ -193,7 +201,7 @@ class Setting:
     @cached_property
     def totals(self) -> dict[str, Rat]:
         """Each name that is said, or known, to equal a sum of states."""
-        laws = {x.name: x.form for x in self.system.laws if not x.declared and x.name not in self.model.definitions}
+        laws = {x.name: x.form for x in self.system.laws if not x.declared}
         return laws | {name: to_rat(node) for name, node in self.model.totals.items()}
 
     def site_of(self, point: Point) -> Site:
@@ -207,7 +215,7 @@ class Setting:
         if self.belief and self.belief.kind == "r0":
             believed = Setting(self.derivation, self.belief, scenario=self.scenario)
             return to_rat(self.belief.keys["value"], believed.scope(values))
-        if self.scenario:
+        if self.scenario and not self.sampled:
             found = self.scenario.next_generation
             if found is None or self.scenario.precise_r0 is None:
                 raise Settled("undecided", "no-r0")
@@ -222,12 +230,17 @@ class Setting:
         """Without the names that only the disease-free state knows."""
         found = self.derivation.reproduction
         named = found.generation.region.named if found else {}
+        if self.sampled:
+            return value.subs(named).subs({law.name: law.level for law in self.system.laws} | self.numerical)
         return value.subs({name: x for name, x in named.items() if name not in self.system.region.named})
 
     def condition(self, node: Node, values: Mapping[str, Rat]) -> Condition:
         """The meaning of a condition. R0 against 1 needs no closed form, and no roots."""
-        found = self.derivation.reproduction if self.means_r0 and not (self.scenario or self.belief) else None
-        excess = self.r0(values) - 1 if self.scenario and self.uses_r0 and "R0" not in self.lets else None
+        rounded = self.scenario and not self.sampled
+        found = (
+            self.derivation.reproduction if self.means_r0 and self.uses_r0 and not (rounded or self.belief) else None
+        )
+        excess = self.r0(values) - 1 if rounded and self.uses_r0 and "R0" not in self.lets else None
         if excess and excess.is_constant and abs(excess.leading) < BLUR:
             raise Settled("undecided", "boundary")
         if isinstance(node, Logic) and node.operator != "not":
@@ -240,7 +253,7 @@ class Setting:
             plain = found.generation.is_threshold or all(x.number.power == 1 for x in found.numbers)
             if {left, right} == {Name("R0"), tree.ONE} and plain and operator not in ("==", "!="):
                 join = all_of if signs <= NONNEGATIVE else any_of
-                margins = [self.in_parameters(value) for value in found.generation.below_one]
+                margins = [x if values is found.point else self.in_parameters(x) for x in found.generation.below_one]
                 links.append(substituted(join(Relation(value, signs) for value in margins), values))
             else:
                 links.append(to_condition(Compare((left, right), (operator,)), self.scope(values)))
@@ -288,6 +301,12 @@ class Setting:
             raise Settled("undecided", "open")
         if self.keys["at"] == "endemic":
             return scenario.endemic
+        if self.claim.kind in ("exists", "absent") and scenario.disease_free:
+            return scenario.disease_free
+        if self.sampled and (found := self.derivation.reproduction):
+            point = {state: self.in_parameters(value) for state, value in found.point.items()}
+            inside = self.model.domain == "real" or all(constant_sign(x) in (0, 1) for x in point.values())
+            return [Point(scenario.system, Solution(point))] if inside else []
         if scenario.has_continuum(healthy=True) and scenario.reference:
             return [Point(scenario.system, Solution(scenario.reference))]
         return [scenario.reference_point] if scenario.reference_point else []
@@ -343,6 +362,10 @@ class Setting:
         return [Site(own.values, own.region, families[0])]
 
 
+class Circular(InputError):
+    """Coordinates that are given in terms of themselves."""
+
+
 def resolved(point: Mapping[str, Rat], place: str = "point") -> dict[str, Rat]:
     """Coordinates that refer to each other, written out."""
     found = dict(point)
@@ -350,4 +373,4 @@ def resolved(point: Mapping[str, Rat], place: str = "point") -> dict[str, Rat]:
         found = {state: value.subs({x: y for x, y in found.items() if x != state}) for state, value in found.items()}
         if not any(value.uses(found) for value in found.values()):
             return found
-    raise InputError("the coordinates are defined in a circle", place, "Write at least one in the parameters alone.")
+    raise Circular("the coordinates are defined in a circle", place, "Write at least one in the parameters alone.")

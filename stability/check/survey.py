@@ -8,6 +8,7 @@ from fractions import Fraction
 from itertools import islice
 
 from stability.algebra import sampling
+from stability.algebra.balls import approximate
 from stability.algebra.conditions import All, Condition, Relation
 from stability.algebra.solutions import Solution
 from stability.analysis.rest_point import Point
@@ -36,16 +37,24 @@ class Observation:
             return None
         return "not-sufficient" if self.met else "not-necessary"
 
+    @property
+    def r0(self) -> float | None:
+        """The general formula where there is one, since that is what the claim speaks of."""
+        try:
+            return approximate(self.setting.r0({})) if self.setting.sampled else self.setting.numbers().r0
+        except (Settled, Undefined):
+            return self.setting.numbers().r0
+
     def example(self) -> Counterexample:
         scenario, point = self.setting.numbers(), self.point
         conditional = bool({"if", "iff"} & set(self.setting.keys))
-        sizes = {law.name: law.level.leading for law in scenario.system.laws}
+        sizes = {law.name: law.level.leading for law in scenario.system.laws if not law.declared}
         sizes |= {x: Fraction(sum(scenario.system.initial.get(y, 0) for y in z)) for x, z in self.setting.sizes.items()}
         return Counterexample(
             {**scenario.scenario.parameters, **sizes} if self.setting.claim.scenario is None else {},
             equilibrium=point.coordinates if point else None,
             eigenvalues=point.eigenvalues if point and self.setting.claim.kind.endswith("stable") else (),
-            r0=scenario.r0,
+            r0=self.r0,
             shows=("not-sufficient" if self.met else "not-necessary") if conditional else None,
         )
 
@@ -62,7 +71,7 @@ def at_parameters(setting: Setting, values: Mapping[str, Fraction]) -> list[Obse
     try:
         scenario = ScenarioAnalysis(setting.model, Scenario(parameters, initial), seconds=2, general=system)
         there = Setting(setting.derivation, setting.claim, setting.belief, scenario)
-        there.sizes = setting.sizes
+        there.sizes, there.sampled = setting.sizes, True
         return [] if scenario.broken_assumptions else observe(there)
     except (InputError, OutOfBudget, Settled, Undefined):
         return []
@@ -93,7 +102,7 @@ def _statement(setting: Setting, point: Point) -> bool | None:
         if crowded
         and setting.claim.kind == "stable"
         and setting.derivation.reproduction
-        and setting.derivation.reproduction.reference.choice == "wholly-susceptible"
+        and setting.derivation.reproduction.reference.in_continuum
         else None
     )
 

@@ -41,6 +41,10 @@ Reason = Literal[
     # undecided
     "open",  # neither proof nor counterexample was found
     "budget",
+    "withheld",  # the gate vetoed the verdict, or an internal error stopped the check
+    "several-states",  # R0 depends on which disease-free state the parameters favour
+    "tied",  # an assumed equality does not let the parameter grow alone
+    "not-smooth",  # the model has no value or no derivative at the point
     "no-r0",  # the model has no R0, or none in closed form
     "boundary",  # it hangs on a non-hyperbolic equilibrium, which linearisation cannot judge
 ]
@@ -125,10 +129,30 @@ class Verdict:
 
 @dataclass(frozen=True)
 class Remark:
-    """ "turns-negative": the state `subject` is negative at `step` of a printed table.
+    """What a verdict took for granted, or what else is worth knowing.
+
+    "turns-negative": the state `subject` is negative at `step` of a printed table.
     "within-total": stability is meant within the level set of the conserved total `subject`.
+    "at-size": a closed population was taken to have the size in `value`.
+    "at-state": the disease-free state is `point`.
+    "threshold-when": R0 is proved to be the threshold only where `value` is met.
+    "in-proportions", "in-numbers": how the states of a population that grows or shrinks were read.
+    "without-counters": the counters `subject` were left out.
+    "without-states": the claim is about the system without the states `subject`.
     """
 
-    code: Literal["turns-negative", "within-total"]
+    code: Literal[
+        "turns-negative",
+        "within-total",
+        "at-size",
+        "at-state",
+        "threshold-when",
+        "in-proportions",
+        "in-numbers",
+        "without-counters",
+        "without-states",
+    ]
     subject: str = ""
     step: int | None = None
+    value: Node | None = None
+    point: Mapping[str, Node] = field(default_factory=dict)

@@ -24,6 +24,7 @@ from stability.cli.common import (
     Reading,
     Strict,
     complain,
+    print_caveats,
     print_json,
     printable,
     progress,
@@ -203,6 +204,7 @@ def _print_result(result: Data, heading: bool) -> None:
             say(_wrapped(line, 11))
     if not result["claims"]:
         say("No claims to check" + ("." if result["warnings"] else ", and no warnings about the model."))
+    print_caveats(result)
     if heading:
         say()
 

@@ -5,7 +5,8 @@ from __future__ import annotations
 import json
 import re
 import sys
-from collections.abc import Callable, Iterator, Sequence
+import textwrap
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Annotated, Any
@@ -29,6 +30,7 @@ Language = Annotated[str, typer.Option("--lang", metavar="en|id", help="The lang
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 Strict = Annotated[bool, typer.Option("--strict", help="Exit with 1 if the model has a warning.")]
 
+_WIDTH = 100
 _STEPS = {
     "warnings": "Checking the model",
     "disease-free": "Finding equilibria",
@@ -129,6 +131,13 @@ def unexpected(error: Exception) -> str:
         return "the memory ran out. Give numbers for some parameters."
     detail = " ".join(f"{type(error).__name__}: {error}".split())[:200].rstrip(":")
     return f"stability stopped on a fault of its own ({detail}). Please report it, with the input."
+
+
+def print_caveats(data: Mapping[str, Any]) -> None:
+    """What the results assume, and what was withheld from them."""
+    lines = [*((x, None) for x in data["assumed"]), *((x["message"], "yellow") for x in data["withheld"])]
+    for line, color in lines:
+        say(textwrap.fill(line, _WIDTH, subsequent_indent="  ", break_on_hyphens=False, break_long_words=False), color)
 
 
 def print_json(data: object) -> None:

@@ -88,6 +88,8 @@ def simulate(
         for warning in found:
             place = f"{runs[0].columns[0]} = {warning.time:.7g}" + f" with {label}" * bool(label)
             tell(f"warning: {warning.state} turns negative at {place}, where it is {warning.value:.3g}.")
+    for label, start in zip(labels, starts):
+        _tell_broken(system, start, label)
     if name in system.parameters and system.infected:
         _tell_r0(system, starts, labels)
     if drawing and not states:
@@ -130,6 +132,16 @@ def _rows(
                 if not number % stride:
                     advance((place + number / run.steps) / len(runs))
                 yield *row, *last
+
+
+def _tell_broken(model: Model, start: Any, label: str) -> None:
+    from stability.analysis.scenario import ScenarioAnalysis
+    from stability.notation import text
+
+    for node in ScenarioAnalysis(model, start).broken_assumptions if model.assume else ():
+        tell(
+            f"warning: {label or 'the scenario'} breaks the assumption {text(node)}, so general results need not apply."
+        )
 
 
 def _tell_r0(model: Model, starts: Sequence[Any], labels: Sequence[str]) -> None:

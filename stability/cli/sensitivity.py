@@ -15,16 +15,16 @@ from stability.cli.common import (
     Reading,
     Settings,
     assignments,
+    print_caveats,
     print_json,
     say,
     tell,
 )
 from stability.cli.numeric_options import ScenarioName, TableOrFigure, progress_bar
 from stability.cli.sources import refuse_overwriting
-from stability.errors import InputError
 
 if TYPE_CHECKING:
-    from stability.model import Model
+    from stability.analysis.derivation import Derivation
     from stability.outcomes import Sensitivities
 
 _MOST_TERMS = 60
@@ -45,7 +45,10 @@ def sensitivity(
     """Print the sensitivity indices of R0 and the critical values: in symbols, and for each scenario."""
     from stability import experiments
     from stability.model import placed
+    from stability.report.data import caveats
     from stability.report.formats import is_figure
+    from stability.report.language import Phrases
+    from stability.studies import with_r0
 
     drawing = output is not None and is_figure(output)
     if output is not None:
@@ -61,29 +64,30 @@ def sensitivity(
             )
             for name in names
         }
-        general = _formulas(system, required=not results) if not (scenario or output) else {}
+        derivation = next((x.study.derivation for x in results.values()), None) or with_r0(system)
+        general = _formulas(derivation) if derivation.reproduction and not (scenario or output) else {}
+        for result in results.values():
+            for item in result.study.derivation.review.withheld:
+                derivation.review.note(item)
+        said = caveats(derivation.root, Phrases(lang), about_r0=bool(general))
     if output is not None:
         [result] = results.values()
         result.plot(lang).save(output) if drawing else result.to_csv(output)
-        tell(f"Wrote {output}.")
+        for line in [*said["assumed"], *(x["message"] for x in said["withheld"]), f"Wrote {output}."]:
+            tell(line)
     elif json:
-        print_json({"schema": 1, **general, "scenarios": {name: _numbers(result) for name, result in results.items()}})
+        print_json({"schema": 1, **general, "scenarios": {x: _numbers(y) for x, y in results.items()}, **said})
     else:
         _print_sensitivity(general, {name: _numbers(result) for name, result in results.items()})
+        say()
+        print_caveats(said)
 
 
-def _formulas(model: Model, required: bool) -> dict[str, Any]:
-    from stability.analysis.formulas import Formulas, needed
+def _formulas(derivation: Derivation) -> dict[str, Any]:
+    from stability.analysis.formulas import formulas_of, needed
     from stability.notation import text
-    from stability.studies import with_r0
 
-    try:
-        derivation = with_r0(model)
-    except InputError:
-        if required:
-            raise
-        return {}
-    style, formulas, numbers, used = derivation.style, Formulas(derivation), dict[str, dict[str, Any]](), []
+    style, formulas, numbers, used = derivation.style, formulas_of(derivation), dict[str, dict[str, Any]](), []
     for item in derivation.sensitivities:
         if item.index.size <= _MOST_TERMS:
             short = item.critical is not None and all(value.size <= _MOST_TERMS for value in item.critical)

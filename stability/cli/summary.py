@@ -6,7 +6,7 @@ from collections.abc import Collection, Sequence
 from typing import Any
 
 from stability.analysis.derivation import Derivation
-from stability.cli.common import say
+from stability.cli.common import print_caveats, say
 from stability.notation import names, parse
 
 Data = dict[str, Any]
@@ -16,8 +16,11 @@ _LONGEST_POINT, _SHORT_COORDINATE, _MOST_FAMILIES, _MOST_POINTS, _MOST_STATES, _
 _ELSEWHERE = "see the report or --json"
 _OBSTACLES = {
     "no-disease-free": "none: the model has no disease-free equilibrium",
+    "no-removal": "none: some infected never leave, so V is singular; name the `new_infections` if they are hidden",
+    "no-threshold": "none: for no parameters does the next-generation method apply, so check the signs of the terms",
+    "withheld": "undecided: see below",
     "no-closed-form": "no closed form; each scenario has its number",
-    "not-smooth": "none: V is singular or the model is not smooth at the disease-free state",
+    "not-smooth": "none: the model is not smooth at the disease-free state",
     "too-large": "undecided: too large to derive in symbols",
 }
 _HYPOTHESES = {
@@ -86,7 +89,9 @@ def print_summary(derivation: Derivation, data: Data) -> None:
     say(f"States {_listed(model.states)}; {model.time} time.")
     if derivation.proportions:
         say("Every flow scales with the population, so no equilibrium is isolated. In proportions:")
-    _results(derivation.proportions or derivation, data.get("proportions", data))
+    _results(derivation.subject, data.get("proportions", data))
+    say()
+    print_caveats(data)
     for warning in data["warnings"]:
         say()
         say(
@@ -116,7 +121,7 @@ def _results(derivation: Derivation, data: Data) -> None:
     if rest := data["equilibria"][_MOST_FAMILIES:]:
         say(f"\n{len(rest)} more: {_ELSEWHERE}.")
     if not data["equilibria_complete"]:
-        say("\nToo many sets of states can vanish together: the list of equilibria is not complete.")
+        say("\nIt is not proved that there is no other equilibrium.")
     elif not data["equilibria"]:
         say("\nThere is no equilibrium for parameters in general.")
     if data["backward_when"] is not None:
@@ -141,7 +146,7 @@ def _family(page: _Page, entry: Data, named: Collection[str], derivation: Deriva
     elif entry["polynomial"]:
         _line("", f"{entry['free'][0]} is a root of a polynomial of degree {len(entry['polynomial']) - 1}")
     else:
-        _line("", "no closed form")
+        _line("", "no closed form was found")
     if entry["zero"]:
         _line("", _listed(entry["zero"], " = ") + " = 0")
     for name, force in entry["forces"].items():

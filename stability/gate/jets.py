@@ -59,7 +59,8 @@ def _combined(a: float, first: Slopes, b: float = 0, second: Slopes = _CONSTANT)
         return _CONSTANT
     found = dict(first) if a == 1 else {name: a * slope for name, slope in first.items()}
     for name, slope in second.items():
-        found[name] = found.get(name, 0.0) + b * slope
+        whole = found.get(name, 0.0) + b * slope
+        found[name] = whole if abs(whole) > ROUNDING * abs(b * slope) else 0.0  # what cancels leaves no noise
     return found
 
 

@@ -23,6 +23,7 @@ _TYPES: dict[str, type | tuple[type, ...]] = {
     **dict.fromkeys(("name", "source", "time", "domain"), str),
     **dict.fromkeys(("infected", "assume", "outputs"), (list, str)),
     **dict.fromkeys(("parameters", "definitions", "totals", "equations", "new_infections", "scenarios"), dict),
+    "disease_free": dict,
     "claims": list,
     "runs": list,
 }

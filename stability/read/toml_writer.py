@@ -27,7 +27,9 @@ def to_toml(model: Model, claims: Iterable[Claim] = (), outputs: Iterable[str] =
     }
     blocks = [_pairs(_given(head))]
     tables = {"parameters": {name: _described(item) for name, item in model.parameters.items()}}
-    tables |= {key: getattr(model, key) for key in ("definitions", "totals", "equations", "new_infections")}
+    tables |= {
+        key: getattr(model, key) for key in ("definitions", "totals", "equations", "new_infections", "disease_free")
+    }
     blocks += [f"[{key}]\n{_pairs(table)}" for key, table in _given(tables).items()]
     blocks += [f"[scenarios.{_key(name)}]\n{_pairs(_given(vars(item)))}" for name, item in model.scenarios.items()]
     for run in runs:

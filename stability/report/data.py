@@ -3,17 +3,20 @@
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 from stability.analysis.derivation import Derivation
 from stability.analysis.equilibria import Equilibrium
-from stability.analysis.formulas import Formulas, needed
+from stability.analysis.formulas import formulas_of, needed
 from stability.analysis.rest_point import Point
 from stability.analysis.scenario import ScenarioAnalysis
 from stability.check.verdict import Counterexample, Repair, Verdict
 from stability.claims import Claim
 from stability.notation import Node, substitute, text
 from stability.notation.tree import Name
+from stability.report.assumed import assumed, speaks_of_r0, withheld_text
+from stability.report.inline import Text
 from stability.report.language import Phrases
 from stability.report.repair_order import likely_repairs
 from stability.report.sentences import plain, repair_text, verdict_text, warning_text
@@ -24,7 +27,24 @@ Data = dict[str, Any]
 
 
 def analysis_data(derivation: Derivation, phrases: Phrases) -> Data:
-    formulas, model = Formulas(derivation), derivation.model
+    data = _results(derivation.uncounted, phrases)
+    counters = [state for state in derivation.model.states if state not in derivation.uncounted.model.states]
+    data |= {"counters": counters, "warnings": warnings_data(derivation, phrases)}
+    return data | caveats(derivation, phrases)
+
+
+def caveats(derivation: Derivation, phrases: Phrases, about_r0: bool = True) -> Data:
+    """Last of all, once every result has passed the gate."""
+    lines = derivation.review.guarded("model", partial(assumed, derivation, phrases, about_r0), list[Text]())
+    withheld = [
+        {"statement": x.statement, "cause": "error" if x.error else "veto", "message": plain(withheld_text(x, phrases))}
+        for x in derivation.review.withheld
+    ]
+    return {"assumed": list(map(plain, lines)), "withheld": withheld}
+
+
+def _results(derivation: Derivation, phrases: Phrases) -> Data:
+    formulas, model = formulas_of(derivation), derivation.model
     definitions, used = {**formulas.rates, **formulas.r0.definitions}, list[Node]()
 
     def written(node: Node | None) -> str | None:
@@ -61,33 +81,38 @@ def analysis_data(derivation: Derivation, phrases: Phrases) -> Data:
             "free": list(family.free),
             "forces": {name: written(derivation.style.printer(value)) for name, value in family.forces.items()},
             "polynomial": polynomial and [written(style.formula(value)) for value in polynomial],
-            "globally_stable": derivation.is_globally_stable(family) or None,
+            "globally_stable": formulas.is_globally_stable(family) or None,
         }
 
-    found = derivation.reproduction
+    found, laws = derivation.reproduction, {x.name: x for x in reversed(derivation.system.laws) if x.level}
+    laws = {law.name: laws[law.name] for law in derivation.system.laws if law.name in laws}
+    conserved = {name: text(derivation.style.printer(law.form)) for name, law in laws.items() if not law.declared}
     data: Data = {
         "r0": written(formulas.r0.node),
         "r0_obstacle": derivation.obstacle or (None if formulas.r0.node else "no-closed-form"),
+        "r0_when": written(formulas.r0_when),
+        "r0_at": found and derivation.place(found.reference.family),
+        "sizes": {name: " + ".join(states) for name, states in (found.reference.sizes if found else ())} | conserved,
         "hypotheses": {hypothesis.name: hypothesis.holds for hypothesis in derivation.hypotheses},
         "equilibria": list(map(family_data, derivation.families)),
-        "equilibria_complete": derivation.disease_free.complete and derivation.endemic.complete,
+        "equilibria_complete": formulas.is_complete,
         "backward_when": written(formulas.backward_when),
-        "conserved": {law.name: text(derivation.style.printer(law.form)) for law in derivation.system.laws},
+        "conserved": {name: text(derivation.style.printer(law.form)) for name, law in laws.items()},
         "scenarios": {name: scenario_data(scenario) for name, scenario in derivation.scenarios.items()},
-        "warnings": warnings_data(derivation, phrases),
     }
     if found and found.name != "R0" and formulas.r0.node is not None:
         definitions[found.name] = formulas.r0.node
     if derivation.proportions:
-        data["proportions"] = inner = analysis_data(derivation.proportions, phrases)
+        data["proportions"] = inner = _results(derivation.proportions, phrases)
+        inner["warnings"] = warnings_data(derivation.proportions, phrases)
         for name, scenario in data["scenarios"].items():
             scenario["r0"] = scenario["r0"] or inner["scenarios"][name]["r0"]
-        if (r0 := Formulas(derivation.proportions)).r0.node is not None:
+        if (r0 := formulas_of(derivation.proportions)).r0.node is not None:
             own = {**r0.rates, **r0.r0.definitions}
             node = r0.r0.node
             for name in reversed(own):
                 node = substitute(node, {name: own[name]})
-            data |= {"r0": text(node), "r0_obstacle": None}
+            data |= {"r0": text(node), "r0_obstacle": None, "r0_when": r0.r0_when and text(r0.r0_when)}
     abbreviations = {name: text(node) for name, node in needed(definitions, *used).items()}
     return {"schema": SCHEMA, "name": model.name, "abbreviations": abbreviations, **data}
 
@@ -138,11 +163,13 @@ def warnings_data(derivation: Derivation, phrases: Phrases) -> list[Data]:
 
 def audit_data(derivation: Derivation, verdicts: Sequence[Verdict], phrases: Phrases) -> Data:
     claims = [_verdict_data(derivation, verdict, phrases) for verdict in verdicts]
+    about_r0 = any(map(speaks_of_r0, (verdict.claim for verdict in verdicts)))
     return {
         "schema": SCHEMA,
         "name": derivation.model.name,
         "warnings": warnings_data(derivation, phrases),
         "claims": claims,
+        **caveats(derivation, phrases, about_r0),
     }
 
 

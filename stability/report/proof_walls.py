@@ -34,7 +34,7 @@ def without_choices(region: Region, bounds: Sequence[Bound]) -> Iterator[tuple[R
 
 def wall_rate(system: System, interior: Region, wall: Rat, known: Rat | None = None) -> Rat:
     change, own = rate_of(system, wall), [state for state in system.states if state in wall.symbols]
-    parts = [system.value(term.signed) * wall.diff(state) for state in own for term in system.terms[state]]
+    parts = [term.amount * wall.diff(state) for state in own for term in system.terms[state]]
     losses = [part for part in parts if not interior.sign(part) <= NONNEGATIVE]
     guesses = (_per_head(system, losses, own), _per_head(system, parts, system.states))
     for rate in (known or ZERO, *guesses):

@@ -15,7 +15,7 @@ from stability.report.wording import assignments, equals, example_values, listed
 
 if TYPE_CHECKING:
     from stability.analysis.warnings import ModelWarning
-    from stability.check.verdict import Correction, Counterexample, Repair, Verdict
+    from stability.check.verdict import Correction, Counterexample, Remark, Repair, Verdict
     from stability.claims import Claim, Path
     from stability.model import Model
 
@@ -75,7 +75,13 @@ def verdict_text(verdict: Verdict, model: Model, phrases: Phrases) -> list[Text]
         lines.append(phrases("evidence.follows", claim=Code(verdict.follows)))
     if verdict.agreed and verdict.outcome == "undecided":
         lines.append(phrases("evidence.agreed", number=verdict.agreed))
-    return lines + [phrases(f"remark.{x.code}", subject=Name(x.subject), step=x.step) for x in verdict.remarks]
+    return lines + [_remark(remark, phrases) for remark in verdict.remarks]
+
+
+def _remark(remark: Remark, phrases: Phrases) -> Text:
+    point = phrases.join(chain(Name(state), node) for state, node in remark.point.items())
+    subject = symbols(remark.subject.split(", "), phrases)
+    return phrases(f"remark.{remark.code}", subject=subject, step=remark.step, value=remark.value, point=point)
 
 
 def _correction(correction: Correction, verdict: Verdict, phrases: Phrases) -> Text:

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import TypeVar
 
 from stability.analysis.derivation import Derivation
 from stability.check.verdict import Verdict
 from stability.errors import InputError, suggestion
 from stability.numeric.plan import Run
+from stability.report.assumed import withheld_text
 from stability.report.chapters import (
     audit,
     balance,
@@ -26,9 +29,10 @@ from stability.report.chapters.experiments import experiments
 from stability.report.chapters.references import Bibliography
 from stability.report.chapters.rewriting import relabelled
 from stability.report.chapters.simulations import simulation_section
-from stability.report.document import Block, Document, blocks, section
+from stability.report.document import Block, Document, blocks, notice, section
 from stability.report.language import Phrases
 
+T = TypeVar("T")
 DETAILS = ("brief", "full", "teaching")
 Variant = tuple[Derivation, Sequence[Verdict], Sequence[Run]]
 
@@ -51,24 +55,37 @@ def report(
         raise InputError(f"{detail!r} is not a level of detail", "detail", suggestion(detail, DETAILS))
     phrases, bibliography = Phrases(lang), Bibliography()
     original = context = Context(derivation, phrases, detail, bibliography)
-    opening = [model.chapter(original, notes), balance.chapter(original), positivity.chapter(original)]
+
+    def guarded(chapter: Callable[..., T], *arguments: object) -> T | None:
+        return derivation.review.guarded("chapter", partial(chapter, *arguments), None)
+
+    opening = [
+        model.chapter(original, notes),
+        guarded(balance.chapter, original),
+        guarded(positivity.chapter, original),
+    ]
+    if derivation.uncounted is not derivation:
+        context = Context(derivation.uncounted, phrases, detail, bibliography, "uncounted-")
+        opening.append(model.counters_chapter(original, context))
     if derivation.proportions:
         context = Context(derivation.proportions, phrases, detail, bibliography, "scaled-")
         opening.append(model.proportions_chapter(original, context))
     found = [
-        equilibria.disease_free_chapter(context),
-        reproduction.chapter(context),
-        equilibria.endemic_chapter(context),
+        guarded(equilibria.disease_free_chapter, context),
+        guarded(reproduction.chapter, context),
+        guarded(equilibria.endemic_chapter, context),
     ]
-    local, findings = local_stability.chapter(context)
-    found += [local, bifurcation.chapter(context), global_stability.chapter(context), scenarios.chapter(context)]
-    body = (
-        context.finished(summary.chapter(context, original, findings, verdicts), opening, found),
-        context.finished(experiments(derivation, runs, phrases, detail)),
-        audit.chapter(original, verdicts),
-        _variants(original, variants),
-        bibliography.chapter(phrases),
+    local, findings = guarded(local_stability.chapter, context) or (None, [])
+    found += [local, *(guarded(x.chapter, context) for x in (bifurcation, global_stability, scenarios))]
+    later = (
+        context.finished(guarded(experiments, derivation, runs, phrases, detail)),
+        guarded(audit.chapter, original, verdicts),
+        guarded(_variants, original, variants),
     )
+    first = guarded(summary.chapter, context, original, findings, verdicts)
+    withheld = [x for each in (derivation, *(x[0] for x in variants)) for x in each.review.withheld]
+    notices = [notice("warning", phrases("withheld.title"), withheld_text(x, phrases)) for x in withheld]
+    body = (context.finished(first, notices, opening, found), *later, bibliography.chapter(phrases))
     models = [*(variant[0].model for variant in variants), derivation.model]
     written = {name: x.latex for each in models for name, x in each.parameters.items() if x.latex}
     title = derivation.model.name or phrases.word("summary.untitled")

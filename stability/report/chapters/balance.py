@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from stability.algebra.rational import Rat, total
 from stability.analysis.flows import populations
 from stability.analysis.invariance import rate_of
+from stability.analysis.written import drivers
 from stability.notation.tree import Name
 from stability.report import figures
 from stability.report.chapters.context import MOST_STATES_IN_A_MATRIX, Context
@@ -33,10 +34,10 @@ def _diagram(context: Context) -> Iterator[BlockLike]:
     if not flows or not 1 < len(model.states) <= MOST_STATES_IN_A_MATRIX:
         return
     arrows = [figures.Flow(flow.source, flow.target, context.printer(flow.amount)) for flow in flows]
-    home = {state: group[0] for group in populations(context.system, flows) for state in group}
+    home = {state: group[0] for group in populations(model.states, flows) for state in group}
     # Within one population the labels already show who infects whom.
-    driven = ((x, flow.target) for flow in flows if flow.target for x in flow.drivers if home[x] != home[flow.target])
-    influences = list(dict.fromkeys(driven))
+    driven = ((x, flow.target) for flow in flows if flow.target for x in drivers(context.system, flow))
+    influences = [(x, target) for x, target in dict.fromkeys(driven) if home[x] != home[target]]
     label = context.label("diagram")
     caption = context.prose(
         "balance.caption", "balance.shaded" if model.infected else None, "balance.dashed" if influences else None
@@ -46,7 +47,7 @@ def _diagram(context: Context) -> Iterator[BlockLike]:
 
 
 def _totals(context: Context) -> Iterator[BlockLike]:
-    groups = [group for group in populations(context.system, context.derivation.flows) if len(group) > 1]
+    groups = [group for group in context.system.census.groups if len(group) > 1]
     rates = [(form := total(map(Rat.symbol, group)), rate_of(context.system, form)) for group in groups]
     rows = [chain(change_of(context, x), context.collected(rate)) for x, rate in rates if 0 < rate.size <= _MOST_TERMS]
     if rows:

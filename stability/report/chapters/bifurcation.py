@@ -22,7 +22,7 @@ def chapter(context: Context) -> Block | None:
     if derivation.reproduction is None or not derivation.reproduction.numbers or not _has_branch(context):
         return None
     title, label = say("bifurcation.title", R0=context.r0), context.label("bifurcation")
-    if (found := derivation.bifurcation) is None:
+    if (found := derivation.bifurcation) is None or context.formulas.backward_when is None:
         return section(title, say("bifurcation.undecided"), label=label)
     style = Style(context.system, derivation.style.region)
     working = [] if context.brief else [_method(context), *(_direction(context, x, style) for x in found.directions)]
@@ -43,7 +43,7 @@ def _short(context: Context, condition: Condition) -> Node | None:
 
 def conclusion(context: Context, briefly: bool = False) -> Text | None:
     found = context.derivation.bifurcation if _has_branch(context) else None
-    if found is None:
+    if found is None or context.formulas.backward_when is None:
         return None
     if found.backward in (TRUE, FALSE):
         return context.say("bifurcation.forward" if found.backward == FALSE else "bifurcation.backward", R0=context.r0)

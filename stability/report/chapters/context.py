@@ -10,7 +10,7 @@ from stability.algebra.display import Printer
 from stability.algebra.rational import Rat, total
 from stability.analysis.derivation import Derivation
 from stability.analysis.equilibria import Equilibrium
-from stability.analysis.formulas import Formulas
+from stability.analysis.formulas import formulas_of
 from stability.analysis.style import Style
 from stability.notation import Node, tree
 from stability.notation.tree import Name
@@ -42,7 +42,7 @@ class Context:
         self.derivation, self.model, self.system = derivation, derivation.model, derivation.system
         self.phrases, self.detail, self.bibliography, self.prefix = phrases, detail, bibliography, prefix
         self.brief, self.teaching = detail == "brief", detail == "teaching"
-        self.formulas = Formulas(derivation)
+        self.formulas = formulas_of(derivation)
         self._said: set[str] = set()
 
     def say(self, key: str, /, **values: TextLike) -> Text:

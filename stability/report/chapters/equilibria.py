@@ -1,6 +1,7 @@
 """The equilibria: the elimination that finds each one, its coordinates, and when it exists."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from stability.algebra.elimination import Step
 from stability.algebra.rational import Rat
@@ -65,7 +66,8 @@ def _families(context: Context, families: list[Equilibrium], found: Equilibria, 
         parts.append(_result(context, family, twin))
         title = context.say("equilibria.one", E=context.symbol(family))
         yield section(title, parts) if len(families) > 1 else parts
-    special = any(family.special for family in found.families)
+    special = any(family.special and not family.on_edge for family in found.families)
+    found = replace(found, complete=found.complete and not context.formulas.misses_one)
     yield context.prose(_extent(families, found, kind, special), "equilibria.special" if special else None) or None
 
 
@@ -138,6 +140,9 @@ def _step(context: Context, family: Equilibrium, step: Step) -> BlockLike:
 
 def _result(context: Context, family: Equilibrium, twin: Equilibrium | None) -> Iterator[BlockLike]:
     say, symbol = context.say, context.symbol(family)
+    if not context.formulas.passes(family):
+        yield say("withheld.here")
+        return
     yield roots.quadratics(context, family, repeated=twin is not None)
     if family.point is not None:
         yield _point(context, family)

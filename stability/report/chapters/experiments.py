@@ -15,7 +15,7 @@ from stability.report.language import Phrases
 
 def experiments(derivation: Derivation, runs: Sequence[Run], phrases: Phrases, detail: str = "full") -> list[Block]:
     """The sections that have something to say. Without `runs`, each scenario with an initial state is simulated."""
-    subject = derivation.proportions or derivation
+    subject = derivation.subject
     makers = [
         ("sensitivity", lambda: sensitivity_section(subject, phrases, detail)),
         ("simulations", lambda: simulation_section(derivation, runs, phrases, detail)),

@@ -23,14 +23,15 @@ from stability.report.mathematics import Derivative, Row, chain, derivative, gro
 def chapter(context: Context) -> Block | None:
     derivation, say = context.derivation, context.say
     proved = proofs(context)
-    if not proved and derivation.extinction is None and (not context.model.infected or not derivation.families):
+    extinction = _proved_extinction(context)
+    if not proved and extinction is None and (not context.model.infected or not derivation.families):
         return None
     parts: list[BlockLike] = [context.lesson("definition", "global")]
-    if derivation.extinction:
-        parts.append(blocks(_extinction(context, derivation.extinction)))
+    if extinction:
+        parts.append(blocks(_extinction(context, extinction)))
     for family, found in proved:
         parts.append(blocks(_persistence(context, family, found)))
-    settled = [family for family, _ in proved] + [_reference(context)] * bool(derivation.extinction)
+    settled = [family for family, _ in proved] + [_reference(context)] * bool(extinction)
     candidates = (x for x in derivation.families if x not in settled and not x.is_continuum)
     if left := [context.symbol(x) for x in candidates if derivation.stable_when(x) != FALSE]:
         parts.append(say("global.unproved", names=context.phrases.join(left)))
@@ -44,12 +45,18 @@ def _reference(context: Context) -> Equilibrium:
 
 def proofs(context: Context) -> list[tuple[Equilibrium, Volterra | Dulac]]:
     derivation = context.derivation
-    return [(family, found) for family in derivation.families if (found := derivation.global_stability(family))]
+    passed = filter(context.formulas.is_globally_stable, derivation.families)
+    return [(family, found) for family in passed if (found := derivation.global_stability(family))]
+
+
+def _proved_extinction(context: Context) -> Extinction | None:
+    found = context.derivation.extinction
+    return found if found and context.formulas.is_globally_stable(_reference(context)) else None
 
 
 def conclusions(context: Context) -> Iterator[Text]:
     """One sentence a theorem, for the summary."""
-    if context.derivation.extinction:
+    if _proved_extinction(context):
         symbol = context.symbol(_reference(context))
         yield context.say("summary.extinction", R0=context.r0, E=symbol, theorem=Reference(context.label("extinction")))
     for family, _ in proofs(context):

@@ -57,6 +57,8 @@ def _finding(context: Context, family: Equilibrium) -> Finding:
     local, symbol = context.derivation.local(family), context.symbol(family)
     if local is None:
         return Finding(family, None, "", blocks(context.say("local.out-of-reach", E=symbol)))
+    if context.formulas.is_withheld(family):
+        return Finding(family, None, "", blocks(context.say("withheld.here")))
     signs = Signs(context, local, context.formulas.style_of(local))
     polynomial = Characteristic(context, signs)
     condition, by_names = _condition(context, polynomial)
@@ -156,7 +158,7 @@ def _condition(context: Context, polynomial: Characteristic) -> tuple[Node | Non
     exact = context.derivation.stable_when(local.equilibrium)
     if exact in (TRUE, FALSE):
         return tree.TRUE if exact == TRUE else tree.FALSE, False
-    if local.open_tests is None or local.is_flat:
+    if local.open_tests is None or local.is_flat or (local.beyond_invasion is None and not local.is_long):
         return None, False
     parts = [signs.resistance]
     if (rest := local.beyond_invasion) is not None and sum(x.value.size for x in relations(rest)) <= _SHORT_CONDITION:
@@ -164,7 +166,11 @@ def _condition(context: Context, polynomial: Characteristic) -> tuple[Node | Non
         if tree.size(node) <= _SHORT_CONDITION:
             return signs.style.joined("and", [*parts, node]), False
     tests = [polynomial.relation(factor, test, POSITIVE, ">") for factor, test in local.open_tests]
-    return (signs.style.joined("and", [*parts, *filter(None, tests)]) if all(tests) else None), True
+    return (
+        signs.style.joined("and", [*parts, *filter(None, tests), signs.style.condition(local.smooth)])
+        if all(tests)
+        else None
+    ), True
 
 
 def _statement(context: Context, signs: Signs, condition: Node) -> Text:

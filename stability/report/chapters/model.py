@@ -6,6 +6,7 @@ from fractions import Fraction
 from stability.analysis.proportions import growth_rate
 from stability.notation import tree
 from stability.notation.tree import Name
+from stability.report.assumed import other_signs
 from stability.report.chapters.context import Context, equations
 from stability.report.document import Block, BlockLike, display, notice, section, table
 from stability.report.inline import Code, Reference, Text, TextLike
@@ -13,15 +14,13 @@ from stability.report.mathematics import Math, applied, at_step, chain, derivati
 from stability.report.sentences import warning_text
 from stability.report.wording import decimal
 
-_RELATIONS = {"nonnegative": ">=", "negative": "<", "nonpositive": "<="}
-
 
 def chapter(context: Context, notes: Sequence[str] = ()) -> Block:
     say = context.say
     remarks = [notice("note", say("model.note"), note) for note in notes]
     parts: list[BlockLike] = [system(context), _conventions(context), parameter_table(context), remarks]
     # The model in proportions has abbreviations of its own.
-    parts.append(None if context.derivation.proportions else _abbreviations(context))
+    parts.append(_abbreviations(context) if context.derivation.subject is context.derivation else None)
     return section(say("model.title"), parts, label=context.label("model"))
 
 
@@ -44,10 +43,7 @@ def _conventions(context: Context) -> Text:
     if model.infected:
         sentences.append(say("model.infected", states=context.names(model.infected), count=len(model.infected)))
     signs = {name: parameter.sign for name, parameter in model.parameters.items() if parameter.sign != "positive"}
-    others: list[TextLike] = [
-        say("model.any-sign", name=Name(name)) if sign == "real" else chain(Name(name), 0, relations=_RELATIONS[sign])
-        for name, sign in signs.items()
-    ]
+    others = other_signs(model, context.phrases)
     if model.parameters:
         key = "positive" if not signs else "signs" if len(signs) == len(model.parameters) else "positive-except"
         sentences.append(say(f"model.{key}", others=context.phrases.join(others)))
@@ -100,13 +96,24 @@ def warnings(context: Context) -> list[Block]:
     return [notice("warning", title, warning_text(warning, model, phrases)) for warning in context.derivation.warnings]
 
 
+def counters_chapter(context: Context, uncounted: Context) -> Block:
+    """`uncounted` is the model without its counters, to which the later chapters refer."""
+    counters = [state for state in context.model.states if state not in uncounted.model.states]
+    return section(
+        context.say("counters.title"),
+        context.say("counters.why", states=context.names(counters), count=len(counters)),
+        system(uncounted, "counters.system"),
+        None if uncounted.derivation.proportions else _abbreviations(uncounted),
+    )
+
+
 def proportions_chapter(context: Context, scaled: Context) -> Block:
     """`scaled` is the model of the proportions, to which the later chapters refer."""
-    everyone = tree.add((1, Name(state)) for state in context.model.states)
+    everyone = tree.add((1, Name(state)) for state in scaled.system.unit_total[0])
     return section(
         context.say("proportions.title"),
         context.say("proportions.why"),
-        display(context.printer(growth_rate(context.system)), end="."),
+        display(context.printer(growth_rate(context.derivation.uncounted.system)), end="."),
         system(scaled, "proportions.system"),
         context.say("proportions.rest", sum=everyone),
         _abbreviations(scaled),

@@ -91,7 +91,7 @@ def branch_section(derivation: Derivation, phrases: Phrases) -> Section | None:
     if not analysis.complete or analysis.has_continuum(True) or analysis.has_continuum(False):
         return None
     try:
-        variation = Variation(model, analysis.scenario, derivation.system.unit_total)
+        variation = Variation(model, analysis.scenario, derivation.review)
         # Without R0 nothing marks the parameter that matters, so in the plane, where it is cheap, several are tried.
         tries = _MOST_TRIES if not model.infected and len(model.states) <= 2 else 1
         searched = any(equation.value.atoms for family in derivation.families for equation in family.equations)

@@ -4,10 +4,13 @@ from collections import Counter
 from collections.abc import Iterator
 
 from stability.algebra import matrices
+from stability.algebra.rational import ZERO, Rat
 from stability.analysis.derivation import Reproduction
 from stability.analysis.linear import apart
 from stability.analysis.reproduction import Hypothesis
 from stability.analysis.style import Named, Style
+from stability.analysis.terms import NEW_INFECTIONS, Role
+from stability.analysis.written import written_roles
 from stability.notation import Node, tree
 from stability.notation.tree import Name, Power
 from stability.report.chapters.context import MOST_STATES_IN_A_MATRIX, OWN, Context, equations
@@ -42,10 +45,12 @@ def source(context: Context) -> str:
 def _reference(context: Context, found: Reproduction) -> Iterator[BlockLike]:
     say, family = context.say, found.reference.equilibrium
     opening = say("r0.method", source=source(context))
-    if found.reference.choice != "wholly-susceptible":
+    if not found.reference.in_continuum:
         yield context.prose(opening, say(f"r0.choice.{found.reference.choice}", E=context.symbol(family)))
         return
-    yield context.prose(opening, "r0.choice.wholly-susceptible")
+    yield context.prose(
+        opening, "r0.choice." + ("pinned" if found.reference.choice == "given" else "wholly-susceptible")
+    )
     point = (context.derivation.style.formula(value, False) for value in found.point.values())
     yield display(chain(group(map(Name, found.point)), group(point)), end=".")
     sizes = [say("r0.size", name=Name(name), states=context.names(states)) for name, states in found.reference.sizes]
@@ -57,16 +62,27 @@ def _split(context: Context) -> Iterator[BlockLike]:
     rows: list[list[TextLike]] = []
     for state in context.model.infected:
         roles: dict[str, list[tuple[int, Node]]] = {}
-        for term in sorted(context.system.terms[state], key=lambda term: not term.is_new):
-            roles.setdefault(term.role, []).append((term.sign, _with_powers(term.node)))
-        for place, (role, terms) in enumerate(roles.items()):
-            kind = say("r0.new" if role in ("contact", "declared") else "r0.transition")
-            rows.append([None if place else Name(state), tree.add(terms), kind, say(f"r0.role.{role}")])
+        for node, role in sorted(_roles(context, state), key=lambda pair: pair[1] not in NEW_INFECTIONS):
+            [(sign, term), *others] = tree.signed_terms(node)
+            roles.setdefault(role, []).extend([(sign, _with_powers(term)), *others])
+        for place, (kept, terms) in enumerate(roles.items()):
+            kind = say("r0.new" if kept in NEW_INFECTIONS else "r0.transition")
+            rows.append([None if place else Name(state), tree.add(terms), kind, say(f"r0.role.{kept}")])
     if len(rows) <= _MOST_ROWS:
         label = context.label("split")
         yield say("r0.split", table=Reference(label))
         header = [say(f"r0.column.{key}") for key in ("equation", "term", "kind", "reason")]
         yield table(header, rows, caption=say("r0.caption"), label=label)
+
+
+def _roles(context: Context, state: str) -> list[tuple[Node, Role]]:
+    """In the author's terms, unless the split cuts through one of them."""
+    system, sums = context.system, dict[Role, Rat]()
+    for term in system.terms[state]:
+        sums[term.role] = sums.get(term.role, ZERO) + term.amount
+    if system.time.discrete:  # a map's equation is the next value, and not the change
+        sums["growth"] = sums.get("growth", ZERO) + Rat.symbol(state)
+    return written_roles(system, state) or [(context.printer(value), role) for role, value in sums.items() if value]
 
 
 def _with_powers(node: Node) -> Node:
@@ -139,7 +155,7 @@ def _value(context: Context, found: Reproduction) -> Iterator[BlockLike]:
 def is_outbreak_threshold(context: Context) -> bool:
     """Whether R0 decides the first growth of infection, at a state that is one of a continuum."""
     found = context.derivation.reproduction
-    return bool(found and found.reference.choice == "wholly-susceptible" and found.generation.is_threshold)
+    return bool(found and found.reference.in_continuum and found.generation.is_threshold)
 
 
 def _hypotheses(context: Context) -> Iterator[BlockLike]:

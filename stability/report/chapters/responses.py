@@ -96,7 +96,7 @@ def _numbers(derivation: Derivation, phrases: Phrases, detail: str) -> Iterator[
         return
     first = leading_scenario(usable)
     names = [first, *(name for name in usable if name != first)][: min(_MOST_SCENARIOS, _LARGEST_MODEL // (size + 1))]
-    variations = {x: Variation(model, model.scenarios[x], derivation.system.unit_total) for x in names or [first]}
+    variations = {x: Variation(model, model.scenarios[x], derivation.review) for x in names or [first]}
     others = {name: indices(variation) for name, variation in variations.items()}
     found, r0 = others.pop(first), Name(r0_name(derivation))
     order = ranked(found)

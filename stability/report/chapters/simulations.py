@@ -86,7 +86,7 @@ def _cause(derivation: Derivation, plan: Run, error: InputError, phrases: Phrase
 
 
 def _chosen(derivation: Derivation) -> list[Run]:
-    subject = derivation.proportions or derivation
+    subject = derivation.subject
     names = [name for name, scenario in derivation.model.scenarios.items() if scenario.initial][:_MOST_CHOSEN]
     return [Run(name, horizon(subject.scenarios[name])) for name in names]
 
@@ -205,8 +205,8 @@ def _sweep(derivation: Derivation, done: _Done, label: str, phrases: Phrases) ->
     sentences = [phrases("simulation.sweep.text", **words)]
     if 0 < len(still) <= 12:
         sentences.append(phrases("simulation.sweep.unmoved", states=phrases.join(map(Name, still))))
-    subject = derivation.proportions or derivation
-    variation = Variation(subject.model, subject.model.scenarios[done.plan.scenario], subject.system.unit_total)
+    subject = derivation.subject
+    variation = Variation(subject.model, subject.model.scenarios[done.plan.scenario], subject.review)
     numbers = reproduction_numbers(subject, variation, name, list(runs)) if name in model.parameters else {}
     if known := [value for value in numbers.get(r0_name(subject), ()) if value is not None]:
         sentences.append(phrases("simulation.sweep.r0", **words))

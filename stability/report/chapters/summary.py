@@ -6,6 +6,7 @@ from stability.analysis.formulas import needed
 from stability.check.verdict import Verdict
 from stability.notation import Node, tree
 from stability.notation.tree import Name
+from stability.report.assumed import choices
 from stability.report.chapters import audit, bifurcation, global_stability, reproduction
 from stability.report.chapters.context import Context, equations
 from stability.report.chapters.local_stability import Finding
@@ -19,9 +20,8 @@ _SHORT_CONDITION, _SHORT_R0, _SHORT_POINT = 24, 120, 8
 def chapter(context: Context, original: Context, findings: Sequence[Finding], verdicts: Sequence[Verdict]) -> Block:
     """`original` differs from `context` where the analysis is that of the proportions."""
     say = context.say
-    scaled = (
-        None if original is context else say("summary.proportions", section=Reference(original.label("proportions")))
-    )
+    place = Reference(original.label("proportions"))
+    scaled = say("summary.proportions", section=place) if context.system.unit_total else None
     remarks = list(filter(None, _remarks(context, original, findings, verdicts)))
     return section(say("summary.title"), scaled, _r0(context), _equilibria(context, findings), items(remarks))
 
@@ -114,9 +114,9 @@ def _remarks(
         return text and context.prose(text, say("summary.see", section=Reference(label)))
 
     derivation, printer = context.derivation, context.printer
-    for law in original.system.laws:
+    for law in original.derivation.uncounted.system.laws:
         yield say("summary.conserved", form=printer(law.form), level=printer(law.level))
-    if context.model.infected and derivation.endemic.complete and not derivation.endemic.generic:
+    if context.model.infected and context.formulas.is_complete and not derivation.endemic.generic:
         yield at(say("summary.no-endemic"), context.label("endemic"))
     if reproduction.is_outbreak_threshold(context):
         yield say("r0.outbreak", R0=context.r0)
@@ -127,6 +127,7 @@ def _remarks(
     for finding in findings:
         yield say("summary.oscillation", E=context.symbol(finding.family)) if finding.oscillates else None
     yield from global_stability.conclusions(context)
+    yield from choices(original.derivation, context.phrases)
     if count := len(original.derivation.warnings):
         yield at(say("summary.warnings", count=count, number=count), original.label("positivity"))
     if verdicts:

@@ -1,4 +1,4 @@
-"""Where a claimed formula has a real value. A proof says nothing of the other points, so claims must ask."""
+"""Where a formula has a real value. A proof says nothing of the other points, so its user must ask."""
 
 from collections.abc import Iterable, Iterator
 

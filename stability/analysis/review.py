@@ -1,0 +1,128 @@
+"""Hands results to the gate, and keeps the record of what it vetoed and of the steps that broke down."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
+from typing import TypeVar
+
+from stability.algebra import sampling
+from stability.algebra.balls import approximate
+from stability.algebra.conditions import POSITIVE, TRUE, Condition
+from stability.algebra.decide import cases, find
+from stability.algebra.display import Printer
+from stability.algebra.rational import Rat
+from stability.algebra.region import Region
+from stability.analysis.linear import apart
+from stability.analysis.rest_point import Point
+from stability.analysis.system import System
+from stability.errors import InputError, OutOfBudget, Undefined
+from stability.gate.equations import Conserved, Equations
+from stability.gate.points import Admissible
+from stability.gate.results import Gate, Objection, Threshold
+from stability.model import Scenario
+
+T = TypeVar("T")
+_HINTS, _HINT_TRIES, _HINT_WORK = 4, 60, 40_000_000
+
+
+@dataclass(frozen=True)
+class Withheld:
+    """A `statement` that is left undecided, because of the gate's `objection` or of an internal `error`.
+
+    `subject` is the number of a family, or the id of a claim.
+    """
+
+    statement: str
+    subject: str = ""
+    objection: Objection | None = None
+    error: str = ""
+
+
+class Review:
+    """One record may serve several systems, such as a model and its proportions."""
+
+    def __init__(self, system: System, record: list[Withheld] | None = None) -> None:
+        self.system, self.withheld = system, [] if record is None else record
+
+    def note(self, item: Withheld) -> None:
+        if item not in self.withheld:
+            self.withheld.append(item)
+
+    def guarded(self, statement: str, step: Callable[[], T], fallback: T, subject: str = "") -> T:
+        """The step's result or, if it runs out or breaks down, the fallback. Bad input is still the user's to mend."""
+        try:
+            return step()
+        except InputError:
+            raise
+        except OutOfBudget:
+            return fallback
+        except Exception as error:
+            self.note(Withheld(statement, subject, error=f"{type(error).__name__}: {error}"[:200]))
+            return fallback
+
+    def passes(self, statement: str, objection: Objection | None, subject: str = "") -> bool:
+        if objection:
+            self.note(Withheld(statement, subject, objection))
+        return objection is None
+
+    @cached_property
+    def equations(self) -> Equations:
+        write = Printer().expanded
+        laws = [Conserved(write(law.form), write(law.level), law.dropped) for law in self.system.laws]
+        return Equations(self.system.model, laws)
+
+    def gate(self, sizes: Mapping[str, object] | None = None, threshold: Threshold | None = None) -> Gate:
+        """`sizes` names further parameters."""
+        model, region = self.system.model, self.system.region
+        signs = {name: parameter.sign for name, parameter in model.parameters.items()}
+        signs |= dict.fromkeys(sizes or (), "real" if model.domain == "real" else "positive")
+        for law in (x for x in self.system.laws if x.level.symbols and x.name not in signs):
+            signs[law.name] = "positive" if region.signs[law.name] == POSITIVE else "real"
+        return Gate(self.equations, Admissible(signs, model.assume, model.definitions), threshold)
+
+    def passes_point(self, point: Point) -> bool:
+        def objection() -> Objection | None:
+            return self._at(point.system).against_point(
+                {**_floats(point.system.scenario), **point.coordinates}, point.stable
+            )
+
+        # A coordinate that floats cannot hold says nothing about the rates.
+        lost = any(not x and point.solution.sign(Rat.symbol(state)) for state, x in point.coordinates.items())
+        return lost or self._passes_in_floats(objection)
+
+    def passes_number(self, system: System, point: Mapping[str, Rat], r0: float) -> bool:
+        there = {**_floats(system.scenario), **{state: approximate(value) for state, value in point.items()}}
+        return self._passes_in_floats(lambda: self._at(system).against_number(there, r0))
+
+    def _passes_in_floats(self, objection: Callable[[], Objection | None]) -> bool:
+        try:
+            return self.passes("scenario", objection())
+        except OverflowError:
+            return True
+
+    @staticmethod
+    def _at(system: System) -> Gate:
+        return Gate(Review(system).equations, Admissible({}))
+
+
+def _floats(scenario: Scenario | None) -> dict[str, float]:
+    return {name: approximate(Rat.of(x)) for name, x in scenario.parameters.items()} if scenario else {}
+
+
+def hints(region: Region, values: Mapping[str, Rat], condition: Condition = TRUE) -> list[dict[str, float]]:
+    """A few points of a region, with the `values` there, for a gate whose own points all miss it."""
+
+    def points() -> Iterator[dict[str, float]]:
+        found = (x for case in cases(region, condition) for x in sampling.generic_points(case, _HINT_TRIES))
+        for point in [*islice(found, _HINTS), find(region, condition, tries=4 * _HINT_TRIES).point]:
+            with suppress(Undefined):
+                if point is not None:
+                    known = sampling.completed(region, point)
+                    exact = {name: known[name] for name in point} | {x: y.subs(known) for x, y in values.items()}
+                    yield {name: approximate(value) for name, value in exact.items() if not value.symbols}
+
+    return apart(lambda: list(points()), _HINT_WORK) or []

@@ -1,0 +1,167 @@
+"""Other fair ways to read a claim, where the model leaves open a size, a disease-free state or which states count.
+
+A claim is wrong only if it is wrong in each of them. The verdict then says which reading it is about.
+"""
+
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from fractions import Fraction
+from functools import lru_cache
+from itertools import combinations, islice, product
+
+from stability.algebra.display import Printer
+from stability.algebra.rational import Rat, total
+from stability.analysis.derivation import Derivation
+from stability.analysis.invariance import rate_of
+from stability.check.setting import Setting
+from stability.check.verdict import Remark
+from stability.claims import Claim
+from stability.errors import InputError
+from stability.model import Scenario
+from stability.notation import Node, tree
+from stability.notation.tree import Compare, Name
+from stability.numeric.field import needed
+
+Reading = tuple[Derivation, tuple[Remark, ...]]
+Group = tuple[str, tuple[str, ...]]  # the name of a size, and the states that add up to it
+_MOST_READINGS = 4
+
+
+def sized(setting: Setting) -> list[Reading]:
+    """For a claim that does not mention the size of a closed population: at the size that its author had in mind."""
+    derivation, keys = setting.derivation, setting.keys
+    if not setting.is_general or not (setting.uses_r0 or isinstance(keys.get("at"), str)):
+        return []
+    plain = (x for x in setting.system.laws if not x.declared and all(c == 1 for _, c in x.form.terms()))
+    groups = {law.name: tuple(x for x in setting.model.states if x in law.form.symbols) for law in plain}
+    if derivation.reproduction and keys.get("at") != "endemic":
+        groups |= derivation.reproduction.reference.sizes
+    written = {name for _, node in setting.claim.formulas() for name in tree.names(setting.written_out(node))}
+    said = setting.written | (written if setting.claim.kind == "r0" else set())
+    unsaid = tuple(
+        (x, y) for x, y in groups.items() if x not in said and (setting.claim.kind != "r0" or said.isdisjoint(y))
+    )
+    return _sized(derivation, unsaid) if unsaid else []
+
+
+@lru_cache(maxsize=16)
+def _sized(derivation: Derivation, groups: tuple[Group, ...]) -> list[Reading]:
+    model, found = derivation.model, []
+    for sizes in islice(product(*(_sizes(derivation, states) for _, states in groups)), _MOST_READINGS):
+        totals, assume, remarks = dict(model.totals), list(model.assume), []
+        for (name, states), size in zip(groups, sizes):
+            whole = tree.add((1, Name(state)) for state in states)
+            if isinstance(size, Name) and size.name not in totals:
+                totals[size.name] = whole
+            else:
+                name = derivation.system.name_for(("total", states), "N_0") if name in model.definitions else name
+                totals[name] = whole
+                assume.append(Compare((Name(name), size), ("==",)))
+            remarks.append(Remark("at-size", value=Compare((whole, size), ("==",))))
+        found.append((derivation.of(model.replace(totals=totals, assume=assume, scenarios={})), tuple(remarks)))
+    return found
+
+
+def _sizes(derivation: Derivation, states: tuple[str, ...]) -> list[Node]:
+    """A parameter that divides the incidence, then a number: whichever agree with every scenario."""
+    model = derivation.model
+    started = [x for x in model.scenarios.values() if x.initial]
+    sums = [sum((x.initial.get(state, 0) for state in states), Fraction(0)) for x in started]
+    dividing = {name for value in derivation.system.incidence.values() for name in value.denominator.symbols}
+    fitting = [x for x in model.parameters if x in dividing and sums == [y.parameters.get(x) for y in started]]
+    numbers = {*sums} or {Fraction(1)}
+    return [*map(Name, fitting), *(tree.number(x) for x in numbers if x and len(numbers) == 1)]
+
+
+def reduced(setting: Setting) -> Iterator[Reading]:
+    """For a claim with fewer entries than there are states: without states that a total fixes or that only follow."""
+    derivation, count = setting.derivation, len(setting.model.states)
+    sizes = (count - 1, count - 2) if "polynomial" in setting.keys else (order_of(setting.claim) or count,)
+    if isinstance(setting.keys.get("at"), Mapping) or setting.system.unit_total:
+        return
+    for size in (size for size in sizes if 0 < size < count):
+        yield from _reduced(derivation, count - size)
+
+
+def order_of(claim: Claim) -> int | None:
+    """The number of states that a claim about the linearisation has entries for."""
+    extras = {"matrix": 0, "values": 0, "coefficients": 1, "column": 1} if claim.kind != "definite" else {}
+    return next((len(claim.keys[key]) - extra for key, extra in extras.items() if key in claim.keys), None)
+
+
+@lru_cache(maxsize=16)
+def _reduced(derivation: Derivation, missing: int) -> list[Reading]:
+    system, model, found = derivation.system, derivation.model, list[Reading]()
+    fixed: dict[str, Rat] = {}
+    for group in system.census.groups:
+        form = total(map(Rat.symbol, group))
+        rate, law = rate_of(system, form), next((x for x in system.laws if x.form == form), None)
+        decay = rate.diff(group[0])
+        level = law.level if law else form - rate / decay if decay else None
+        if len(group) > 1 and level is not None and not level.uses(model.states):
+            fixed |= {state: Rat.symbol(state) + level - form for state in group}
+    healthy = [state for state in reversed(model.states) if state not in model.infected]
+    for gone in islice(combinations(healthy, missing), 10 * _MOST_READINGS):
+        kept = {state: node for state, node in model.equations.items() if state not in gone}
+        used = needed(model, kept.values()).intersection(gone)
+        if any(state not in fixed or fixed[state].uses(gone) for state in used):
+            continue
+        images = {x: system.written(fixed[x]) for x in gone if x in fixed and not fixed[x].uses(gone)}
+        lost = set(gone) - set(images)
+        new = {name for state in images for name in fixed[state].symbols} - {*model.parameters, *model.states}
+        own = {
+            x: y for x, y in model.definitions.items() if x not in new and lost.isdisjoint(tree.names(model.expand(y)))
+        }
+        scenarios = {
+            name: Scenario(
+                {law.name: law.level.leading for law in derivation.scenarios[name].system.laws if law.name in new}
+                | dict(x.parameters),
+                {state: value for state, value in x.initial.items() if state in kept},
+            )
+            for name, x in model.scenarios.items()
+        }
+        with suppress(InputError):
+            changed = model.replace(
+                equations=kept, definitions=images | own, totals={}, scenarios=scenarios, disease_free={}
+            )
+            found.append((derivation.of(changed), (Remark("without-states", ", ".join(reversed(gone))),)))
+    return found[:_MOST_READINGS]
+
+
+def elsewhere(setting: Setting) -> Iterator[Reading]:
+    """At another disease-free state that infection could meet; for R0 in proportions, also in numbers."""
+    derivation, kind = setting.derivation, setting.claim.kind
+    about = setting.uses_r0 or setting.keys.get("at") == "disease-free"
+    if not setting.is_general or not about or kind == "monotone" or (found := derivation.reproduction) is None:
+        return
+    yield from _at_rivals(derivation) if found.reference.rivals else ()
+    if kind == "r0" and derivation.system.unit_total and derivation.origin:
+        yield _in_numbers(derivation, derivation.origin)
+
+
+@lru_cache(maxsize=16)
+def _at_rivals(derivation: Derivation) -> list[Reading]:
+    model, found = derivation.model, list[Reading]()
+    write = Printer([*model.parameters])
+    for family in derivation.reproduction.reference.rivals[:_MOST_READINGS] if derivation.reproduction else ():
+        if family.point and family.region:
+            point = {x: write(family.region.expand(y)) for x, y in family.point.items() if x not in model.infected}
+            remark = Remark("at-state", point=point)
+            found.append((derivation.of(model.replace(disease_free=point, scenarios={})), (remark,)))
+    return found
+
+
+@lru_cache(maxsize=16)
+def _in_numbers(scaled: Derivation, origin: Derivation) -> Reading:
+    """The infected equations alone, among the disease-free proportions: whether the number of cases grows."""
+    model, found, write = origin.model, scaled.reproduction, Printer().expanded
+    region = found.generation.region if found else scaled.system.region
+    healthy = {x: region.expand(y) for x, y in (found.point if found else {}).items() if x not in model.infected}
+    changed = model.replace(
+        equations={state: write(origin.system.plain_change[state].subs(healthy)) for state in model.infected},
+        new_infections={state: write(value.subs(healthy)) for state, value in origin.system.incidence.items()},
+        definitions={x: node for x, node in model.definitions.items() if x not in origin.system.splitter.moving},
+        scenarios={},
+        disease_free={},
+    )
+    return origin.of(changed), (Remark("in-numbers"),)

@@ -1,0 +1,383 @@
+"""What each kind of claim says at one choice of the parameters.
+
+A trial yields, for each case that the claim covers there, whether it is true, or None where floats cannot tell.
+"""
+
+import math
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import reduce
+from operator import add
+
+from stability.claims import PRINTED, Claim
+from stability.gate import linear
+from stability.gate.equations import Numbers, joined
+from stability.gate.jets import JETS, ROUNDING, Jet, Scope
+from stability.gate.results import Gate
+from stability.notation import Node, names, tree
+
+Trial = Iterator[bool | None]
+Matrix = Sequence[Sequence[Jet]]
+_SHARP = 1e-8  # two numbers count as the same only if they are known this well
+_LARGEST_POLYNOMIAL = 6  # its coefficients take the fourth power of this many operations
+
+
+@dataclass(frozen=True)
+class Case:
+    """`equilibria` are those that `at` names, and `anywhere` adds states at random. With `rounded`, decimals are."""
+
+    gate: Gate
+    claim: Claim
+    outcome: str
+    values: Mapping[str, float]
+    definitions: Mapping[str, Node]
+    equilibria: Callable[[], list[Numbers]]
+    anywhere: Callable[[], Numbers]
+    within: Callable[[], Node] | None
+    totals: Mapping[str, Node]
+    rounded: bool
+
+    def scope(self, values: Numbers, more: Mapping[str, Node] | None = None) -> Scope:
+        more = more or {}
+        return self.gate.scope({x: y for x, y in values.items() if x not in more}, {**self.definitions, **more})
+
+    def point(self, given: Mapping[str, Node]) -> dict[str, Jet] | None:
+        """Written coordinates, which may refer to each other. None where they are not real."""
+        if any(state in names(self.gate.model.expand(node)) for state, node in given.items()):
+            raise KeyError("a coordinate is given in terms of itself")
+        scope = self.scope(self.values, given)
+        found = {state: value for state, node in given.items() if (value := scope.value(node)) is not None}
+        return found if len(found) == len(given) else None
+
+    def sites(self) -> list[Numbers]:
+        at = self.claim.keys.get("at")
+        if not isinstance(at, Mapping):
+            return self.equilibria() if at else [self.anywhere()]
+        if self.rounded and any(map(_unit, at.values())) and (near := self.equilibria()):
+            return near if self.claim.kind.endswith("stable") else [{**self.values, **(self.point(at) or {})}]
+        return [{**self.values, **point}] if (point := self.point(at)) else []
+
+    def same(self, node: Node, truth: Jet | None, scope: Scope) -> bool | None:
+        return _same(scope.value(node), truth, _unit(node) if self.rounded else 0)
+
+    def jacobian(self, there: Numbers, size: int) -> list[list[Jet]]:
+        equations = self.gate.equations
+        found = equations.jacobian(there, None if size == len(equations.kept) else self.gate.model.states)
+        if found is None or len(found) != size:
+            raise KeyError("there is no such Jacobian")
+        return [[Jet(entry, 10 * ROUNDING * (1 + linear.norm(found))) for entry in row] for row in found]
+
+
+def _unit(node: Node) -> float:
+    [(_, inner), *others] = tree.signed_terms(node)
+    return (
+        _last_place(inner.digits) if not others and isinstance(inner, tree.Number) and not inner.digits.isdigit() else 0
+    )
+
+
+def _last_place(digits: str) -> float:
+    return 10.0 ** int(Decimal(digits).as_tuple().exponent)
+
+
+def _same(claimed: Jet | None, truth: Jet | None, unit: float = 0) -> bool | None:
+    if claimed is None or truth is None:
+        return None
+    gap = claimed - truth
+    if abs(gap.value) > unit + 100 * gap.error:
+        return False
+    if unit:
+        return abs(gap.value) + gap.error < unit or None
+    return not gap.sign and (gap.error <= _SHARP * abs(truth.value) or not (claimed.value or truth.sign)) or None
+
+
+def _all(outcomes: Iterable[bool | None]) -> bool | None:
+    found = list(outcomes)
+    return False if False in found else None if None in found else True
+
+
+def _any(outcomes: Iterable[bool | None]) -> bool | None:
+    found = list(outcomes)
+    return True if True in found else None if None in found else False
+
+
+def _dot(left: Iterable[Jet], right: Iterable[Jet]) -> Jet:
+    return reduce(add, (a * b for a, b in zip(left, right)))
+
+
+def _product(left: Matrix, right: Matrix) -> list[list[Jet]]:
+    return [[_dot(row, column) for column in zip(*right)] for row in left]
+
+
+def r0(case: Case) -> Trial:
+    found, node = case.gate.threshold, case.claim.keys["value"]
+    scope = case.scope(case.values)
+    if not case.rounded:
+        if found is None or not scope.meets(found.when):
+            return
+        scope = case.scope({**case.values, **(case.point(found.point) or {})})
+    claimed, truth = (
+        scope.value(node),
+        scope[("R0'" if "R0'" in scope else "R0") if case.rounded or found is None else found.name],
+    )
+    if claimed and case.outcome == "equivalent":
+        yield (claimed - Jet(1)).sign * (truth - Jet(1)).sign >= 0
+    elif claimed:
+        yield case.same(node, truth, scope)
+
+
+def equilibrium(case: Case) -> Trial:
+    given, gate = case.claim.keys["point"], case.gate
+    if len(given) < len(gate.model.states) or (case.rounded and any(map(_unit, given.values()))):
+        # The equilibrium that is meant may be one that the gate has not found.
+        scopes = map(case.scope, case.equilibria())
+        yield from [_any(_all(case.same(x, y[state], y) for state, x in given.items()) for y in scopes) or None] * (
+            case.outcome != "vacuous"
+        )
+    elif (point := case.point(given)) and gate.is_inside(point):
+        rests = gate.equations.is_at_rest({**case.values, **point})
+        off_level = any(x.sign for x in gate.equations.excesses({**case.values, **point}).values())
+        yield from [] if rests is None else [None if rests and off_level else rests]
+
+
+def jacobian(case: Case) -> Trial:
+    rows = case.claim.keys["matrix"]
+    for there in case.sites():
+        truth, scope = case.jacobian(there, len(rows)), case.scope(there)
+        yield _all(case.same(node, entry, scope) for pair in zip(rows, truth) for node, entry in zip(*pair))
+
+
+def _characteristic(matrix: Matrix) -> list[Jet]:
+    """By the recurrence of Faddeev and LeVerrier."""
+    if len(matrix) > _LARGEST_POLYNOMIAL:
+        raise OverflowError
+    found, power = [Jet(1)], matrix
+    for k in range(1, len(matrix) + 1):
+        found.append(reduce(add, (row[i] for i, row in enumerate(power))) * Jet(-1 / k))
+        power = _product(
+            matrix, [[x + found[-1] if i == j else x for j, x in enumerate(row)] for i, row in enumerate(power)]
+        )
+    return found
+
+
+def _in_proportion(case: Case, nodes: Sequence[Node], truth: Sequence[Jet], scope: Scope) -> bool | None:
+    scales = [x for x in (scope.value(nodes[0]), Jet(1), Jet(-1)) if x and x.sign]
+    return _any(_all(case.same(node, x * scale, scope) for node, x in zip(nodes, truth)) for scale in scales)
+
+
+def characteristic(case: Case) -> Trial:
+    keys = case.claim.keys
+    for there in case.sites():
+        scope = case.scope(there)
+        if "coefficients" in keys:
+            truth = _characteristic(case.jacobian(there, len(keys["coefficients"]) - 1))
+            yield _in_proportion(case, keys["coefficients"], truth, scope)
+            continue
+        # A polynomial is a multiple of the right one if their ratio is the same at two values of the variable.
+        outcomes, letter = [], keys["variable"]
+        for size in {len(case.gate.equations.kept), len(case.gate.model.states)}:
+            truth, places = _characteristic(case.jacobian(there, size)), [Jet(0.37), Jet(1.9)]
+            right = [reduce(lambda total, x, at=at: total * at + x, truth) for at in places]  # type: ignore[misc]
+            first, second = (case.scope({**there, letter: at}).value(keys["polynomial"]) for at in places)
+            outcomes.append(_same(first and first * right[1], second and second * right[0]))
+        yield _any(outcomes) and None
+
+
+def routh(case: Case) -> Trial:
+    column = case.claim.keys["column"]
+    for there in case.sites():
+        truth = _characteristic(case.jacobian(there, len(column) - 1))
+        rows = [truth[::2], truth[1::2]]
+        while len(rows) < len(truth):
+            ratio = JETS.divide(rows[-2][0], rows[-1][0])
+            rows.append([x - ratio * y for x, y in zip(rows[-2][1:], [*rows[-1][1:], Jet(0)])])
+        yield _in_proportion(case, column, [row[0] for row in rows], case.scope(there))
+
+
+def _conditional(case: Case, there: Numbers, true: bool | None) -> Trial:
+    keys = case.claim.keys
+    met = case.scope(there).meets(keys.get("if") or keys.get("iff") or tree.TRUE)
+    if met is None or true is None:
+        yield from [None] * (met is True or (case.outcome != "vacuous" and (met is None or "iff" in keys)))
+    elif met or "iff" in keys:
+        yield met == true
+    elif case.outcome == "fails":
+        yield None  # a witness that the condition is not necessary
+
+
+def stable(case: Case) -> Trial:
+    equations = case.gate.equations
+    for there in case.sites():
+        if isinstance(case.claim.keys["at"], Mapping):
+            inside = case.gate.is_inside({state: case.scope(there)[state] for state in equations.model.states})
+            if not (inside and equations.is_at_rest(there)):
+                continue
+        found = equations.is_stable(there)
+        if case.outcome == "holds" and equations.jacobian(there) is None:
+            yield from (False for _ in _conditional(case, there, None))
+        else:
+            yield from _conditional(case, there, None if found is None else found == (case.claim.kind == "stable"))
+
+
+def exists(case: Case) -> Trial:
+    at, wanted = case.claim.keys["at"], case.claim.kind == "exists"
+    if isinstance(at, Mapping) and not (case.rounded and any(map(_unit, at.values()))):
+        point = case.point(at)
+        there = joined(case.values, point or {})
+        found = bool(point and case.gate.is_inside(point) and case.gate.equations.is_at_rest(there))
+        level = found and not any(x.sign for x in case.gate.equations.excesses(there).values())
+        yield from _conditional(case, case.values, None if found and not level else found == wanted)
+    else:
+        yield from _conditional(case, case.values, wanted if case.equilibria() else None)
+
+
+def _along(case: Case, node: Node, there: Numbers, more: Mapping[str, Node]) -> Jet | None:
+    """The rate of change of a formula, or its change in one step."""
+    states, rates = case.gate.model.states, case.gate.equations.rates(there)
+    moving = case.gate.equations.scope(there)
+    value = case.scope({**there, **{state: moving[state] for state in states}}, more).value(node)
+    if rates is None or value is None or value.slopes is None:
+        return None
+    if case.gate.model.discrete:
+        after = case.scope({**there, **{state: moving[state] + rates[state] for state in states}}, more).value(node)
+        return after and after - value
+    size = max(map(abs, value.slopes.values()), default=0) + abs(value.value)
+    return _dot((Jet(value.slopes.get(state, 0), 10 * ROUNDING * size) for state in states), rates.values())
+
+
+def _with_totals(case: Case) -> Numbers:
+    there = case.anywhere()
+    sums = {name: case.scope(there).value(node) for name, node in case.totals.items()}
+    return {**there, **{name: x for name, x in sums.items() if x and not case.rounded}}
+
+
+def derivative(case: Case) -> Trial:
+    there = _with_totals(case)
+    if (rate := _along(case, case.claim.keys["of"], there, case.totals)) is not None:
+        yield case.same(case.claim.keys["value"], rate, case.scope(there))
+
+
+def identity(case: Case) -> Trial:
+    given, other = case.claim.keys["left"], case.claim.keys["right"]
+    given, other = (other, given) if case.rounded and _unit(given) else (given, other)
+    for scope in map(case.scope, case.sites() if "at" in case.claim.keys else [_with_totals(case)]):
+        if (truth := scope.value(given)) is not None:
+            yield case.same(other, truth, scope)
+
+
+def monotone(case: Case) -> Trial:
+    keys, there = case.claim.keys, case.anywhere()
+    name, side = keys["in"], 1 if keys["direction"] == "up" else -1
+    scope = case.scope({**there, name: Jet(case.scope(there)[name].value, 0, {name: 1.0})})
+    found = case.gate.threshold
+    if found and "R0" in names(keys["of"]) and not scope.meets(found.when):
+        yield from [None] * (case.outcome != "vacuous")
+    elif (value := scope.value(keys["of"])) is not None:
+        slope = (value.slopes or {}).get(name, 0) * side
+        yield slope > 0 if abs(slope * scope[name].value) > _SHARP * abs(value.value) + 100 * value.error else None
+
+
+def value(case: Case) -> Trial:
+    keys = case.claim.keys
+    for there in case.sites() if "at" in keys else [case.values]:
+        yield _same(Jet(float(keys["value"])), case.scope(there).value(keys["of"]), _last_place(keys["value"]))
+
+
+def eigenvalues(case: Case) -> Trial:
+    """Their real parts must add up to the trace."""
+    printed = [found for x in case.claim.keys["values"] if (found := PRINTED.fullmatch(x))]
+    units = sum(_last_place(x["real"] or (x["imaginary"].strip("+-") or "1")) for x in printed)
+    for there in case.sites():
+        trace = reduce(add, (row[i] for i, row in enumerate(case.jacobian(there, len(printed)))))
+        yield _same(Jet(math.fsum(float(x["real"] or 0) for x in printed)), trace, units) and None
+
+
+def trajectory(case: Case) -> Trial:
+    """The check of a table is itself an iteration of the user's equations, in intervals and without any algebra."""
+    yield None
+
+
+def solution(case: Case) -> Trial:
+    model, forms = case.gate.model, case.claim.keys["value"]
+    clock = "n" if model.discrete else "t"
+    time = math.ceil(case.values[clock]) if model.discrete else case.values[clock]
+    now, later = (case.scope({**case.values, clock: Jet(time + x, 0, {clock: 1.0})}, forms) for x in (0, 1))
+    point = {state: x for state, node in forms.items() if (x := now.value(node)) is not None}
+    rates = len(point) == len(forms) and case.gate.equations.rates({**case.anywhere(), **point})
+    if not rates:
+        yield None
+    elif model.discrete:
+        yield _all(_same(later.value(forms[state]), x + rates[state]) for state, x in point.items())
+    else:
+        slopes = {
+            state: Jet(x.slopes.get(clock, 0), 100 * x.error) for state, x in point.items() if x.slopes is not None
+        }
+        yield _all(_same(slopes.get(state), rates[state]) for state in point)
+
+
+def _matrix(rows: Sequence[Sequence[Node]], scope: Scope) -> list[list[Jet]]:
+    found = [[entry for node in row if (entry := scope.value(node)) is not None] for row in rows]
+    if any(len(row) < len(rows) for row in found):
+        raise ZeroDivisionError
+    return found
+
+
+def lyapunov(case: Case) -> Trial:
+    keys = case.claim.keys
+    if case.rounded and any(_unit(node) for row in keys["matrix"] for node in row):
+        yield None
+        return
+    for there in case.sites():
+        p, scope = _matrix(keys["matrix"], case.scope(there)), case.scope(there)
+        a, places = case.jacobian(there, len(p)), range(len(p))
+        q = _matrix(keys["q"], scope) if "q" in keys else [[Jet(i == j) for j in places] for i in places]
+        left, discrete = _product([*zip(*a)], p), case.gate.model.discrete
+        first, second = (_product(left, a), [[-x for x in row] for row in p]) if discrete else (left, _product(p, a))
+        yield _all(_same(first[i][j] + second[i][j], -q[i][j]) for i in places for j in places)
+
+
+def definite(case: Case) -> Trial:
+    rows, kind = _matrix(case.claim.keys["matrix"], case.scope(case.anywhere())), case.claim.keys["is"]
+    form = [[a.value + b.value for a, b in zip(*pair)] for pair in zip(rows, zip(*rows))]
+    rises, falls = (linear.grows([[side * x for x in row] for row in form], False) for side in (1, -1))
+    if kind == "indefinite":
+        yield _all([rises, falls])
+    else:
+        wrong = falls if kind.startswith("positive") else rises
+        yield None if wrong is None else not wrong
+
+
+def lyapunov_function(case: Case) -> Trial:
+    keys, states = case.claim.keys, case.gate.model.states
+    for rest in case.sites():
+        own = {*case.gate.model.parameters, *states, *case.gate.model.definitions}
+        there = {**case.anywhere(), **{f"{x}_star": rest[x] for x in states if f"{x}_star" not in own}}
+        scope = case.scope(there)
+        if not scope.meets(keys.get("if", tree.TRUE)):
+            continue
+        rate = _along(case, keys["value"], there, {})
+        inside = case.within is None or scope.meets(case.within())
+        yield False if inside and rate and rate.sign > 0 else None
+
+
+TRIALS: dict[str, Callable[[Case], Trial]] = {
+    "equilibrium": equilibrium,
+    "r0": r0,
+    "jacobian": jacobian,
+    "characteristic": characteristic,
+    "routh": routh,
+    "stable": stable,
+    "unstable": stable,
+    "exists": exists,
+    "absent": exists,
+    "derivative": derivative,
+    "identity": identity,
+    "monotone": monotone,
+    "value": value,
+    "eigenvalues": eigenvalues,
+    "trajectory": trajectory,
+    "solution": solution,
+    "lyapunov": lyapunov,
+    "definite": definite,
+    "lyapunov-function": lyapunov_function,
+}

@@ -1,0 +1,275 @@
+"""Objections to the results of an analysis. Each function returns one, or None if the result passes."""
+
+import math
+import random
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from itertools import islice
+from typing import Literal
+
+from stability.gate import linear
+from stability.gate.equations import Equations, Numbers, joined, newton
+from stability.gate.jets import Jet, Scope
+from stability.gate.points import Admissible, Values, drawn
+from stability.notation import Node, tree
+
+Fault = Literal["empty", "not-at-rest", "existence", "stability", "threshold", "value", "missed", "witness"]
+Hints = Callable[[], Iterable[Mapping[str, float]]]  # points that the search proposes; the gate trusts none of them
+DRAWS = 16
+_OF_A_KIND = 2  # points that are tested among those at which the conditions come out alike
+_DIGITS = 1e-4  # how closely a number that is found by iteration must agree
+_MOST_STATES_FOR_NEWTON, _NEWTON_POINTS = 12, 3
+_BRANCH_SIZES = (1e-4, 1e-5)  # of the infection on the branch that leaves the disease-free state
+
+
+@dataclass(frozen=True)
+class Objection:
+    fault: Fault
+    point: Mapping[str, float] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Threshold:
+    """R0, called `name`, is taken at `point` with this `incidence`, and said to be the threshold `when` that is met."""
+
+    name: str
+    point: Mapping[str, Node]
+    incidence: Mapping[str, Node]
+    formula: Node | None
+    when: Node
+    definitions: Mapping[str, Node]
+
+
+@dataclass(frozen=True)
+class Family:
+    """A family of equilibria as it is printed. None is undecided."""
+
+    zero: Sequence[str]
+    point: Mapping[str, Node] | None
+    free: Sequence[str]
+    definitions: Mapping[str, Node]
+    exists: Node | None = None
+
+
+class Gate:
+    """`parameters` holds the model's own, and the sizes of its closed populations."""
+
+    def __init__(self, equations: Equations, parameters: Admissible, threshold: Threshold | None = None) -> None:
+        self.equations, self.model, self.parameters, self.threshold = equations, equations.model, parameters, threshold
+        self.samples = list(islice(parameters.points(4 * DRAWS), DRAWS))
+
+    def scope(self, values: Numbers, definitions: Mapping[str, Node]) -> Scope:
+        """With R0 from its formula or, without one, from the next-generation matrix."""
+        found, known = self.threshold, dict(self.model.definitions)
+        if found:
+            known |= {**found.definitions, **({} if found.formula is None else {found.name: found.formula})}
+        scope = Scope(values, {**known, **definitions})
+        if found and found.formula is None and found.name not in values:
+            radius = self._radius(found, values)
+            scope.update({} if radius is None else {found.name: Jet(radius[0], _DIGITS * radius[0])})
+        return scope
+
+    def _tried(self, hints: Hints, enough: Callable[[], bool]) -> Iterator[Mapping[str, float]]:
+        yield from self.samples
+        for hint in () if enough() else hints():
+            yield from self.parameters.points(4, hint)
+            if enough():
+                return
+
+    def located(self, family: Family, scope: Scope) -> dict[str, Jet] | None:
+        """The family's closed form, or the states that the scope has already. None where it has no value."""
+        if family.point is None:
+            return {x: scope[x] for x in self.model.states} if all(x in scope for x in self.model.states) else None
+        generator = random.Random(0)
+        scope.update({name: Jet(drawn(generator, "positive", 0) / 50) for name in family.free if name not in scope})
+        point = {state: value for state, node in family.point.items() if (value := scope.value(node)) is not None}
+        return point if len(point) == len(family.point) else None
+
+    def is_inside(self, point: Mapping[str, Jet]) -> bool:
+        return self.model.domain == "real" or all(value.sign >= 0 for value in point.values())
+
+    def _radius(self, found: Threshold, values: Numbers) -> tuple[float, dict[str, Jet]] | None:
+        scope = Scope(values, {**self.model.definitions, **found.definitions})
+        if (point := self.located(Family((), found.point, (), {}), scope)) is None:
+            return None
+        infected, there = self.model.infected, self.equations.scope({**values, **point})
+        whole = self.equations.jacobian({**values, **point}, infected)
+        gains = [gain.slopes for x in infected if (gain := there.value(found.incidence[x])) and gain.slopes is not None]
+        if whole is None or len(gains) < len(infected):
+            return None
+        new = [[gain.get(state, 0.0) for state in infected] for gain in gains]
+        rest = [
+            [f - x + (i == j and self.model.discrete) for j, (f, x) in enumerate(zip(*rows))]
+            for i, rows in enumerate(zip(new, whole))
+        ]
+        try:
+            return linear.spectral_radius(linear.solve(rest, new)), point
+        except ZeroDivisionError:
+            return None
+
+    def against_threshold(self, hints: Hints) -> Objection | None:
+        """R0 must be the next-generation number, and on the same side of 1 as the growth of infection."""
+        found, seen = self.threshold, Counter[object]()
+        for values in self._tried(hints, lambda: bool(seen)) if found else ():
+            with suppress(OverflowError):
+                assert found is not None
+                scope = Scope(values, {**self.model.definitions, **found.definitions})
+                if not scope.meets(found.when):
+                    continue
+                number = None if found.formula is None else scope.value(found.formula)
+                kind = number and number.value > 1, _edges(values)
+                if seen[kind] >= _OF_A_KIND - (len(self.model.states) > _MOST_STATES_FOR_NEWTON):
+                    continue
+                if (own := self._radius(found, values)) is None:
+                    continue
+                seen[kind] += 1
+                radius, there = own[0], joined(values, own[1])
+                if self.equations.is_at_rest(there) is False:
+                    return Objection("not-at-rest", values)
+                if number and abs(abs(number.value) - radius) > _DIGITS * max(radius, 1) + number.error:
+                    return Objection("value", values)
+                if self.against_number(there, number.value if number else radius):
+                    return Objection("threshold", values)
+        return None if seen else Objection("empty")
+
+    def against_number(self, there: Numbers, r0: float) -> Objection | None:
+        """For a map, R0 says whether a multiplier lies past 1. One past -1 overshoots, and is no growth."""
+        rows = self.equations.jacobian(there, self.model.infected) or []
+        change = [[x - (i == j and self.model.discrete) for j, x in enumerate(row)] for i, row in enumerate(rows)]
+        wrong = linear.grows(change, discrete=False) == (r0 < 1) and abs(r0 - 1) > _DIGITS
+        return Objection("threshold") if wrong else None
+
+    def against_point(self, there: Numbers, stable: bool | None) -> Objection | None:
+        if self.equations.is_at_rest(there) is False:
+            return Objection("not-at-rest")
+        if stable is not None and self.equations.is_stable(there) == (not stable):
+            return Objection("stability")
+        return None
+
+    def against_family(self, family: Family, siblings: Sequence[Family]) -> Objection | None:
+        """A closed form must be at rest in the domain where it is said to exist, and only there."""
+        seen = Counter[object]()
+        for values in self.samples if family.point is not None else ():
+            with suppress(OverflowError, KeyError):
+                scope = self.scope(values, family.definitions)
+                exists = None if family.exists is None else scope.meets(family.exists)
+                seen[kind := (exists, _edges(values))] += 1
+                if seen[kind] > _OF_A_KIND or (point := self.located(family, scope)) is None:
+                    continue
+                rests = self.equations.is_at_rest({**values, **point})
+                if exists and not family.free and (rests is False or not self.is_inside(point)):
+                    return Objection("not-at-rest" if rests is False else "existence", values)
+                interior = all(point[state].sign > 0 for state in point if state not in family.zero)
+                if exists is False and rests and interior and not self._is_listed(point, values, siblings):
+                    return Objection("existence", values)
+        return None
+
+    def _is_listed(self, point: Mapping[str, Jet], values: Numbers, families: Sequence[Family]) -> bool:
+        for family in (x for x in families if not any(point[state].sign for state in x.zero)):
+            scope = self.scope({**values, **{x: point[x] for x in family.free if x in point}}, family.definitions)
+            if family.exists is None or scope.meets(family.exists) is not False:
+                own = self.located(family, scope) if family.point and set(family.free) <= set(point) else None
+                if own is None or all(math.isclose(own[x].value, point[x].value, rel_tol=_DIGITS) for x in point):
+                    return True
+        return False
+
+    def searched(self, values: Numbers, starts: int = 1) -> Iterator[dict[str, Jet]]:
+        """Equilibria with every state positive, found without the search's help."""
+        small = len(self.model.states) <= _MOST_STATES_FOR_NEWTON
+        found = self.equations.positive_equilibria(values, starts * small)
+        return (point for point in found if self.equations.is_at_rest({**values, **point}))
+
+    def against_list(self, families: Sequence[Family]) -> Objection | None:
+        """No equilibrium may be missing, at parameters in general position."""
+        for values in islice((x for x in self.samples if not _edges(x)), _NEWTON_POINTS):
+            with suppress(OverflowError, KeyError):
+                if not all(self._is_listed(point, values, families) for point in self.searched(values)):
+                    return Objection("missed", values)
+        return None
+
+    def against_stability(self, family: Family, condition: Node, hints: Hints) -> Objection | None:
+        """Where the condition is met, there must be a Jacobian. Its eigenvalues must never say otherwise."""
+        seen = Counter[object]()
+        for values in self._tried(hints, lambda: bool(seen)):
+            with suppress(OverflowError, KeyError):
+                scope = self.scope(values, family.definitions)
+                if family.exists is not None and not scope.meets(family.exists):
+                    continue
+                point = self.located(family, scope)
+                if point is None and not (family.point or family.zero or sum(seen.values()) >= _OF_A_KIND):
+                    point = next(self.searched(values), None)
+                if point is None or not self.is_inside(point):
+                    continue
+                there = joined(values, point)
+                stable = self.scope(there, family.definitions).meets(condition)
+                if seen[kind := (stable, _edges(values))] >= _OF_A_KIND or not self.equations.is_at_rest(there):
+                    continue
+                seen[kind] += 1
+                if self.against_point(there, stable) or (stable and self.equations.jacobian(there) is None):
+                    return Objection("stability", values)
+        return None if seen else Objection("empty")
+
+    def against_direction(self, state: str, parameter: str, critical: Node, backward: Node) -> Objection | None:
+        """Follow the branch a little way out from R0 = 1, and see on which side of 1 it lies."""
+        found = self.threshold
+        if found is None or found.formula is None or len(self.model.states) > _MOST_STATES_FOR_NEWTON:
+            return None
+        for values in islice((x for x in self.samples if not _edges(x)), _OF_A_KIND):
+            with suppress(OverflowError, KeyError):
+                value = self.scope(values, {}).value(critical)
+                if value is None or (values := {**values, parameter: value.value}) not in self.parameters:
+                    continue
+                scope = self.scope(values, {})
+                said, point = scope.meets(backward), self.located(Family((), found.point, (), {}), scope)
+                if said is None or not point or not scope.meets(found.when) or (scope[found.name] - Jet(1)).sign:
+                    continue
+                sides = {self._side_of_branch(values, point, state, parameter, size) for size in _BRANCH_SIZES}
+                if sides == {1 if said else -1}:
+                    return Objection("existence", values)
+        return None
+
+    def _side_of_branch(self, values: Values, point: Mapping[str, Jet], state: str, parameter: str, size: float) -> int:
+        size *= min((x.value for x in point.values() if x.value > 0), default=1)
+        start = {x: size if x in self.model.infected else y.value for x, y in point.items() if x != state}
+        start[parameter] = values[parameter]
+
+        def rows(unknowns: Mapping[str, float]) -> list[tuple[float, list[float]]] | None:
+            there = {**values, state: size, **unknowns}
+            rates = self.equations.rates(there, [parameter])
+            both = rates and rates | self.equations.excesses(there)
+            return [(x.value, [(x.slopes or {}).get(y, 0) for y in unknowns]) for x in both.values()] if both else None
+
+        root = newton(rows, start)
+        if root is None or self.threshold is None or any(root.get(x, 0) < -size * _DIGITS for x in self.model.infected):
+            return 0
+        scope = self.scope({**values, parameter: root[parameter]}, {})
+        return (scope[self.threshold.name] - Jet(1, 1e-9)).sign
+
+    def against_index(
+        self, number: str, parameter: str, index: Node, critical: Sequence[Node], tied: Mapping[str, Node]
+    ) -> Objection | None:
+        """The index must be (p/R) dR/dp of the printed number. `tied` parameters follow the others."""
+        for values in islice((x for x in self.samples if not _edges(x)), 1):
+            with suppress(OverflowError, KeyError):
+                free: dict[str, Jet | float] = {name: x for name, x in values.items() if name not in tied}
+                scope = self.scope({**free, parameter: Jet(values[parameter], 0, {parameter: 1.0})}, tied)
+                size, said = scope.value(tree.Name(number)), scope.value(index)
+                if size and size.sign and size.slopes and said:
+                    right = size.slopes.get(parameter, 0) * values[parameter] / size.value
+                    if abs(said.value - right) > _DIGITS * max(abs(right), 1) + said.error:
+                        return Objection("value", values)
+                for value in filter(None, map(scope.value, critical)):
+                    there = self.scope({**free, parameter: value}, tied).value(tree.Name(number))
+                    if (
+                        there
+                        and there.value < 1 - _DIGITS - there.error
+                        and {**values, parameter: value.value} in self.parameters
+                    ):
+                        return Objection("value", values)
+        return None
+
+
+def _edges(values: Mapping[str, float]) -> tuple[str, ...]:
+    return tuple(name for name, value in values.items() if not value)
