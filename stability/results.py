@@ -260,6 +260,11 @@ class Equilibrium:
         stated = self._formulas.stable_when(self._family)
         return self._analysis._sympy(stated.node, {**self._names, **stated.definitions})
 
+    @cached_property
+    def smooth_when(self) -> Any:
+        """Where the model has a derivative here. `stable_when` says nothing of a corner."""
+        return self._analysis._sympy(self._formulas.smooth_when(self._family), self._names)
+
     @property
     def globally_stable(self) -> bool | None:
         """True if it was proved: for a disease-free state, on the invariant region when R0 < 1."""

@@ -12,7 +12,7 @@ from stability.errors import OutOfBudget, Undefined
 
 PIECEWISE = ("abs", "min", "max")
 _LARGEST_POWER = 100_000
-_LARGEST_SPLIT = 20  # the whole part of a larger fractional power of a number would only add digits
+_MOST_BITS = 20_000  # a longer power of a number stays a symbol, which intervals can still enclose
 
 
 def apply(function: str, *arguments: Rat) -> Rat:
@@ -53,7 +53,11 @@ def power(base: Rat, exponent: Rat) -> Rat:
     if not exponent.is_constant:
         return Rat.symbol(Atom("pow", (base, exponent)))
     whole, part = divmod(exponent.leading, 1)
-    if part and base.is_constant and base.leading > 0 and abs(whole) > _LARGEST_SPLIT:
+    if (
+        base.is_constant
+        and base.leading > 0
+        and abs(whole) * max(base.leading.as_integer_ratio()).bit_length() > _MOST_BITS
+    ):
         return Rat.symbol(Atom("pow", (base, exponent)))
     if abs(whole) > _LARGEST_POWER:
         raise OutOfBudget("the exponent is too large")

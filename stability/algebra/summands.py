@@ -12,7 +12,7 @@ def summands(value: Rat, moving: Collection[str]) -> Iterator[tuple[Rat, Rat]]:
 
     >>> S, I, beta = map(Rat.symbol, ("S", "I", "beta"))
     >>> list(summands(beta*S*I/(S + I) - I/10, ("S", "I")))
-    [(beta, (I*S)/(I + S)), (-1/10, I)]
+    [(-1/10, I), (beta, (I*S)/(I + S))]
     """
     for part in _separated(value, moving):
         yield from multiplied_out(part, moving)

@@ -11,6 +11,7 @@ from stability.analysis.terms import Term
 from stability.errors import Undefined
 from stability.model import Model
 from stability.notation import names
+from stability.numeric.field import needed
 
 
 @dataclass(frozen=True)
@@ -34,8 +35,9 @@ class Census:
 
 def census(model: Model, terms: Mapping[str, Sequence[Term]], region: Region) -> Census:
     """The region must declare the states positive."""
-    needed = [*model.equations.values(), *model.new_infections.values(), *model.disease_free.values()]
-    used = {name for node in needed for name in names(model.expand(node))}
+    written = [*model.equations.items(), *model.new_infections.items()]
+    used = {name for state, node in written for name in needed(model, [node]) if name != state}
+    used |= {state for state, own in terms.items() if any(state in term.form.symbols for term in own)}
     declared = {name for node in model.totals.values() for name in names(node)}
     sinks = [x for x in model.states if model.infected and x not in {*used, *declared, *model.infected}]
     order = sorted(model.states, key=lambda x: (x in sinks, x not in used, x in model.infected))

@@ -336,6 +336,14 @@ class Derivation:
         self._seconds_on_stability += _processor_seconds() - start
         return found
 
+    @property
+    def r0_family(self) -> Equilibrium | None:
+        """The listed family that holds the state at which R0 is taken."""
+        if self.reproduction is None:
+            return None
+        own, listed = self.reproduction.reference.family, self.listed(healthy=True)
+        return own if own in listed else next((x for x in listed if x.is_continuum and _borders(own, x)), None)
+
     def place(self, family: Equilibrium) -> int:
         """The family's number in a report: E_0, E_1 and so on."""
         return self.families.index(family) if family in self.families else len(self.families)

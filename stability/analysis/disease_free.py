@@ -131,8 +131,7 @@ def _pinned(region: Region, family: Equilibrium, equations: Iterable[Rat]) -> Eq
 
 def _wholly_susceptible(system: System, options: list[tuple[Equilibrium, Equilibrium]]) -> Reference | None:
     arrows, healthy = system.census.arrows, [state for state in system.states if state not in system.infected]
-    exposed = {x for value in system.incidence.values() for x in value.numerator.symbols if x in healthy}
-    exposed = {x.source for x in arrows if x.target in system.infected and x.source in healthy} or exposed
+    exposed = {x.source for x in arrows if x.target in system.infected and x.source in healthy} or system.susceptible
     # The naive are those exposed whom nobody enters from infection or from a class that they do not return to.
     back = {(flow.target, flow.source) for flow in arrows if flow.source in healthy}
     entered = {x.target for x in arrows if x.source and (x.source, x.target) not in back}

@@ -123,12 +123,18 @@ class Formulas:
         derivation, stated, printed = self.derivation, self._condition(family), self.printed(family)
         if stated.node is None or (linearised := derivation.local(family)) is None:
             return False
-        printed = replace(printed, definitions={**printed.definitions, **stated.definitions})
+        applies = tree.Logic("and", (printed.exists or tree.TRUE, self.smooth_when(family)))
+        printed = replace(printed, definitions={**printed.definitions, **stated.definitions}, exists=applies)
         region, values = (
             (family.region, family.point) if family.region and family.point else (linearised.region, linearised.values)
         )
         objection = derivation.gate.against_stability(printed, stated.node, partial(hints, region, values))
         return not self.review.passes("stability", objection, str(derivation.place(family)))
+
+    def smooth_when(self, family: Equilibrium) -> Node:
+        """Where the model has a derivative at the family. The condition for stability says nothing elsewhere."""
+        linearised = self.derivation.local(family)
+        return self.derivation.style_at(family).condition(linearised.smooth) if linearised else tree.TRUE
 
     def _is_globally_stable(self, family: Equilibrium) -> bool:
         """By `extinction` for the state at which R0 is taken. It falls with any veto on what it implies."""
@@ -155,7 +161,7 @@ class Formulas:
         if linearised.beyond_invasion is not None:
             parts.append(style.condition(linearised.beyond_invasion))
         elif linearised.is_long and (long := self._in_coefficients(linearised, style)) is not None:
-            parts += [long[0], style.condition(linearised.smooth)]
+            parts.append(long[0])
             definitions |= long[1]
         else:
             return Stated(None, {})

@@ -159,7 +159,9 @@ def _remainders(system: System) -> Iterator[Rat]:
 
 def containing_bounds(system: System, region: Region, states: Sequence[str]) -> Iterator[Bound]:
     """A state that can turn negative by itself may be a total that holds the others, as N does S and I."""
-    for state in states:
+    for whole in (x for x in system.census.totals if {x.state, *x.members} <= set(states)):
+        yield Bound(total(map(Rat.symbol, whole.members)) - Rat.symbol(whole.state), ZERO, "contained")
+    for state in () if system.census.totals else states:
         if len(states) > 1 and not system.time.discrete and not _edge(system, region, states, state, []).holds:
             rest = total(Rat.symbol(other) for other in states if other != state)
             yield Bound(rest - Rat.symbol(state), ZERO, "contained")

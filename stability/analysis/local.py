@@ -13,6 +13,7 @@ from stability.algebra.conditions import (
     FALSE,
     NEGATIVE,
     NONNEGATIVE,
+    NULL,
     POSITIVE,
     TRUE,
     Condition,
@@ -141,24 +142,28 @@ class Local:
     def beyond_invasion(self) -> Condition | None:
         """What stability needs besides invasion numbers below 1; None unless it is short."""
         found = self._of_linearisation
-        if found == FALSE:
-            return None if apart(self._is_undecided_somewhere, 4_000_000) else FALSE
-        return None if found is None else all_of([found, self.smooth])
+        silent = self.has_corner_on_edge or (found == FALSE and apart(self._is_undecided_somewhere, 4_000_000))
+        return None if silent else found
+
+    @cached_property
+    def has_corner_on_edge(self) -> bool:
+        """Whether the derivative is lost where a parameter takes an end value that its author allowed for."""
+        return any(len(self.system.region.sign(x.value) - NULL) < 2 for x in relations(self.smooth))
 
     @property
     def is_long(self) -> bool:
         """Whether the condition is missing only because it is too long to write out."""
-        return self._of_linearisation is None and not self.is_flat
+        return self._of_linearisation is None and not (self.is_flat or self.has_corner_on_edge)
 
     def _is_undecided_somewhere(self) -> bool:
         """Whether linearisation is silent at a point well inside the family, so that "never stable" may be false."""
         family, margins = self.equilibrium, self.requirements
         if family.is_continuum or family.named or family.exists is None or self.off_fold or self.is_flat:
-            return self.smooth != TRUE
+            return False
         short = margins is not None and sum(value.size for value in margins) <= _SHORT_TEST
         level = all_of(Relation(x, NONNEGATIVE) for x in margins or ()) if short else FALSE
         inside = substituted(interior(family.exists), self.values)
-        return find(self.region, all_of([inside, any_of([level, complement(self.smooth)])])).point is not None
+        return find(self.region, all_of([inside, level])).point is not None
 
     @cached_property
     def _of_linearisation(self) -> Condition | None:
@@ -278,7 +283,7 @@ def _smooth(local: Local) -> Local | None:
         if find(region, needs).impossible:
             return None
         unsure = (x for x in relations(needs) if not find(region, complement(x)).impossible)
-        return all_of(stripped(region, x) for x in unsure)
+        return all_of(stripped(local.system.region, x) for x in unsure)
 
     smooth = apart(where, 10_000_000)
     if smooth is None or (smooth != TRUE and not closed):

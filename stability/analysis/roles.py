@@ -53,7 +53,8 @@ class _Roles:
         # A virion that is used up in infecting a cell does not make that infection a transfer.
         if self.healthy.intersection(sources):
             return "contact"
-        if set(sources) - {gain.state}:
+        returned = any(x.state in self.infected and x.rate == -gain.rate for x in self.alike[gain.form])
+        if set(sources) - {gain.state} or returned:
             return "transfer"
         if not gain.form.is_polynomial and self._lasts(gain.form):
             return "import"

@@ -125,14 +125,13 @@ class ScenarioAnalysis:
         """Among isolated disease-free states, the fullest of those that are stable without disease."""
 
         system = self.system
-        exposed = {x for value in system.incidence.values() for x in value.numerator.symbols}
         given = {state: approximate(system.value(node)) for state, node in system.model.disease_free.items()}
 
         def merit(point: Point) -> tuple[object, ...]:
             count = point.count(without=system.infected) if len(self.disease_free) > 1 else None
             present = sorted(state for state, value in point.coordinates.items() if value)
-            hosts = sum(point.coordinates[state] for state in present if state in exposed)
-            return bool(count and not count.outside and hosts), len(present), hosts, present
+            hosts = sum(point.coordinates[state] for state in present if state in system.susceptible)
+            return bool(count and not count.outside), bool(hosts), len(present), hosts, present
 
         return max((point for point in self.disease_free if point.is_at(given)), key=merit, default=None)
 

@@ -35,7 +35,7 @@ from stability.analysis.brackets import Splitter
 from stability.analysis.census import Census, census
 from stability.analysis.conservation import Law, conserved_forms
 from stability.analysis.roles import classified, with_threshold
-from stability.analysis.terms import Term, terms_of
+from stability.analysis.terms import Term, is_gain, terms_of
 from stability.criteria.time import CONTINUOUS, DISCRETE
 from stability.errors import InputError, Undefined
 from stability.model import Model, Scenario
@@ -214,6 +214,15 @@ class System:
     def incidence(self) -> dict[str, Rat]:
         """The rate of new infections in each infected state."""
         return {state: total(x.amount for x in self.terms[state] if x.is_new) for state in self.infected}
+
+    @cached_property
+    def susceptible(self) -> frozenset[str]:
+        """The uninfected states that raise the incidence. In N - I - R, the recovered lower it."""
+        if self._follows_general:
+            return self.general.susceptible
+        new = [term for state in self.infected for term in self.terms[state] if term.is_new]
+        slopes = ((x, total(y.rate for y in new if x in y.form.numerator.symbols)) for x in self.states)
+        return frozenset(x for x, slope in slopes if x not in self.infected and slope and is_gain(slope, self.interior))
 
     @cached_property
     def census(self) -> Census:

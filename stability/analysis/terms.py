@@ -1,5 +1,6 @@
 """The terms of each rate of change, read from the function and never from its brackets."""
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -55,7 +56,7 @@ def terms_of(state: str, change: Rat, states: Sequence[str], infected: Sequence[
             record(summands(rate * lasting, moving))
             form -= lasting
         record([(-rate, -form) if form.atoms and region.sign(form) == NEGATIVE else (rate, form)])
-    return [Term(state, rate * c, form, _is_gain(rate * c, region)) for (form, rate), c in table.items() if c]
+    return [Term(state, rate * c, form, is_gain(rate * c, region)) for (form, rate), c in table.items() if c]
 
 
 def without_infection(value: Rat, infected: Sequence[str], region: Region) -> Rat:
@@ -66,12 +67,12 @@ def without_infection(value: Rat, infected: Sequence[str], region: Region) -> Ra
         return ZERO
 
 
-def _is_gain(rate: Rat, region: Region) -> bool:
+def is_gain(rate: Rat, region: Region) -> bool:
     if (signs := region.sign(rate)) <= NONNEGATIVE or signs <= NONPOSITIVE:
         return signs <= NONNEGATIVE
-    # As in 1/(1 - p) without a bound on p: the terms of lowest degree decide.
-    _, lowest = min(rate.denominator.terms(), key=lambda term: sum(term[0].values()))
-    return rate.leading * lowest > 0
+    # As in 1 - p without a bound on p: the terms of lowest degree decide.
+    lowest = (min(part.terms(), key=lambda term: sum(term[0].values()))[1] for part in (rate, rate.denominator))
+    return math.prod(lowest) > 0
 
 
 def by_form(terms: Mapping[str, Sequence[Term]]) -> dict[Rat, list[Term]]:

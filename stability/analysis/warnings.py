@@ -130,6 +130,8 @@ def flow_warnings(system: System) -> Iterator[ModelWarning]:
 
 def _is_total(system: System, row: Mapping[str, Fraction]) -> bool:
     """A state that counts the whole population loses what its parts lose."""
+    if any(whole.state in row for whole in system.census.totals):
+        return True
     everyone = total(map(Rat.symbol, system.states))
     region = system.with_states(system.admissible)
     for state in row:

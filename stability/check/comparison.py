@@ -204,7 +204,7 @@ def floats(setting: Setting, sample: Sample) -> dict[str, float]:
             try:
                 if (value := scope[name]).symbols <= set(sample.solution.values):
                     found[name] = float(sample.number(value))
-            except Undefined:
+            except (Undefined, OverflowError):
                 continue
     return found
 

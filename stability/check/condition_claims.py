@@ -28,6 +28,7 @@ from stability.algebra.conditions import (
     relations,
     substituted,
 )
+from stability.algebra.convert import to_rat
 from stability.algebra.decide import Search, cases, find, witness
 from stability.algebra.equality import evidently_equal
 from stability.algebra.rational import ZERO, Rat
@@ -230,28 +231,51 @@ class _Audit:
             yield from self._existence()
             return
         for family in self._families:
-            pieces = [self._stability(family, view) for view in self._views(family) if view is not None]
-            yield pieces + (attempt(partial(self._as_analysed, family, pieces), _SURVEY_WORK // 10) or [])
+            views = [view for view in self._views(family) if view is not None]
+            if self.exact and family.special and (family.is_continuum or any(view.is_flat for view in views)):
+                continue  # it is not hyperbolic, and lies on a boundary between other cases
+            pieces = [self._stability(family, view) for view in views]
+            given = isinstance(self.setting.keys["at"], Mapping)
+            theorem = partial(self._at_listed if given else self._as_analysed, family)
+            yield pieces + (attempt(theorem, _SURVEY_WORK // 10) or [] if not self.setting.belief else [])
 
-    def _as_analysed(self, family: Equilibrium, pieces: list[Piece]) -> list[Piece]:
+    def _at_listed(self, given: Equilibrium) -> list[Piece]:
+        """At a point that is one of the listed families, its theorem holds wherever that family exists."""
+        point, region, formulas = given.point or {}, given.region or Region(), formulas_of(self.derivation)
+        for family in (x for x in self.derivation.families if x.named and not x.free and self.kind == "stable"):
+            nodes, stated = formulas.point(family), formulas.stable_when(family)
+            exists, view = formulas.exists_when(family), self.derivation.local(family)
+            if not (nodes and exists and stated.node and view) or view.smooth != TRUE or view.off_fold:
+                continue
+            own = {
+                x: to_rat(self._written_out(family, y, {}), self.setting.without_lets.scope({}))
+                for x, y in nodes.items()
+            }
+            if all(evidently_equal(region, own[state], value) for state, value in point.items()):
+                known = self._read(family, tree.Logic("and", (exists, stated.node)), stated.definitions, point)
+                return [Piece(region, point, known, FALSE, partial=True)]
+        return []
+
+    def _as_analysed(self, family: Equilibrium) -> list[Piece]:
         """The theorem that `analyze` states, read just as a claim is, so that the two never disagree."""
-        view = (
-            self.derivation.local(family)
-            if family.kind != "other" or not isinstance(self.setting.keys["at"], Mapping)
-            else None
-        )
-        if view is None or self.setting.belief or view.is_flat or (view.off_fold and not self.exact):
+        view = self.derivation.local(family)
+        if view is None or view.is_flat or (not self.exact and (view.off_fold or view.smooth != TRUE)):
             return []
         stated = formulas_of(self.derivation).stable_when(family)
-        if stated.node is None or (stated.node == tree.FALSE and not self.exact):
+        if stated.node is None or (self.kind == "unstable" and not self.exact):
             return []
         stable = self._read(family, stated.node, stated.definitions, view.values)
-        sides = stable, all_of([interior(negation(stable)), view.smooth])
+        sides = stable, interior(negation(stable))
         surely, surely_not = sides if self.kind == "stable" else sides[::-1]
         region = self.setting.with_sizes(view.region)
-        return [Piece(region, view.values, surely, surely_not, view.smooth != TRUE)]
+        return [Piece(region, view.values, surely, surely_not)]
 
     def _read(self, family: Equilibrium, node: Node, own: Mapping[str, Node], values: Mapping[str, Rat]) -> Condition:
+        setting, node = self.setting.without_lets, self._written_out(family, node, own)
+        setting.written = set(names(node))
+        return setting.condition(node, values)
+
+    def _written_out(self, family: Equilibrium, node: Node, own: Mapping[str, Node]) -> Node:
         formulas, setting = formulas_of(self.derivation), self.setting.without_lets
         known = {**formulas.rates, **formulas.r0.definitions, **formulas.named(family), **own}
         if (found := self.derivation.reproduction) and found.name != "R0" and formulas.r0.node:
@@ -260,8 +284,7 @@ class _Audit:
         while not known.keys().isdisjoint(names(node)):
             node = tree.substitute(node, known)
             spend(100 * tree.size(node))
-        setting.written = set(names(node))
-        return setting.condition(node, values)
+        return node
 
     @cached_property
     def _families(self) -> list[Equilibrium]:
@@ -295,8 +318,10 @@ class _Audit:
         flat = bool(margins) and view.is_flat
         stable = FALSE if margins is None or flat else all_of(map(Relation, margins))
         unstable = any_of(Relation(margin, NEGATIVE) for margin in margins or ())
-        stable, unstable = all_of([stable, view.smooth]), all_of([unstable, view.smooth])
-        region, silent = self.setting.with_sizes(view.region), margins is None or flat or view.smooth != TRUE
+        # An "if and only if" passes over a corner as it does over an equilibrium that is not hyperbolic.
+        smooth = TRUE if self.exact and not view.has_corner_on_edge else view.smooth
+        stable, unstable = all_of([stable, smooth]), all_of([unstable, smooth])
+        region, silent = self.setting.with_sizes(view.region), margins is None or flat or smooth != TRUE
         if self.kind == "unstable":
             return Piece(region, view.values, unstable, stable, silent, view)
         # A zero eigenvalue rules stability out only where other equilibria lie next to this one.
@@ -307,7 +332,7 @@ class _Audit:
 
     def _existence(self) -> Iterator[list[Piece]]:
         setting, region = self.setting, self.setting.region
-        if self.node and set(names(setting.written_out(self.node))) & set(setting.model.states):
+        if any(x.value.uses(setting.model.states) for x in relations(self.premise({}))):
             raise InputError(
                 "a condition for existence holds a state", "iff" if self.exact else "if", "Use parameters only."
             )
@@ -341,7 +366,10 @@ class _Audit:
 
         for family in families:
             view = local.explicit(self.setting.system, family) or local.by_coordinates(self.setting.system, family)
-            if view is None or not find(self.setting.with_sizes(view.region), where(view.values)).impossible:
+            outcome = find(self.setting.with_sizes(view.region), where(view.values)) if view else Search()
+            if outcome.point is not None and (self.kind == "absent" or self.exact):
+                self._confirm(outcome.point, "not-sufficient" if self.kind == "absent" else "not-necessary")
+            if not outcome.impossible:
                 return FALSE
         return (
             where({}) if self.setting.keys["at"] != "disease-free" or self.derivation.disease_free.complete else FALSE

@@ -17,12 +17,14 @@ from stability.algebra.conditions import (
     relations,
     substituted,
 )
+from stability.algebra.convert import to_rat
 from stability.algebra.decide import find, witness
 from stability.algebra.elimination import Branch, Eliminator, Equation
 from stability.algebra.equality import evidently_equal
 from stability.algebra.rational import ZERO, Rat
 from stability.algebra.reality import has_value
 from stability.algebra.region import Region
+from stability.algebra.sampling import completed
 from stability.analysis.equilibria import within
 from stability.check.calculus_claims import equation_targets
 from stability.check.comparison import (
@@ -36,7 +38,7 @@ from stability.check.comparison import (
     targets,
     with_definitions,
 )
-from stability.check.setting import Circular, Setting
+from stability.check.setting import Circular, Setting, resolved
 from stability.check.sites import Sample, Site
 from stability.check.verdict import Correction, Counterexample
 from stability.errors import InputError, Undefined, suggestion
@@ -52,6 +54,7 @@ def equilibrium(setting: Setting) -> Finding:
     try:
         point = setting.coordinates(given)
     except Circular:
+        resolved({state: to_rat(node) for state, node in given.items()})  # a circle of the states alone says nothing
         return _among_known(setting)
     except Undefined:
         return Finding(setting.verdict("fails", "undefined"))
@@ -192,7 +195,14 @@ def _failure(setting: Setting, point: Mapping[str, Rat], residuals: Mapping[str,
     leads = {x: list(equation_targets(setting, whole, point[x] * setting.model.discrete)) for x in lone}
     if (site := _nearest(setting)) is not None:
         entries = _entries(setting, site)
-        wrong = [(x, y) for x in entries if (y := next((y for y in site.samples if differs(setting, x, y)), None))]
+        # Where the point happens to be another equilibrium, it is no counterexample.
+        unknowns = tuple(state for state in setting.model.states if state not in point)
+        telling = [
+            y
+            for y in site.samples
+            if _is_refuted(residuals, unknowns, replace(y, values=completed(site.region, y.point)))
+        ]
+        wrong = [(x, y) for x in entries if (y := next((y for y in telling if differs(setting, x, y)), None))]
         if wrong:
             return Finding(refuted(setting, site, wrong), [targets(setting, site, entries, wrong[0][1])], leads)
     shown = [x for x in moving if sample.solution.sign(residuals[x].subs(sample.values))][:1]

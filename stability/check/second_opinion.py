@@ -7,6 +7,7 @@ from functools import cache
 
 from stability.algebra.balls import approximate
 from stability.algebra.conditions import TRUE
+from stability.algebra.convert import domain
 from stability.algebra.display import Printer
 from stability.algebra.rational import Rat
 from stability.analysis.equilibria import Equilibrium
@@ -125,4 +126,6 @@ def _hints(setting: Setting) -> Iterator[Mapping[str, float]]:
                 yield from hints(family.region, {}) if family.region else ()
         for site in setting.sites if not found and kind not in ("exists", "absent") else ():
             premise = setting.condition(node, site.values) if node and kind != "lyapunov-function" else TRUE
+            if kind == "identity" and "at" not in keys:
+                premise = domain(keys["left"], setting.scope({}))
             yield from hints(site.region, site.values if isinstance(keys.get("at"), str) else {}, premise)

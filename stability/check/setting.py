@@ -236,6 +236,8 @@ class Setting:
 
     def condition(self, node: Node, values: Mapping[str, Rat]) -> Condition:
         """The meaning of a condition. R0 against 1 needs no closed form, and no roots."""
+        if self.claim.kind in ("exists", "absent"):  # a total that is defined as a sum of states is its size
+            values = {**{law.name: law.level for law in self.system.laws}, **values}
         rounded = self.scenario and not self.sampled
         found = (
             self.derivation.reproduction if self.means_r0 and self.uses_r0 and not (rounded or self.belief) else None

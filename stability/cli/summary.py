@@ -159,6 +159,10 @@ def _family(page: _Page, entry: Data, named: Collection[str], derivation: Deriva
         "always", "whenever it exists", entry["stable_when"] == "true"
     )
     _line("stable", "not asymptotically: it is not isolated" if continuum else stable)
+    if entry["smooth_when"] not in (None, "true"):
+        _line(
+            "", f"provided that {page.formula(entry['smooth_when'])}; otherwise the model has no derivative there", 10
+        )
     if entry["globally_stable"] and is_reference:
         _line("global", f"attracts every solution in the invariant region when {derivation.style.r0} < 1")
     elif entry["globally_stable"]:

@@ -54,8 +54,9 @@ class Case:
         at = self.claim.keys.get("at")
         if not isinstance(at, Mapping):
             return self.equilibria() if at else [self.anywhere()]
-        if self.rounded and any(map(_unit, at.values())) and (near := self.equilibria()):
-            return near if self.claim.kind.endswith("stable") else [{**self.values, **(self.point(at) or {})}]
+        if self.rounded and any(map(_unit, at.values())) and self.claim.kind.endswith("stable"):
+            scopes = ((there, self.scope(there)) for there in self.equilibria())
+            return [there for there, x in scopes if all(self.same(node, x[state], x) for state, node in at.items())]
         return [{**self.values, **point}] if (point := self.point(at)) else []
 
     def same(self, node: Node, truth: Jet | None, scope: Scope) -> bool | None:

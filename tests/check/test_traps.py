@@ -143,7 +143,8 @@ def test_a_trap_is_judged_rightly(name):
 
 def test_a_proof_that_runs_out_leaves_room_for_a_counterexample(monkeypatch):
     monkeypatch.setattr(import_module("stability.check.condition_claims"), "_PROOF_WORK", 1)
-    assert [judged(SIR, c.Stable(at)).verdict for at in (FREE, ENDEMIC)] == ["fails", "undecided"]
+    assert judged(SIR, c.Stable(FREE)).verdict == "fails"
+    assert judged(SIR, c.Exists(ENDEMIC, "R0 > 2")).verdict == "undecided"
 
 
 def test_a_counterexample_gives_the_size_of_a_closed_population():

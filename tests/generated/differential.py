@@ -154,6 +154,8 @@ class _Hearing:
             states = [x for x in states if point and same(x, point)]
         if not states or (several and "r0_at" not in data and len(states) < len(oracle.equations.landmarks)):
             return None
+        if not self.tally.is_stated("R0", self.values(states[0])(data.get("r0_when") or "true") or None):
+            return None
         try:
             value = self.values(states[0])(data["r0"])
         except ArithmeticError:
@@ -209,6 +211,8 @@ class _Hearing:
     def _locally(self, family, point):
         tally, condition = self.tally, family["stable_when"]
         if not tally.is_stated("stable_when", condition) or not (self._point(family) or self._is_alone(family)):
+            return
+        if not self.values(point, family["forces"])(family.get("smooth_when") or "true"):
             return
         met = self.values(point, family["forces"])(condition)
         if not self.oracle.is_smooth(point):

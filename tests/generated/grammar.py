@@ -130,7 +130,7 @@ class Draft:
     @property
     def is_neutral(self):
         """Whether a counter, or a class that nobody leaves, puts the equilibria in a continuum."""
-        stuck = self.has("no births") and self.has("lasting immunity", "removed", "deaths")
+        stuck = self.has("no births") and self.has("lasting immunity", "removed", "deaths", "no recovery")
         return bool(self.counters) or stuck or self.has("proportional births")
 
 

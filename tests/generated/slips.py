@@ -124,14 +124,14 @@ class _Trial:
                 yield family, {x: _written_out(y, self.abbreviations) for x, y in family["point"].items()}
 
     def printed(self):
-        """A point may stay an equilibrium where it has left its family, so less is claimed at one."""
+        """A point may stay an equilibrium where it has left its family, so less is claimed at one, and not on a fold."""
         if self.r0:
             yield "r0", {"value": self.r0}
         for family, at in self._places():
             stable, exists = (_written_out(family[key], self.abbreviations) for key in ("stable_when", "exists_when"))
             if stable and (isinstance(at, str) or exists == "true"):
                 yield "stable", {"at": at, "iff": stable}
-            elif stable and exists:
+            elif stable and exists and family.get("smooth_when", "true") == "true" and ">=" not in exists:
                 yield "stable", {"at": at, "if": f"({exists}) and ({stable})"}
             if exists and at == "endemic":
                 yield "exists", {"at": at, "iff": exists}
@@ -186,10 +186,15 @@ class _Trial:
         examples = [x | {"point": self._completed(x["point"])} for x in examples]
         if kind == "lyapunov-function" and result["verdict"] == "fails" and result["reason"] != "rises":
             return
-        samples = self.oracles if examples else _with_state(self.oracles)
+        samples = self.oracles if examples else self._in_reach(kind, self.oracles)
         cross_examine(kind, keys, result | {"counterexamples": examples}, samples, self.tally)
         for repair in result["repairs"]:
             self.tally.record("repair", self._is_mended(spelling, kind, keys, repair), (kind, keys, repair["message"]))
+
+    def _in_reach(self, kind, oracles):
+        """A verdict on R0 is stated for the parameters at which R0 is said to be the threshold."""
+        when = _written_out(self.data.get("r0_when"), self.abbreviations) if kind in ("r0", "identity") else None
+        return [x for x in _with_state(oracles) if x.values({})(when or "true")]
 
     def _completed(self, point):
         """With the size under the oracle's name for it."""
@@ -228,7 +233,7 @@ class _Trial:
                 *path, last = edit["place"]
                 (keys[path[0]] if path else keys)[last] = edit["result"]
         oracles = [Oracle(equations, oracle.parameters) for oracle in self.oracles]
-        return upholds(kind, keys, repair["verdict"], _with_state(oracles))
+        return upholds(kind, keys, repair["verdict"], self._in_reach(kind, oracles))
 
 
 def _with_state(oracles):

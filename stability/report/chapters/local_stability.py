@@ -166,11 +166,7 @@ def _condition(context: Context, polynomial: Characteristic) -> tuple[Node | Non
         if tree.size(node) <= _SHORT_CONDITION:
             return signs.style.joined("and", [*parts, node]), False
     tests = [polynomial.relation(factor, test, POSITIVE, ">") for factor, test in local.open_tests]
-    return (
-        signs.style.joined("and", [*parts, *filter(None, tests), signs.style.condition(local.smooth)])
-        if all(tests)
-        else None
-    ), True
+    return (signs.style.joined("and", [*parts, *filter(None, tests)]) if all(tests) else None), True
 
 
 def _statement(context: Context, signs: Signs, condition: Node) -> Text:
@@ -197,6 +193,7 @@ def _statement(context: Context, signs: Signs, condition: Node) -> Text:
         opening,
         claim,
         "local.off-fold" if local.off_fold and not by_function else None,
+        say("local.corner", condition=context.formulas.smooth_when(family)) if local.smooth != TRUE else None,
         "local.level-set" if local.system.laws else None,
         say("local.by-function", section=Reference(context.label("global"))) if by_function else None,
     )
