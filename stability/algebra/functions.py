@@ -113,6 +113,17 @@ def derivative(atom: Atom, name: str) -> Rat:
     return (first.diff(name) * (value - second) + second.diff(name) * (first - value)) / (first - second)
 
 
+def with_decays(value: Rat) -> Rat:
+    """Write exp(x) as 1/exp(-x) where it divides, or stands beside exp(-x), so that equal functions look equal."""
+    growing = (x for x in value.atoms if x.function == "exp" and x.arguments[0].leading > 0)
+    images: dict[str, Rat] = {}
+    for atom in growing:
+        decay = apply("exp", -atom.arguments[0])
+        if set(decay.atoms) <= set(value.atoms) or not value.denominator.subs({atom: 0}):
+            images[atom] = 1 / decay
+    return value.subs(images)
+
+
 def split_exponents(value: Rat) -> Rat:
     """Write exp(a + b) as exp(a)*exp(b), and powers likewise, so that equal products look equal."""
     images: dict[str, Rat] = {}

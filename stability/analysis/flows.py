@@ -7,6 +7,7 @@ from stability.algebra import matrices
 from stability.algebra.conditions import NONNEGATIVE, NONPOSITIVE, POSITIVE
 from stability.algebra.rational import ZERO, Rat, total
 from stability.algebra.region import Region
+from stability.analysis.terms import is_gain
 
 Piece = tuple[str, Rat, Rat]  # a state, and the rate and the form of one term in its change
 
@@ -40,7 +41,7 @@ def _matched(
     losses = {
         x: -rate
         for x, rate in net.items()
-        if region.sign(rate) <= NONPOSITIVE or (x in form.symbols and not region.sign(rate) <= NONNEGATIVE)
+        if region.sign(rate) <= NONPOSITIVE or (x in form.symbols and not is_gain(rate, region))
     }
     gains = {state: rate for state, rate in net.items() if state not in losses}
     # A total that loses what one of its parts loses passes nothing on.

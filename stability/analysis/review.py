@@ -118,11 +118,10 @@ def hints(region: Region, values: Mapping[str, Rat], condition: Condition = TRUE
 
     def points() -> Iterator[dict[str, float]]:
         found = (x for case in cases(region, condition) for x in sampling.generic_points(case, _HINT_TRIES))
-        for point in [*islice(found, _HINTS)] or [find(region, condition, tries=4 * _HINT_TRIES).point]:
+        for point in [*islice(found, _HINTS)] or filter(None, [find(region, condition, tries=4 * _HINT_TRIES).point]):
             with suppress(Undefined):
-                if point is not None:
-                    known = sampling.completed(region, point)
-                    exact = {name: known[name] for name in point} | {x: y.subs(known) for x, y in values.items()}
-                    yield {name: approximate(value) for name, value in exact.items() if not value.symbols}
+                known = sampling.completed(region, point)
+                exact = {name: known[name] for name in point} | {x: y.subs(known) for x, y in values.items()}
+                yield {name: approximate(value) for name, value in exact.items() if not value.symbols}
 
     return apart(lambda: list(points()), _HINT_WORK) or []

@@ -28,6 +28,7 @@ from stability.algebra.conditions import (
 from stability.algebra.convert import domain, to_condition, to_rat
 from stability.algebra.decide import find
 from stability.algebra.display import Printer
+from stability.algebra.functions import with_decays
 from stability.algebra.rational import Rat, total
 from stability.algebra.reality import has_value
 from stability.algebra.region import Region
@@ -129,7 +130,7 @@ class System:
 
     def _converted(self, node: Node, scope: Mapping[str, Rat], place: str) -> Rat:
         try:
-            return to_rat(node, scope)
+            return with_decays(to_rat(node, scope))
         except Undefined as error:
             zeros = [name for name in names(self.model.expand(node)) if scope.get(name) == 0]
             mend = f"Give {' or '.join(zeros)} a value other than 0." if zeros else "Check its denominators and roots."

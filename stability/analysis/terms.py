@@ -1,6 +1,5 @@
 """The terms of each rate of change, read from the function and never from its brackets."""
 
-import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -52,11 +51,20 @@ def terms_of(state: str, change: Rat, states: Sequence[str], infected: Sequence[
     moving = frozenset(states)
     for rate, form in summands(change, moving):
         # S - S*exp(-I) is one flow, S*(1 - exp(-I)), which vanishes without infection.
-        if form.atoms and form.uses(infected) and (lasting := without_infection(form, infected, region)):
+        if form.atoms and (lasting := _lasting(form, infected, region)):
             record(summands(rate * lasting, moving))
             form -= lasting
         record([(-rate, -form) if form.atoms and region.sign(form) == NEGATIVE else (rate, form)])
     return [Term(state, rate * c, form, is_gain(rate * c, region)) for (form, rate), c in table.items() if c]
+
+
+def _lasting(form: Rat, infected: Sequence[str], region: Region) -> Rat:
+    """The form with each function of the infected at its value without them; 0 if it has no such function."""
+    atoms = [atom for atom in form.atoms if Rat.symbol(atom).uses(infected)]
+    try:
+        return form.subs({x: without_infection(Rat.symbol(x), infected, region) for x in atoms}) if atoms else ZERO
+    except Undefined:
+        return ZERO
 
 
 def without_infection(value: Rat, infected: Sequence[str], region: Region) -> Rat:
@@ -71,8 +79,13 @@ def is_gain(rate: Rat, region: Region) -> bool:
     if (signs := region.sign(rate)) <= NONNEGATIVE or signs <= NONPOSITIVE:
         return signs <= NONNEGATIVE
     # As in 1 - p without a bound on p: the terms of lowest degree decide.
-    lowest = (min(part.terms(), key=lambda term: sum(term[0].values()))[1] for part in (rate, rate.denominator))
-    return math.prod(lowest) > 0
+    above, below = (_lowest_signs(part) for part in (rate, rate.denominator))
+    return len(above) == 1 and above == below if len(below) == 1 else above == {True}
+
+
+def _lowest_signs(polynomial: Rat) -> set[bool]:
+    terms = [(sum(powers.values()), coefficient > 0) for powers, coefficient in polynomial.terms()]
+    return {positive for degree, positive in terms if degree == min(terms)[0]}
 
 
 def by_form(terms: Mapping[str, Sequence[Term]]) -> dict[Rat, list[Term]]:

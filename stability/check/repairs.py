@@ -42,6 +42,8 @@ def repairs(setting: Setting, finding: Finding, recheck: Recheck) -> tuple[Repai
         for state, node in setting.model.equations.items():
             flips = (x for x in islice(candidates(node, Pool(())), len(tree.signed_terms(node))) if x.edit == "sign")
             found += _of_equation(setting, state, flips, recheck)
+    vanishing = {Name(name) for name, signs in setting.region.signs.items() if 0 in signs}
+    found = [repair for repair in found if not (repair.change == "divide" and repair.subject in vanishing)]
     # A term can always be made up; it is worth showing only when nothing slighter will do.
     slight = [repair for repair in found if repair.edit != "term"]
     return tuple(sorted(slight or found, key=lambda x: (x.outcome != "holds", _ORDER.index(x.edit), bool(x.equation))))

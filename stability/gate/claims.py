@@ -52,11 +52,9 @@ def against_verdict(
 
 def _proposals(gate: Gate, subject: Subject, enough: Callable[[], bool]) -> Iterator[Mapping[str, float]]:
     if subject.numbers is None:
-        yield from gate.samples
-    elif subject.claim.kind == "monotone" or "at" not in subject.claim.keys:
-        yield subject.numbers
-    for hint in () if enough() else subject.hints():
-        yield from gate.parameters.points(4, hint) if subject.numbers is None else [{**subject.numbers, **hint}]
+        yield from gate.tried(subject.hints, enough)
+    else:
+        yield from ({**subject.numbers, **hint} for hint in subject.hints())
 
 
 def _against_example(gate: Gate, subject: Subject, example: Mapping[str, float]) -> Objection | None:

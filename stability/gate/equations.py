@@ -82,7 +82,7 @@ class Equations:
 
     def positive_equilibria(self, values: Numbers, starts: int) -> Iterator[dict[str, Jet]]:
         """Those that Newton's method reaches, in logarithms and with rates per head."""
-        generator, states = random.Random(0), self.model.states
+        generator, states = random.Random(str(values)), self.model.states
 
         def per_head(logarithms: Mapping[str, float]) -> list[tuple[float, list[float]]] | None:
             point = {state: math.exp(x) for state, x in logarithms.items()}

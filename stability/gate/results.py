@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
-from itertools import islice
+from itertools import chain, islice
 from typing import Literal
 
 from stability.gate import linear
@@ -17,10 +17,10 @@ from stability.notation import Node, tree
 
 Fault = Literal["empty", "not-at-rest", "existence", "stability", "threshold", "value", "missed", "witness"]
 Hints = Callable[[], Iterable[Mapping[str, float]]]  # points that the search proposes; the gate trusts none of them
-DRAWS = 16
+DRAWS, _LAST_DRAWS = 16, 1000
 _OF_A_KIND = 2  # points that are tested among those at which the conditions come out alike
 _DIGITS = 1e-4  # how closely a number that is found by iteration must agree
-_MOST_STATES_FOR_NEWTON, _NEWTON_POINTS = 12, 3
+_MOST_STATES_FOR_NEWTON, _NEWTON_POINTS, _MOST_SEARCHES = 12, 3, 60
 _BRANCH_SIZES = (1e-4, 1e-5)  # of the infection on the branch that leaves the disease-free state
 
 
@@ -71,12 +71,13 @@ class Gate:
             scope.update({} if radius is None else {found.name: Jet(radius[0], _DIGITS * radius[0])})
         return scope
 
-    def _tried(self, hints: Hints, enough: Callable[[], bool]) -> Iterator[Mapping[str, float]]:
+    def tried(self, hints: Hints, enough: Callable[[], bool]) -> Iterator[Mapping[str, float]]:
+        """The samples and, until there are enough, the search's proposals and then many more draws."""
         yield from self.samples
-        for hint in () if enough() else hints():
-            yield from self.parameters.points(4, hint)
-            if enough():
-                return
+        hinted = (values for get in [hints] for hint in get() for values in self.parameters.points(4, hint))
+        further = chain(hinted, self.parameters.points(_LAST_DRAWS))
+        while not enough() and (values := next(further, None)) is not None:
+            yield values
 
     def located(self, family: Family, scope: Scope) -> dict[str, Jet] | None:
         """The family's closed form, or the states that the scope has already. None where it has no value."""
@@ -112,7 +113,7 @@ class Gate:
     def against_threshold(self, hints: Hints) -> Objection | None:
         """R0 must be the next-generation number, and on the same side of 1 as the growth of infection."""
         found, seen = self.threshold, Counter[object]()
-        for values in self._tried(hints, lambda: bool(seen)) if found else ():
+        for values in self.tried(hints, lambda: bool(seen)) if found else ():
             with suppress(OverflowError):
                 assert found is not None
                 scope = Scope(values, {**self.model.definitions, **found.definitions})
@@ -162,7 +163,9 @@ class Gate:
                 if exists and not family.free and (rests is False or not self.is_inside(point)):
                     return Objection("not-at-rest" if rests is False else "existence", values)
                 interior = all(point[state].sign > 0 for state in point if state not in family.zero)
-                if exists is False and rests and interior and not self._is_listed(point, values, siblings):
+                # One that is not hyperbolic may need an equation between parameters, and is then not listed.
+                unlisted = exists is False and rests and interior and not self._is_listed(point, values, siblings)
+                if unlisted and self.equations.is_stable({**values, **point}) is not None:
                     return Objection("existence", values)
         return None
 
@@ -191,14 +194,17 @@ class Gate:
 
     def against_stability(self, family: Family, condition: Node, hints: Hints) -> Objection | None:
         """Where the condition is met, there must be a Jacobian. Its eigenvalues must never say otherwise."""
-        seen = Counter[object]()
-        for values in self._tried(hints, lambda: bool(seen)):
+        seen, searches = (
+            Counter[object](),
+            iter(range(_MOST_SEARCHES if family.point is None and not family.zero else 0)),
+        )
+        for values in self.tried(hints, lambda: bool(seen)):
             with suppress(OverflowError, KeyError):
                 scope = self.scope(values, family.definitions)
                 if family.exists is not None and not scope.meets(family.exists):
                     continue
                 point = self.located(family, scope)
-                if point is None and not (family.point or family.zero or sum(seen.values()) >= _OF_A_KIND):
+                if point is None and seen.total() < _OF_A_KIND and next(searches, None) is not None:
                     point = next(self.searched(values), None)
                 if point is None or not self.is_inside(point):
                     continue

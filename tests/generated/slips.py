@@ -124,7 +124,7 @@ class _Trial:
                 yield family, {x: _written_out(y, self.abbreviations) for x, y in family["point"].items()}
 
     def printed(self):
-        """A point may stay an equilibrium where it has left its family, so less is claimed at one, and not on a fold."""
+        """A point may stay an equilibrium where it has left its family, so less is claimed there, and not on a fold."""
         if self.r0:
             yield "r0", {"value": self.r0}
         for family, at in self._places():
@@ -186,14 +186,15 @@ class _Trial:
         examples = [x | {"point": self._completed(x["point"])} for x in examples]
         if kind == "lyapunov-function" and result["verdict"] == "fails" and result["reason"] != "rises":
             return
-        samples = self.oracles if examples else self._in_reach(kind, self.oracles)
+        samples = self.oracles if examples else self._in_reach(kind, keys, self.oracles)
         cross_examine(kind, keys, result | {"counterexamples": examples}, samples, self.tally)
         for repair in result["repairs"]:
             self.tally.record("repair", self._is_mended(spelling, kind, keys, repair), (kind, keys, repair["message"]))
 
-    def _in_reach(self, kind, oracles):
+    def _in_reach(self, kind, keys, oracles):
         """A verdict on R0 is stated for the parameters at which R0 is said to be the threshold."""
-        when = _written_out(self.data.get("r0_when"), self.abbreviations) if kind in ("r0", "identity") else None
+        about_r0 = kind == "r0" or (kind in ("identity", "equilibrium") and "R0" in str(keys))
+        when = _written_out(self.data.get("r0_when"), self.abbreviations) if about_r0 else None
         return [x for x in _with_state(oracles) if x.values({})(when or "true")]
 
     def _completed(self, point):
@@ -233,7 +234,7 @@ class _Trial:
                 *path, last = edit["place"]
                 (keys[path[0]] if path else keys)[last] = edit["result"]
         oracles = [Oracle(equations, oracle.parameters) for oracle in self.oracles]
-        return upholds(kind, keys, repair["verdict"], self._in_reach(kind, oracles))
+        return upholds(kind, keys, repair["verdict"], self._in_reach(kind, keys, oracles))
 
 
 def _with_state(oracles):
