@@ -4,19 +4,17 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
-from functools import cache, cached_property, partial, wraps
-from typing import Any, Literal, TypeVar
+from dataclasses import replace
+from functools import cache, cached_property, partial
 
-from stability.algebra.conditions import FALSE, TRUE, Condition, Relation, all_of, any_of, relations
+from stability.algebra.conditions import FALSE, TRUE, Condition, Relation, any_of, relations
 from stability.algebra.decide import implies
 from stability.algebra.display import Printer
 from stability.algebra.rational import Rat, total
 from stability.algebra.region import Region
-from stability.algebra.simplify import simplify
 from stability.analysis import sensitivity, warnings
 from stability.analysis.bifurcation import Bifurcation, bifurcation
-from stability.analysis.disease_free import Reference, reference_state, stable_without_disease
+from stability.analysis.disease_free import reference_state, stable_without_disease
 from stability.analysis.equilibria import Equilibria, Equilibrium, equilibria
 from stability.analysis.extinction import Extinction, extinction
 from stability.analysis.flows import Flow
@@ -25,65 +23,24 @@ from stability.analysis.linear import apart
 from stability.analysis.local import Local, by_coordinates, local_stability
 from stability.analysis.persistence import Dulac, Volterra, dulac, volterra
 from stability.analysis.proportions import in_proportions, is_scale_free, unit_totals, without_counters
-from stability.analysis.reproduction import Hypothesis, NextGeneration, Number, next_generation
-from stability.analysis.review import Review, hints
+from stability.analysis.reproduction import Hypothesis, NextGeneration
+from stability.analysis.review import Review, step
 from stability.analysis.scenario import ScenarioAnalysis
 from stability.analysis.sensitivity import Sensitivity
-from stability.analysis.style import Named, Stated, Style, plain_condition
+from stability.analysis.style import Named, Style
 from stability.analysis.system import System, UnitTotals
+from stability.analysis.threshold import Obstacle, Reproduction, reproduction_at
 from stability.analysis.warnings import ModelWarning
 from stability.analysis.written import written_flows
 from stability.errors import Undefined
-from stability.gate.results import Gate, Threshold
+from stability.gate.results import Gate
 from stability.model import Model
 from stability.notation import Node, parse, substitute
 from stability.notation.tree import Name
 
-T = TypeVar("T")
 Progress = Callable[[str], None]
-Obstacle = Literal[
-    "no-infected",
-    "no-disease-free",
-    "no-closed-form",
-    "not-smooth",
-    "no-removal",
-    "no-threshold",
-    "too-large",
-    "withheld",
-]
 _LARGE, _STEP = 400_000_000, 30_000_000
 _MOST_STATES_GLOBALLY, _STABILITY_SECONDS = 24, 10
-
-
-@dataclass(frozen=True)
-class Reproduction:
-    """R0, which is called `name`, is the largest of the `numbers`, or 0 if there are none.
-
-    It is the threshold for invasion `when` that condition is met, which is always if the hypotheses hold.
-    """
-
-    name: str
-    reference: Reference
-    point: Mapping[str, Rat]
-    generation: NextGeneration
-    numbers: tuple[Named, ...]
-    when: Condition
-    style: Style
-    stated: Stated
-    gate: Gate
-
-
-def step(statement: str, fallback: Any = None) -> Callable[[Callable[..., T]], Callable[..., T]]:
-    """A step that breaks down leaves its own result undecided, and the others still arrive."""
-
-    def decorate(method: Callable[..., T]) -> Callable[..., T]:
-        @wraps(method)
-        def guarded(self: Any, *arguments: Any) -> T:
-            return self.review.guarded(statement, partial(method, self, *arguments), fallback)
-
-        return guarded
-
-    return decorate
 
 
 class Derivation:
@@ -224,54 +181,15 @@ class Derivation:
         reference = apart(lambda: reference_state(system, families), _LARGE)
         if reference is None:
             return "no-disease-free" if self.disease_free.complete and not families else "too-large"
-        point, region = reference.equilibrium.point, reference.equilibrium.region
-        if point is None or region is None:
-            return "no-closed-form"
         self.progress("reproduction")
-        linearised = None if reference.in_continuum else self.local(reference.equilibrium)
-        generation = linearised.invasion if linearised else None
-        if generation is None or generation.states != system.infected:
-            try:
-                generation = apart(lambda: next_generation(system, point, region, system.infected), _LARGE)
-            except Undefined:
-                return "not-smooth"
-        try:
-            numbers = None if generation is None else apart(lambda: generation.numbers, _LARGE)
-        except Undefined:
-            return "no-removal"
-        when = None if generation is None or numbers is None else apart(lambda: generation.threshold_when, _LARGE)
-        if generation is None or numbers is None or when is None:
-            return "too-large"
-        when = all_of([when, linearised.smooth if linearised else TRUE])
-        if when != TRUE and (when := apart(partial(simplify, region, when), _STEP) or when) == FALSE:
-            return "no-threshold"
-        name = system.fresh("R0", "R_0", "Rzero")
-        named = tuple(Named(name if len(numbers) == 1 else self._label(name, x, numbers), x) for x in numbers)
-        style = Style(system, system.with_states(generation.region), named, name)
-        stated, write = style.threshold(reference.equilibrium.named), Printer().expanded
-        threshold = Threshold(
-            name,
-            {state: write(value) for state, value in point.items()},
-            {state: write(value) for state, value in system.incidence.items()},
-            stated.node,
-            plain_condition(all_of([reference.equilibrium.exists or TRUE, when])),
-            {**self.rates, **stated.definitions},
+        closed = reference.equilibrium.point is not None and reference.equilibrium.region is not None
+        return reproduction_at(
+            self.review, reference, self.local(reference.equilibrium) if closed else None, self.rates
         )
-        gate = self.review.gate(dict(reference.sizes), threshold)
-        if not self.review.passes("r0", gate.against_threshold(partial(hints, region, {}, when))):
-            return "withheld"
-        return Reproduction(name, reference, point, generation, named, when, style, stated, gate)
 
     @cached_property
     def gate(self) -> Gate:
         return self.reproduction.gate if self.reproduction else self.review.gate()
-
-    def _label(self, stem: str, number: Number, numbers: tuple[Number, ...]) -> str:
-        """R0_H where the states of each block have a suffix of their own, otherwise R0_1, R0_2 and so on."""
-        suffixes = [{state.rpartition("_")[2] for state in other.states if "_" in state} for other in numbers]
-        telling = all(len(x) == 1 for x in suffixes) and len(set().union(*suffixes)) == len(numbers)
-        place = numbers.index(number)
-        return self.system.fresh(f"{stem}_{min(suffixes[place]) if telling else place + 1}")
 
     @property
     def reproduction(self) -> Reproduction | None:

@@ -9,10 +9,10 @@ from functools import cache, cached_property, partial
 from stability.algebra.conditions import FALSE, TRUE, Relation, substituted
 from stability.algebra.display import Printer
 from stability.algebra.rational import Rat
-from stability.analysis.derivation import Derivation, step
+from stability.analysis.derivation import Derivation
 from stability.analysis.equilibria import Equilibrium
 from stability.analysis.local import Local
-from stability.analysis.review import hints
+from stability.analysis.review import hints, step
 from stability.analysis.style import Stated, Style, plain_condition
 from stability.gate.results import Family
 from stability.notation import tree

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial, wraps
 from itertools import islice
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from stability.algebra import sampling
 from stability.algebra.balls import approximate
@@ -107,6 +107,19 @@ class Review:
     @staticmethod
     def _at(system: System) -> Gate:
         return Gate(Review(system).equations, Admissible({}))
+
+
+def step(statement: str, fallback: Any = None) -> Callable[[Callable[..., T]], Callable[..., T]]:
+    """A step that breaks down leaves its own result undecided, and the others still arrive."""
+
+    def decorate(method: Callable[..., T]) -> Callable[..., T]:
+        @wraps(method)
+        def guarded(self: Any, *arguments: Any) -> T:
+            return self.review.guarded(statement, partial(method, self, *arguments), fallback)
+
+        return guarded
+
+    return decorate
 
 
 def _floats(scenario: Scenario | None) -> dict[str, float]:

@@ -14,9 +14,9 @@ from stability.algebra.decide import find, witness
 from stability.algebra.equality import evidently_equal
 from stability.algebra.reality import has_value
 from stability.analysis.critical import agrees
-from stability.analysis.derivation import Reproduction
 from stability.analysis.equilibria import within
 from stability.analysis.formulas import formulas_of
+from stability.analysis.threshold import Reproduction
 from stability.check.comparison import (
     Entry,
     Finding,

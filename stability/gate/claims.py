@@ -1,6 +1,7 @@
 """Objections to a verdict: the claim is tried at points of the gate's own, and at each counterexample."""
 
 import random
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -14,7 +15,7 @@ from stability.gate.points import drawn
 from stability.gate.results import Family, Gate, Hints, Objection
 from stability.notation import Node, names
 
-_CASES = 6  # at which a claim that holds is tried
+_CASES = 4  # in each regime, at which a claim that holds is tried
 
 
 @dataclass(frozen=True)
@@ -39,14 +40,15 @@ def against_verdict(
 ) -> Objection | None:
     if outcome == "fails":
         return next(filter(None, (_against_example(gate, subject, example) for example in examples)), None)
-    tried: list[bool | None] = []
+    tried = Counter[object]()
     for values in _proposals(gate, subject, lambda: bool(tried) or outcome == "vacuous"):
+        regime = gate.regime(values)
+        if subject.numbers is None and tried.get(regime, 0) >= _CASES:
+            continue
         for true in _observations(gate, subject, values, outcome):
             if true is False or outcome == "vacuous":
                 return Objection("value", values)
-            tried.append(true)
-        if len(tried) >= _CASES and all(x for sample in gate.samples for x in sample.values()):
-            break
+            tried[regime] += 1
     return None if tried or outcome == "vacuous" else Objection("empty")
 
 

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import chain, islice
 from typing import Literal
 
@@ -19,6 +20,7 @@ Fault = Literal["empty", "not-at-rest", "existence", "stability", "threshold", "
 Hints = Callable[[], Iterable[Mapping[str, float]]]  # points that the search proposes; the gate trusts none of them
 DRAWS, _LAST_DRAWS = 16, 1000
 _OF_A_KIND = 2  # points that are tested among those at which the conditions come out alike
+_FEW_STATES = 4  # up to here a test is so cheap that one more is made
 _DIGITS = 1e-4  # how closely a number that is found by iteration must agree
 _MOST_STATES_FOR_NEWTON, _NEWTON_POINTS, _MOST_SEARCHES = 12, 3, 60
 _BRANCH_SIZES = (1e-4, 1e-5)  # of the infection on the branch that leaves the disease-free state
@@ -58,7 +60,21 @@ class Gate:
 
     def __init__(self, equations: Equations, parameters: Admissible, threshold: Threshold | None = None) -> None:
         self.equations, self.model, self.parameters, self.threshold = equations, equations.model, parameters, threshold
-        self.samples = list(islice(parameters.points(4 * DRAWS), DRAWS))
+        self._of_a_kind = _OF_A_KIND if len(self.model.states) > _FEW_STATES else _OF_A_KIND + 1
+        self._regimes: dict[tuple[float, ...], tuple[bool, tuple[str, ...]]] = {}
+
+    @cached_property
+    def samples(self) -> list[Values]:
+        return list(islice(self.parameters.points(4 * DRAWS), DRAWS))
+
+    def regime(self, values: Mapping[str, float]) -> tuple[bool, tuple[str, ...]]:
+        """Whether R0 is above 1, and which parameters are 0. A result is tried in each regime."""
+        if (key := tuple(values.values())) not in self._regimes:
+            found, r0 = self.threshold, None
+            with suppress(OverflowError, KeyError):
+                r0 = self.scope(values, {}).value(found.formula) if found and found.formula else None
+            self._regimes[key] = bool(r0 and r0.value > 1), _edges(values)
+        return self._regimes[key]
 
     def scope(self, values: Numbers, definitions: Mapping[str, Node]) -> Scope:
         """With R0 from its formula or, without one, from the next-generation matrix."""
@@ -156,8 +172,8 @@ class Gate:
             with suppress(OverflowError, KeyError):
                 scope = self.scope(values, family.definitions)
                 exists = None if family.exists is None else scope.meets(family.exists)
-                seen[kind := (exists, _edges(values))] += 1
-                if seen[kind] > _OF_A_KIND or (point := self.located(family, scope)) is None:
+                seen[kind := (exists, *self.regime(values))] += 1
+                if seen[kind] > self._of_a_kind or (point := self.located(family, scope)) is None:
                     continue
                 rests = self.equations.is_at_rest({**values, **point})
                 if exists and not family.free and (rests is False or not self.is_inside(point)):
@@ -186,7 +202,8 @@ class Gate:
 
     def against_list(self, families: Sequence[Family]) -> Objection | None:
         """No equilibrium may be missing, at parameters in general position."""
-        for values in islice((x for x in self.samples if not _edges(x)), _NEWTON_POINTS):
+        general = [values for values in self.samples if not _edges(values)]
+        for values in sorted(general, key=lambda x: not self.regime(x)[0])[:_NEWTON_POINTS]:
             with suppress(OverflowError, KeyError):
                 if not all(self._is_listed(point, values, families) for point in self.searched(values)):
                     return Objection("missed", values)
@@ -210,7 +227,9 @@ class Gate:
                     continue
                 there = joined(values, point)
                 stable = self.scope(there, family.definitions).meets(condition)
-                if seen[kind := (stable, _edges(values))] >= _OF_A_KIND or not self.equations.is_at_rest(there):
+                if seen[kind := (stable, *self.regime(values))] >= self._of_a_kind or not self.equations.is_at_rest(
+                    there
+                ):
                     continue
                 seen[kind] += 1
                 if self.against_point(there, stable) or (stable and self.equations.jacobian(there) is None):

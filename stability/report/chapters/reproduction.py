@@ -5,11 +5,11 @@ from collections.abc import Iterator
 
 from stability.algebra import matrices
 from stability.algebra.rational import ZERO, Rat
-from stability.analysis.derivation import Reproduction
 from stability.analysis.linear import apart
 from stability.analysis.reproduction import Hypothesis
 from stability.analysis.style import Named, Style
 from stability.analysis.terms import NEW_INFECTIONS, Role
+from stability.analysis.threshold import Reproduction
 from stability.analysis.written import written_roles
 from stability.notation import Node, tree
 from stability.notation.tree import Name, Power

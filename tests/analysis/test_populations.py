@@ -1,0 +1,134 @@
+"""Counters, totals and pathogens are not people, and a choice between disease-free states is said."""
+
+import pytest
+import sympy
+
+from stability import InputError, Model, analyze, check, to_toml
+from stability import claims as c
+from stability.read.toml_file import read_toml
+
+CLOSED = {"S": "-beta*S*I", "I": "beta*S*I - gamma*I", "R": "gamma*I"}
+OPEN = {"S": "b - beta*S*I - mu*S", "I": "beta*S*I - (gamma + mu)*I"}
+PREY = {"S": "r*S*(1 - S/K) - beta*S*I - a*S*P", "I": "beta*S*I - c*I", "P": "e*a*S*P - d*P"}
+FEW_PREY = {"r": 1, "K": 10, "beta": 0.5, "a": 0.1, "e": 0.5, "c": 1, "d": 1}
+
+
+def started(equations, parameters, initial, infected=("I",), **options):
+    scenarios = {"a": {"parameters": parameters, "initial": initial}}
+    return Model(equations, infected=infected, scenarios=scenarios, **options)
+
+
+def verdicts(model, *claims):
+    return [result.verdict for result in check(model, claims)]
+
+
+@pytest.mark.parametrize(
+    ("equations", "infected", "initial", "r0"),
+    [
+        (CLOSED | {"C": "beta*S*I"}, ["I"], {"S": 990, "I": 10, "C": 50}, 1000),
+        ({"C": "beta*S*I"} | CLOSED, ["I"], {"S": 980, "I": 10, "R": 10, "C": 50}, 1000),
+        ({"S": "-beta*S*W", "I": "beta*S*W - I", "W": "gamma*I - W"}, ["I", "W"], {"S": 1000, "W": 5000}, 1000),
+        (
+            {"S": "T - S - beta*S*I", "I": "beta*S*I - gamma*I", "T": "S - T"},
+            ["I"],
+            {"S": 899, "I": 1, "T": 100},
+            500,
+        ),
+        ({"I": "beta*(50 - I - R)*I - gamma*I", "R": "gamma*I"}, ["I"], {"I": 2}, 50),
+        ({"S": "-S*I/N", "I": "beta*S*I/N - gamma*I", "N": "-gamma*I"}, ["I"], {"S": 9, "I": 1, "N": 10}, 1),
+    ],
+)
+def test_only_people_are_susceptible_at_the_start(equations, infected, initial, r0):
+    model = started(equations, {"beta": 1, "gamma": 1}, initial, infected)
+    assert analyze(model).scenarios["a"].r0 == pytest.approx(r0)
+
+
+@pytest.mark.parametrize("time", ["continuous", "discrete"])
+def test_a_counter_does_not_hide_the_endemic_state(time):
+    equations = OPEN | {"D": "gamma*I"}
+    steps = {state: f"{state} + {rate}" for state, rate in equations.items()}
+    result = analyze(Model(steps if time == "discrete" else equations, infected=["I"], time=time))
+    [endemic] = result.endemic
+    assert {str(state): str(x) for state, x in endemic.point.items()}["S"] == "(gamma + mu)/beta"
+    assert result.to_json()["counters"] == ["D"] and "D only adds up a flow" in result.assumed[1]
+    assert result.jacobian.shape == (3, 3) and "without its counters" in result.to_latex(detail="brief")
+
+
+def test_no_formula_holds_for_want_of_a_point():
+    model = started(CLOSED | {"C": "beta*S*I"}, {"beta": 0.0005, "gamma": 0.25}, {"S": 990, "I": 10, "C": 50})
+    found = verdicts(model, c.R0("17*gamma"), c.R0("beta/gamma"), c.R0("1000*beta/gamma"), c.R0("N*beta/gamma"))
+    assert found == ["fails", "fails", "holds", "holds"]
+
+
+def test_a_total_with_its_own_equation_is_no_compartment():
+    equations = {"S": "b*N - u*S - B*S*I/N", "I": "B*S*I/N - (u + a)*I", "N": "(b - u)*N - a*I"}
+    result = analyze(Model(equations, infected=["I"]))
+    assert list(result.proportions.disease_free[0].point.values()) == [1, 0, 1]
+    assert str(result.r0) == "B/(a + b)"
+    audit = check(result.model, [c.R0("B/(a + b)"), c.R0("B/(a + u)"), c.R0("B/a")])
+    assert [x.verdict for x in audit] == ["holds", "holds", "fails"]
+    assert "proportions" in repr(audit[0]) and "number of cases" in repr(audit[1])
+
+
+def test_a_total_raises_no_warning_for_losing_what_its_parts_lose():
+    equations = {"S": "b - beta*S*Y - mu*S", "I": "beta*S*Y - (a + mu)*I", "Y": "I - Y", "N": "b - mu*N - a*I"}
+    assert not analyze(Model(equations, infected=["I", "Y"])).warnings
+
+
+@pytest.mark.parametrize(
+    ("equations", "claim", "size"),
+    [
+        (CLOSED, c.R0("beta/gamma"), "S + I + R = 1"),
+        ({"S": "-beta*S*I", "I": "beta*S*I - gamma*I"}, c.R0("beta/gamma"), "S + I = 1"),
+        ({"S": "-beta*S*I", "I": "beta*S*I - gamma*I"}, c.R0("beta*N/gamma"), "S + I = N"),
+        ({"S": "g*I - b*S*I/N", "I": "b*S*I/N - g*I"}, c.Exists("endemic", iff="b > g"), "S + I = N"),
+        ({"S": "g*I - b*S*I", "I": "b*S*I - g*I"}, c.Stable("disease-free", "b < g"), "S + I = 1"),
+    ],
+)
+def test_a_size_that_is_not_given_is_the_one_the_author_had_in_mind(equations, claim, size):
+    [result] = check(Model(equations, infected=["I"]), claim)
+    assert result.verdict == "holds" and f"taken as {size}" in repr(result)
+
+
+def test_a_formula_that_is_right_at_no_size_fails():
+    assert verdicts(Model(CLOSED, infected=["I"]), c.R0("gamma/beta"), c.R0("2*beta/gamma")) == ["fails", "fails"]
+
+
+def test_a_defined_total_is_the_size():
+    model = Model({"S": "g*I - b*S*I", "I": "b*S*I - g*I"}, infected=["I"], definitions={"N": "S + I"})
+    assert verdicts(model, c.Identity("R0", "b*N/g"), c.Exists("endemic", iff="b*N > g")) == ["holds", "holds"]
+
+
+def test_r0_may_be_claimed_at_any_state_that_infection_could_meet():
+    audit = check(Model(PREY, infected=["I"]), [c.R0("beta*K/c"), c.R0("beta*d/(a*e*c)"), c.R0("beta/c")])
+    assert [x.verdict for x in audit] == ["holds", "holds", "fails"]
+    assert "S = K" in repr(audit[0]) and "S = K" not in repr(audit[1])
+
+
+def test_monotony_follows_the_state_that_the_scenario_is_at():
+    model = started(PREY, FEW_PREY, {})
+    assert verdicts(model, c.Monotone("R0", "K", "down", scenario="a"), c.Monotone("R0", "c", "down")) == [
+        "fails",
+        "undecided",
+    ]
+
+
+def test_the_disease_free_state_can_be_chosen(tmp_path):
+    model = started(PREY, FEW_PREY | {"K": 40}, {}, disease_free={"P": 0, "S": "K"})
+    result = analyze(read_toml(to_toml(model), tmp_path).model)
+    assert (str(result.r0), result.scenarios["a"].r0) == ("K*beta/c", 20)
+    partly_immune = Model(CLOSED, infected=["I"], totals={"N": "S + I + R"}, disease_free={"R": "N/4"})
+    assert analyze(partly_immune).r0 == sympy.parse_expr("3*N*b/(4*g)", {"N": sympy.Symbol("N")}).subs(
+        {"b": sympy.Symbol("beta"), "g": sympy.Symbol("gamma")}
+    )
+    with pytest.raises(InputError, match="no disease-free equilibrium has these coordinates"):
+        analyze(Model(PREY, infected=["I"], disease_free={"S": "2*K"})).to_json()
+
+
+def test_a_jacobian_may_leave_out_a_state_that_the_others_determine():
+    equations = {"S": "m*N - b*S*I + w*R - m*S", "I": "b*S*I - (g + m)*I", "R": "g*I - (w + m)*R"}
+    right = [["-b*I - w - m", "-b*S - w"], ["b*I", "b*S - g - m"]]
+    wrong = [["-b*I - m", "-b*S - w"], right[1]]
+    audit = check(Model(equations, infected=["I"], totals={"N": "S + I + R"}), map(c.Jacobian, (right, wrong)))
+    assert [x.verdict for x in audit] == ["holds", "fails"]
+    assert list(audit[1].corrections) == [("matrix", 0, 0)] and "without R" in repr(audit[0])

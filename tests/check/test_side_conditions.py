@@ -1,0 +1,134 @@
+"""A result keeps the conditions under which it was derived, and our names never capture a user's."""
+
+import pytest
+import sympy
+
+from stability import Model, analyze, check, sensitivity
+from stability import claims as c
+
+SIR = {"S": "b - beta*S*I - mu*S", "I": "beta*S*I - g*I"}
+
+
+def allowing_zero(name, equations, **options):
+    model = Model(equations, **options)
+    signs = {x: {"sign": "nonnegative" if x == name else "positive"} for x in model.parameters}
+    return model.replace(parameters=signs)
+
+
+def epidemic(equations, **options):
+    return Model(equations, infected=["I"], **options)
+
+
+CAPACITY = allowing_zero("k", {"I": "beta*I - g*I - I^2 - min(r*I, k)"}, infected=["I"])
+RATIO = epidemic({"S": SIR["S"], "I": "beta*S*I - g*I - I*Y/(Y + I)", "Y": "I*Y/(Y + I) - Y"})
+STANDARD = epidemic({"S": "b - beta*S*I/N - mu*S", "I": "beta*S*I/N - g*I"}, definitions={"N": "S + I"})
+HARVEST = Model({"x": "max(0, r*x - H)"}, time="discrete")
+CLAIMS = {
+    "a capacity of 0": (CAPACITY, c.Stable("disease-free", "beta < g + r"), "undecided"),
+    "a capacity above 0": (CAPACITY, c.Stable("disease-free", "beta < g + r and k > 0"), "holds"),
+    "a leading coefficient of either sign": (
+        epidemic({"I": "I*((a - b)*I^2 + c - d)"}, assume=["a != b"]),
+        c.Absent("endemic", "a < b"),
+        "fails",
+    ),
+    "no derivative": (Model({"x": "(K - x)*sqrt(x - 1)"}, assume=["K > 2"]), c.Stable({"x": 1}), "undecided"),
+    "0/0 is no counterexample": (RATIO, c.Stable({"S": "b/mu", "I": 0, "Y": 0}, "b*beta < mu*g"), "undecided"),
+    "a point outside the domain": (HARVEST, c.Unstable({"x": "H/(r - 1)"}), "holds"),
+    "a total inside a point": (STANDARD, c.Equilibrium({"S": "g*N/beta"}), "holds"),
+    "a wrong share of the total": (STANDARD, c.Equilibrium({"S": "beta*N/g"}), "fails"),
+    "a root of R0": (epidemic(SIR), c.R0("(b*beta/(mu*g))^(1/4)"), "equivalent"),
+    "a parameter called S_star": (
+        epidemic({"S": SIR["S"], "I": "beta*S*I - S_star*I"}),
+        c.LyapunovFunction("I", "disease-free", "beta < 1"),
+        "fails",
+    ),
+    "a constant called k_1": (
+        Model({"x": "-(a + b)*x"}),
+        c.Solution({"x": "exp(-k_1*t)"}, ["k_1"]),
+        "fails",
+    ),
+    "a parameter that cannot move alone": (
+        epidemic({"I": "p*beta*I*(1 - I) - q*I"}, assume=["p + q == 1"]),
+        c.Monotone("R0", "q", "up"),
+        "undecided",
+    ),
+}
+
+
+@pytest.mark.parametrize("name", CLAIMS)
+def test_a_side_condition_is_kept(name):
+    model, claim, verdict = CLAIMS[name]
+    assert check(model, claim)[0].verdict == verdict
+
+
+def test_a_point_at_which_the_model_is_not_real_is_no_equilibrium():
+    assert check(Model({"x": "(K - x)*sqrt(x - a)"}), c.Exists({"x": "K"}, "K < a"))[0].verdict != "holds"
+
+
+def test_a_corner_is_not_called_stable():
+    found = {x.point[sympy.Symbol("x")]: x.stable_when for x in analyze(Model({"x": "(1 - x)*abs(x - 2)"})).equilibria}
+    assert found == {1: True, 2: None}
+
+
+def test_a_corner_for_some_parameters_is_named():
+    [healthy] = analyze(epidemic({"I": "beta*I*min(a, 1 - I) - g*I"})).disease_free
+    assert not healthy.smooth_when.subs("a", 1) and healthy.smooth_when.subs("a", 2)
+
+
+def test_a_rate_of_zero_keeps_its_equilibria():
+    model = allowing_zero("c", SIR | {"I": "beta*S*I - g*I - Z*I", "Z": "c - Z"}, infected=["I"])
+    data = analyze(model).to_json()["equilibria"]
+    assert [(x["kind"], x["zero"]) for x in data] == [("disease-free", ["I"]), ("endemic", []), ("endemic", ["Z"])]
+    assert data[0]["exists_when"] == "true" and "c == 0" in data[2]["exists_when"]
+
+
+def test_zero_is_not_taken_for_negative():
+    assert analyze(allowing_zero("a", {"x": "a*x - x^3"})).equilibria[0].stable_when is None
+    model = epidemic({"I": "beta*I*(1 - I)*(1 + p*I + k*I^2) - gamma*I"}, assume=["p <= 1"])
+    assert analyze(model).backward_when is None
+
+
+def test_a_root_in_r0_is_real_or_does_not_state_the_condition():
+    result = analyze(Model({"x": "a*(1 - e)*y*(1 - x) - x", "y": "x*(1 - y) - y"}, infected=["x", "y"]))
+    assert result.disease_free[0].stable_when.subs({"a": 1, "e": 5})
+    assert result.r0_when.subs("e", 0.5) and not result.r0_when.subs("e", 5)
+
+
+def test_a_map_that_cycles_has_no_stable_branch_by_the_theorem():
+    assert (
+        analyze(Model({"x": "a*y*(1 - x)", "y": "c*x*(1 - y)"}, infected=["x", "y"], time="discrete")).backward_when
+        is None
+    )
+
+
+def test_a_follower_with_a_pole_is_not_attracted():
+    assert [analyze(epidemic(SIR | {"R": f"I/(S {x} c)^2 - R"})).endemic[0].globally_stable for x in "-+"] == [
+        None,
+        True,
+    ]
+
+
+def test_an_assumed_equality_is_solved():
+    equations = {"S": "g*(I + A) - beta*S*(I + A)", "I": "p*beta*S*(I + A) - g*I", "A": "q*beta*S*(I + A) - g*A"}
+    model = Model(equations, infected=["I", "A"], assume=["p + q == 1"], totals={"N": "S + I + A"})
+    assert len(analyze(model).endemic) == 1 and str(analyze(model).r0) == "N*beta/g"
+    indices = sensitivity(model, values={"g": 1, "beta": 2, "p": 0.25, "q": 0.75, "N": 1}).indices
+    assert indices == {"g": -1, "beta": 1, "p": 0, "N": 1}
+
+
+def test_a_symbol_declared_real_may_be_negative():
+    a, x = sympy.Symbol("a", real=True), sympy.Symbol("x")
+    assert analyze(Model({x: a * x}, domain="real")).equilibria[0].stable_when == (a < 0)
+
+
+def test_check_knows_what_analyze_has_proved():
+    crowded = {
+        "S": "L + p*N - b*S*Y/N - (m + k*N)*S",
+        "I": "b*S*Y/N - (g + m + k*N)*I",
+        "X": "v - c*X*I/N - u*X",
+        "Y": "c*X*I/N - u*Y",
+    }
+    model = Model(crowded, infected=["I", "Y"], definitions={"N": "S + I"})
+    assert analyze(model).to_json()["equilibria"][0]["stable_when"] == "R0 < 1"
+    audit = check(model, [c.Stable("disease-free", iff="R0 < 1"), c.Unstable("disease-free", "R0 > 1")])
+    assert [x.verdict for x in audit] == ["holds", "holds"]
