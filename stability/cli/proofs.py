@@ -42,7 +42,7 @@ def prove(
 
     loaded = Reading(infected, None, freeze_at, encoding).load(model)
     with replacing(output) as draft, placed(model), progress() as step:
-        proofs = certificate(Derivation(loaded.model, step))
+        proofs = certificate(Derivation(loaded.model, step).uncounted)
         draft.write_text(json.dumps(proofs, indent=1) + "\n", encoding="utf-8", newline="\n")
     tell(f"Theorems saved in {output}: {len(proofs['theorems'])}.")
 
