@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
+from itertools import pairwise
 from types import MappingProxyType
 from typing import Any
 
@@ -16,7 +17,7 @@ from stability.notation import Node, formula, is_condition, names, substitute, t
 from stability.notation.limits import MAX_MODEL_SYMBOLS, MAX_STATES, Gauge
 from stability.notation.parser import constant
 from stability.notation.spelling import GREEK_WORDS, spelled
-from stability.notation.tree import Name, signed_terms
+from stability.notation.tree import Compare, Logic, Name, signed_terms
 from stability.notation.vocabulary import splits
 
 SIGNS = ("positive", "nonnegative", "negative", "nonpositive", "real")
@@ -60,6 +61,30 @@ def name_of(key: object) -> str:
     if not re.fullmatch(r"[^\W\d]\w*", name := spelled(key)) or not name.isidentifier() or name in _KEYWORDS:
         raise InputError(f"{key!r} cannot be a name", mend="Use letters, digits and _, starting with a letter.")
     return name
+
+
+def allowed_sign(name: str, assumptions: Iterable[Node]) -> str:
+    """Positive, unless a bound such as k >= 0 or k > -1 says that its author allows more."""
+    for node in assumptions:
+        if (
+            isinstance(node, Logic)
+            and node.operator == "and"
+            and (sign := allowed_sign(name, node.parts)) != "positive"
+        ):
+            return sign
+        for pair, operator in zip(pairwise(node.parts), node.operators) if isinstance(node, Compare) else ():
+            low, high = pair if operator[0] == "<" else pair[::-1]
+            bound = _number(low) if high == Name(name) and operator[0] in "<>" else None
+            if bound is not None and (bound < 0 or (not bound and operator.endswith("="))):
+                return "real" if bound else "nonnegative"
+    return "positive"
+
+
+def _number(node: Node) -> Fraction | None:
+    try:
+        return None if names(node) else constant(node)
+    except InputError:
+        return None
 
 
 class _Described(dict):
@@ -243,7 +268,8 @@ class Model:
 
     def _sign_of(self, name: str) -> str:
         symbol = self.symbols.get(name)
-        return next((sign for sign in SIGNS if getattr(symbol, f"is_{sign}", None)), "positive")
+        declared = next((sign for sign in SIGNS if getattr(symbol, f"is_{sign}", None)), None)
+        return declared or allowed_sign(name, self.assume)
 
     def _check_structure(self) -> None:
         later = set(self.definitions)

@@ -74,7 +74,7 @@ class Analysis:
     """What was derived from a model. A result that is None is undecided, or does not apply."""
 
     def __init__(self, source: Loaded, derivation: Derivation) -> None:
-        self._source, self._whole, self.model = source, derivation, derivation.model
+        self._source, self._whole, self.model = source, derivation, source.model
 
     @property
     def _derivation(self) -> Derivation:

@@ -15,7 +15,7 @@ from stability.algebra.conditions import (
     all_of,
     any_of,
 )
-from stability.algebra.decide import Proof, prove
+from stability.algebra.decide import Proof, find, prove
 from stability.algebra.rational import ZERO, Rat, total
 from stability.algebra.region import Region
 from stability.algebra.simplify import simplify
@@ -116,7 +116,7 @@ def _direction(
     else:
         needs, at = TRUE, {}
         region, right, left = _unsolved_vectors(system, point, generation.region, number)
-    if right is None or left is None:
+    if right is None or left is None or find(region).impossible:
         return None
     a, b = _coefficients(system, point, parameter, at, right, left)
     if region.is_zero(a) or prove(region, Relation(b, NONZERO)) is None:

@@ -14,6 +14,7 @@ from stability.algebra.rational import Rat, total
 from stability.algebra.region import Region
 from stability.analysis import sensitivity, warnings
 from stability.analysis.bifurcation import Bifurcation, bifurcation
+from stability.analysis.carriers import unlisted_carriers
 from stability.analysis.disease_free import reference_state, stable_without_disease
 from stability.analysis.equilibria import Equilibria, Equilibrium, equilibria
 from stability.analysis.extinction import Extinction, extinction
@@ -44,7 +45,10 @@ _MOST_STATES_GLOBALLY, _STABILITY_SECONDS = 24, 10
 
 
 class Derivation:
-    """`progress` is told the name of each step as it starts. A part that is None was not decided."""
+    """`progress` is told the name of each step as it starts. A part that is None was not decided.
+
+    The infected states of its `model` include the `carriers` that the author did not list.
+    """
 
     def __init__(
         self,
@@ -54,6 +58,11 @@ class Derivation:
         origin: Derivation | None = None,
     ) -> None:
         self.model, self.system = model, System(model, unit_total=unit_total)
+        self.system.admissible  # noqa: B018  (contradictory assumptions are refused at once)
+        self.carriers = () if unit_total else apart(partial(unlisted_carriers, self.system), _STEP) or ()
+        if self.carriers:
+            self.model = model.replace(infected=(*model.infected, *self.carriers))
+            self.system = System(self.model)
         self.origin = origin
         self.review: Review = Review(self.system, origin.review.withheld if origin else None)
         self.progress: Progress = progress or (lambda step: None)
@@ -62,7 +71,6 @@ class Derivation:
         self.global_stability = cache(self._global_stability)
         self.invasion_numbers = cache(self._invasion_numbers)
         self.style_at = cache(self._style_at)
-        self.system.admissible  # noqa: B018  (contradictory assumptions are refused at once)
 
     def of(self, model: Model, unit_total: UnitTotals = ()) -> Derivation:
         """That of a related model, which shares the record of what is withheld."""

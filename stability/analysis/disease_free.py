@@ -182,7 +182,9 @@ def _pools(system: System, family: Equilibrium) -> list[tuple[str, ...]]:
         group = next(tuple(x) for x in system.census.groups if moved[0] in x)
         alone = all(point[x].symbols & set(family.free) <= {name} for x in group)
         partial = next((x.state for x in system.census.totals if not x.exact and moved[0] in x.members), None)
-        found.append((partial,) if partial else group if alone else tuple(x for x in moved if x in group))
+        pool = (partial,) if partial else group if alone else tuple(x for x in moved if x in group)
+        # Where their sum is conserved, it cannot tell two susceptible classes apart.
+        found.append(pool if name in total(point[state] for state in pool).symbols else (name,))
     return list(dict.fromkeys(found))
 
 

@@ -19,6 +19,7 @@ from stability.algebra.conditions import (
     Condition,
     Relation,
     all_of,
+    any_of,
     complement,
     relations,
     substituted,
@@ -26,7 +27,6 @@ from stability.algebra.conditions import (
 from stability.algebra.decide import find
 from stability.algebra.descartes import some_positive_root, unconfined
 from stability.algebra.elimination import Branch, Equation, Step
-from stability.algebra.equality import evidently_equal
 from stability.algebra.radicals import Quadratic, RadicalEliminator
 from stability.algebra.rational import ZERO, Rat
 from stability.algebra.region import Region
@@ -51,7 +51,7 @@ class Equilibrium:
 
     `exists` is exact, or None; `side` are the conditions that the free states must meet. `region` is the set where the
     family exists, and is None unless it is known exactly. A `special` family needs an equation between parameters;
-    it is listed only `on_edge` of the admissible ones, as where a rate that may be 0 is 0.
+    it `is_listed` if it is isolated, or lies on an edge of the admissible ones, as where a rate that may be 0 is 0.
     `forces` define, in the states, the forces of infection that the elimination used as further unknowns.
     """
 
@@ -69,7 +69,7 @@ class Equilibrium:
     quadratics: tuple[Quadratic, ...] = ()
     special: bool = False
     forces: Mapping[str, Rat] = field(default_factory=dict)
-    on_edge: bool = False
+    is_listed: bool = False
 
     @property
     def face(self) -> Face:
@@ -100,8 +100,8 @@ class Equilibria:
 
     @property
     def ordinary(self) -> tuple[Equilibrium, ...]:
-        """The generic families, then those on an edge."""
-        return (*self.generic, *(family for family in self.families if family.on_edge))
+        """The generic families, then the special ones that are listed."""
+        return (*self.generic, *(family for family in self.families if family.is_listed))
 
 
 def kind_of(system: System, healthy: bool) -> Kind:
@@ -122,20 +122,21 @@ def equilibria(system: System, healthy: bool) -> Equilibria:
                 found += _on_face(system, blank)
             except (OutOfBudget, Undefined):
                 found.append(blank)
-        return Equilibria(tuple(x for x in found if not attempt(partial(_is_covered, x, found), 1_000_000)))
+        repeats = [x for x in found if x.is_listed and attempt(partial(_adds_nothing, x, found), 3_000_000)]
+    return Equilibria(tuple(replace(x, is_listed=False) if x in repeats else x for x in found))
 
 
-def _is_covered(family: Equilibrium, others: list[Equilibrium]) -> bool:
-    """Whether a family on an edge is only what a generic formula gives there."""
+def _adds_nothing(family: Equilibrium, others: list[Equilibrium]) -> bool:
+    """Whether a special family is only what a generic formula gives there, or has no point that could be found."""
     point, region = family.point, family.region
-    if not family.on_edge or point is None or region is None or family.free:
+    if point is None or region is None or family.free:
         return False
     for other in others:
         if other.point and other.exists is not None and not (other.special or other.free or other.named):
-            same = all(evidently_equal(region, other.point[state], value) for state, value in point.items())
-            if same and find(region, complement(other.exists)).impossible:
+            gaps = (Relation(other.point[state] - value, NONZERO) for state, value in point.items())
+            if find(region, any_of([complement(other.exists), *gaps])).point is None:
                 return True
-    return False
+    return find(region).point is None
 
 
 def _on_face(system: System, blank: Equilibrium) -> list[Equilibrium]:
@@ -227,12 +228,12 @@ def _family(system: System, solver: RadicalEliminator, branch: Branch, blank: Eq
         named=named,
         quadratics=quadratics,
         special=branch.special,
-        on_edge=branch.special and _is_on_edge(system, side),
+        is_listed=branch.special and (not branch.unknowns or _is_on_edge(system, side)),
     )
     if branch.equations:
         return _implicit(system, branch, family)
     # An abbreviation's sign is only known where the family exists, so it must not help to shorten that condition.
-    exists = side if family.special and not family.on_edge else _existence(system, branch, side, used)
+    exists = side if family.special and not family.is_listed else _existence(system, branch, side, used)
     if exists == FALSE:
         return None
     solved = {step.unknown for step in branch.steps}

@@ -47,7 +47,8 @@ class Formulas:
         if found is None:
             return None
         plain = Style(self.derivation.system, found.style.region)
-        return plain.condition(substituted(found.when, found.generation.region.named))
+        own = {name: node for name, node in self.rates.items() if name not in self.derivation.model.definitions}
+        return tree.substitute(plain.condition(substituted(found.when, found.generation.region.named)), own)
 
     def _printed(self, family: Equilibrium) -> Family:
         style, point = self.derivation.style_at(family), family.point

@@ -189,6 +189,18 @@ def _dominant_factors(polynomial: tuple[Rat, ...], region: Region) -> list[tuple
     return live if len(live) == 1 or (live and all(len(x) == 2 for x in live)) else [polynomial]
 
 
+def meets_susceptibles(system: System, point: Mapping[str, Rat]) -> bool:
+    """Otherwise R0 would be 0, and say nothing of the epidemic that the author has in mind."""
+    return system.has_incidence and (not system.susceptible or any(point[x] for x in system.susceptible))
+
+
+def is_fed(system: System, point: Mapping[str, Rat], region: Region) -> bool:
+    """Whether an uninfected state drives infection to first order, so that the infected block decides nothing."""
+    imports = (total(x.amount for x in system.terms[state] if x.role == "import") for state in system.infected)
+    slopes = (value.diff(x).subs(point) for value in imports for x in value.symbols if x in system.states)
+    return not all(region.is_zero(settled(region, slope)) for slope in slopes)
+
+
 def next_generation(system: System, point: Mapping[str, Rat], region: Region, states: Sequence[str]) -> NextGeneration:
     """F and V for infected states that vanish at the point. Raises Undefined if the model is not smooth there."""
     resident = [state for state in system.infected if point.get(state, True)]

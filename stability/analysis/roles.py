@@ -22,10 +22,27 @@ Terms = dict[str, list[Term]]
 _QUESTION = 3_000_000
 
 
-def classified(terms: Terms, infected: Sequence[str], region: Region) -> Terms:
+def classified(terms: Terms, infected: Sequence[str], region: Region, in_proportions: bool) -> Terms:
     """The terms, with a role for those of the infected states. The region must declare the states positive."""
-    roles = _Roles(terms, infected, region)
-    return {state: roles.of(own) if state in infected else own for state, own in terms.items()}
+
+    def with_roles(terms: Terms) -> Terms:
+        roles = _Roles(terms, infected, region)
+        return {state: roles.of(own) if state in infected else own for state, own in terms.items()}
+
+    found = with_roles(terms)
+    if in_proportions and not any(term.is_new for state in infected for term in found[state]):
+        return with_roles(terms | {state: _unmerged(state, terms[state]) for state in infected})
+    return found
+
+
+def _unmerged(state: str, terms: list[Term]) -> list[Term]:
+    """In numbers 0.5*I*(1 - I) - 0.1*I is 0.4*I - 0.5*I^2. If I is a proportion, its square still shows the 0.5."""
+    own = Rat.symbol(state)
+    linear = [term for term in terms if term.form == own]
+    contact = next((-x.rate for x in terms if x.form == own**2 and x.rate.is_constant and not x.gains), None)
+    if contact is None or not (removal := contact - total(x.rate for x in linear)).is_constant or removal.leading <= 0:
+        return terms
+    return [*(x for x in terms if x not in linear), Term(state, contact, own, True), Term(state, -removal, own, False)]
 
 
 class _Roles:
@@ -72,11 +89,19 @@ class _Roles:
             return ratio.size == 1 and ratio.is_polynomial and ratio.uses(states) and not moved
 
         losses, others = [term for term in terms if not term.gains], self.infected - {gain.state}
+        leaves = any(loss.form == Rat.symbol(gain.state) for loss in losses)
         for own in (x for x in losses if gain.state in x.form.symbols and is_taken(x, [gain.state])):
             size, rates = gain.rate / own.rate, gain.rate.numerator.symbols & own.rate.numerator.symbols
-            if (rates or self._has_parameters(gain.form)) and size.size == 1 and len(size.symbols) <= 3 - 2 * strict:
+            numeric = not strict and size.is_constant and own.rate.is_constant and leaves
+            if (
+                (rates or numeric or self._has_parameters(gain.form))
+                and size.size == 1
+                and len(size.symbols) <= 3 - 2 * strict
+            ):
                 everyone = self.infected | self.healthy
-                yield from (x for x in terms if (x is own or _is_share(x.rate, own.rate)) and is_taken(x, everyone))
+                yield from (
+                    x for x in terms if (x.rate == own.rate or _is_share(x.rate, own.rate)) and is_taken(x, everyone)
+                )
 
     def _has_parameters(self, form: Rat) -> bool:
         return bool(form.symbols - self.infected - self.healthy)

@@ -17,7 +17,7 @@ from stability.algebra.solutions import Solution, Solutions
 from stability.analysis.disease_free import reference_state
 from stability.analysis.equilibria import equilibria
 from stability.analysis.faces import faces
-from stability.analysis.reproduction import NextGeneration, next_generation
+from stability.analysis.reproduction import NextGeneration, is_fed, next_generation
 from stability.analysis.rest_point import ACCURACY, Point
 from stability.analysis.rest_search import FACE_WORK, solve_face
 from stability.analysis.review import Review
@@ -155,7 +155,13 @@ class ScenarioAnalysis:
     def next_generation(self) -> NextGeneration | None:
         if not self.system.infected or self.reference is None:
             return None
+        system, started = self.system, self.scenario.initial
+        emptied = (self._healthy.continuum or system.laws) and any(started.get(state) for state in system.susceptible)
+        if not system.has_incidence or (emptied and not any(self.reference[x] for x in system.susceptible)):
+            return None
         try:
+            if is_fed(system, self.reference, system.region):
+                return None
             found = next_generation(self.system, self.reference, self.system.region, self.system.infected)
             here = Solution({})
             new, transitions = (matrices.mapped(x, lambda y: _nearly(here, y)) for x in (found.new, found.transitions))

@@ -155,7 +155,10 @@ class Style:
         trades: dict[str, list[dict[str, Rat]]] = {}
         for named in self._rational:
             radicand = self._radicand(named)
-            equation = (radicand - Rat.symbol(named.symbol)).numerator if radicand.size <= _TIDY_TERMS else Rat.of(0)
+            usable_root = radicand.size <= _TIDY_TERMS and (
+                named.number.power == 1 or self._outlook.sign(radicand) <= NONNEGATIVE
+            )
+            equation = (radicand - Rat.symbol(named.symbol)).numerator if usable_root else Rat.of(0)
             usable = [x for x in self.system.model.parameters if x not in inside and equation.degree(x) == 1]
             parts = {x: equation.coefficients(x) for x in usable if equation.is_polynomial_in(x)}
             parts = {x: pair for x, pair in parts.items() if 0 not in self.region.sign(pair[1])}

@@ -205,7 +205,8 @@ class System:
 
         declared = {state: self.value(node) for state, node in self.model.new_infections.items()}
         rest = split({state: value - declared.get(state, 0) for state, value in self.plain_change.items()})
-        found = classified(rest, self.infected, self.interior)
+        small = all(value <= 1 for x in self.model.scenarios.values() for value in x.initial.values())
+        found = classified(rest, self.infected, self.interior, in_proportions=small and not declared)
         if not declared:
             return with_threshold(found, self.infected, self.interior)
         found = {x: [replace(y, role="other") if y.is_new else y for y in terms] for x, terms in found.items()}
@@ -215,6 +216,11 @@ class System:
     def incidence(self) -> dict[str, Rat]:
         """The rate of new infections in each infected state."""
         return {state: total(x.amount for x in self.terms[state] if x.is_new) for state in self.infected}
+
+    @property
+    def has_incidence(self) -> bool:
+        """Whether any term is a new infection, even one that a scenario switches off."""
+        return any((self.general if self._follows_general else self).incidence.values())
 
     @cached_property
     def susceptible(self) -> frozenset[str]:
@@ -321,7 +327,14 @@ class System:
         # With the infected states first, each law is solved for an uninfected one where it can be.
         order = sorted(self.states, key=lambda state: state not in self.infected)
         order = [state for state in order if state not in self.census.counters]
-        return conserved_forms({state: self.plain_change[state] for state in order})
+        forms = conserved_forms({state: self.plain_change[state] for state in order})
+        # In numbers the dead are a fixed multiple of the recovered, but the law that an author means is the total.
+        for group in ({*group}.intersection(order) for group in self.census.groups if len(forms) > 1):
+            own = [form for form in forms if form.uses(group)]
+            inside = len(own) > 1 and all(form.symbols <= group for form in own)
+            if inside and not total(self.plain_change[state] for state in group):
+                forms = [total(map(Rat.symbol, group)), *(form for form in forms if form not in own)]
+        return forms
 
     @cached_property
     def kept(self) -> tuple[str, ...]:

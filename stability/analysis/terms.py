@@ -1,6 +1,6 @@
 """The terms of each rate of change, read from the function and never from its brackets."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -8,7 +8,7 @@ from typing import Literal
 
 from stability.algebra.conditions import NEGATIVE, NONNEGATIVE, NONPOSITIVE
 from stability.algebra.equality import settled
-from stability.algebra.rational import ZERO, Rat
+from stability.algebra.rational import ZERO, Rat, total
 from stability.algebra.region import Region
 from stability.algebra.summands import summands
 from stability.errors import Undefined
@@ -50,12 +50,28 @@ def terms_of(state: str, change: Rat, states: Sequence[str], infected: Sequence[
 
     moving = frozenset(states)
     for rate, form in summands(change, moving):
+        if _orientation(form.denominator, moving, region) < 0:
+            rate, form = -rate, -form
         # S - S*exp(-I) is one flow, S*(1 - exp(-I)), which vanishes without infection.
         if form.atoms and (lasting := _lasting(form, infected, region)):
             record(summands(rate * lasting, moving))
             form -= lasting
         record([(-rate, -form) if form.atoms and region.sign(form) == NEGATIVE else (rate, form)])
     return [Term(state, rate * c, form, is_gain(rate * c, region)) for (form, rate), c in table.items() if c]
+
+
+def _orientation(denominator: Rat, moving: Collection[str], region: Region) -> int:
+    """The sign for small states, so that N - D divides as a positive number whatever the order of its names."""
+    sign = 1
+    for factor, power in denominator.factors[1] if denominator.size > 1 else ():
+        if power % 2 and not region.sign(factor) <= NONNEGATIVE:
+            degrees = [
+                (sum(n for x, n in powers.items() if x in moving), Rat.monomial(powers, c))
+                for powers, c in factor.terms()
+            ]
+            lowest = min(degree for degree, _ in degrees)
+            sign *= -1 if is_gain(-total(term for degree, term in degrees if degree == lowest), region) else 1
+    return sign
 
 
 def _lasting(form: Rat, infected: Sequence[str], region: Region) -> Rat:

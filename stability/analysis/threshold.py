@@ -12,7 +12,7 @@ from stability.algebra.simplify import simplify
 from stability.analysis.disease_free import Reference
 from stability.analysis.linear import apart
 from stability.analysis.local import Local
-from stability.analysis.reproduction import NextGeneration, Number, next_generation
+from stability.analysis.reproduction import NextGeneration, Number, is_fed, meets_susceptibles, next_generation
 from stability.analysis.review import Review, hints
 from stability.analysis.style import Named, Stated, Style, plain_condition
 from stability.analysis.system import System
@@ -24,6 +24,7 @@ Obstacle = Literal[
     "no-infected",
     "no-disease-free",
     "no-closed-form",
+    "no-contact",
     "not-smooth",
     "no-removal",
     "no-threshold",
@@ -58,9 +59,13 @@ def reproduction_at(
     system, point, region = review.system, reference.equilibrium.point, reference.equilibrium.region
     if point is None or region is None:
         return "no-closed-form"
+    if not meets_susceptibles(system, point):
+        return "no-contact"
     generation = linearised.invasion if linearised else None
     if generation is None or generation.states != system.infected:
         try:
+            if is_fed(system, point, region):
+                return "no-threshold"
             generation = apart(lambda: next_generation(system, point, region, system.infected), _WORK)
         except Undefined:
             return "not-smooth"

@@ -2,52 +2,28 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
+from fractions import Fraction
 from functools import partial
 
+from stability.algebra.balls import approximate
 from stability.algebra.budget import limited
 from stability.analysis.derivation import Derivation
 from stability.analysis.formulas import formulas_of
-from stability.check import calculus_claims, linear_claims, number_claims, readings, second_opinion
+from stability.check import readings
 from stability.check.comparison import Finding
 from stability.check.condition_claims import conditional
 from stability.check.condition_leads import condition_targets
-from stability.check.equilibrium_claim import equilibrium
-from stability.check.lyapunov_claim import lyapunov_function
-from stability.check.r0_claim import r0
+from stability.check.judge import CHECKERS, RIGHT, SECONDS, WORK, judged, outcome_of, setting_of
 from stability.check.repairs import renamed, repairs
 from stability.check.setting import Setting, Settled
-from stability.check.verdict import Correction, Outcome, Remark, Verdict
+from stability.check.verdict import Correction, Remark, Verdict
 from stability.claims import Claim
-from stability.errors import InputError, OutOfBudget, Undefined
+from stability.errors import InputError, OutOfBudget
 from stability.model import placed
-from stability.notation import names, tree
-from stability.notation.limits import check_size
+from stability.notation import Node, names, tree
 
-CHECKERS: dict[str, Callable[[Setting], Finding]] = {
-    "equilibrium": equilibrium,
-    "r0": r0,
-    "jacobian": linear_claims.jacobian,
-    "characteristic": linear_claims.characteristic,
-    "routh": linear_claims.routh,
-    "stable": conditional,
-    "unstable": conditional,
-    "exists": conditional,
-    "absent": conditional,
-    "derivative": calculus_claims.derivative,
-    "identity": calculus_claims.identity,
-    "monotone": calculus_claims.monotone,
-    "value": number_claims.value,
-    "eigenvalues": number_claims.eigenvalues,
-    "trajectory": number_claims.trajectory,
-    "solution": calculus_claims.solution,
-    "lyapunov": linear_claims.lyapunov,
-    "definite": linear_claims.definite,
-    "lyapunov-function": lyapunov_function,
-}
-_RIGHT, _KINDNESS = ("holds", "equivalent"), ("holds", "equivalent", "undecided", "fails", "vacuous")
-_WORK, _SECONDS = 200_000_000, 15
-_QUICK_WORK, _QUICK_SECONDS = 30_000_000, 4
 # The kinds of claim that authors work out from each kind.
 _BUILT_ON = {
     "jacobian": ("jacobian", "characteristic", "routh", "lyapunov"),
@@ -57,12 +33,15 @@ _BUILT_ON = {
 
 
 def audit(derivation: Derivation, claims: Iterable[Claim]) -> tuple[Verdict, ...]:
-    verdicts: list[Verdict] = []
+    claims, verdicts = list(claims), list[Verdict]()
+    meant = derivation.review.guarded("model", partial(_as_meant, derivation, claims), None)
     for position, claim in enumerate(claims, 1):
         derivation.progress("claims")
         with placed(f"claim {claim.id or position}"):
+            own = meant is None or (claim.kind == "r0" and claim.scenario is None)  # there may be one for each state
+            judge = meant if meant and not own else partial(_explained, derivation)
             broken = Verdict(claim, "undecided", "withheld")
-            verdict = derivation.review.guarded("claim", partial(_explained, derivation, claim), broken, claim.id)
+            verdict = derivation.review.guarded("claim", partial(judge, claim), broken, claim.id)
         if verdict.outcome == "fails":
             verdict = replace(
                 verdict,
@@ -74,94 +53,37 @@ def audit(derivation: Derivation, claims: Iterable[Claim]) -> tuple[Verdict, ...
     return tuple(verdicts)
 
 
-def _subject(derivation: Derivation, claim: Claim) -> Derivation:
-    """A claim about equilibria is about the model without its counters, unless it counts them in."""
-    written = {name for _, node in claim.formulas() for name in names(node)}
-    if not (claim.kind in ("r0", "equilibrium") or "at" in claim.keys or "R0" in written):
-        return derivation
-    keys, states = claim.keys, derivation.model.states
-    written.update(name for key in ("at", "point") if isinstance(keys.get(key), Mapping) for name in keys[key])
-    counted = not written.isdisjoint(set(states) - set(derivation.uncounted.model.states))
-    return (
-        derivation
-        if counted or (len(states) == readings.order_of(claim) and not derivation.proportions)
-        else derivation.subject
+def _as_meant(derivation: Derivation, claims: Sequence[Claim]) -> Callable[[Claim], Verdict] | None:
+    """Where the author's R0 is right only in another reading, the other claims are judged in that one."""
+    first = next((claim for claim in claims if claim.kind == "r0" and claim.scenario is None), None)
+    subject = derivation.subject if first else derivation
+    if first is None or not (
+        subject.reproduction and (subject.reproduction.reference.rivals or subject.system.unit_total)
+    ):
+        return None
+    with suppress(InputError):
+        setting, found = judged(setting_of(derivation, first))
+        remarks = [x for x in found.verdict.remarks if x.code in ("at-state", "in-numbers")]
+        if found.verdict.outcome in RIGHT and subject.reproduction.reference.rivals and not subject.system.unit_total:
+            point = (
+                remarks[0].point if remarks else readings.healthy_part(subject, subject.reproduction.reference.family)
+            )
+            chosen = derivation.of(derivation.model.replace(disease_free=point))
+            return partial(_with_remark, chosen, Remark("at-state", point=point), {})
+        if found.verdict.outcome in RIGHT and remarks and setting.means_r0:
+            own = {"R0": setting.without_own(first.keys["value"])}
+            return partial(_with_remark, derivation, Remark("own-r0"), own)
+    return None
+
+
+def _with_remark(derivation: Derivation, remark: Remark, lets: Mapping[str, Node], claim: Claim) -> Verdict:
+    naming = claim.kind != "r0" and any("R0" in names(node) for _, node in claim.formulas())
+    read = (
+        replace(claim, keys={**claim.keys, "let": {**lets, **claim.keys.get("let", {})}}) if naming and lets else claim
     )
-
-
-def _setting(derivation: Derivation, claim: Claim, belief: Claim | None = None) -> Setting:
-    derivation = _subject(derivation, claim)
-    own = {*claim.keys.get("constants", ()), claim.keys.get("variable", "")}
-    if clashing := own & set(derivation.system.region.named) - set(derivation.model.definitions):
-        derivation = derivation.of(derivation.model)
-        derivation.system.taken |= clashing
-    setting = Setting(derivation, claim, belief)
-    if "polynomial" in claim.keys:
-        setting.extra = (linear_claims.eigenvalue_letter(setting),)
-    elif claim.kind == "solution":
-        setting.extra = ("n" if setting.model.discrete else "t", *claim.keys.get("constants", ()))
-    elif claim.kind == "lyapunov-function":
-        setting.extra = tuple(x for state in setting.model.states if (x := f"{state}_star") not in setting.known)
-    return setting
-
-
-def _find(setting: Setting, work: int = _WORK, seconds: int = _SECONDS) -> Finding:
-    if stray := setting.unknown():
-        return Finding(replace(setting.verdict("fails", "unknown-symbol"), unknown=stray))
-    for _, node in setting.claim.formulas():
-        check_size(setting.written_out(node))
-    try:
-        with limited(work, seconds, separate=True):
-            return CHECKERS[setting.claim.kind](setting)
-    except Settled as early:
-        return Finding(setting.verdict(early.outcome, early.reason))
-    except OutOfBudget:
-        return Finding(setting.verdict("undecided", "budget"))
-    except Undefined:
-        return Finding(setting.verdict("undecided", "undefined"))
-
-
-def _judged(setting: Setting) -> tuple[Setting, Finding]:
-    """In the reading that is kindest to the claim, and past the gate."""
-
-    def read(other: Setting, remarks: tuple[Remark, ...]) -> tuple[Setting, Finding]:
-        other.quick = setting.quick
-        found = _find(other, *((_QUICK_WORK, _QUICK_SECONDS) if setting.quick else ()))
-        return other, replace(
-            found, verdict=_reviewed(other, replace(found.verdict, remarks=(*found.verdict.remarks, *remarks)))
-        )
-
-    first = read(setting, ())
-    if (general := first[1].verdict).outcome in _RIGHT or general.unknown or setting.belief:
-        return first
-    sized = [read(_setting(other, setting.claim), remarks) for other, remarks in readings.sized(setting)]
-    others = (read(_setting(other, setting.claim), remarks) for other, remarks in readings.elsewhere(setting))
-    smaller = [read(_setting(other, setting.claim), remarks) for other, remarks in readings.reduced(setting)]
-    smaller = sorted((x for x in smaller if not x[1].verdict.unknown), key=lambda x: len(x[1].verdict.expected))
-    # A smaller system is what was meant if most of the entries fit it.
-    near = [
-        x
-        for x in smaller
-        if general.reason == "shape" and 2 * len(x[1].verdict.expected) < len([*setting.claim.formulas()])
-    ]
-    options = [*near, *(sized or [first]), *(x for x in (*smaller, *others) if x[1].verdict.outcome != "vacuous")]
-    kindest, found = min(options, key=lambda x: _KINDNESS.index(x[1].verdict.outcome))
-    if (
-        found.verdict.outcome == general.outcome == "fails" and general.expected and sized and not near
-    ):  # the formula for every size
-        found = replace(
-            found, verdict=replace(found.verdict, expected=general.expected, definitions=general.definitions)
-        )
-    return kindest, found
-
-
-def _reviewed(setting: Setting, verdict: Verdict) -> Verdict:
-    if setting.belief or (setting.quick and verdict.outcome not in _RIGHT):
-        return verdict
-    found = second_opinion.objection(setting, verdict)
-    if setting.derivation.review.passes("repair" if setting.quick else "claim", found, setting.claim.id):
-        return verdict
-    return setting.verdict("undecided", "withheld")
+    found = _explained(derivation, read)
+    concerned = naming or (not lets and (claim.kind == "r0" or claim.keys.get("at") == "disease-free"))
+    return replace(found, claim=claim, remarks=(*found.remarks, *[remark] * concerned))
 
 
 def _taken_for_granted(derivation: Derivation, setting: Setting) -> Iterator[Remark]:
@@ -172,6 +94,10 @@ def _taken_for_granted(derivation: Derivation, setting: Setting) -> Iterator[Rem
     if counters := [state for state in gone if state in derivation.system.census.counters]:
         yield Remark("without-counters", ", ".join(counters))
     about = setting.uses_r0 or setting.keys.get("at") == "disease-free"
+    numbers = setting.numbers() if about and not setting.is_general and subject.model.infected else None
+    if numbers and not subject.model.disease_free and len(numbers.disease_free) > 1 and not numbers.continuum:
+        there = {x: y for x, y in (numbers.reference or {}).items() if x not in subject.model.infected}
+        yield Remark("at-state", point={x: tree.number(Fraction(f"{approximate(y):.4g}")) for x, y in there.items()})
     if (found := subject.reproduction if about and setting.is_general else None) is None:
         return
     if (
@@ -184,18 +110,8 @@ def _taken_for_granted(derivation: Derivation, setting: Setting) -> Iterator[Rem
         yield Remark("threshold-when", value=when)
 
 
-def outcome_of(derivation: Derivation, claim: Claim, belief: Claim | None = None) -> Outcome:
-    """The verdict alone, without evidence."""
-    try:
-        setting = _setting(derivation, claim, belief)
-        setting.quick = True
-        return _judged(setting)[1].verdict.outcome
-    except InputError:
-        return "undecided"
-
-
 def _explained(derivation: Derivation, claim: Claim) -> Verdict:
-    setting, finding = _judged(_setting(derivation, claim))
+    setting, finding = judged(setting_of(derivation, claim))
     verdict = finding.verdict
     if verdict.unknown:
         return _with_size_named(derivation, setting, verdict) or _without_stray_names(setting, verdict)
@@ -207,7 +123,7 @@ def _explained(derivation: Derivation, claim: Claim) -> Verdict:
 
 def _repaired(setting: Setting, finding: Finding, verdict: Verdict) -> Verdict:
     try:
-        with limited(_WORK, _SECONDS, separate=True):
+        with limited(WORK, SECONDS, separate=True):
             general = verdict.reason in ("not-sufficient", "not-necessary", "neither") and not setting.scenario
             if CHECKERS[setting.claim.kind] is conditional and general:
                 finding = replace(finding, targets=[condition_targets(setting, verdict)])
@@ -228,7 +144,7 @@ def _with_size_named(derivation: Derivation, setting: Setting, verdict: Verdict)
     found = _explained(derivation, renamed(setting.claim, {stray: size})[0])
     whole = tree.add((1, tree.Name(state)) for state in sizes[size])
     remark = Remark("at-size", value=tree.Compare((whole, tree.Name(stray)), ("==",)))
-    return replace(found, claim=setting.claim, remarks=(*found.remarks, remark)) if found.outcome in _RIGHT else None
+    return replace(found, claim=setting.claim, remarks=(*found.remarks, remark)) if found.outcome in RIGHT else None
 
 
 def _without_stray_names(setting: Setting, verdict: Verdict) -> Verdict:
@@ -251,7 +167,7 @@ def _without_stray_names(setting: Setting, verdict: Verdict) -> Verdict:
     if len(guesses) < len(verdict.unknown):
         return verdict
     mended, edits = renamed(claim, guesses)
-    if _setting(derivation, mended).unknown():
+    if setting_of(derivation, mended).unknown():
         return verdict
     try:
         rest = _explained(derivation, mended)

@@ -28,7 +28,7 @@ from stability.analysis.critical import agrees
 from stability.analysis.equilibria import within
 from stability.analysis.sensitivity import slope
 from stability.analysis.variation import Variation
-from stability.check.comparison import Entry, Finding, Target, as_printed, compare, floats, with_definitions
+from stability.check.comparison import Entry, Finding, Target, as_printed, compare, floats, real_where, with_definitions
 from stability.check.setting import BLUR, Setting, resolved
 from stability.check.sites import Site
 from stability.check.verdict import Correction, Counterexample, Verdict
@@ -118,6 +118,8 @@ def monotone(setting: Setting) -> Finding:
         region = _along(region, numbers)
     if find(region).impossible:
         return Finding(setting.verdict("vacuous", "never-met"))
+    if find(region, real_where(general, setting.keys["of"], numbers)).impossible:
+        return Finding(setting.verdict("fails", "undefined"))
     rates = [slope(region, part, parameter) * side for part in parts]
     if all(prove(region, Relation(x, NONNEGATIVE)) for x in rates) and _is_unbroken(region, parts, parameter):
         return Finding(setting.verdict("holds", "proved"))
@@ -201,6 +203,8 @@ def solution(setting: Setting) -> Finding:
     region = system.region.declare(
         {clock: POSITIVE, **{name: REAL for name in constants if name not in system.region.signs}}
     )
+    if find(region, all_of(real_where(setting, node, {}) for node in given.values())).impossible:
+        return Finding(setting.verdict("fails", "undefined"))
     proved, agreed = True, 0
     for state, form in forms.items():
         moves = form.subs({clock: Rat.symbol(clock) + 1}) - form if discrete else form.diff(clock)

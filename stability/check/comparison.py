@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from stability.algebra.balls import bounds
-from stability.algebra.conditions import NONZERO, Relation, all_of
-from stability.algebra.convert import to_rat
+from stability.algebra.conditions import FALSE, NEGATIVE, NONZERO, Condition, Relation, all_of, any_of, relations
+from stability.algebra.convert import domain, to_rat
 from stability.algebra.decide import find, witness
 from stability.algebra.equality import evidently_equal
 from stability.algebra.functions import PIECEWISE
@@ -110,9 +110,22 @@ def judge(setting: Setting, site: Site, entry: Entry) -> Sample | bool:
     if outcomes and False not in outcomes:
         return False
     if evidently_equal(site.region, claimed, entry.truth):
-        return True
+        unreal = _unreal(setting, site, entry)
+        return True if unreal is None else site.at(unreal)
     outcome = witness(site.region, all_of([Relation(claimed - entry.truth, NONZERO), has_value([entry.truth])]))
     return site.at(outcome.point) if outcome.point is not None else outcome.impossible
+
+
+def real_where(setting: Setting, node: Node, values: Mapping[str, Rat]) -> Condition:
+    """Where the roots and logarithms of a formula are real as it is written, before any of them cancel."""
+    needs = relations(domain(setting.without_own(node), setting.scope(values), setting.region.signs))
+    return all_of(need for need in needs if need.signs != NONZERO)
+
+
+def _unreal(setting: Setting, site: Site, entry: Entry) -> dict[str, Fraction] | None:
+    needs = relations(real_where(setting, entry.node, site.values))
+    outside = any_of(Relation(need.value, NEGATIVE) for need in needs)
+    return None if outside == FALSE else witness(site.region, all_of([outside, has_value([entry.truth])])).point
 
 
 def compare(

@@ -18,8 +18,13 @@ from stability.errors import Undefined
 def objection(setting: Setting) -> Verdict | None:
     """The verdict on the claim, unless its point is an equilibrium wherever its condition is met."""
     point, node = setting.given_point(), setting.keys.get("if") or setting.keys.get("iff")
-    keys = {"point": setting.keys["at"], **({"let": setting.lets} if setting.lets else {})}
-    found = equilibrium(Setting(setting.derivation, replace(setting.claim, keys=keys))).verdict
+    keys = {
+        "point": {state: setting.keys["at"][state] for state in point},
+        **({"let": setting.lets} if setting.lets else {}),
+    }
+    found = equilibrium(
+        Setting(setting.derivation, replace(setting.claim, keys=keys), scenario=setting.scenario)
+    ).verdict
     if found.outcome == "holds":
         return None
     if found.outcome == "fails" and found.reason != "undefined" and node and not setting.scenario:
@@ -41,12 +46,16 @@ def meant(setting: Setting) -> list[Point]:
             return [Point(scenario.system, solution)]
     except Undefined:
         return []
-    if setting.claim.scenario is None or not any(map(as_printed, at.values())):
+    if setting.sampled or not any(map(as_printed, at.values())):
         return []
 
     def rounds(point: Point) -> bool:
         site = setting.site_of(point)
-        entries = (Entry(("at", x), node, site.values.get(x, Rat.symbol(x))) for x, node in at.items())
+        entries = (
+            Entry(("at", x), node, site.values.get(x, Rat.symbol(x)))
+            for x, node in at.items()
+            if x in setting.model.states
+        )
         return all(judge(setting, site, entry) is True for entry in entries)
 
     if not (found := list(filter(rounds, scenario.equilibria))) and (scenario.continuum or not scenario.complete):

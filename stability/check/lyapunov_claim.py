@@ -8,6 +8,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from stability.algebra.conditions import (
+    FALSE,
     NEGATIVE,
     NONNEGATIVE,
     NONPOSITIVE,
@@ -18,6 +19,8 @@ from stability.algebra.conditions import (
     Condition,
     Relation,
     all_of,
+    any_of,
+    relations,
     substituted,
 )
 from stability.algebra.convert import to_rat
@@ -29,7 +32,7 @@ from stability.algebra.region import Region
 from stability.analysis.local import by_coordinates
 from stability.analysis.persistence import by_means
 from stability.check.calculus_claims import rate_along
-from stability.check.comparison import Finding
+from stability.check.comparison import Finding, real_where
 from stability.check.given_point import objection
 from stability.check.setting import Setting
 from stability.check.sites import Site
@@ -83,6 +86,10 @@ def _at(setting: Setting, site: Site) -> Verdict:
         bounded = all_of([premise, laws])
     if find(region, all_of([bounded, has_value([height], poles=False)])).impossible:
         return setting.verdict("fails", "undefined") if height.atoms else setting.verdict("vacuous", "never-met")
+    needs = relations(real_where(setting, setting.keys["value"], stars))
+    unreal = any_of(Relation(need.value.subs(starred), NEGATIVE) for need in needs)
+    if unreal != FALSE and find(region, all_of([bounded, unreal])).point is not None:
+        return setting.verdict("fails", "undefined")
     names = [ratios[x] for x in states if scaled[x]]
     for where in dict.fromkeys([premise, bounded]):
         parts = list(cases(region, where))

@@ -64,7 +64,9 @@ def r0(setting: Setting) -> Finding:
         missing = witness(site.region, gap)
         if objection := _without_value(setting, missing.point):
             return Finding(objection)
-        same = threshold.is_same and missing.impossible and entry is not None
+        same = threshold.is_same and missing.impossible and entry is not None and threshold.is_crossed()
+        if not same and entry is not None and not entry.truth.symbols:
+            return compare(setting, lambda _: [entry], [site])
         return Finding(
             _with_r0(setting, setting.verdict("equivalent", "split") if same else setting.verdict("undecided", "open"))
         )
@@ -213,6 +215,11 @@ class _Threshold:
             outcome = witness(region, stuck)
             self.is_same = outcome.impossible
         return outcome.point
+
+    def is_crossed(self) -> bool:
+        """Any number passes 1 where R0 does, if R0 never does."""
+        below, above = all_of(map(Relation, self.margins)), any_of(Relation(x, NEGATIVE) for x in self.margins)
+        return all(find(self.site.region, side).point is not None for side in (below, above))
 
     def at_one(self) -> Iterator[Target]:
         """Where R0 = 1, so is every number with the same threshold."""

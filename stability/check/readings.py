@@ -9,16 +9,20 @@ from fractions import Fraction
 from functools import lru_cache
 from itertools import combinations, islice, product
 
+from stability.algebra.convert import to_rat
 from stability.algebra.display import Printer
 from stability.algebra.rational import Rat, total
 from stability.analysis.derivation import Derivation
+from stability.analysis.equilibria import Equilibrium
 from stability.analysis.invariance import rate_of
+from stability.check.comparison import as_printed
 from stability.check.setting import Setting
 from stability.check.verdict import Remark
 from stability.claims import Claim
-from stability.errors import InputError
-from stability.model import Scenario
+from stability.errors import InputError, OutOfBudget, Undefined
+from stability.model import Model, Scenario
 from stability.notation import Node, tree
+from stability.notation.limits import check_size
 from stability.notation.tree import Compare, Name
 from stability.numeric.field import needed
 
@@ -76,15 +80,19 @@ def _sizes(derivation: Derivation, states: tuple[str, ...]) -> list[Node]:
 def reduced(setting: Setting) -> Iterator[Reading]:
     """For a claim with fewer entries than there are states: without states that a total fixes or that only follow."""
     derivation, count = setting.derivation, len(setting.model.states)
-    sizes = (count - 1, count - 2) if "polynomial" in setting.keys else (order_of(setting.claim) or count,)
-    if isinstance(setting.keys.get("at"), Mapping) or setting.system.unit_total:
-        return
-    for size in (size for size in sizes if 0 < size < count):
+    size = order_of(setting.claim, setting.model) or count
+    if size < count and not (isinstance(setting.keys.get("at"), Mapping) or setting.system.unit_total):
         yield from _reduced(derivation, count - size)
 
 
-def order_of(claim: Claim) -> int | None:
+def order_of(claim: Claim, model: Model) -> int | None:
     """The number of states that a claim about the linearisation has entries for."""
+    if "polynomial" in claim.keys:
+        node = tree.substitute(claim.keys["polynomial"], claim.keys.get("let", {}))
+        with suppress(OutOfBudget, Undefined):
+            check_size(node)
+            value, own = to_rat(node), {*model.parameters, *model.states, *model.definitions}
+            return max((value.degree(name) for name in value.symbols - own), default=None)
     extras = {"matrix": 0, "values": 0, "coefficients": 1, "column": 1} if claim.kind != "definite" else {}
     return next((len(claim.keys[key]) - extra for key, extra in extras.items() if key in claim.keys), None)
 
@@ -100,6 +108,9 @@ def _reduced(derivation: Derivation, missing: int) -> list[Reading]:
         level = law.level if law else form - rate / decay if decay else None
         if len(group) > 1 and level is not None and not level.uses(model.states):
             fixed |= {state: Rat.symbol(state) + level - form for state in group}
+    for whole in (x for x in system.census.totals if x.exact):
+        excess = total(map(Rat.symbol, whole.members)) - Rat.symbol(whole.state)
+        fixed |= {x: Rat.symbol(x) - excess for x in whole.members} | {whole.state: Rat.symbol(whole.state) + excess}
     healthy = [state for state in reversed(model.states) if state not in model.infected]
     for gone in islice(combinations(healthy, missing), 10 * _MOST_READINGS):
         kept = {state: node for state, node in model.equations.items() if state not in gone}
@@ -129,25 +140,47 @@ def _reduced(derivation: Derivation, missing: int) -> list[Reading]:
 
 
 def elsewhere(setting: Setting) -> Iterator[Reading]:
-    """At another disease-free state that infection could meet; for R0 in proportions, also in numbers."""
+    """At another disease-free state that infection could meet; for R0 in proportions, also in numbers.
+
+    Only the author's formula for R0 can say which R0 is meant, so other claims that name R0 have no such reading.
+    """
     derivation, kind = setting.derivation, setting.claim.kind
-    about = setting.uses_r0 or setting.keys.get("at") == "disease-free"
-    if not setting.is_general or not about or kind == "monotone" or (found := derivation.reproduction) is None:
+    about = kind == "r0" or (setting.keys.get("at") == "disease-free" and not setting.uses_r0)
+    if not about or (found := derivation.reproduction) is None:
         return
-    yield from _at_rivals(derivation) if found.reference.rivals else ()
+    yield from _at_rivals(derivation) if found.reference.rivals and setting.is_general else ()
     if kind == "r0" and derivation.system.unit_total and derivation.origin:
         yield _in_numbers(derivation, derivation.origin)
+
+
+def rounded(setting: Setting) -> Setting | None:
+    """A model without parameters is its own scenario, so a decimal in a claim about it may be rounded."""
+    model = setting.model
+    printed = any(as_printed(node) for path, node in setting.claim.formulas() if path[0] != "let")
+    if model.parameters or not setting.is_general or len(model.scenarios) > 1 or not printed:
+        return None
+    found = Setting(setting.derivation, setting.claim, scenario=setting.numbers())
+    found.extra = setting.extra
+    return found
+
+
+def healthy_part(derivation: Derivation, family: Equilibrium) -> dict[str, Node]:
+    """The coordinates that single out a disease-free state, in the model's own names."""
+    point, region = family.point or {}, family.region
+    return {
+        x: derivation.system.written(region.expand(y))
+        for x, y in point.items()
+        if region and x not in derivation.model.infected
+    }
 
 
 @lru_cache(maxsize=16)
 def _at_rivals(derivation: Derivation) -> list[Reading]:
     model, found = derivation.model, list[Reading]()
-    write = Printer([*model.parameters])
     for family in derivation.reproduction.reference.rivals[:_MOST_READINGS] if derivation.reproduction else ():
-        if family.point and family.region:
-            point = {x: write(family.region.expand(y)) for x, y in family.point.items() if x not in model.infected}
+        if point := healthy_part(derivation, family):
             remark = Remark("at-state", point=point)
-            found.append((derivation.of(model.replace(disease_free=point, scenarios={})), (remark,)))
+            found.append((derivation.of(model.replace(disease_free=point)), (remark,)))
     return found
 
 
@@ -161,7 +194,7 @@ def _in_numbers(scaled: Derivation, origin: Derivation) -> Reading:
         equations={state: write(origin.system.plain_change[state].subs(healthy)) for state in model.infected},
         new_infections={state: write(value.subs(healthy)) for state, value in origin.system.incidence.items()},
         definitions={x: node for x, node in model.definitions.items() if x not in origin.system.splitter.moving},
-        scenarios={},
+        scenarios={name: Scenario(x.parameters) for name, x in model.scenarios.items()},
         disease_free={},
     )
     return origin.of(changed), (Remark("in-numbers"),)

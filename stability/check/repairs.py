@@ -51,7 +51,8 @@ def repairs(setting: Setting, finding: Finding, recheck: Recheck) -> tuple[Repai
 
 def _pool(setting: Setting, wide: bool) -> Pool:
     model = setting.model
-    names = [Name(name) for name in setting.known]
+    # At the disease-free state an infected name is only a way to write 0.
+    names = [Name(name) for name in setting.known if setting.claim.kind != "r0" or name not in model.infected]
     if not wide:
         return Pool(names)
     written = [*model.equations.values(), *model.definitions.values(), *(x for _, x in setting.claim.formulas())]
@@ -97,6 +98,8 @@ class _Aim:
 
     def leads(self, place: Path, pool: Pool) -> Iterator[Candidate]:
         options = islice(candidates(self.formulas[place], pool), _MOST_CANDIDATES)
+        if place[0] in ("point", "at"):  # any coordinate equals itself
+            options = (x for x in options if place[-1] not in tree.names(x.result))  # type: ignore[assignment]
         return (candidate for candidate in options if self.meets(place, candidate.result))
 
 

@@ -20,7 +20,7 @@ from stability.errors import InputError, OutOfBudget, Undefined
 from stability.gate.claims import Subject, against_verdict
 from stability.gate.points import Admissible
 from stability.gate.results import Family, Gate, Objection
-from stability.notation import Node, tree
+from stability.notation import tree
 
 _write = Printer().expanded
 
@@ -64,11 +64,9 @@ def _numbers(setting: Setting) -> dict[str, float]:
 
 
 def _subject(setting: Setting) -> Subject:
-    claim, opened = setting.claim, dict[str, Node]()
-    for name, node in setting.lets.items():
-        opened[name] = tree.substitute(node, opened)
+    claim = setting.claim
     for path, node in claim.formulas():
-        claim = claim.with_entry(path, tree.substitute(node, opened))
+        claim = claim.with_entry(path, setting.without_own(node))
     if "polynomial" in claim.keys:
         claim = replace(claim, keys={**claim.keys, "variable": setting.extra[0]})
     totals = {name: _write(value) for name, value in setting.totals.items()}

@@ -193,10 +193,14 @@ class Setting:
 
     def written_out(self, node: Node) -> Node:
         """Without the claim's abbreviations or the model's."""
+        return self.model.expand(self.without_own(node))
+
+    def without_own(self, node: Node) -> Node:
+        """Without the claim's abbreviations."""
         opened: dict[str, Node] = {}
         for name, value in self.lets.items():
             opened[name] = tree.substitute(value, opened)
-        return self.model.expand(tree.substitute(node, opened))
+        return tree.substitute(node, opened)
 
     @cached_property
     def totals(self) -> dict[str, Rat]:
@@ -272,7 +276,8 @@ class Setting:
 
     def given_point(self) -> dict[str, Rat]:
         """The coordinates of `at`, where that is a point."""
-        given = self.keys["at"]
+        counters = set(self.derivation.root.model.states) - set(self.model.states)
+        given = {state: node for state, node in self.keys["at"].items() if state not in counters}
         if set(given) != set(self.model.states):
             listed = ", ".join(self.model.states)
             raise InputError(

@@ -137,6 +137,7 @@ class Remark:
     "at-state": the disease-free state is `point`.
     "threshold-when": R0 is proved to be the threshold only where `value` is met.
     "in-proportions", "in-numbers": how the states of a population that grows or shrinks were read.
+    "own-r0": R0 means the author's own formula.
     "without-counters": the counters `subject` were left out.
     "without-states": the claim is about the system without the states `subject`.
     """
@@ -149,6 +150,7 @@ class Remark:
         "threshold-when",
         "in-proportions",
         "in-numbers",
+        "own-r0",
         "without-counters",
         "without-states",
     ]

@@ -208,7 +208,7 @@ def plot(
             say(line)
         if not found.complete:
             tell("warning: some equilibria or bifurcations may be missing from the diagram.")
-    if picture.model.equations != system.equations:
+    if not picture.model.equations.items() <= system.equations.items():
         tell("The model scales with its population, so the states are drawn as proportions of it.")
     if kind == "series" and not states:
         _tell_hidden(system)

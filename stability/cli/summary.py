@@ -6,8 +6,9 @@ from collections.abc import Collection, Sequence
 from typing import Any
 
 from stability.analysis.derivation import Derivation
+from stability.analysis.scenario import ScenarioAnalysis
 from stability.cli.common import print_caveats, say
-from stability.notation import names, parse
+from stability.notation import names, parse, text
 
 Data = dict[str, Any]
 _WIDTH, _LONGEST = 100, 260
@@ -16,8 +17,9 @@ _LONGEST_POINT, _SHORT_COORDINATE, _MOST_FAMILIES, _MOST_POINTS, _MOST_STATES, _
 _ELSEWHERE = "see the report or --json"
 _OBSTACLES = {
     "no-disease-free": "none: the model has no disease-free equilibrium",
-    "no-removal": "none: some infected never leave, so V is singular; name the `new_infections` if they are hidden",
-    "no-threshold": "none: for no parameters does the next-generation method apply, so check the signs of the terms",
+    "no-contact": "none: no term is a new infection, or nobody is susceptible at the disease-free state",
+    "no-removal": "none: V is singular. Some infected never leave, or numbers hide that they do: give `new_infections`",
+    "no-threshold": "none: for no parameters does the next-generation method apply, so check `infected` and the signs",
     "withheld": "undecided: see below",
     "no-closed-form": "no closed form; each scenario has its number",
     "not-smooth": "none: the model is not smooth at the disease-free state",
@@ -28,7 +30,7 @@ _HYPOTHESES = {
     "new-infections": "new infections are not negative",
     "transitions": "transitions are not negative",
     "dies-out": "infection dies out without new cases",
-    "stable-without-disease": "without disease, the disease-free state is asymptotically stable",
+    "stable-without-disease": "the disease-free state is stable without disease",
 }
 
 
@@ -113,8 +115,8 @@ def _results(derivation: Derivation, data: Data) -> None:
         )
         for key, holds in data["hypotheses"].items():
             if not holds:
-                doubt = "is not proved" if holds is None else "can fail"
-                _line("", f"{name} alone may not decide, as this hypothesis {doubt}: {_HYPOTHESES[key]}.")
+                doubt = "is not proved" if holds is None else "is not always true"
+                _line("", f"{name} alone may not decide, as it {doubt} that {_HYPOTHESES[key]}.")
     for family, entry in zip(derivation.families[:_MOST_FAMILIES], data["equilibria"]):
         reference = derivation.reproduction and derivation.reproduction.reference.equilibrium is family
         _family(page, entry, family.named, derivation, bool(reference))
@@ -133,7 +135,7 @@ def _results(derivation: Derivation, data: Data) -> None:
         for line in lines:
             _line("", line)
     for name, scenario in data["scenarios"].items():
-        _scenario(name, scenario)
+        _scenario(name, scenario, derivation.scenarios[name])
 
 
 def _family(page: _Page, entry: Data, named: Collection[str], derivation: Derivation, is_reference: bool) -> None:
@@ -179,7 +181,7 @@ def _coordinates(page: _Page, entry: Data) -> None:
         _line("", f"{_listed(rest)}: in closed form; {_ELSEWHERE}")
 
 
-def _scenario(name: str, scenario: Data) -> None:
+def _scenario(name: str, scenario: Data, analysis: ScenarioAnalysis) -> None:
     say(f"\nScenario {name}" + ("" if scenario["r0"] is None else f": R0 = {scenario['r0']:.4g}"), bold=True)
     points = scenario["equilibria"]
     shown = points if len(points) <= _MOST_POINTS else sorted(points, key=lambda x: x["stable"] is False)[:_MOST_POINTS]
@@ -189,8 +191,11 @@ def _scenario(name: str, scenario: Data) -> None:
     if len(shown) < len(points):
         unstable = ", all unstable" * (shown[-1]["stable"] is False)
         _line("", f"{len(points) - len(shown)} more{unstable}: {_ELSEWHERE}.")
-    if scenario["continuum"]:
-        _line("", "The equilibria form a continuum.")
+    if analysis.has_continuum(healthy=True) or analysis.has_continuum(healthy=False):
+        _line("", "The equilibria form a continuum, of which these are the corners.")
+    for law in (x for x in analysis.system.laws if not x.declared and points):
+        size = f"{text(analysis.system.written(law.form))} = {float(law.level.leading):.6g}"
+        _line("", f"This is within the conserved total {size}; other totals have other equilibria.")
     if not scenario["complete"]:
         _line("", "It is not proved that there are no others.")
     elif not scenario["equilibria"] and not scenario["continuum"]:

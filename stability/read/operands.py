@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence, Set
 from itertools import chain, count, pairwise
 from typing import Any
 
-from stability.algebra.conditions import POSITIVE, REAL, TRUE, Condition, Signs, all_of, relations
+from stability.algebra.conditions import NONNEGATIVE, POSITIVE, REAL, TRUE, Condition, Signs, all_of, relations
 from stability.algebra.convert import domain, to_condition, to_rat
 from stability.algebra.decide import find
 from stability.algebra.matrices import Matrix
@@ -14,7 +14,7 @@ from stability.algebra.region import Region
 from stability.algebra.simplify import simplify
 from stability.analysis.equilibria import within
 from stability.errors import InputError, Undefined, suggestion
-from stability.model import name_of, placed
+from stability.model import allowed_sign, name_of, placed
 from stability.notation import Node, formula, is_condition, names, text
 
 _VARIABLES = ("lambda", "s", "z", "x")
@@ -135,7 +135,9 @@ class Operands:
 
     @property
     def signs(self) -> dict[str, Signs]:
-        return {name: _declared(self.symbols.get(name)) or self._default for name in self._used}
+        wider = {"nonnegative": NONNEGATIVE, "real": REAL}
+        allowed = {x: self._default | wider.get(allowed_sign(x, self.assumptions), frozenset()) for x in self._used}
+        return {name: _declared(self.symbols.get(name)) or allowed[name] for name in self._used}
 
     def region(self) -> Region:
         """The values of the symbols that meet the assumptions and give every entry a real value."""

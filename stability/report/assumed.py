@@ -49,6 +49,10 @@ def speaks_of_r0(claim: Claim) -> bool:
 
 def choices(derivation: Derivation, phrases: Phrases, about_r0: bool = True) -> Iterator[Text]:
     subject, system = derivation.subject, derivation.uncounted.system
+    if carriers := derivation.carriers:
+        yield phrases("assumed.carriers", states=symbols(carriers, phrases))
+    for name, value in system.numbers.items():
+        yield phrases("assumed.tied", name=Name(name), value=system.written(value))
     if counters := [state for state in derivation.model.states if state not in system.states]:
         yield phrases("assumed.counters", states=symbols(counters, phrases), count=len(counters))
     for whole in system.census.totals if subject.system.laws or about_r0 and _is_in_continuum(subject) else ():
@@ -75,6 +79,15 @@ def _of_r0(derivation: Derivation, phrases: Phrases) -> Iterator[Text]:
         yield phrases("assumed.state", R0=r0, point=phrases.join(shown[:_MOST_NAMES]))
     for name, states in reference.sizes:
         yield phrases("assumed.start", name=Name(name), sum=tree.add((1, Name(state)) for state in states))
+    for state in system.infected:
+        linear = [
+            term for term in system.terms[state] if term.form.variables == (state,) and term.form.degree(state) == 1
+        ]
+        if (
+            sum(term.rate.is_constant and term.form.is_polynomial for term in linear) > 1
+            and not system.model.new_infections
+        ):
+            yield phrases("assumed.unmerged", state=Name(state), incidence=system.written(system.incidence[state]))
     promoted = [term.amount for state in system.infected for term in system.terms[state] if term.role == "promoted"]
     if promoted and len(system.infected) < len(system.states):
         yield phrases("assumed.promoted", R0=r0, gains=phrases.join(map(system.written, promoted[:_MOST_NAMES])))

@@ -51,7 +51,7 @@ def test_a_counter_does_not_hide_the_endemic_state(time):
     [endemic] = result.endemic
     assert {str(state): str(x) for state, x in endemic.point.items()}["S"] == "(gamma + mu)/beta"
     assert result.to_json()["counters"] == ["D"] and "D only adds up a flow" in result.assumed[1]
-    assert result.jacobian.shape == (3, 3) and "without its counters" in result.to_latex(detail="brief")
+    assert result.jacobian.shape == (3, 3) and "without its counters" in result.to_latex()
 
 
 def test_no_formula_holds_for_want_of_a_point():
@@ -103,6 +103,48 @@ def test_r0_may_be_claimed_at_any_state_that_infection_could_meet():
     audit = check(Model(PREY, infected=["I"]), [c.R0("beta*K/c"), c.R0("beta*d/(a*e*c)"), c.R0("beta/c")])
     assert [x.verdict for x in audit] == ["holds", "holds", "fails"]
     assert "S = K" in repr(audit[0]) and "S = K" not in repr(audit[1])
+
+
+def test_the_other_claims_are_about_the_authors_own_r0():
+    theorems = [c.Stable("disease-free", "R0 < 1"), c.Value("R0", "5.00", "a")]
+    assert verdicts(started(PREY, FEW_PREY | {"K": 40}, {}), *theorems) == ["holds", "fails"]
+    assert verdicts(started(PREY, FEW_PREY, {}), c.R0("beta*K/c"), *theorems) == ["holds", "fails", "holds"]
+
+
+@pytest.mark.parametrize(
+    ("equations", "r0"),
+    [
+        (OPEN | {"I": "beta*S*I - g*I + r*R", "R": "g*I - (r + mu)*R"}, "b*beta*(r + mu)/(g*mu^2)"),
+        ({"S": "b - beta*S*W - mu*S", "I": "beta*S*W - g*I", "W": "x*I - d*W"}, "b*beta*x/(mu*g*d)"),
+        ({"S": OPEN["S"], "E": "beta*S*I - (k + mu)*E", "I": "k*E - g*I"}, "b*beta*k/(mu*g*(k + mu))"),
+    ],
+)
+def test_a_state_that_brings_infection_back_counts_as_infected(equations, r0):
+    audit = check(Model(equations, infected=["I"]), c.R0(r0))
+    assert audit[0].verdict == "holds" and "The infected states include" in audit.assumed[1]
+
+
+def test_there_is_no_r0_where_nobody_stays_susceptible():
+    vaccinated = CLOSED | {"S": "-beta*S*I - v*S", "R": "gamma*I + v*S"}
+    data = analyze(started(vaccinated, {"beta": 1, "gamma": 1, "v": 1}, {"S": 9, "I": 1})).to_json()
+    assert (data["r0"], data["r0_obstacle"], data["scenarios"]["a"]["r0"]) == (None, "no-contact", None)
+
+
+def test_two_susceptible_classes_keep_their_own_sizes():
+    equations = {"S": "-S*I", "V": "-V*I/10", "I": "(S + V/10)*I - I", "R": "I"}
+    assert analyze(started(equations, {}, {"S": 20, "V": 80})).scenarios["a"].r0 == pytest.approx(28)
+
+
+def test_the_dead_and_the_recovered_share_one_total():
+    equations = {"S": "-S*I/2", "I": "S*I/2 - 3*I/10", "R": "I/5", "D": "I/10"}
+    assert analyze(Model(equations, infected=["I"])).to_json()["conserved"] == {"N": "S + I + R + D"}
+
+
+def test_a_claim_may_count_a_counter_in_or_out():
+    model, healthy = Model(OPEN | {"C": "beta*S*I"}, infected=["I"]), {"S": "b/mu", "I": 0, "C": 0}
+    smaller = "(x + mu)*(x - b*beta/mu + gamma + mu)"
+    polynomials = [c.Characteristic(polynomial=x, at="disease-free") for x in (smaller, f"x*{smaller}")]
+    assert verdicts(model, *polynomials, c.Stable(healthy, "R0 < 1")) == ["holds"] * 3
 
 
 def test_monotony_follows_the_state_that_the_scenario_is_at():

@@ -39,6 +39,12 @@ MODELS = {
         {"S": "b - beta*S*(I + Q) - mu*S", "I": "beta*S*(I + Q) - r*I/(S + I) - g*I", "Q": "r*I/(S + I) - g*Q"},
         "b*beta/(mu*g)",
     ),
+    "a minus in the denominator": (
+        {"S": "m - beta*S*I/(1 - Q) - m*S", "I": "beta*S*I/(1 - Q) - g*I", "Q": "g*I - m*Q"},
+        "beta/g",
+    ),
+    "numbers in proportions": ({"I": "I*(1 - I)/10 - I/5"}, "1/2"),
+    "numbers in proportions, with latency": ({"E": "(1 - E - I)*I/2 - E/3", "I": "E/3 - I/5"}, "5/2"),
     "a symbolic power": ({"S": "b - beta*S**p*I - mu*S", "I": "beta*S**p*I - g*I"}, "beta*(b/mu)**p/g"),
 }
 

@@ -23,6 +23,7 @@ CAPACITY = allowing_zero("k", {"I": "beta*I - g*I - I^2 - min(r*I, k)"}, infecte
 RATIO = epidemic({"S": SIR["S"], "I": "beta*S*I - g*I - I*Y/(Y + I)", "Y": "I*Y/(Y + I) - Y"})
 STANDARD = epidemic({"S": "b - beta*S*I/N - mu*S", "I": "beta*S*I/N - g*I"}, definitions={"N": "S + I"})
 HARVEST = Model({"x": "max(0, r*x - H)"}, time="discrete")
+NUMBERS = epidemic({"S": "10 - 0.002*S*I - 0.1*S", "I": "0.002*S*I - 0.15*I"})
 CLAIMS = {
     "a capacity of 0": (CAPACITY, c.Stable("disease-free", "beta < g + r"), "undecided"),
     "a capacity above 0": (CAPACITY, c.Stable("disease-free", "beta < g + r and k > 0"), "holds"),
@@ -47,6 +48,13 @@ CLAIMS = {
         c.Solution({"x": "exp(-k_1*t)"}, ["k_1"]),
         "fails",
     ),
+    "an R0 that never passes 1": (NUMBERS, c.R0(1000), "fails"),
+    "a rounded point without a scenario": (NUMBERS, c.Equilibrium({"S": "75", "I": "16.67"}), "holds"),
+    "a badly rounded point": (NUMBERS, c.Equilibrium({"S": "75", "I": "16.61"}), "fails"),
+    "roots that are not real": (Model({"x": "-a*x"}), c.Identity("a - 1", "sqrt(a - 1)^2"), "fails"),
+    "a solution that is not real": (Model({"x": "-a*x"}), c.Solution({"x": "sqrt(-a)*exp(-a*t)"}), "fails"),
+    "a bound that allows 0": (Model({"x": "-a*x + x^2"}, assume=["a >= 0"]), c.Stable({"x": 0}), "undecided"),
+    "a bound that allows less": (Model({"x": "-a*x"}, assume=["-1 < a < 1"]), c.Stable({"x": 0}), "fails"),
     "a parameter that cannot move alone": (
         epidemic({"I": "p*beta*I*(1 - I) - q*I"}, assume=["p + q == 1"]),
         c.Monotone("R0", "q", "up"),
@@ -86,6 +94,18 @@ def test_zero_is_not_taken_for_negative():
     assert analyze(allowing_zero("a", {"x": "a*x - x^3"})).equilibria[0].stable_when is None
     model = epidemic({"I": "beta*I*(1 - I)*(1 + p*I + k*I^2) - gamma*I"}, assume=["p <= 1"])
     assert analyze(model).backward_when is None
+
+
+def test_there_is_no_bifurcation_where_r0_is_never_1():
+    model = epidemic({"I": "f*I*(1 - I)*(1 + k*I) - I"})
+    assert analyze(model).backward_when is not None and analyze(model.replace(assume=["f < 1"])).backward_when is None
+
+
+def test_an_isolated_equilibrium_is_listed_though_it_needs_an_equation():
+    media = {"S": "L - (a - b*I/(k + I))*S*I - m*S", "I": "(a - b*I/(k + I))*S*I - g*I"}
+    values = {"L": 4, "a": 1, "b": 1, "k": 1, "m": 1, "g": 1}
+    [point] = [x.point for x in analyze(epidemic(media)).endemic if x.exists_when.subs(values)]
+    assert [x.subs(values) for x in point.values()] == [sympy.Rational(5, 2), sympy.Rational(3, 2)]
 
 
 def test_a_root_in_r0_is_real_or_does_not_state_the_condition():

@@ -22,7 +22,7 @@ SIR = Model(
     infected=["I"],
     scenarios={"high": {"parameters": {"b": 2, "beta": 1, "gamma": 0.5, "mu": 0.25}, "initial": {"S": 7, "I": 1}}},
 )
-CHECKERS = import_module("stability.check.audit").CHECKERS
+CHECKERS = import_module("stability.check.judge").CHECKERS
 
 
 def statements(withheld):

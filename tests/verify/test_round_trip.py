@@ -70,10 +70,11 @@ def test_a_bound_on_a_sum_bounds_its_parts():
     assert (result.kind, result.verdict) == ("reproduction", "verified")
 
 
-def test_no_threshold_is_claimed_where_relapse_comes_from_a_healthy_state():
+def test_the_threshold_counts_a_state_that_relapses_as_infected():
     equations = {"S": "b - beta*S*I - mu*S", "I": "beta*S*I - (gamma + mu)*I + rho*R", "R": "gamma*I - (mu + rho)*R"}
     found = checked(Model(equations, infected=["I"]))
-    assert found.count("rejected") == 0 and all(result.kind != "reproduction" for result in found.results)
+    [threshold] = [result for result in found.results if result.kind == "reproduction"]
+    assert found.count("rejected") == 0 and threshold.verdict == "verified" and "rho" in threshold.statement
 
 
 def test_an_argument_that_the_file_cannot_hold_is_listed_but_not_verified():

@@ -66,7 +66,7 @@ def _families(context: Context, families: list[Equilibrium], found: Equilibria, 
         parts.append(_result(context, family, twin))
         title = context.say("equilibria.one", E=context.symbol(family))
         yield section(title, parts) if len(families) > 1 else parts
-    special = any(family.special and not family.on_edge for family in found.families)
+    special = any(family.special and not family.is_listed for family in found.families)
     found = replace(found, complete=found.complete and not context.formulas.misses_one)
     yield context.prose(_extent(families, found, kind, special), "equilibria.special" if special else None) or None
 

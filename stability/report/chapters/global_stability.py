@@ -79,8 +79,8 @@ def _extinction(context: Context, found: Extinction) -> Iterator[BlockLike]:
     if context.brief:
         return
     earlier = context.derivation.invariance
-    # The chapter on positivity is about the population, not about its proportions.
-    known = [x.slack for x in earlier.bounds] if earlier and earlier.holds and not context.system.unit_total else None
+    # The chapter on positivity is about the model as given, with its counters and not in proportions.
+    known = [x.slack for x in earlier.bounds] if earlier and earlier.holds and not context.derivation.origin else None
     extra = [bound for bound in found.bounds if bound.slack not in (known or ())]
     key = "global.invariant" + ("" if known is None else "-more" if extra else "-known")
     steps: list[BlockLike] = [say(key, theorem=Reference(context.label("invariant")))]
