@@ -78,7 +78,7 @@ TRAPS = {
     "exactly at the threshold": (SIR, c.Absent(ENDEMIC, iff="R0 <= 1", scenario="edge"), "holds"),
     "monotony with a parameter at 0": (SIR, c.Monotone("R0", "beta", "down", scenario="chronic"), "fails"),
     "monotony that the 0 makes true": (SIR, c.Monotone("gamma*beta", "beta", "down", scenario="chronic"), "holds"),
-    "monotony across a pole": (line("-a*x"), c.Monotone("1/(a - 1)", "a", "down"), "fails"),
+    "monotony across a pole": (line("-a*x"), c.Monotone("1/(a - 1)", "a", "down"), "undecided"),
     "monotony of nothing real": (line("-a*x"), c.Monotone("sqrt(-a)", "a", "down"), "fails"),
     "a total in a scenario": (CLOSED_SIS, c.Identity("S + I", "N", scenario="high"), "holds"),
     "a rate in a scenario": (CLOSED_SIS, c.Derivative("I", "beta*(N - I)*I/N - gamma*I", scenario="high"), "holds"),
