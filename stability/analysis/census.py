@@ -50,11 +50,15 @@ def census(model: Model, terms: Mapping[str, Sequence[Term]], region: Region) ->
     counters = tuple(state for state in sinks if state not in people and state not in model.disease_free)
     lone = [group[0] for group in groups if len(group) == 1 and group[0] not in (*model.infected, *counters)]
     hosts = [[x for x in group if x not in counters] for group in groups if set(group) & set(model.infected)]
-    totals = (next(filter(None, (_total(state, group, terms, region) for group in hosts)), None) for state in lone)
+    totals = (
+        next(filter(None, (_total(model, state, group, terms, region) for group in hosts)), None) for state in lone
+    )
     return Census(arrows, groups, counters, tuple(filter(None, totals)))
 
 
-def _total(state: str, members: list[str], terms: Mapping[str, Sequence[Term]], region: Region) -> Total | None:
+def _total(
+    model: Model, state: str, members: list[str], terms: Mapping[str, Sequence[Term]], region: Region
+) -> Total | None:
     """A total shares a term with its members or divides their incidence, and never falls below their sum."""
     theirs = [term for member in members for term in terms[member]]
     shared = {x.amount for x in terms[state]} & {x.amount for x in theirs}
@@ -65,4 +69,8 @@ def _total(state: str, members: list[str], terms: Mapping[str, Sequence[Term]], 
         gap = gap.subs({state: total(map(Rat.symbol, members))})
     except Undefined:
         return None
-    return Total(state, tuple(members), not gap) if region.sign(gap) <= NONNEGATIVE else None
+    started = (x.initial for x in model.scenarios.values() if x.initial.get(state))
+    more = any(start[state] != sum(start.get(member, 0) for member in members) for start in started)
+    if not region.sign(gap) <= NONNEGATIVE or (more and not terms[state]):
+        return None
+    return Total(state, tuple(members), not gap)

@@ -176,6 +176,11 @@ class Derivation:
             x for x in ordinary if not any(y.face < x.face and x.special >= y.special and _borders(x, y) for y in wide)
         )
 
+    @property
+    def has_unlisted(self) -> bool:
+        """Whether an exact equation between parameters may bring further equilibria."""
+        return any(x.special and not x.is_listed for x in (*self.disease_free.families, *self.endemic.families))
+
     @cached_property
     def families(self) -> tuple[Equilibrium, ...]:
         return (*self.listed(healthy=True), *self.listed(healthy=False))

@@ -152,15 +152,18 @@ def _wholly_susceptible(system: System, options: list[tuple[Equilibrium, Equilib
     whole = (Rat.symbol(state) - total(map(Rat.symbol, members)) for state, members in totals.items())
     for equation in whole:
         family = _pinned(region, family, [equation]) or family
-    for members in _pools(system, family):
+    while family.free:
+        members = _pool(system, family, naive)
         size = _known_size(system, members)
         if size is None:
             sizes.append((name := system.fresh(f"{next(x for x in members if x not in family.zero)}_0"), members))
             size, region = Rat.symbol(name), region.declare({name: REAL if system.model.domain == "real" else POSITIVE})
         if (pinned := _pinned(region, family, [total(map(Rat.symbol, members)) - size])) is None:
             return None
+        if pinned.free == family.free:
+            return None
         family = pinned
-    return None if family.free else Reference(family, "wholly-susceptible", home, tuple(sizes), in_continuum=True)
+    return Reference(family, "wholly-susceptible", home, tuple(sizes), in_continuum=True)
 
 
 def _most_exposed(system: System, candidates: list[str]) -> list[str]:
@@ -173,19 +176,20 @@ def _most_exposed(system: System, candidates: list[str]) -> list[str]:
     return sorted(candidates, key=lambda state: (factors(state), state))[:1]
 
 
-def _pools(system: System, family: Equilibrium) -> list[tuple[str, ...]]:
-    """For each free state, those whose initial values it takes up: its whole population, if that has no other."""
-    point, totals = family.point or {}, {x.state: x.members for x in system.census.totals}
-    found = []
-    for name in family.free:
-        moved = tuple(x for x in system.states if name in point[x].symbols and x not in totals) or (name,)
-        group = next(tuple(x) for x in system.census.groups if moved[0] in x)
-        alone = all(point[x].symbols & set(family.free) <= {name} for x in group)
-        partial = next((x.state for x in system.census.totals if not x.exact and moved[0] in x.members), None)
-        pool = (partial,) if partial else group if alone else tuple(x for x in moved if x in group)
-        # Where their sum is conserved, it cannot tell two susceptible classes apart.
-        found.append(pool if name in total(point[state] for state in pool).symbols else (name,))
-    return list(dict.fromkeys(found))
+def _pool(system: System, family: Equilibrium, naive: set[str]) -> tuple[str, ...]:
+    """The states whose initial values fix the next free one: its whole population, if that has no other."""
+    point, totals, name = family.point or {}, {x.state for x in system.census.totals}, family.free[0]
+    moved = tuple(x for x in system.states if name in point[x].symbols and x not in totals) or (name,)
+    group = next(tuple(x) for x in system.census.groups if moved[0] in x)
+    if partial := next((x.state for x in system.census.totals if not x.exact and moved[0] in x.members), None):
+        return (partial,)
+    alone = all(point[x].symbols & set(family.free) <= {name} for x in group)
+    pool = group if alone and len(naive.intersection(group)) < 2 else tuple(x for x in moved if x in group)
+    if name in total(point[state] for state in pool).symbols:
+        return pool
+    # Where their sum is conserved, the most exposed class takes what the others leave.
+    first = _most_exposed(system, list(pool))
+    return (next((state for state in sorted(pool) if state not in first), name),)
 
 
 def _known_size(system: System, members: tuple[str, ...]) -> Rat | None:

@@ -130,6 +130,8 @@ class Formulas:
             (family.region, family.point) if family.region and family.point else (linearised.region, linearised.values)
         )
         objection = derivation.gate.against_stability(printed, stated.node, partial(hints, region, values))
+        if objection and objection.fault == "empty" and family.exists is None:
+            return True  # no fault: it is not known that the family has any point
         return not self.review.passes("stability", objection, str(derivation.place(family)))
 
     def smooth_when(self, family: Equilibrium) -> Node:

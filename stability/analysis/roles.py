@@ -20,6 +20,7 @@ from stability.errors import Undefined
 
 Terms = dict[str, list[Term]]
 _QUESTION = 3_000_000
+_LEAST_R0 = 0.02  # a smaller one shows that the state is a count, and no proportion
 
 
 def classified(terms: Terms, infected: Sequence[str], region: Region, in_proportions: bool) -> Terms:
@@ -30,19 +31,40 @@ def classified(terms: Terms, infected: Sequence[str], region: Region, in_proport
         return {state: roles.of(own) if state in infected else own for state, own in terms.items()}
 
     found = with_roles(terms)
-    if in_proportions and not any(term.is_new for state in infected for term in found[state]):
-        return with_roles(terms | {state: _unmerged(state, terms[state]) for state in infected})
-    return found
+    silent = not any(term.is_new for state in infected for term in found[state])
+    hidden = [x for x in infected if silent or not any(y.form == Rat.symbol(x) and not y.gains for y in terms[x])]
+    parted = terms | {state: _unmerged(state, terms[state], region, in_proportions) for state in hidden}
+    return found if parted == terms else with_roles(parted)
 
 
-def _unmerged(state: str, terms: list[Term]) -> list[Term]:
-    """In numbers 0.5*I*(1 - I) - 0.1*I is 0.4*I - 0.5*I^2. If I is a proportion, its square still shows the 0.5."""
+def _unmerged(state: str, terms: list[Term], region: Region, in_proportions: bool) -> list[Term]:
+    """In numbers 0.5*I*(1 - I) - 0.1*I is 0.4*I - 0.5*I^2. If I or I/N is a proportion, the square shows the 0.5."""
     own = Rat.symbol(state)
     linear = [term for term in terms if term.form == own]
-    contact = next((-x.rate for x in terms if x.form == own**2 and x.rate.is_constant and not x.gains), None)
-    if contact is None or not (removal := contact - total(x.rate for x in linear)).is_constant or removal.leading <= 0:
+    squares = (x for x in terms if not x.gains and x.form.numerator == own**2 and x.form.denominator.size == 1)
+    contact = next((-x.rate for x in squares if in_proportions or not x.form.is_polynomial), None)
+    if contact is None or region.sign(removal := contact - total(x.rate for x in linear)) != POSITIVE:
+        return terms
+    if not (ratio := removal / contact).is_constant or ratio.leading > _LEAST_R0**-1:
         return terms
     return [*(x for x in terms if x not in linear), Term(state, contact, own, True), Term(state, -removal, own, False)]
+
+
+def hides_split(terms: Terms, infected: Sequence[str]) -> bool:
+    """Whether numbers may have merged a new infection with another term, so that the author's split cannot be seen."""
+    alike = by_form(terms)
+    for term in (x for state in infected for x in terms[state] if x.is_new and x.state in x.form.symbols):
+        others = [x for x in alike[term.form] if x is not term and (x.rate / term.rate).is_constant]
+        gained = total(x.rate for x in (term, *others) if x.state in infected)
+        if any(
+            x.state == term.state or (x.state in term.form.symbols and x.state not in infected and x.rate != -gained)
+            for x in others
+        ):
+            return True
+    born = (x for state, own in terms.items() if state not in infected for x in own if not x.gains)
+    return any(
+        x.rate.is_constant and x.form.size == 1 and x.form.symbols and x.form.symbols <= {*infected} for x in born
+    )
 
 
 class _Roles:
@@ -86,7 +108,8 @@ class _Roles:
         def is_taken(loss: Term, states: Collection[str]) -> bool:
             ratio = loss.form / gain.form
             moved = any(x.gains and x.state in others and _feeds(loss, x) for x in self.alike[loss.form])
-            return ratio.size == 1 and ratio.is_polynomial and ratio.uses(states) and not moved
+            among = ratio.denominator.symbols <= self.healthy  # as in (N - I)/N, where N has an equation
+            return ratio.size == 1 and among and ratio.numerator.uses(states) and not moved
 
         losses, others = [term for term in terms if not term.gains], self.infected - {gain.state}
         leaves = any(loss.form == Rat.symbol(gain.state) for loss in losses)
@@ -121,7 +144,16 @@ class _Roles:
                 return gains[gain]
         if rivals and among_healthy and self.region.sign(total(x.rate for x in alike)) <= NONNEGATIVE:
             return gains[rivals[0]]
-        return "contact" if foreign and among_healthy and "contact" in gains.values() else "outflow"
+        contacts = [term for term, role in gains.items() if role == "contact"]
+        reduces = any(foreign and among_healthy or self._reduces(loss, contact) for contact in contacts)
+        return "contact" if reduces else "outflow"
+
+    def _reduces(self, loss: Term, contact: Term) -> bool:
+        """As awareness M does in beta*(1 - M)*S*I: the loss is a share of the contact, or the susceptibles keep it."""
+        ratio, exposed = loss.form / contact.form, contact.form.numerator.symbols & self.healthy
+        kept = any(x.state in exposed and x.rate == -loss.rate for x in self.alike[loss.form])
+        multiple = exposed <= loss.form.numerator.symbols and not ratio.uses(self.infected)
+        return bool(exposed) and multiple and (kept or _is_share(loss.rate, contact.rate))
 
 
 def _is_share(part: Rat, whole: Rat) -> bool:

@@ -35,7 +35,7 @@ from stability.algebra.region import Region
 from stability.analysis.brackets import Splitter
 from stability.analysis.census import Census, census
 from stability.analysis.conservation import Law, conserved_forms
-from stability.analysis.roles import classified, with_threshold
+from stability.analysis.roles import classified, hides_split, with_threshold
 from stability.analysis.terms import Term, is_gain, terms_of
 from stability.criteria.time import CONTINUOUS, DISCRETE
 from stability.errors import InputError, Undefined
@@ -216,6 +216,11 @@ class System:
     def incidence(self) -> dict[str, Rat]:
         """The rate of new infections in each infected state."""
         return {state: total(x.amount for x in self.terms[state] if x.is_new) for state in self.infected}
+
+    @cached_property
+    def hides_split(self) -> bool:
+        terms = self.general.terms if self._follows_general else self.terms
+        return not self.model.new_infections and self.has_incidence and hides_split(terms, self.infected)
 
     @property
     def has_incidence(self) -> bool:

@@ -42,6 +42,10 @@ def audit(derivation: Derivation, claims: Iterable[Claim]) -> tuple[Verdict, ...
             judge = meant if meant and not own else partial(_explained, derivation)
             broken = Verdict(claim, "undecided", "withheld")
             verdict = derivation.review.guarded("claim", partial(judge, claim), broken, claim.id)
+            if verdict.outcome == "fails":
+                verdict = derivation.review.guarded(
+                    "claim", partial(_with_own_r0, derivation, verdict, verdicts), verdict, claim.id
+                )
         if verdict.outcome == "fails":
             verdict = replace(
                 verdict,
@@ -74,6 +78,20 @@ def _as_meant(derivation: Derivation, claims: Sequence[Claim]) -> Callable[[Clai
             own = {"R0": setting.without_own(first.keys["value"])}
             return partial(_with_remark, derivation, Remark("own-r0"), own)
     return None
+
+
+def _with_own_r0(derivation: Derivation, verdict: Verdict, earlier: Sequence[Verdict]) -> Verdict:
+    """After a formula that is equivalent to R0, the name may mean that formula."""
+    claim = verdict.claim
+    own = next(
+        (x.claim for x in earlier if x.claim.kind == "r0" and x.outcome == "equivalent" and not x.claim.scenario), None
+    )
+    if own is None or claim.kind == "r0" or not (setting := setting_of(derivation, own)).means_r0:
+        return verdict
+    if not any("R0" in names(node) for _, node in claim.formulas()):
+        return verdict
+    found = _with_remark(derivation, Remark("own-r0"), {"R0": setting.without_own(own.keys["value"])}, claim)
+    return found if found.outcome == "holds" else verdict
 
 
 def _with_remark(derivation: Derivation, remark: Remark, lets: Mapping[str, Node], claim: Claim) -> Verdict:
@@ -114,7 +132,7 @@ def _explained(derivation: Derivation, claim: Claim) -> Verdict:
     setting, finding = judged(setting_of(derivation, claim))
     verdict = finding.verdict
     if verdict.unknown:
-        return _with_size_named(derivation, setting, verdict) or _without_stray_names(setting, verdict)
+        return _with_usual_names(derivation, setting, verdict) or _without_stray_names(setting, verdict)
     verdict = replace(verdict, remarks=(*verdict.remarks, *_taken_for_granted(derivation, setting)))
     if verdict.outcome != "fails" or verdict.repairs:
         return verdict
@@ -132,19 +150,22 @@ def _repaired(setting: Setting, finding: Finding, verdict: Verdict) -> Verdict:
         return verdict
 
 
-def _with_size_named(derivation: Derivation, setting: Setting, verdict: Verdict) -> Verdict | None:
-    """An author may call the size of a closed population N or S0, where the analysis has another name for it."""
+def _with_usual_names(derivation: Derivation, setting: Setting, verdict: Verdict) -> Verdict | None:
+    """Authors write N for the size of a closed population, and S0 for S without disease, and define neither."""
     sizes = {x.name: tuple(sorted(x.form.symbols)) for x in setting.system.laws if not x.declared} | setting.sizes
     unused = [name for name in sizes if name not in setting.written]
-    if len(verdict.unknown) != 1 or len(unused) != 1:
-        return None
-    [stray], [size] = verdict.unknown, unused
-    if not re.fullmatch("|".join([r"N_?\w?", *(f"{state}_?0" for state in sizes[size])]), stray):
-        return None
-    found = _explained(derivation, renamed(setting.claim, {stray: size})[0])
-    whole = tree.add((1, tree.Name(state)) for state in sizes[size])
-    remark = Remark("at-size", value=tree.Compare((whole, tree.Name(stray)), ("==",)))
-    return replace(found, claim=setting.claim, remarks=(*found.remarks, remark)) if found.outcome in RIGHT else None
+    healthy = setting.claim.kind == "r0" or setting.keys.get("at") == "disease-free"
+    meant, remarks = {}, []
+    for stray in verdict.unknown:
+        if healthy and (state := re.sub("_?0$", "", stray)) in setting.model.states:
+            meant[stray] = state
+        elif len(unused) == 1 and re.fullmatch(r"N_?\w?", stray):
+            meant[stray], whole = unused[0], tree.add((1, tree.Name(state)) for state in sizes[unused[0]])
+            remarks.append(Remark("at-size", value=tree.Compare((whole, tree.Name(stray)), ("==",))))
+        else:
+            return None
+    found = _explained(derivation, renamed(setting.claim, meant)[0])
+    return replace(found, claim=setting.claim, remarks=(*found.remarks, *remarks)) if found.outcome in RIGHT else None
 
 
 def _without_stray_names(setting: Setting, verdict: Verdict) -> Verdict:

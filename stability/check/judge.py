@@ -1,9 +1,14 @@
 """The verdict on one claim: by its own checker, in the fairest reading, and past the gate."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
+from fractions import Fraction
 
+from stability.algebra.balls import constant_sign
 from stability.algebra.budget import limited
+from stability.algebra.convert import to_rat
+from stability.algebra.rational import Rat
 from stability.analysis.derivation import Derivation
 from stability.check import calculus_claims, linear_claims, number_claims, readings, second_opinion
 from stability.check.comparison import Finding
@@ -12,10 +17,10 @@ from stability.check.equilibrium_claim import equilibrium
 from stability.check.lyapunov_claim import lyapunov_function
 from stability.check.r0_claim import r0
 from stability.check.setting import Setting, Settled
-from stability.check.verdict import Outcome, Remark, Verdict
+from stability.check.verdict import Counterexample, Outcome, Remark, Verdict
 from stability.claims import Claim
 from stability.errors import InputError, OutOfBudget, Undefined
-from stability.notation import names
+from stability.notation import names, tree
 from stability.notation.limits import check_size
 
 CHECKERS: dict[str, Callable[[Setting], Finding]] = {
@@ -105,24 +110,58 @@ def judged(setting: Setting) -> tuple[Setting, Finding]:
     if (general := first[1].verdict).outcome in RIGHT or general.unknown or setting.belief:
         return first
     if (numeric := readings.rounded(setting)) and (rounded := read(numeric, ()))[1].verdict.outcome != "undecided":
-        return rounded
-    sized, smaller, others = (
+        first, general = rounded, rounded[1].verdict
+    if general.outcome == "fails" and any(
+        outcome_of(setting.derivation, x) == "holds" for x in readings.as_power(setting)
+    ):
+        return setting, Finding(setting.verdict("equivalent", "power"))
+    if general.outcome in RIGHT:
+        return first
+    sized, smaller, others, constant = (
         [read(setting_of(other, setting.claim), remarks) for other, remarks in kind(setting)]
-        for kind in (readings.sized, readings.reduced, readings.elsewhere)
+        for kind in (readings.sized, readings.reduced, readings.elsewhere, readings.held_constant)
     )
     smaller = sorted((x for x in smaller if not x[1].verdict.unknown), key=lambda x: len(x[1].verdict.expected))
     # A smaller system is what was meant if most of the entries fit it.
     entries = len([*setting.claim.formulas()]) if general.reason == "shape" else 0
     near = [x for x in smaller if 2 * len(x[1].verdict.expected) < entries]
-    options = [*near, *(sized or [first]), *(x for x in (*smaller, *others) if x[1].verdict.outcome != "vacuous")]
+    options = [
+        *near,
+        *(sized or [first]),
+        *(x for x in (*smaller, *others, *constant) if x[1].verdict.outcome != "vacuous"),
+    ]
     kindest, found = min(options, key=lambda x: _KINDNESS.index(x[1].verdict.outcome))
+    if found.verdict.outcome == "fails" and _may_be_another_split(kindest):
+        return kindest, Finding(kindest.verdict("undecided", "hidden-split"))
     if found.verdict.outcome == general.outcome == "fails" and general.expected and sized and not near:
         for_every_size = replace(found.verdict, expected=general.expected, definitions=general.definitions)
         return kindest, replace(found, verdict=for_every_size)
     return kindest, found
 
 
+def _may_be_another_split(setting: Setting) -> bool:
+    """A number on the right side of 1 may be the R0 of a split that numerical coefficients hide."""
+    claim = setting.claim
+    if not (claim.kind == "r0" or claim.keys.get("of") == tree.Name("R0") and claim.kind == "value"):
+        return False
+    with suppress(InputError, OutOfBudget, Settled, Undefined):
+        if setting.system.hides_split:
+            there = setting if setting.is_general else Setting(setting.derivation, claim, scenario=setting.numbers())
+            said = claim.keys["value"]
+            claimed = Rat.of(Fraction(said)) if isinstance(said, str) else to_rat(said, there.scope({}))
+            product = (claimed - 1) * (there.r0({}) - 1)
+            return not product.symbols and constant_sign(product) == 1
+    return False
+
+
+def _with_tied(setting: Setting, example: Counterexample) -> Counterexample:
+    """A reader needs the parameters that an assumed equality gives, too."""
+    images = ((name, x.subs(example.point)) for name, x in setting.system.general.numbers.items() if x.symbols)
+    return replace(example, point={**example.point, **{name: x.leading for name, x in images if x.is_constant}})
+
+
 def _reviewed(setting: Setting, verdict: Verdict) -> Verdict:
+    verdict = replace(verdict, counterexamples=tuple(_with_tied(setting, x) for x in verdict.counterexamples))
     if setting.belief or (setting.quick and verdict.outcome not in RIGHT):
         return verdict
     found = second_opinion.objection(setting, verdict)

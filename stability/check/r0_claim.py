@@ -75,7 +75,11 @@ def r0(setting: Setting) -> Finding:
     sample = site.at(sampling.simplest(site.region, point, threshold.disagrees))
     claimed = sample.number(to_rat(node, setting.scope(sample.values)))
     used = {*names(setting.written_out(node)), *(x for y in threshold.margins for x in site.region.expand(y).symbols)}
-    shown = {name: x for name, x in sample.point.items() if name in used or used & set(setting.model.states)}
+    shown = {
+        name: x
+        for name, x in sample.point.items()
+        if name in {*used, *setting.model.totals} or used & set(setting.model.states)
+    }
     example = Counterexample(shown, claimed, sample.number(entry.truth) if entry else None)
     leads = [targets(setting, site, [entry], sample)] if entry else []
     verdict = _with_r0(setting, replace(setting.verdict("fails", "differs"), counterexamples=(example,)))

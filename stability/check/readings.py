@@ -5,6 +5,7 @@ A claim is wrong only if it is wrong in each of them. The verdict then says whic
 
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
+from dataclasses import replace
 from fractions import Fraction
 from functools import lru_cache
 from itertools import combinations, islice, product
@@ -21,7 +22,7 @@ from stability.check.verdict import Remark
 from stability.claims import Claim
 from stability.errors import InputError, OutOfBudget, Undefined
 from stability.model import Model, Scenario
-from stability.notation import Node, tree
+from stability.notation import Node, parse, tree
 from stability.notation.limits import check_size
 from stability.notation.tree import Compare, Name
 from stability.numeric.field import needed
@@ -145,12 +146,49 @@ def elsewhere(setting: Setting) -> Iterator[Reading]:
     Only the author's formula for R0 can say which R0 is meant, so other claims that name R0 have no such reading.
     """
     derivation, kind = setting.derivation, setting.claim.kind
+    kind = "r0" if kind == "value" and setting.keys["of"] == Name("R0") else kind
     about = kind == "r0" or (setting.keys.get("at") == "disease-free" and not setting.uses_r0)
     if not about or (found := derivation.reproduction) is None:
         return
     yield from _at_rivals(derivation) if found.reference.rivals and setting.is_general else ()
+    if kind == "r0" and found.reference.in_continuum:
+        yield from _at_other_starts(setting)
     if kind == "r0" and derivation.system.unit_total and derivation.origin:
         yield _in_numbers(derivation, derivation.origin)
+
+
+def _at_other_starts(setting: Setting) -> Iterator[Reading]:
+    """In a closed epidemic: with nobody in the less exposed classes, or with the susceptibles as they start."""
+    model, system, found = setting.model, setting.system, setting.derivation.reproduction
+    classes = sorted(system.susceptible)
+    own = [states[0] for _, states in found.reference.sizes if len(states) == 1] if found and len(classes) > 1 else []
+    starts: list[dict[str, Node]] = [dict.fromkeys(own, tree.ZERO)] if own and len(own) < len(classes) else []
+    if not setting.is_general and (initial := setting.numbers().scenario.initial):
+        starts.append({state: tree.number(initial.get(state, 0)) for state in classes})
+    for point in () if model.disease_free else filter(None, starts):
+        yield setting.derivation.of(model.replace(disease_free=point)), (Remark("at-state", point=point),)
+
+
+def held_constant(setting: Setting) -> Iterator[Reading]:
+    """A conserved total that is defined as a sum is usually not differentiated."""
+    model = setting.model
+    names = [law.name for law in setting.system.laws if law.name in model.definitions]
+    if names and order_of(setting.claim, model) and setting.claim.kind != "definite":
+        with suppress(InputError):
+            totals = {**model.totals, **{name: model.definitions[name] for name in names}}
+            definitions = {name: node for name, node in model.definitions.items() if name not in names}
+            changed = model.replace(definitions=definitions, totals=totals)
+            yield setting.derivation.of(changed), (Remark("held-constant", ", ".join(names)),)
+
+
+def as_power(setting: Setting) -> Iterator[Claim]:
+    """A number that is given for R0, read as its square or its root."""
+    claim = setting.claim
+    named = claim.kind == "value" and claim.keys["of"] == Name("R0") and "R0" not in setting.lets
+    printed = claim.kind == "r0" and not setting.is_general or not setting.model.parameters
+    digits = claim.keys["value"] if named else claim.kind == "r0" and printed and as_printed(claim.keys["value"])
+    for power in ("R0^2", "sqrt(R0)") if digits and setting.means_r0 else ():
+        yield replace(claim, kind="value", keys={"of": parse(power), "value": getattr(digits, "digits", digits)})
 
 
 def rounded(setting: Setting) -> Setting | None:

@@ -43,6 +43,7 @@ Reason = Literal[
     "budget",
     "withheld",  # the gate vetoed the verdict, or an internal error stopped the check
     "several-states",  # R0 depends on which disease-free state the parameters favour
+    "hidden-split",  # numerical coefficients hide which terms the author counted as new infections
     "tied",  # an assumed equality does not let the parameter grow alone
     "not-smooth",  # the model has no value or no derivative at the point
     "no-r0",  # the model has no R0, or none in closed form
@@ -137,6 +138,7 @@ class Remark:
     "at-state": the disease-free state is `point`.
     "threshold-when": R0 is proved to be the threshold only where `value` is met.
     "in-proportions", "in-numbers": how the states of a population that grows or shrinks were read.
+    "held-constant": the defined totals `subject` were not differentiated.
     "own-r0": R0 means the author's own formula.
     "without-counters": the counters `subject` were left out.
     "without-states": the claim is about the system without the states `subject`.
@@ -151,6 +153,7 @@ class Remark:
         "in-proportions",
         "in-numbers",
         "own-r0",
+        "held-constant",
         "without-counters",
         "without-states",
     ]

@@ -126,6 +126,8 @@ def _results(derivation: Derivation, data: Data) -> None:
         say("\nIt is not proved that there is no other equilibrium.")
     elif not data["equilibria"]:
         say("\nThere is no equilibrium for parameters in general.")
+    if data["special_equilibria"] and data["equilibria"]:
+        say("\nEquilibria that need an exact equation between the parameters, and are not isolated, are left aside.")
     if data["backward_when"] is not None:
         say()
         backward = page.condition(data["backward_when"])

@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING
 from stability.analysis.formulas import formulas_of
 from stability.notation import tree
 from stability.notation.tree import Name
-from stability.report.inline import Code, Text, TextLike
+from stability.report.inline import Code, Text, TextLike, inline
 from stability.report.language import Phrases
 from stability.report.mathematics import chain
+from stability.report.plain_text import plain
 from stability.report.wording import assignments, separated, symbols
 
 if TYPE_CHECKING:
@@ -37,7 +38,8 @@ def assumed(derivation: Derivation, phrases: Phrases, about_r0: bool = True) -> 
     model = derivation.model
     others = other_signs(model, phrases)
     key = "assumed.other-positive" if others else "assumed.positive"
-    parts = [*others, *model.assume, *[phrases(key)] * (len(others) < len(model.parameters))]
+    parts = list({plain(inline(part)): part for part in (*others, *model.assume)}.values())
+    parts += [phrases(key)] * (len(others) < len(model.parameters))
     parts.append(phrases(f"assumed.{model.domain}"))
     return [phrases("assumed.signs", parts=phrases.join(parts)), *choices(derivation, phrases, about_r0)]
 
@@ -79,15 +81,9 @@ def _of_r0(derivation: Derivation, phrases: Phrases) -> Iterator[Text]:
         yield phrases("assumed.state", R0=r0, point=phrases.join(shown[:_MOST_NAMES]))
     for name, states in reference.sizes:
         yield phrases("assumed.start", name=Name(name), sum=tree.add((1, Name(state)) for state in states))
-    for state in system.infected:
-        linear = [
-            term for term in system.terms[state] if term.form.variables == (state,) and term.form.degree(state) == 1
-        ]
-        if (
-            sum(term.rate.is_constant and term.form.is_polynomial for term in linear) > 1
-            and not system.model.new_infections
-        ):
-            yield phrases("assumed.unmerged", state=Name(state), incidence=system.written(system.incidence[state]))
+    if system.hides_split:
+        incidence = [system.written(value) for value in system.incidence.values() if value]
+        yield phrases("assumed.unmerged", incidence=phrases.join(incidence[:_MOST_NAMES]))
     promoted = [term.amount for state in system.infected for term in system.terms[state] if term.role == "promoted"]
     if promoted and len(system.infected) < len(system.states):
         yield phrases("assumed.promoted", R0=r0, gains=phrases.join(map(system.written, promoted[:_MOST_NAMES])))

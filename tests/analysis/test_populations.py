@@ -90,6 +90,11 @@ def test_a_size_that_is_not_given_is_the_one_the_author_had_in_mind(equations, c
     assert result.verdict == "holds" and f"taken as {size}" in repr(result)
 
 
+def test_s0_is_the_susceptibles_without_disease():
+    found = verdicts(Model(OPEN, infected=["I"]), c.R0("beta*S0/(gamma + mu)"), c.R0("beta*S_0/gamma"))
+    assert found == ["holds", "fails"]
+
+
 def test_a_formula_that_is_right_at_no_size_fails():
     assert verdicts(Model(CLOSED, infected=["I"]), c.R0("gamma/beta"), c.R0("2*beta/gamma")) == ["fails", "fails"]
 
@@ -133,6 +138,31 @@ def test_there_is_no_r0_where_nobody_stays_susceptible():
 def test_two_susceptible_classes_keep_their_own_sizes():
     equations = {"S": "-S*I", "V": "-V*I/10", "I": "(S + V/10)*I - I", "R": "I"}
     assert analyze(started(equations, {}, {"S": 20, "V": 80})).scenarios["a"].r0 == pytest.approx(28)
+
+
+@pytest.mark.parametrize("order", ["SVIR", "VSIR"])
+def test_the_most_exposed_class_takes_up_the_rest(order):
+    rates = {"S": "-b*S*I", "V": "-e*b*V*I", "I": "b*(S + e*V)*I - I", "R": "I"}
+    model = started({x: rates[x] for x in order}, {"b": 1, "e": 0.5}, {"S": 30, "V": 60, "I": 1, "R": 9})
+    assert analyze(model).scenarios["a"].r0 == pytest.approx(70)
+    found = verdicts(model, c.Value("R0", "60.0", "a"), c.R0("b*N"), c.Value("R0", "50.0", "a"))
+    assert found == ["holds", "holds", "fails"]
+
+
+def test_a_conserved_total_may_be_held_constant():
+    equations = {"S": "m*N - b*S*I/N - m*S", "I": "b*S*I/N - (g + m)*I", "R": "g*I - m*R"}
+    usual = c.Characteristic(polynomial="(x + m)^2*(x + g + m - b)", at="disease-free")
+    [result] = check(Model(equations, infected=["I"], definitions={"N": "S + I + R"}), usual)
+    assert result.verdict == "holds" and "held constant" in repr(result)
+
+
+def test_a_number_from_another_split_is_not_called_wrong():
+    vector = {"I": "a*Y*(1 - I) - I", "Y": "I*(1 - Y) - Y"}
+    model = started(vector, {"a": 9}, {}, ("I", "Y"))
+    assert verdicts(model, c.Value("R0", "9.00", "a"), c.Value("R0", "8.00", "a")) == ["equivalent", "fails"]
+    assert verdicts(model, c.R0("a"), c.Equilibrium({"I": "(R0 - 1)/(R0 + 1)"})) == ["equivalent", "holds"]
+    crowded = Model({"S": "4 - 0.05*S*I - 0.01*(S + I)*S", "I": "0.05*S*I - (0.5 + 0.01*(S + I))*I"}, infected=["I"])
+    assert verdicts(crowded, c.R0("10/7"), c.R0("1/2")) == ["undecided", "fails"]
 
 
 def test_the_dead_and_the_recovered_share_one_total():

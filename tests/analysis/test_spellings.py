@@ -45,6 +45,12 @@ MODELS = {
     ),
     "numbers in proportions": ({"I": "I*(1 - I)/10 - I/5"}, "1/2"),
     "numbers in proportions, with latency": ({"E": "(1 - E - I)*I/2 - E/3", "I": "E/3 - I/5"}, "5/2"),
+    "awareness reduces the incidence": (
+        {"S": "b - beta*(1 - M)*S*I - mu*S", "I": "beta*(1 - M)*S*I - g*I", "M": "a*(1 - M) - n*M"},
+        "b*beta*n/(mu*g*(a + n))",
+    ),
+    "a control is taken off the rate": ({"S": "b - (beta - u)*S*I - S", "I": "(beta - u)*S*I - g*I"}, "b*(beta - u)/g"),
+    "a total with an equation, in numbers": ({"N": "100 - N/10 - I/20", "I": "(N - I)*I/(2*N) - I/4"}, "2"),
     "a symbolic power": ({"S": "b - beta*S**p*I - mu*S", "I": "beta*S**p*I - g*I"}, "beta*(b/mu)**p/g"),
 }
 

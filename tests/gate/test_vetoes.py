@@ -76,11 +76,14 @@ def test_a_missing_family_is_noticed(monkeypatch, withheld):
 
 
 def test_a_wrong_condition_for_stability_is_withheld_from_the_report_too(monkeypatch, withheld):
+    right = analyze(SIR).to_latex(detail="brief")
     monkeypatch.setattr(Local, "condition", TRUE)
     result = analyze(SIR)
     assert result.disease_free[0].stable_when is None and result.endemic[0].stable_when
     assert statements(withheld) == {("stability", "stability")}
-    assert "left undecided, for the reason given" in result.to_latex(detail="brief")
+    report = " ".join(result.to_latex(detail="brief").split())
+    assert "second opinion found other eigenvalues" in report
+    assert "stable for all" not in report and report.count("Theorem") < right.count("Theorem")
 
 
 def test_a_wrong_point_of_a_scenario_is_left_out(monkeypatch, withheld):

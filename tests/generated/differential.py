@@ -102,7 +102,9 @@ class _Hearing:
                 continue
             listed.append(point := oracle.include(entry["point"]))
             tally.record("scenario equilibrium", point is not None, entry["point"])
-            if point and not oracle.is_smooth(point):
+            if any(None in pair for pair in entry["eigenvalues"]):
+                tally.record("scenario stability", None)  # too large for a float, and for a difference quotient
+            elif point and not oracle.is_smooth(point):
                 tally.record("no verdict without a derivative", entry["stable"] is None, entry)
             elif point and tally.is_stated("scenario stability", None if entry["type"] == "undecided" else True):
                 # With one eigenvalue outside and one on the boundary, the engine says "not hyperbolic".
@@ -215,7 +217,9 @@ class _Hearing:
         if not self.values(point, family["forces"])(family.get("smooth_when") or "true"):
             return
         met = self.values(point, family["forces"])(condition)
-        if not self.oracle.is_smooth(point):
+        if any(None in pair for entry in self.stated["equilibria"] for pair in entry["eigenvalues"]):
+            tally.record("stable_when", None)
+        elif not self.oracle.is_smooth(point):
             tally.record("no verdict without a derivative", self.on_edge and not met, (_rounded(point), condition))
         elif (stable := self.oracle.is_stable(point)) is not None:
             tally.record("stable_when", met == stable, (_rounded(point), condition))

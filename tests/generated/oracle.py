@@ -8,6 +8,7 @@ from generated.arithmetic import NOISE, Values, close, mp, number
 from scipy.integrate import odeint
 
 _STEP, _SETTLED, _NOTHING = (mp.mpf(10) ** -digits for digits in (70, 95, 80))
+_FAR = 1e25
 
 
 @dataclass(frozen=True)
@@ -254,7 +255,8 @@ class Oracle:
                 seen.append(rough)
                 absent = [x for x, y in zip(self.states, rough) if abs(y) < 1e-30 * scale]
                 if (point := self.refined(dict(zip(self.states, rough)), absent)) and self.contains(point):
-                    found.append(point)
+                    # Far out, a bounded rate is lost in the size of the state.
+                    found += [point] if max(map(abs, point.values())) < _FAR * scale else []
         return found
 
     def _rough_roots(self, scale, starts):

@@ -203,12 +203,9 @@ class _Trial:
         return point | {self.equations.size: given[0]} if given else point
 
     def needs_an_equation(self, kind, keys, result):
-        """Whether a claim of existence fails only by an equilibrium that a nudge destroys, and no analysis lists."""
-        if kind != "exists" or [x["shows"] for x in result["counterexamples"]] != ["not-necessary"]:
-            return False
-        given = self.oracles[0].parameters | self._completed(result["counterexample"]["point"])
-        nudged = {name: number(value) * self.draw.uniform(0.99, 1) for name, value in given.items()}
-        return all(nudged.values()) and Examiner(Oracle(self.equations, nudged), keys).truth(kind)
+        """Whether a claim of existence may meet equilibria that the analysis says it has left aside."""
+        shown = [x["shows"] for x in result["counterexamples"]]
+        return kind == "exists" and self.data.get("special_equilibria") and shown in ([], ["not-necessary"])
 
     def _is_admissible(self, point):
         draft, values = self.case.draft, Values({x: number(y) for x, y in point.items()}, {})

@@ -58,7 +58,7 @@ def _finding(context: Context, family: Equilibrium) -> Finding:
     if local is None:
         return Finding(family, None, "", blocks(context.say("local.out-of-reach", E=symbol)))
     if context.formulas.is_withheld(family):
-        return Finding(family, None, "", blocks(context.say("withheld.here")))
+        return Finding(family, None, "", blocks(context.say("local.undecided", E=symbol)))
     signs = Signs(context, local, context.formulas.style_of(local))
     polynomial = Characteristic(context, signs)
     condition, by_names = _condition(context, polynomial)
