@@ -1,6 +1,6 @@
 """The verdict on one claim: by its own checker, in the fairest reading, and past the gate."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
@@ -117,10 +117,14 @@ def judged(setting: Setting) -> tuple[Setting, Finding]:
         return setting, Finding(setting.verdict("equivalent", "power"))
     if general.outcome in RIGHT:
         return first
-    sized, smaller, others, constant = (
-        [read(setting_of(other, setting.claim), remarks) for other, remarks in kind(setting)]
-        for kind in (readings.sized, readings.reduced, readings.elsewhere, readings.held_constant)
-    )
+
+    def each(options: Iterable[readings.Reading]) -> Iterator[tuple[Setting, Finding]]:
+        for other, remarks in options:
+            with suppress(InputError):  # the reading is ours, so its faults are not the user's to mend
+                yield read(setting_of(other, setting.claim), remarks)
+
+    kinds = readings.sized, readings.reduced, readings.elsewhere, readings.held_constant
+    sized, smaller, others, constant = (list(each(kind(setting))) for kind in kinds)
     smaller = sorted((x for x in smaller if not x[1].verdict.unknown), key=lambda x: len(x[1].verdict.expected))
     # A smaller system is what was meant if most of the entries fit it.
     entries = len([*setting.claim.formulas()]) if general.reason == "shape" else 0

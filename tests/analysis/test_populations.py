@@ -41,6 +41,7 @@ def verdicts(model, *claims):
 def test_only_people_are_susceptible_at_the_start(equations, infected, initial, r0):
     model = started(equations, {"beta": 1, "gamma": 1}, initial, infected)
     assert analyze(model).scenarios["a"].r0 == pytest.approx(r0)
+    assert verdicts(model, c.Value("R0", f"{r0}.0", "a"), c.Value("R0", "0.10", "a")) == ["holds", "fails"]
 
 
 @pytest.mark.parametrize("time", ["continuous", "discrete"])
