@@ -61,10 +61,9 @@ def hides_split(terms: Terms, infected: Sequence[str]) -> bool:
             for x in others
         ):
             return True
-    born = (x for state, own in terms.items() if state not in infected for x in own if not x.gains)
-    return any(
-        x.rate.is_constant and x.form.size == 1 and x.form.symbols and x.form.symbols <= {*infected} for x in born
-    )
+    # Births that the susceptibles lose and the infected gain merge with removal.
+    own = (x for state in infected for x in terms[state] if x.form == Rat.symbol(state) and x.rate.is_constant)
+    return any(y.state not in infected and not y.gains and y.rate.is_constant for x in own for y in alike[x.form])
 
 
 class _Roles:

@@ -86,15 +86,12 @@ class Style:
         outlook: Region | None = None,
     ) -> None:
         self.system, self.numbers, self.r0 = system, tuple(numbers), r0
+        self._rational = [x for x in self.numbers if _can_abbreviate(x.number.radicand, outlook or region)]
         positive = [named.symbol for named in self._rational if region.sign(self._radicand(named)) == POSITIVE]
         self.region = region.declare(dict.fromkeys(positive, POSITIVE))
         self._outlook = replace(outlook, signs={**self.region.signs, **outlook.signs}) if outlook else self.region
         self._aliases = {**{named.node: self._radicand(named) - 1 for named in self._rational}, **(aliases or {})}
         self._formulas: dict[tuple[Rat, bool], Node] = {}
-
-    @property
-    def _rational(self) -> list[Named]:
-        return [named for named in self.numbers if named.number.radicand is not None]
 
     @staticmethod
     def _radicand(named: Named) -> Rat:
@@ -299,6 +296,12 @@ class Style:
         written = self.system.model.definitions
         plain = replace(self.printer, spelled={})
         return {x: written.get(x) or (plain(y) if x in self._sums else self.formula(y)) for x, y in values.items()}
+
+
+def _can_abbreviate(radicand: Rat | None, region: Region) -> bool:
+    """A result in terms of R0 would have no value where a rate that may be 0 divides R0."""
+    below = radicand.denominator.factors[1] if radicand is not None else ()
+    return radicand is not None and all(region.factor_sign(factor) != NONNEGATIVE for factor, _ in below)
 
 
 def _promising(forms: Sequence[Rat]) -> list[Rat]:

@@ -120,9 +120,9 @@ class System:
     @cached_property
     def scope(self) -> dict[str, Rat]:
         """What the parameters and definitions stand for, with nothing abbreviated."""
-        return self._with_definitions(self.numbers)
+        return self.with_definitions(self.numbers)
 
-    def _with_definitions(self, values: Mapping[str, Rat]) -> dict[str, Rat]:
+    def with_definitions(self, values: Mapping[str, Rat]) -> dict[str, Rat]:
         scope = dict(values)
         for name, node in self.model.definitions.items():
             scope[name] = self._converted(node, scope, f"definitions.{name}")
@@ -150,7 +150,7 @@ class System:
     def assumptions(self) -> Condition:
         if self.scenario or not self.model.assume:
             return all_of([])
-        scope = self._with_definitions({})
+        scope = self.with_definitions({})
         return all_of(to_condition(node, scope) for node in self.model.assume)
 
     @cached_property

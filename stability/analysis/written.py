@@ -19,7 +19,8 @@ def written_terms(system: System, state: str) -> list[Node]:
 def pieces(system: System) -> Iterator[Piece]:
     """Every term multiplied out. Definitions that depend on the states keep their names."""
     moving = system.splitter.moving
-    still = {name: value for name, value in system.scope.items() if name not in moving}
+    scope = system.scope if system.scenario else system.with_definitions({})
+    still = {name: value for name, value in scope.items() if name not in moving}
     for state in system.states:
         values = [to_rat(node, still) for node in written_terms(system, state)]
         for value in (*values, -Rat.symbol(state) * system.time.neutral):

@@ -34,7 +34,7 @@ from stability.check.sites import Site
 from stability.check.verdict import Correction, Counterexample, Verdict
 from stability.errors import InputError, Undefined, suggestion
 from stability.model import Scenario
-from stability.notation.tree import Name
+from stability.notation.tree import Name, Power, walk
 
 
 def _with_totals(setting: Setting) -> Site:
@@ -203,7 +203,11 @@ def solution(setting: Setting) -> Finding:
     region = system.region.declare(
         {clock: POSITIVE, **{name: REAL for name in constants if name not in system.region.signs}}
     )
-    if find(region, all_of(real_where(setting, node, {}) for node in given.values())).impossible:
+    # A negative number has a power n, since n is whole.
+    plain = (
+        x for x in given.values() if not (discrete and any(isinstance(y, Power) for y in walk(setting.without_own(x))))
+    )
+    if find(region, all_of(real_where(setting, node, {}) for node in plain)).impossible:
         return Finding(setting.verdict("fails", "undefined"))
     proved, agreed = True, 0
     for state, form in forms.items():

@@ -119,9 +119,8 @@ def judged(setting: Setting) -> tuple[Setting, Finding]:
         return first
 
     def each(options: Iterable[readings.Reading]) -> Iterator[tuple[Setting, Finding]]:
-        for other, remarks in options:
-            with suppress(InputError):  # the reading is ours, so its faults are not the user's to mend
-                yield read(setting_of(other, setting.claim), remarks)
+        with suppress(InputError):  # the reading is ours, so its faults are not the user's to mend
+            yield from (read(setting_of(other, setting.claim), remarks) for other, remarks in options)
 
     kinds = readings.sized, readings.reduced, readings.elsewhere, readings.held_constant
     sized, smaller, others, constant = (list(each(kind(setting))) for kind in kinds)

@@ -16,7 +16,7 @@ from stability.analysis.standalone import definiteness_of
 from stability.check.comparison import Entry, Finding, compare, differs, with_definitions
 from stability.check.setting import Setting
 from stability.check.sites import Site
-from stability.check.verdict import Correction, Counterexample
+from stability.check.verdict import Correction, Counterexample, Remark
 from stability.claims import Path
 from stability.criteria.definiteness import definite_when, symmetric_part
 from stability.criteria.lyapunov import lyapunov_left, solve_lyapunov
@@ -171,10 +171,11 @@ def definite(setting: Setting) -> Finding:
     unreal = witness(site.region, complement(has_value((x for row in matrix for x in row), poles=False)))
     if unreal.point is not None:
         return Finding(replace(setting.verdict("fails", "undefined"), counterexamples=(Counterexample(unreal.point),)))
+    inside = setting.model.domain != "real" and any(x.uses(setting.model.states) for row in matrix for x in row)
     outcome = witness(site.region, negation(definite_when(matrix, kind)))
     if outcome.point is None:
         return Finding(
-            setting.verdict("holds", "proved")
+            replace(setting.verdict("holds", "proved"), remarks=(Remark("positive-states"),) * inside)
             if outcome.impossible and unreal.impossible
             else setting.verdict("undecided", "open")
         )

@@ -36,7 +36,7 @@ from stability.check.comparison import Finding, real_where
 from stability.check.given_point import objection
 from stability.check.setting import Setting
 from stability.check.sites import Site
-from stability.check.verdict import Counterexample, Verdict
+from stability.check.verdict import Counterexample, Remark, Verdict
 from stability.errors import Undefined
 
 
@@ -80,9 +80,12 @@ def _at(setting: Setting, site: Site) -> Verdict:
     if region.is_zero(height):
         return setting.verdict("fails", "not-least")
     laws = all_of(Relation((law.form - law.level).subs(values), NULL) for law in setting.system.laws)
+    bounds = invariant(setting, {})
     bounded = all_of([premise, laws, invariant(setting, values)])
-    if find(region, bounded).point is None:
-        # Anything could be proved on a region that has shrunk to nothing, as it does without births.
+    beyond = any_of(Relation(x.value.subs({**site.values, **rest}), NEGATIVE) for x in relations(bounds))
+    if find(region, bounded).point is None or not find(region, all_of([premise, beyond])).impossible:
+        # Anything could be proved on a region that has shrunk to nothing, or that the equilibrium is not in.
+        bounds = TRUE
         bounded = all_of([premise, laws])
     if find(region, all_of([bounded, has_value([height], poles=False)])).impossible:
         return setting.verdict("fails", "undefined") if height.atoms else setting.verdict("vacuous", "never-met")
@@ -96,7 +99,9 @@ def _at(setting: Setting, site: Site) -> Verdict:
         if all(
             _is_nonnegative(x, _below_logarithms(x, height), names) and _is_nonnegative(x, -rate, names) for x in parts
         ):
-            return setting.verdict("holds", "proved")
+            limited = where != premise and bounds != TRUE
+            remarks = (Remark("within-region", value=setting.style(setting.everywhere).condition(bounds)),) * limited
+            return replace(setting.verdict("holds", "proved"), remarks=remarks)
     for reason, value in (("rises", -rate), ("not-least", height)):
         if (
             point := witness(region, all_of([bounded, Relation(value, NEGATIVE), has_value([value])])).point

@@ -17,6 +17,7 @@ from stability.analysis.derivation import Derivation
 from stability.analysis.equilibria import Equilibrium
 from stability.analysis.invariance import rate_of
 from stability.check.comparison import as_printed
+from stability.check.printed import Printed
 from stability.check.setting import Setting
 from stability.check.verdict import Remark
 from stability.claims import Claim
@@ -185,10 +186,12 @@ def as_power(setting: Setting) -> Iterator[Claim]:
     """A number that is given for R0, read as its square or its root."""
     claim = setting.claim
     named = claim.kind == "value" and claim.keys["of"] == Name("R0") and "R0" not in setting.lets
-    printed = claim.kind == "r0" and not setting.is_general or not setting.model.parameters
-    digits = claim.keys["value"] if named else claim.kind == "r0" and printed and as_printed(claim.keys["value"])
-    for power in ("R0^2", "sqrt(R0)") if digits and setting.means_r0 else ():
-        yield replace(claim, kind="value", keys={"of": parse(power), "value": getattr(digits, "digits", digits)})
+    numeric = claim.kind == "r0" and not (setting.is_general and setting.model.parameters)
+    printed = Printed(claim.keys["value"]) if named else as_printed(claim.keys["value"]) if numeric else None
+    # Next to 1 every power is alike, and the number does not even show the side.
+    if printed and setting.means_r0 and not printed.fits((Fraction(1), Fraction(1))):
+        for power in ("R0^2", "sqrt(R0)"):
+            yield replace(claim, kind="value", keys={"of": parse(power), "value": printed.digits})
 
 
 def rounded(setting: Setting) -> Setting | None:

@@ -308,7 +308,7 @@ class Setting:
             raise Settled("undecided", "open")
         if self.keys["at"] == "endemic":
             return scenario.endemic
-        if self.claim.kind in ("exists", "absent") and scenario.disease_free:
+        if self.claim.kind in ("exists", "absent") and (scenario.disease_free or not scenario.has_continuum(True)):
             return scenario.disease_free
         if self.sampled and (found := self.derivation.reproduction):
             point = {state: self.in_parameters(value) for state, value in found.point.items()}

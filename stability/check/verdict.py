@@ -139,6 +139,7 @@ class Remark:
     "threshold-when": R0 is proved to be the threshold only where `value` is met.
     "in-proportions", "in-numbers": how the states of a population that grows or shrinks were read.
     "held-constant": the defined totals `subject` were not differentiated.
+    "within-region": it is proved only in the invariant region `value`; "positive-states": only off the boundary.
     "own-r0": R0 means the author's own formula.
     "without-counters": the counters `subject` were left out.
     "without-states": the claim is about the system without the states `subject`.
@@ -153,6 +154,8 @@ class Remark:
         "in-proportions",
         "in-numbers",
         "own-r0",
+        "within-region",
+        "positive-states",
         "held-constant",
         "without-counters",
         "without-states",

@@ -35,7 +35,7 @@ def verdicts(model, *claims):
             500,
         ),
         ({"I": "beta*(50 - I - R)*I - gamma*I", "R": "gamma*I"}, ["I"], {"I": 2}, 50),
-        ({"S": "-S*I/N", "I": "beta*S*I/N - gamma*I", "N": "-gamma*I"}, ["I"], {"S": 9, "I": 1, "N": 10}, 1),
+        ({"S": "-beta*S*I/N", "I": "beta*S*I/N - gamma*I", "N": "-gamma*I"}, ["I"], {"S": 9, "I": 1, "N": 10}, 1),
     ],
 )
 def test_only_people_are_susceptible_at_the_start(equations, infected, initial, r0):

@@ -55,6 +55,16 @@ CLAIMS = {
     "a solution that is not real": (Model({"x": "-a*x"}), c.Solution({"x": "sqrt(-a)*exp(-a*t)"}), "fails"),
     "a bound that allows 0": (Model({"x": "-a*x + x^2"}, assume=["a >= 0"]), c.Stable({"x": 0}), "undecided"),
     "a bound that allows less": (Model({"x": "-a*x"}, assume=["-1 < a < 1"]), c.Stable({"x": 0}), "fails"),
+    "an equilibrium outside the region": (
+        Model({"x": "x*(1 - x)*(2 - x)"}),
+        c.LyapunovFunction("(x - 2)^2", {"x": 2}),
+        "fails",
+    ),
+    "a negative number to the power n": (
+        Model({"x": "b - a*x"}, time="discrete", domain="real"),
+        c.Solution({"x": "b/(1 + a) + C*(-a)^n"}, ["C"]),
+        "holds",
+    ),
     "a parameter that cannot move alone": (
         epidemic({"I": "p*beta*I*(1 - I) - q*I"}, assume=["p + q == 1"]),
         c.Monotone("R0", "q", "up"),
@@ -88,6 +98,16 @@ def test_a_rate_of_zero_keeps_its_equilibria():
     data = analyze(model).to_json()["equilibria"]
     assert [(x["kind"], x["zero"]) for x in data] == [("disease-free", ["I"]), ("endemic", []), ("endemic", ["Z"])]
     assert data[0]["exists_when"] == "true" and "c == 0" in data[2]["exists_when"]
+
+
+def test_no_result_is_written_in_an_r0_that_has_a_pole_on_an_edge():
+    [endemic] = analyze(epidemic(SIR, assume=["mu >= 0"])).to_json()["equilibria"][1:]
+    assert "R0" not in str(endemic) and "mu" in endemic["exists_when"]
+
+
+def test_a_lyapunov_function_names_its_region():
+    [result] = check(Model({"x": "x*(1 - x)*(x - 2)"}), c.LyapunovFunction("x^2", {"x": 0}))
+    assert result.verdict == "holds" and "invariant region where x < 1" in repr(result)
 
 
 def test_zero_is_not_taken_for_negative():

@@ -122,7 +122,8 @@ class Context:
         slopes = {state: value.diff(state) for state in states if state in value.symbols}
         if not slopes or any(slope.uses(states) for slope in slopes.values()):
             return whole
-        write = self.printer if self.derivation.proportions else lambda part: self.derivation.style.formula(part, False)
+        plain = self.derivation.subject is not self.derivation  # the abbreviations are then those of a later system
+        write = self.printer if plain else lambda part: self.derivation.style.formula(part, False)
         terms = tree.signed_terms(write(rest)) if (rest := value.subs(dict.fromkeys(slopes, 0))) else []
         for slope in dict.fromkeys(slopes.values()):
             group = total(Rat.symbol(state) for state in slopes if slopes[state] == slope)
