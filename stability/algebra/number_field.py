@@ -23,6 +23,8 @@ Univariate = Any  # flint.fmpq_poly
 _LARGEST_DEGREE = 600
 _Level = tuple[str, list[Rat]]
 
+_HIGHEST_DEGREE = 120  # isolating the roots of a higher one cannot be interrupted, and may take hours
+
 
 @dataclass(frozen=True)
 class Conjugates:
@@ -74,6 +76,8 @@ def solve_finite(equations: Sequence[Rat], unknowns: Sequence[str], region: Regi
                 continue
         raise OutOfBudget("the solutions could not be separated")
 
+    if any(equation.degree(name) > _HIGHEST_DEGREE for equation in equations for name in unknowns):
+        raise OutOfBudget("the degree is too high")
     order = sorted(unknowns, key=lambda name: max(equation.degree(name) for equation in equations))
     return solve() if len(unknowns) == 1 else interruptible(solve)
 

@@ -30,6 +30,7 @@ from stability.algebra.elimination import Branch, Equation, Step
 from stability.algebra.radicals import Quadratic, RadicalEliminator
 from stability.algebra.rational import ZERO, Rat
 from stability.algebra.region import Region
+from stability.algebra.sampling import contains
 from stability.algebra.simplify import is_short, simplify
 from stability.analysis.faces import Face, faces, reluctance, rest_equations
 from stability.analysis.forces import frozen_forces
@@ -51,7 +52,7 @@ class Equilibrium:
 
     `exists` is exact, or None; `side` are the conditions that the free states must meet. `region` is the set where the
     family exists, and is None unless it is known exactly. A `special` family needs an equation between parameters;
-    it `is_listed` if it is isolated, or lies on an edge of the admissible ones, as where a rate that may be 0 is 0.
+    it `is_listed` if it is isolated and new, or lies on an edge of the admissible ones, such as a rate of 0.
     `forces` define, in the states, the forces of infection that the elimination used as further unknowns.
     """
 
@@ -122,21 +123,28 @@ def equilibria(system: System, healthy: bool) -> Equilibria:
                 found += _on_face(system, blank)
             except (OutOfBudget, Undefined):
                 found.append(blank)
-        repeats = [x for x in found if x.is_listed and attempt(partial(_adds_nothing, x, found), 3_000_000)]
+        repeats = [
+            x
+            for x in found
+            if x.is_listed and attempt(partial(_adds_nothing, system, x, found), 3_000_000) is not False
+        ]
     return Equilibria(tuple(replace(x, is_listed=False) if x in repeats else x for x in found))
 
 
-def _adds_nothing(family: Equilibrium, others: list[Equilibrium]) -> bool:
-    """Whether a special family is only what a generic formula gives there, or has no point that could be found."""
+def _adds_nothing(system: System, family: Equilibrium, others: list[Equilibrium]) -> bool:
+    """Whether a special family may be a generic one over again, or has no point that could be found."""
     point, region = family.point, family.region
     if point is None or region is None or family.free:
-        return False
+        return not _is_on_edge(system, family.side)
     for other in others:
         if other.point and other.exists is not None and not (other.special or other.free or other.named):
             gaps = (Relation(other.point[state] - value, NONZERO) for state, value in point.items())
             if find(region, any_of([complement(other.exists), *gaps])).point is None:
                 return True
-    return find(region).point is None
+    if (sample := find(region).point) is None:
+        return True
+    alike = (other for other in others if other.face == family.face and not other.special)
+    return not _is_on_edge(system, family.side) and any(x.region is None or contains(x.region, sample) for x in alike)
 
 
 def _on_face(system: System, blank: Equilibrium) -> list[Equilibrium]:

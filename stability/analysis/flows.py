@@ -55,6 +55,14 @@ def _matched(
     while pair := next(((x, y) for y in gains for x in sources if covers(x, gains[y])), None):
         losses[pair[0]] -= gains[pair[1]]
         yield pair, gains.pop(pair[1])
+    # What one state loses may also be part of another's net loss, as when the infected are tested on contact.
+    for source, target in ((x, y) for x in sources for y in sources if x != y and births[y]):
+        if (
+            not region.sign(losses[target]) <= NONNEGATIVE
+            and region.sign(losses[source] - births[target]) <= NONNEGATIVE
+        ):
+            losses[source], losses[target] = losses[source] - births[target], losses[target] + births[target]
+            yield (source, target), births[target]
     yield from (((None, target), gain) for target, gain in gains.items())
     for source, loss in losses.items():
         # Growth in proportion to the state is an arrow of its own, not a smaller loss.

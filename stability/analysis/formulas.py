@@ -129,8 +129,9 @@ class Formulas:
         region, values = (
             (family.region, family.point) if family.region and family.point else (linearised.region, linearised.values)
         )
-        objection = derivation.gate.against_stability(printed, stated.node, partial(hints, region, values))
-        if objection and objection.fault == "empty" and family.exists is None:
+        proposed = cache(partial(hints, region, values))
+        objection = derivation.gate.against_stability(printed, stated.node, proposed)
+        if objection and objection.fault == "empty" and (family.exists is None or not proposed()):
             return True  # no fault: it is not known that the family has any point
         return not self.review.passes("stability", objection, str(derivation.place(family)))
 

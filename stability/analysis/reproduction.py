@@ -168,9 +168,10 @@ class NextGeneration:
 
     @property
     def threshold_when(self) -> Condition | None:
-        """Where that is proved. One flow with a positive V needs no other sign. None if V could not be examined."""
-        needed = self.hypotheses[-1:] if len(self.states) == 1 and not self.discrete else self.hypotheses
-        return None if any(not (x.holds or x.needs) for x in needed) else all_of(y for x in needed for y in x.needs)
+        """Where that is proved. None if V could not be examined."""
+        if any(not (hypothesis.holds or hypothesis.needs) for hypothesis in self.hypotheses):
+            return None
+        return all_of(need for hypothesis in self.hypotheses for need in hypothesis.needs)
 
 
 def verified(name: HypothesisName, region: Region, relations: Iterable[Relation]) -> Hypothesis:

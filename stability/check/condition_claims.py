@@ -258,7 +258,7 @@ class _Audit:
 
     def _as_analysed(self, family: Equilibrium) -> list[Piece]:
         """The theorem that `analyze` states, read just as a claim is, so that the two never disagree."""
-        view = self.derivation.local(family)
+        view = self.derivation.local(family) if family.is_listed or not family.special else None
         if view is None or view.is_flat or (not self.exact and (view.off_fold or view.smooth != TRUE)):
             return []
         stated = formulas_of(self.derivation).stable_when(family)

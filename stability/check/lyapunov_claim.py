@@ -6,6 +6,7 @@ states, and then on the invariant region.
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from fractions import Fraction
 
 from stability.algebra.conditions import (
     FALSE,
@@ -101,16 +102,18 @@ def _at(setting: Setting, site: Site) -> Verdict:
         ):
             limited = where != premise and bounds != TRUE
             remarks = (Remark("within-region", value=setting.style(setting.everywhere).condition(bounds)),) * limited
-            return replace(setting.verdict("holds", "proved"), remarks=remarks)
+            return replace(setting.verdict("holds", "proved"), remarks=(*remarks, Remark("not-strict")))
+    # Above the disease-free state a solution may be outside an invariant region that was not found.
+    healthy = setting.model.infected and not any(rest[state] for state in setting.model.infected)
+    bounded = all_of([bounded, *(Relation(1 - Rat.symbol(name), NONNEGATIVE) for name in names if healthy)])
     for reason, value in (("rises", -rate), ("not-least", height)):
         if (
             point := witness(region, all_of([bounded, Relation(value, NEGATIVE), has_value([value])])).point
         ) is not None:
             sample = Site({}, region).at(point)
             shown = {x: y for x, y in point.items() if x not in (*ratios.values(), *states)}
-            shown |= {
-                x: moved[x].subs(sample.values).leading for x in states if moved[x].subs(sample.values).is_constant
-            }
+            there_now = {state: sample.number(value) for state, value in moved.items()}
+            shown |= {x: y if isinstance(y, Fraction) else Fraction(f"{y:.8g}") for x, y in there_now.items()}
             at_rest = {state: float(sample.number(value)) for state, value in rest.items()}
             example = Counterexample(
                 shown, actual=sample.number(rate if reason == "rises" else height), equilibrium=at_rest

@@ -140,6 +140,7 @@ class Remark:
     "in-proportions", "in-numbers": how the states of a population that grows or shrinks were read.
     "held-constant": the defined totals `subject` were not differentiated.
     "within-region": it is proved only in the invariant region `value`; "positive-states": only off the boundary.
+    "not-strict": a Lyapunov function was not shown to be least at the equilibrium alone.
     "own-r0": R0 means the author's own formula.
     "without-counters": the counters `subject` were left out.
     "without-states": the claim is about the system without the states `subject`.
@@ -154,6 +155,7 @@ class Remark:
         "in-proportions",
         "in-numbers",
         "own-r0",
+        "not-strict",
         "within-region",
         "positive-states",
         "held-constant",

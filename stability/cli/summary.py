@@ -127,7 +127,7 @@ def _results(derivation: Derivation, data: Data) -> None:
     elif not data["equilibria"]:
         say("\nThere is no equilibrium for parameters in general.")
     if data["special_equilibria"] and data["equilibria"]:
-        say("\nEquilibria that need an exact equation between the parameters, and are not isolated, are left aside.")
+        say("\nCases that need an exact equation between the parameters may have further equilibria.")
     if data["backward_when"] is not None:
         say()
         backward = page.condition(data["backward_when"])

@@ -34,14 +34,20 @@ def verdicts(model, *claims):
             {"S": 899, "I": 1, "T": 100},
             500,
         ),
+        (
+            CLOSED | {"I": "beta*S*I - gamma*I - gamma*S*I", "Q": "gamma*S*I - Q", "R": "gamma*I + Q"},
+            ["I", "Q"],
+            {"S": 1, "R": 3},
+            0.8,
+        ),
         ({"I": "beta*(50 - I - R)*I - gamma*I", "R": "gamma*I"}, ["I"], {"I": 2}, 50),
-        ({"S": "-beta*S*I/N", "I": "beta*S*I/N - gamma*I", "N": "-gamma*I"}, ["I"], {"S": 9, "I": 1, "N": 10}, 1),
+        ({"S": "-2*beta*S*I/N", "I": "2*beta*S*I/N - gamma*I", "N": "-gamma*I"}, ["I"], {"S": 9, "I": 1, "N": 10}, 2),
     ],
 )
 def test_only_people_are_susceptible_at_the_start(equations, infected, initial, r0):
     model = started(equations, {"beta": 1, "gamma": 1}, initial, infected)
     assert analyze(model).scenarios["a"].r0 == pytest.approx(r0)
-    assert verdicts(model, c.Value("R0", f"{r0}.0", "a"), c.Value("R0", "0.10", "a")) == ["holds", "fails"]
+    assert verdicts(model, c.Value("R0", f"{r0:.2f}", "a"), c.Value("R0", "0.10", "a")) == ["holds", "fails"]
 
 
 @pytest.mark.parametrize("time", ["continuous", "discrete"])

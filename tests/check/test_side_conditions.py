@@ -65,6 +65,11 @@ CLAIMS = {
         c.Solution({"x": "b/(1 + a) + C*(-a)^n"}, ["C"]),
         "holds",
     ),
+    "a region that was not found": (
+        epidemic({"S": "(S + b)/(1 + beta*I + mu)", "I": "(I + beta*S*I)/(1 + g)"}, time="discrete"),
+        c.LyapunovFunction("I", "disease-free", "R0 < 1"),
+        "undecided",
+    ),
     "a parameter that cannot move alone": (
         epidemic({"I": "p*beta*I*(1 - I) - q*I"}, assume=["p + q == 1"]),
         c.Monotone("R0", "q", "up"),
@@ -126,6 +131,22 @@ def test_an_isolated_equilibrium_is_listed_though_it_needs_an_equation():
     values = {"L": 4, "a": 1, "b": 1, "k": 1, "m": 1, "g": 1}
     [point] = [x.point for x in analyze(epidemic(media)).endemic if x.exists_when.subs(values)]
     assert [x.subs(values) for x in point.values()] == [sympy.Rational(5, 2), sympy.Rational(3, 2)]
+
+
+def test_a_special_case_does_not_repeat_an_equilibrium():
+    patches = {
+        "S": "b - k*S*I - mu*S + m*(T - S)",
+        "I": "k*S*I - g*I + m*(J - I)",
+        "T": "b - k*T*J - mu*T + m*(S - T)",
+        "J": "k*T*J - g*J + m*(I - J)",
+    }
+    found = analyze(Model(patches, infected=["I", "J"])).to_json()["equilibria"]
+    assert not any("==" in (family["exists_when"] or "") for family in found)
+
+
+def test_a_negative_number_is_not_called_r0():
+    when = analyze(epidemic({"S": "1 - (b - c)*S*I - S", "I": "(b - c)*S*I - I"})).r0_when
+    assert when.subs({"b": 2, "c": 1}) and not when.subs({"b": 1, "c": 2})
 
 
 def test_a_root_in_r0_is_real_or_does_not_state_the_condition():

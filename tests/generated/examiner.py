@@ -76,6 +76,8 @@ class Examiner:
         )
 
     def is_at_a_pole(self):
+        if set(NAME.findall(" ".join(self.keys["point"].values()))) & set(self.oracle.states):
+            return False
         try:
             list(map(self.values(), self.keys["point"].values()))
         except ArithmeticError as error:
