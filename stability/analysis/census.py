@@ -39,7 +39,9 @@ def census(model: Model, terms: Mapping[str, Sequence[Term]], region: Region) ->
     used = {name for state, node in written for name in needed(model, [node]) if name != state}
     used |= {state for state, own in terms.items() if any(state in term.form.symbols for term in own)}
     declared = {name for node in model.totals.values() for name in names(node)}
-    sinks = [x for x in model.states if model.infected and x not in {*used, *declared, *model.infected}]
+    spreading = used.intersection(model.infected)
+    kept = {*used, *declared, *(() if spreading else model.infected)}
+    sinks = [state for state in model.states if model.infected and state not in kept]
     order = sorted(model.states, key=lambda x: (x in sinks, x not in used, x in model.infected))
     pieces = ((state, term.rate, term.form) for state in model.states for term in terms[state])
     arrows = flows(pieces, region, order, model.discrete)
@@ -49,7 +51,9 @@ def census(model: Model, terms: Mapping[str, Sequence[Term]], region: Region) ->
     people = {x for group in groups if len(group) > 1 and not renewed.intersection(group) for x in group}
     counters = tuple(state for state in sinks if state not in people and state not in model.disease_free)
     lone = [group[0] for group in groups if len(group) == 1 and group[0] not in (*model.infected, *counters)]
-    hosts = [[x for x in group if x not in counters] for group in groups if set(group) & set(model.infected)]
+    hosts = [
+        [x for x in group if x not in counters] for group in groups if set(group) & set(model.infected) - {*counters}
+    ]
     totals = (
         next(filter(None, (_total(model, state, group, terms, region) for group in hosts)), None) for state in lone
     )

@@ -17,6 +17,8 @@ def without_counters(system: System) -> Model:
 
     return model.replace(
         equations={state: node for state, node in model.equations.items() if state not in gone},
+        infected=[state for state in model.infected if state not in gone],
+        new_infections={state: node for state, node in model.new_infections.items() if state not in gone},
         definitions={x: node for x, node in model.definitions.items() if gone.isdisjoint(names(model.expand(node)))},
         scenarios={name: start(scenario) for name, scenario in model.scenarios.items()},
     )

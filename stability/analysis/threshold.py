@@ -62,13 +62,13 @@ def reproduction_at(
     if not meets_susceptibles(system, point):
         return "no-contact"
     generation = linearised.invasion if linearised else None
-    if generation is None or generation.states != system.infected:
-        try:
-            if is_fed(system, point, region):
-                return "no-threshold"
+    try:
+        if is_fed(system, point, region):
+            return "no-threshold"
+        if generation is None or generation.states != system.infected:
             generation = apart(lambda: next_generation(system, point, region, system.infected), _WORK)
-        except Undefined:
-            return "not-smooth"
+    except Undefined:
+        return "not-smooth"
     try:
         numbers = None if generation is None else apart(lambda: generation.numbers, _WORK)
     except Undefined:

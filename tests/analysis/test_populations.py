@@ -128,12 +128,24 @@ def test_the_other_claims_are_about_the_authors_own_r0():
     [
         (OPEN | {"I": "beta*S*I - g*I + r*R", "R": "g*I - (r + mu)*R"}, "b*beta*(r + mu)/(g*mu^2)"),
         ({"S": "b - beta*S*W - mu*S", "I": "beta*S*W - g*I", "W": "x*I - d*W"}, "b*beta*x/(mu*g*d)"),
+        ({"S": "b - beta*S*W - mu*S", "I": "beta*S*W - g*I", "W": "x*I + W/2 - W"}, "2*b*beta*x/(mu*g)"),
         ({"S": OPEN["S"], "E": "beta*S*I - (k + mu)*E", "I": "k*E - g*I"}, "b*beta*k/(mu*g*(k + mu))"),
     ],
 )
 def test_a_state_that_brings_infection_back_counts_as_infected(equations, r0):
     audit = check(Model(equations, infected=["I"]), c.R0(r0))
     assert audit[0].verdict == "holds" and "The infected states include" in audit.assumed[1]
+
+
+def test_there_is_no_r0_where_an_outside_reservoir_drives_infection():
+    equations = {"S": "b - S*(I + W) - S", "I": "S*(I + W) - g*I", "W": "W*(1 - W)"}
+    assert analyze(Model(equations, infected=["I"])).to_json()["r0_obstacle"] == "no-threshold"
+
+
+def test_a_counter_is_one_though_it_is_listed_as_infected():
+    model = Model(OPEN | {"C": "beta*S*I"}, infected=["I", "C"])
+    assert verdicts(model, c.Exists("endemic", iff="b*beta > mu*(gamma + mu)")) == ["holds"]
+    assert "without its counters" in analyze(model).to_latex()
 
 
 def test_there_is_no_r0_where_nobody_stays_susceptible():
