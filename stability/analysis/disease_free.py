@@ -184,7 +184,9 @@ def _pool(system: System, family: Equilibrium, naive: set[str]) -> tuple[str, ..
     if partial := next((x.state for x in system.census.totals if not x.exact and moved[0] in x.members), None):
         return (partial,)
     alone = all(point[x].symbols & set(family.free) <= {name} for x in group)
-    pool = group if alone and len(naive.intersection(group)) < 2 else tuple(x for x in moved if x in group)
+    exposed = naive.intersection(group)
+    mixing = exposed <= {*moved} and name in total(point[x] for x in group).symbols
+    pool = group if alone and (len(exposed) < 2 or mixing) else tuple(x for x in moved if x in group)
     if name in total(point[state] for state in pool).symbols:
         return pool
     # Where their sum is conserved, the most exposed class takes what the others leave.

@@ -145,7 +145,8 @@ class Formulas:
         derivation = self.derivation
         reference = derivation.reproduction and derivation.reproduction.reference.equilibrium is family
         proved = derivation.extinction if reference else derivation.global_stability(family)
-        return bool(proved) and not self.misses_one and not self.is_withheld(family)
+        possible = bool(proved) and derivation.stable_when(family) != FALSE
+        return possible and not self.misses_one and not self.is_withheld(family)
 
     def _condition_for_stability(self, family: Equilibrium) -> Stated:
         derivation = self.derivation

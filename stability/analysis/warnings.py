@@ -114,6 +114,7 @@ def flow_warnings(system: System) -> Iterator[ModelWarning]:
             len(row) != 2
             or len(set(row.values())) != 1
             or tuple(row) in reported
+            or set(row) & set(system.census.counters)
             or not amount.uses(system.splitter.moving)
         ):
             continue
@@ -123,6 +124,11 @@ def flow_warnings(system: System) -> Iterator[ModelWarning]:
             stray = next(state for state in row if state not in inside)
             yield ModelWarning("leaves-twice", stray, -weight * amount, states=tuple(row))
         donors = [state for state in row if state in inside and state not in system.infected]
+        # Over one denominator, what a map carries over can look like a contact.
+        if system.time.discrete and any(
+            (x.source, x.target) == (y, *set(row) - {y}) for x in system.census.arrows for y in donors
+        ):
+            continue
         if weight > 0 and donors and set(row) & set(system.infected) and amount.uses({*system.infected, *system.scope}):
             reported.add(tuple(row))
             yield ModelWarning("enters-twice", donors[0], weight * amount, states=tuple(row))

@@ -73,7 +73,9 @@ def _sizes(derivation: Derivation, states: tuple[str, ...]) -> list[Node]:
     model = derivation.model
     started = [x for x in model.scenarios.values() if x.initial]
     sums = [sum((x.initial.get(state, 0) for state in states), Fraction(0)) for x in started]
-    dividing = {name for value in derivation.system.incidence.values() for name in value.denominator.symbols}
+    # A factor of the denominator: the a of 1 + a*I saturates, and is no size.
+    below = [value.denominator for value in derivation.system.incidence.values()]
+    dividing = {name for value in below for name in value.symbols if not value.subs({name: 0})}
     fitting = [x for x in model.parameters if x in dividing and sums == [y.parameters.get(x) for y in started]]
     numbers = {*sums} or {Fraction(1)}
     return [*map(Name, fitting), *(tree.number(x) for x in numbers if x and len(numbers) == 1)]

@@ -106,6 +106,24 @@ def test_a_formula_that_is_right_at_no_size_fails():
     assert verdicts(Model(CLOSED, infected=["I"]), c.R0("gamma/beta"), c.R0("2*beta/gamma")) == ["fails", "fails"]
 
 
+def test_a_saturation_constant_is_no_size():
+    equations = {"S": "g*I - b*S*I/(1 + a*I)", "I": "b*S*I/(1 + a*I) - g*I"}
+    [result] = check(Model(equations, infected=["I"], definitions={"N": "S + I"}), c.R0("b*a/g"))
+    assert result.verdict == "fails"
+    assert "a should read N." in repr(result) and "should read N_0" not in repr(result)
+
+
+def test_patches_that_exchange_people_share_one_size():
+    equations = {
+        "S": "U - S - S*I",
+        "U": "S - U - U*J",
+        "I": "S*I - 2*I + J",
+        "J": "U*J - 2*J + I",
+    }
+    model = started(equations, {}, {"S": 5, "U": 5, "I": 1, "J": 1}, infected=("I", "J"))
+    assert analyze(model).scenarios["a"].r0 == pytest.approx(6)
+
+
 def test_a_defined_total_is_the_size():
     model = Model({"S": "g*I - b*S*I", "I": "b*S*I - g*I"}, infected=["I"], definitions={"N": "S + I"})
     assert verdicts(model, c.Identity("R0", "b*N/g"), c.Exists("endemic", iff="b*N > g")) == ["holds", "holds"]

@@ -55,6 +55,13 @@ TWINS = [
 ]
 
 
+def test_neither_a_counter_nor_a_common_denominator_is_a_stray_flow():
+    counted = Model({"I": "beta*(1 - I)*I - g*I", "C": "beta*(1 - I)*I"}, infected=["I"])
+    steps = {"S": "S*(S + I + R - b*I)/(S + I + R)", "I": "I*(b*S + (1 - g)*(S + I + R))/(S + I + R)", "R": "R + g*I"}
+    for model in (counted, Model(steps, infected=["I"], time="discrete")):
+        assert not {warning.code for warning in analyze(model).warnings} & {"leaves-twice", "enters-twice"}
+
+
 def test_every_code_has_a_twin():
     assert {twin[0] for twin in TWINS} == set(get_args(Code))
 

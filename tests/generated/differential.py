@@ -102,8 +102,8 @@ class _Hearing:
                 continue
             listed.append(point := oracle.include(entry["point"]))
             tally.record("scenario equilibrium", point is not None, entry["point"])
-            if any(None in pair for pair in entry["eigenvalues"]):
-                tally.record("scenario stability", None)  # too large for a float, and for a difference quotient
+            if _is_too_steep(entry):
+                tally.record("scenario stability", None)
             elif point and not oracle.is_smooth(point):
                 tally.record("no verdict without a derivative", entry["stable"] is None, entry)
             elif point and tally.is_stated("scenario stability", None if entry["type"] == "undecided" else True):
@@ -217,7 +217,7 @@ class _Hearing:
         if not self.values(point, family["forces"])(family.get("smooth_when") or "true"):
             return
         met = self.values(point, family["forces"])(condition)
-        if any(None in pair for entry in self.stated["equilibria"] for pair in entry["eigenvalues"]):
+        if any(map(_is_too_steep, self.stated["equilibria"])):
             tally.record("stable_when", None)
         elif not self.oracle.is_smooth(point):
             tally.record("no verdict without a derivative", self.on_edge and not met, (_rounded(point), condition))
@@ -268,6 +268,11 @@ class _Hearing:
 
 def is_continuum(family):
     return bool(family["point"] and family["free"])
+
+
+def _is_too_steep(entry):
+    """For a difference quotient to tell the slope from an infinite one."""
+    return any(x is None or abs(x) > 1e30 for pair in entry["eigenvalues"] for x in pair)
 
 
 def _rounded(point):

@@ -164,7 +164,12 @@ class Examiner:
         return _all(self._follows(not stable, point) for stable, point in verdicts if stable is not None)
 
     def _exists(self):
-        return self._follows(bool(self.equilibria()))
+        found, condition = bool(self.equilibria()), self.keys.get("if") or self.keys.get("iff") or "true"
+        # On the flat part of a min, equilibria come as a continuum, which Newton's method does not find.
+        flat = "min" in str([self.equations.right_sides, self.equations.definitions])
+        if flat and not found and self.is_met() and not self.values()(condition.replace(">=", ">")):
+            return None
+        return self._follows(found)
 
     def _absent(self):
         return self._follows(not self.equilibria())

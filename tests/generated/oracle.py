@@ -183,6 +183,8 @@ class Oracle:
         """For a rounded point of a continuum, where Newton's method has no single root to find."""
         point = {x: mp.mpf(rough[x]) for x in self.states}
         try:
+            if not any(self.change(point)):
+                return self.contains(point)
             moved = self.change({x: y * (1 + mp.mpf(i + 1) ** 2 / 10**9) for i, (x, y) in enumerate(point.items())})
             return max(map(abs, self.change(point))) <= max(1e-12, *map(abs, moved)) / 100 and self.contains(point)
         except ArithmeticError:

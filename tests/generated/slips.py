@@ -143,6 +143,8 @@ class _Trial:
             return
         for family, _ in self._places():
             point = {x: _written_out(y, self.abbreviations) for x, y in (family["point"] or {}).items()}
+            if "==" in (family["exists_when"] or ""):
+                continue
             # A piece of a formula, or a root, is right only in part of the parameters.
             if point and not re.search("min|max|abs|sqrt|log", str([point, self.equations.right_sides])):
                 yield "equilibrium", {"point": point}
@@ -195,7 +197,7 @@ class _Trial:
         """A verdict on R0 is stated for the parameters at which R0 is said to be the threshold."""
         about_r0 = kind == "r0" or (kind in ("identity", "equilibrium") and "R0" in str(keys))
         when = _written_out(self.data.get("r0_when"), self.abbreviations) if about_r0 else None
-        return [x for x in _with_state(oracles) if x.values({})(when or "true")]
+        return [x for x in _with_state(oracles) if not when or x.values(x.disease_free, "snapped")(when)]
 
     def _completed(self, point):
         """With the size under the oracle's name for it."""

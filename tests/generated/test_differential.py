@@ -92,7 +92,9 @@ FALSE_AUDITS = {
     "verdict holds": _every_claim(verdict="holds"),
     "check agrees with analyze": _every_claim(verdict="undecided"),
     "right claim does not fail": _every_claim(verdict="fails"),
-    "counterexample is admissible": _every_claim(counterexamples=[{"point": {"mu": "-1"}, "equilibrium": None}]),
+    "counterexample is admissible": _every_claim(
+        counterexamples=[{"point": {"mu": "-1"}, "equilibrium": None, "shows": "not-equal"}]
+    ),
 }
 
 
