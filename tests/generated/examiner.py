@@ -79,7 +79,9 @@ class Examiner:
         if set(NAME.findall(" ".join(self.keys["point"].values()))) & set(self.oracle.states):
             return False
         try:
-            list(map(self.values(), self.keys["point"].values()))
+            point = {x: self.values()(y) for x, y in self.keys["point"].items()}
+            if len(point) == len(self.oracle.states):
+                self.oracle.change(point, "snapped")
         except ArithmeticError as error:
             return isinstance(error, ZeroDivisionError)
         return False
