@@ -36,7 +36,7 @@ from stability.analysis.brackets import Splitter
 from stability.analysis.census import Census, census
 from stability.analysis.conservation import Law, conserved_forms
 from stability.analysis.roles import classified, hides_split, with_threshold
-from stability.analysis.terms import Term, is_gain, terms_of
+from stability.analysis.terms import Term, direction, is_gain, terms_of
 from stability.criteria.time import CONTINUOUS, DISCRETE
 from stability.errors import InputError, Undefined
 from stability.model import Model, Scenario
@@ -233,7 +233,7 @@ class System:
         if self._follows_general:
             return self.general.susceptible
         new = [term for state in self.infected for term in self.terms[state] if term.is_new]
-        slopes = ((x, total(y.rate for y in new if x in y.form.numerator.symbols)) for x in self.states)
+        slopes = ((x, total(y.rate * direction(y.form, x, self.states) for y in new)) for x in self.states)
         return frozenset(x for x, slope in slopes if x not in self.infected and slope and is_gain(slope, self.interior))
 
     @cached_property

@@ -6,6 +6,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Literal
 
+from stability.algebra.balls import constant_sign
 from stability.algebra.conditions import NEGATIVE, NONNEGATIVE, NONPOSITIVE
 from stability.algebra.equality import settled
 from stability.algebra.rational import ZERO, Rat, total
@@ -97,6 +98,18 @@ def is_gain(rate: Rat, region: Region) -> bool:
     # As in 1 - p without a bound on p: the terms of lowest degree decide.
     above, below = (_lowest_signs(part) for part in (rate, rate.denominator))
     return len(above) == 1 and above == below if len(below) == 1 else above == {True}
+
+
+def direction(form: Rat, state: str, states: Collection[str]) -> int:
+    """1 if the state raises the form's numerator, -1 if it lowers it, as R does sqrt(N - R), and 0 if neither."""
+    above = form.numerator
+    if not any(Rat.symbol(atom).uses([state]) for atom in above.atoms):
+        return int(state in above.symbols)
+    few = {name: Fraction(1, 1000) if name in states else Fraction(1, 2) for name in form.symbols}
+    try:
+        return constant_sign(form.diff(state).subs(few)) or 0
+    except Undefined:
+        return 1
 
 
 def _lowest_signs(polynomial: Rat) -> set[bool]:

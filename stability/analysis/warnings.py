@@ -123,12 +123,9 @@ def flow_warnings(system: System) -> Iterator[ModelWarning]:
             reported.add(tuple(row))
             stray = next(state for state in row if state not in inside)
             yield ModelWarning("leaves-twice", stray, -weight * amount, states=tuple(row))
-        donors = [state for state in row if state in inside and state not in system.infected]
-        # Over one denominator, what a map carries over can look like a contact.
-        if system.time.discrete and any(
-            (x.source, x.target) == (y, *set(row) - {y}) for x in system.census.arrows for y in donors
-        ):
-            continue
+        # A state that does pass individuals to the other only seems to gain by how its equation is written.
+        passing = {x.source for x in system.census.arrows if {x.source, x.target} == set(row)}
+        donors = [state for state in row if state in inside and state not in (*system.infected, *passing)]
         if weight > 0 and donors and set(row) & set(system.infected) and amount.uses({*system.infected, *system.scope}):
             reported.add(tuple(row))
             yield ModelWarning("enters-twice", donors[0], weight * amount, states=tuple(row))

@@ -111,6 +111,8 @@ def _taken_for_granted(derivation: Derivation, setting: Setting) -> Iterator[Rem
     gone = [state for state in derivation.model.states if state not in subject.model.states]
     if counters := [state for state in gone if state in derivation.system.census.counters]:
         yield Remark("without-counters", ", ".join(counters))
+    if setting.keys.get("at") == "endemic" and setting.scenario and len(setting.scenario.endemic) > 1:
+        yield Remark("several-endemic")
     about = setting.uses_r0 or setting.keys.get("at") == "disease-free"
     numbers = setting.numbers() if about and not setting.is_general and subject.model.infected else None
     if numbers and not subject.model.disease_free and len(numbers.disease_free) > 1 and not numbers.continuum:

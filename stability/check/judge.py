@@ -115,6 +115,8 @@ def judged(setting: Setting) -> tuple[Setting, Finding]:
         outcome_of(setting.derivation, x) == "holds" for x in readings.as_power(setting)
     ):
         return setting, Finding(setting.verdict("equivalent", "power"))
+    if general.outcome == "fails" and any(outcome_of(x, setting.claim) == "holds" for x in readings.signed(setting)):
+        return setting, Finding(setting.verdict("vacuous", "outside-domain"))
     if general.outcome in RIGHT:
         return first
 
@@ -169,7 +171,12 @@ def _reviewed(setting: Setting, verdict: Verdict) -> Verdict:
         return verdict
     found = second_opinion.objection(setting, verdict)
     if setting.derivation.review.passes("repair" if setting.quick else "claim", found, setting.claim.id):
-        return verdict
+        points = (
+            {setting.size_names.get(name, name): y for name, y in x.point.items()} for x in verdict.counterexamples
+        )
+        return replace(
+            verdict, counterexamples=tuple(replace(x, point=y) for x, y in zip(verdict.counterexamples, points))
+        )
     return setting.verdict("undecided", "withheld")
 
 

@@ -196,6 +196,14 @@ def as_power(setting: Setting) -> Iterator[Claim]:
             yield replace(claim, kind="value", keys={"of": parse(power), "value": printed.digits})
 
 
+def signed(setting: Setting) -> Iterator[Derivation]:
+    """With states of either sign, for a scenario's equilibrium that is printed with a negative coordinate."""
+    if setting.claim.kind == "equilibrium" and setting.scenario and setting.model.domain != "real":
+        with suppress(InputError, Undefined):
+            if any(x.is_constant and x.leading < 0 for x in setting.coordinates(setting.keys["point"]).values()):
+                yield setting.derivation.of(setting.model.replace(domain="real"))
+
+
 def rounded(setting: Setting) -> Setting | None:
     """A model without parameters is its own scenario, so a decimal in a claim about it may be rounded."""
     model = setting.model

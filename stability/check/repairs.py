@@ -52,10 +52,8 @@ def repairs(setting: Setting, finding: Finding, recheck: Recheck) -> tuple[Repai
 def _pool(setting: Setting, wide: bool) -> Pool:
     model = setting.model
     # At the disease-free state an infected name is only a way to write 0.
-    names = [Name(name) for name in setting.known if setting.claim.kind != "r0" or name not in model.infected]
-    # A size that the author defined keeps the author's name.
-    sums_of = [set(tree.names(node)) for node in model.definitions.values()]
-    names = [x for x in names if x.name not in model.totals or set(tree.names(model.totals[x.name])) not in sums_of]
+    known = dict.fromkeys(setting.size_names.get(name, name) for name in setting.known)
+    names = [Name(name) for name in known if setting.claim.kind != "r0" or name not in model.infected]
     if not wide:
         return Pool(names)
     written = [*model.equations.values(), *model.definitions.values(), *(x for _, x in setting.claim.formulas())]

@@ -161,6 +161,15 @@ class Setting:
         return dict(found.reference.sizes) if found else {}
 
     @cached_property
+    def size_names(self) -> dict[str, str]:
+        """The author's name for each total that a reading had to name anew, because the author's is a definition."""
+        model = self.model
+        defined = {frozenset(names(node)): name for name, node in model.definitions.items()}
+        added = ((x, node) for x, node in model.totals.items() if x not in self.derivation.root.model.totals)
+        alike = ((x, node, defined.get(frozenset(names(node)))) for x, node in added)
+        return {x: own for x, node, own in alike if own and to_rat(node) == to_rat(model.definitions[own])}
+
+    @cached_property
     def region(self) -> Region:
         """The admissible parameters."""
         return self.system.region.declare(dict.fromkeys(self.sizes, REAL if self.model.domain == "real" else POSITIVE))

@@ -38,6 +38,7 @@ Reason = Literal[
     # vacuous
     "never-met",
     "never-exists",
+    "outside-domain",  # the point is at rest, but has a negative coordinate
     # undecided
     "open",  # neither proof nor counterexample was found
     "budget",
@@ -136,6 +137,7 @@ class Remark:
     "within-total": stability is meant within the level set of the conserved total `subject`.
     "at-size": a closed population was taken to have the size in `value`.
     "at-state": the disease-free state is `point`.
+    "several-endemic": the scenario has more than one endemic state, and the claim is about each.
     "threshold-when": R0 is proved to be the threshold only where `value` is met.
     "in-proportions", "in-numbers": how the states of a population that grows or shrinks were read.
     "held-constant": the defined totals `subject` were not differentiated.
@@ -151,6 +153,7 @@ class Remark:
         "within-total",
         "at-size",
         "at-state",
+        "several-endemic",
         "threshold-when",
         "in-proportions",
         "in-numbers",

@@ -110,7 +110,27 @@ def test_a_saturation_constant_is_no_size():
     equations = {"S": "g*I - b*S*I/(1 + a*I)", "I": "b*S*I/(1 + a*I) - g*I"}
     [result] = check(Model(equations, infected=["I"], definitions={"N": "S + I"}), c.R0("b*a/g"))
     assert result.verdict == "fails"
-    assert "a should read N." in repr(result) and "should read N_0" not in repr(result)
+    assert "a should read N." in repr(result) and "N_0" not in repr(result)
+
+
+@pytest.mark.parametrize("contact", ["sqrt(N - R - I)", "(N - R - I)^p", "exp(-a*R)", "log(1 + N - R - I)"])
+def test_a_class_that_lowers_incidence_inside_a_function_is_not_susceptible(contact):
+    model = Model({"I": f"beta*{contact}*I - gamma*I", "R": "gamma*I"}, infected=["I"])
+    assert verdicts(model, c.R0(f"beta*{contact.replace('R', '0').replace('I', '0')}/gamma")) == ["holds"]
+    assert not analyze(model).r0.has(sympy.Symbol("R_0"))
+
+
+def test_a_rest_point_with_a_negative_coordinate_is_no_slip():
+    model = started(OPEN, {"b": 1, "beta": 0.1, "mu": 0.1, "gamma": 2.1}, {"S": 1})
+    points = [c.Equilibrium({"S": "22.0", "I": value}, scenario="a") for value in ("-0.545", "-6/11", "-0.645")]
+    assert verdicts(model, *points) == ["vacuous", "vacuous", "fails"]
+
+
+def test_a_claim_about_two_endemic_states_says_so():
+    equations = {"S": "b - beta*S*I^2 - mu*S", "I": "beta*S*I^2 - d*I"}
+    model = started(equations, {"b": 5, "beta": 1, "mu": 4, "d": 1}, {"S": 1})  # I = 1 and I = 4
+    [result] = check(model, c.Value("I", "4.00", at="endemic", scenario="a"))
+    assert result.verdict == "fails" and "more than one endemic state" in repr(result)
 
 
 def test_patches_that_exchange_people_share_one_size():
