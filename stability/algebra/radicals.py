@@ -14,12 +14,14 @@ from stability.algebra.conditions import (
     Condition,
     Relation,
     any_of,
+    relations,
 )
 from stability.algebra.decide import implies
 from stability.algebra.descartes import positive_root, real_root, unconfined
 from stability.algebra.elimination import Branch, Eliminator, Equation
 from stability.algebra.functions import polynomial, sqrt
 from stability.algebra.rational import Rat
+from stability.algebra.region import Region
 from stability.algebra.simplify import simplify
 
 _SHORT_DISCRIMINANT, _QUESTION = 60, 2_000_000
@@ -119,10 +121,21 @@ def _roots(branch: Branch, unknown: str, a: Rat, b: Rat, c: Rat) -> tuple[Branch
         found = {side: real_root(a, discriminant, side) for side in (1, -1)}
     else:
         branch, (a, b, c) = unconfined(branch, unknown, (a, b, c))
-        if {(side := branch.region.sign(a)), branch.region.sign(c)} == {POSITIVE, NEGATIVE}:
-            return branch, {max(side): TRUE}
         found = {side: positive_root(a, b, c, discriminant, side) for side in (1, -1)}
-    return branch, {side: x for side in found if (x := simplify(branch.region, found[side])) != FALSE}
+    # What follows from the root being admissible must be stated, before it can help to show that it is.
+    ends = [Relation(x, branch.region.sign(x)) for x in (a, c)]
+    unstated = [x for x in ends if not _in_parameters(branch).sign(x.value) <= x.signs]
+    branch = branch.given(*unstated)
+    if branch.base.signs[unknown] != REAL and {x.signs for x in ends} == {POSITIVE, NEGATIVE}:
+        return branch, {max(ends[0].signs): TRUE}
+    possible = [side for side in found if simplify(branch.region, found[side]) != FALSE]
+    return branch, {side: simplify(_in_parameters(branch), found[side]) for side in possible}
+
+
+def _in_parameters(branch: Branch) -> Region:
+    """The branch's region without the conditions on its unknowns."""
+    kept = tuple(x for x in branch.conditions if not any(y.value.uses(branch.unknowns) for y in relations(x)))
+    return branch.region if kept == branch.conditions else replace(branch, conditions=kept).region
 
 
 def _hidden_factors(branch: Branch, value: Rat, unknown: str) -> Rat | None:

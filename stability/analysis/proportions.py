@@ -1,5 +1,7 @@
 """The model whose equilibria are meant: without its counters and, if it scales with its population, in proportions."""
 
+from collections.abc import Collection
+
 from stability.algebra.display import Printer
 from stability.algebra.rational import Rat, total
 from stability.analysis.invariance import rate_of
@@ -9,8 +11,8 @@ from stability.notation import names, tree
 from stability.notation.tree import Name, Node
 
 
-def without_counters(system: System) -> Model:
-    model, gone = system.model, set(system.census.counters)
+def without_counters(system: System, keep: Collection[str] = ()) -> Model:
+    model, gone = system.model, set(system.census.counters).difference(keep)
 
     def start(scenario: Scenario) -> Scenario:
         return Scenario(scenario.parameters, {x: value for x, value in scenario.initial.items() if x not in gone})

@@ -135,6 +135,10 @@ def _is_total(system: System, row: Mapping[str, Fraction]) -> bool:
     """A state that counts the whole population loses what its parts lose."""
     if any(whole.state in row for whole in system.census.totals):
         return True
+    passing = {flow.source for flow in system.census.arrows if flow.target}
+    for state in set(row) - passing - set(system.infected):
+        if any(term.gains and state in term.form.numerator.symbols for term in system.terms[state]):
+            return True  # it grows by itself, as a logistic total does, and passes nobody on
     everyone = total(map(Rat.symbol, system.states))
     region = system.with_states(system.admissible)
     for state in row:

@@ -136,9 +136,11 @@ def _explained(derivation: Derivation, claim: Claim) -> Verdict:
     if verdict.unknown:
         return _with_usual_names(derivation, setting, verdict) or _without_stray_names(setting, verdict)
     verdict = replace(verdict, remarks=(*verdict.remarks, *_taken_for_granted(derivation, setting)))
-    if verdict.outcome != "fails" or verdict.repairs:
-        return verdict
-    return derivation.review.guarded("repair", partial(_repaired, setting, finding, verdict), verdict, claim.id)
+    if verdict.outcome == "fails" and not verdict.repairs:
+        verdict = derivation.review.guarded("repair", partial(_repaired, setting, finding, verdict), verdict, claim.id)
+    own = setting.size_names
+    examples = (replace(x, point={own.get(y, y): z for y, z in x.point.items()}) for x in verdict.counterexamples)
+    return replace(verdict, counterexamples=tuple(examples))
 
 
 def _repaired(setting: Setting, finding: Finding, verdict: Verdict) -> Verdict:
@@ -161,8 +163,10 @@ def _with_usual_names(derivation: Derivation, setting: Setting, verdict: Verdict
     for stray in verdict.unknown:
         if healthy and (state := re.sub("_?0$", "", stray)) in setting.model.states:
             meant[stray] = state
-        elif len(unused) == 1 and re.fullmatch(r"N_?\w?", stray):
-            meant[stray], whole = unused[0], tree.add((1, tree.Name(state)) for state in sizes[unused[0]])
+        elif re.fullmatch(r"N_?\w?", stray) and (
+            own := unused if len(unused) == 1 else [x for x in unused if readings.has_suffix_of(stray, sizes[x])]
+        ):
+            meant[stray], whole = own[0], tree.add((1, tree.Name(state)) for state in sizes[own[0]])
             remarks.append(Remark("at-size", value=tree.Compare((whole, tree.Name(stray)), ("==",))))
         else:
             return None

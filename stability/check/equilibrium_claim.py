@@ -1,7 +1,9 @@
 """The claim that an equilibrium has certain coordinates."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
+from fractions import Fraction
 
 from stability.algebra import solutions
 from stability.algebra.conditions import (
@@ -221,11 +223,24 @@ def _in_scenario(setting: Setting) -> Finding:
     findings = [compare(setting, lambda x: _entries(setting, x), [site]) for site in sites]
     if held := next((x for x in findings if x.verdict.outcome == "holds"), None):
         return held
-    if scenario.continuum or not scenario.complete or any(x.verdict.outcome != "fails" for x in findings):
+    spread = scenario.has_continuum(True) or scenario.has_continuum(False) or not _has_other_size(setting)
+    if (scenario.continuum and spread) or not scenario.complete or any(x.verdict.outcome != "fails" for x in findings):
         return _exactly(setting)
     if not sites:
         return Finding(setting.verdict("fails", "no-such-equilibrium"))
     return findings[sites.index(min(sites, key=lambda site: _distance(setting, site)))]
+
+
+def _has_other_size(setting: Setting) -> bool:
+    """Whether the point adds up to none of: the scenario's population, 1 and the value of a parameter."""
+    scenario = setting.numbers().scenario
+    with suppress(Circular, Undefined):
+        point = setting.coordinates(setting.keys["point"])
+        for law in setting.system.laws if scenario.initial else ():
+            size, fair = law.form.subs(point), (law.level.leading, Fraction(1), *scenario.parameters.values())
+            if size.is_constant and all(abs(size.leading - x) > abs(x) / 100 for x in fair):
+                return True
+    return False
 
 
 def _exactly(setting: Setting) -> Finding:

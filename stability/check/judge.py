@@ -10,6 +10,7 @@ from stability.algebra.budget import limited
 from stability.algebra.convert import to_rat
 from stability.algebra.rational import Rat
 from stability.analysis.derivation import Derivation
+from stability.analysis.proportions import without_counters
 from stability.check import calculus_claims, linear_claims, number_claims, readings, second_opinion
 from stability.check.comparison import Finding
 from stability.check.condition_claims import conditional
@@ -56,7 +57,10 @@ def _subject(derivation: Derivation, claim: Claim) -> Derivation:
         return derivation
     keys, states = claim.keys, derivation.model.states
     written.update(keys.get("point", ()))
-    counted = not written.isdisjoint(set(states) - set(derivation.uncounted.model.states))
+    counters = set(states) - set(derivation.uncounted.model.states)
+    counted = not written.isdisjoint(counters)
+    if counted and counters - written and claim.kind == "equilibrium":
+        return derivation.of(without_counters(derivation.system, keep=written))
     return (
         derivation
         if counted or (len(states) == readings.order_of(claim, derivation.model) and not derivation.proportions)
@@ -107,8 +111,11 @@ def judged(setting: Setting) -> tuple[Setting, Finding]:
         )
 
     first = read(setting, ())
-    if (general := first[1].verdict).outcome in RIGHT or general.unknown or setting.belief:
+    general, odd = first[1].verdict, setting.is_general and readings.has_odd_size(setting)
+    if (general.outcome in RIGHT and not odd) or general.unknown or setting.belief:
         return first
+    if (counts := readings.in_counts(setting)) and (counted := read(counts, ()))[1].verdict.outcome == "holds":
+        return counted
     if (numeric := readings.rounded(setting)) and (rounded := read(numeric, ()))[1].verdict.outcome != "undecided":
         first, general = rounded, rounded[1].verdict
     if general.outcome == "fails" and any(
@@ -117,7 +124,7 @@ def judged(setting: Setting) -> tuple[Setting, Finding]:
         return setting, Finding(setting.verdict("equivalent", "power"))
     if general.outcome == "fails" and any(outcome_of(x, setting.claim) == "holds" for x in readings.signed(setting)):
         return setting, Finding(setting.verdict("vacuous", "outside-domain"))
-    if general.outcome in RIGHT:
+    if general.outcome in RIGHT and not odd:
         return first
 
     def each(options: Iterable[readings.Reading]) -> Iterator[tuple[Setting, Finding]]:
@@ -126,6 +133,13 @@ def judged(setting: Setting) -> tuple[Setting, Finding]:
 
     kinds = readings.sized, readings.reduced, readings.elsewhere, readings.held_constant
     sized, smaller, others, constant = (list(each(kind(setting))) for kind in kinds)
+    others += each(readings.rescaled(setting))
+    others += each(
+        (derivation, (*found.verdict.remarks, *remarks))
+        for other, found in list(others)
+        for derivation, remarks in readings.sized(other)
+        if found.verdict.outcome not in RIGHT
+    )
     smaller = sorted((x for x in smaller if not x[1].verdict.unknown), key=lambda x: len(x[1].verdict.expected))
     # A smaller system is what was meant if most of the entries fit it.
     entries = len([*setting.claim.formulas()]) if general.reason == "shape" else 0
@@ -171,12 +185,7 @@ def _reviewed(setting: Setting, verdict: Verdict) -> Verdict:
         return verdict
     found = second_opinion.objection(setting, verdict)
     if setting.derivation.review.passes("repair" if setting.quick else "claim", found, setting.claim.id):
-        points = (
-            {setting.size_names.get(name, name): y for name, y in x.point.items()} for x in verdict.counterexamples
-        )
-        return replace(
-            verdict, counterexamples=tuple(replace(x, point=y) for x, y in zip(verdict.counterexamples, points))
-        )
+        return verdict
     return setting.verdict("undecided", "withheld")
 
 

@@ -54,7 +54,7 @@ class Printed:
         for unit in (self.unit, self.unit / 10, self.unit * 10) if significant > 2 else ():
             for count in (round(value / unit), int(value / unit)):
                 right = f"{Decimal(count) * (Decimal(unit.numerator) / unit.denominator):f}"
-                if _is_one_slip(self.digits.lstrip("+"), right):
+                if Printed(right).value != self.value and _is_one_slip(self.digits.lstrip("+"), right):
                     yield Repair("digits", "replace", place, self.digits, right, right)
                     return
 

@@ -36,25 +36,40 @@ _MOST_READINGS = 4
 def sized(setting: Setting) -> list[Reading]:
     """For a claim that does not mention the size of a closed population: at the size that its author had in mind."""
     derivation, keys = setting.derivation, setting.keys
-    if not setting.is_general or not (setting.uses_r0 or isinstance(keys.get("at"), str)):
+    if not setting.is_general or not (setting.uses_r0 or isinstance(keys.get("at"), str) or has_odd_size(setting)):
         return []
     plain = (x for x in setting.system.laws if not x.declared and all(c == 1 for _, c in x.form.terms()))
     groups = {law.name: tuple(x for x in setting.model.states if x in law.form.symbols) for law in plain}
-    if derivation.reproduction and keys.get("at") != "endemic":
+    named = tuple((x, y) for x, y in groups.items() if x in setting.written and x not in setting.model.definitions)
+    if derivation.reproduction and keys.get("at") != "endemic" and setting.claim.kind != "equilibrium":
         groups |= derivation.reproduction.reference.sizes
     written = {name for _, node in setting.claim.formulas() for name in tree.names(setting.written_out(node))}
     said = setting.written | (written if setting.claim.kind == "r0" else set())
     unsaid = tuple(
         (x, y) for x, y in groups.items() if x not in said and (setting.claim.kind != "r0" or said.isdisjoint(y))
     )
-    return _sized(derivation, unsaid) if unsaid else []
+    return _sized(derivation, unsaid, named) if unsaid else []
+
+
+def has_odd_size(setting: Setting) -> bool:
+    """Whether a claimed endemic point adds up to a total that no author would give a closed population."""
+    point = setting.keys.get("point", {})
+    if set(point) == set(setting.model.states) and any(not law.declared for law in setting.system.laws):
+        with suppress(InputError, Undefined):
+            values = setting.coordinates(point)
+            totals = (law.form.subs(values) for law in setting.system.laws if not law.declared)
+            return any(values[x] for x in setting.model.infected) and not all(x.is_polynomial for x in totals)
+    return False
 
 
 @lru_cache(maxsize=16)
-def _sized(derivation: Derivation, groups: tuple[Group, ...]) -> list[Reading]:
+def _sized(derivation: Derivation, groups: tuple[Group, ...], named: tuple[Group, ...]) -> list[Reading]:
+    """The `named` totals are declared too, so that their names keep their meaning."""
     model, found = derivation.model, []
-    for sizes in islice(product(*(_sizes(derivation, states) for _, states in groups)), _MOST_READINGS):
-        totals, assume, remarks = dict(model.totals), list(model.assume), []
+    choices = product(*(_sizes(derivation, states) for _, states in groups))
+    for sizes in islice((x for x in choices if _can_share(derivation, groups, x)), _MOST_READINGS):
+        totals = {**model.totals, **{name: tree.add((1, Name(x)) for x in states) for name, states in named}}
+        assume, remarks = list(model.assume), []
         for (name, states), size in zip(groups, sizes):
             whole = tree.add((1, Name(state)) for state in states)
             if isinstance(size, Name) and size.name not in totals:
@@ -69,16 +84,65 @@ def _sized(derivation: Derivation, groups: tuple[Group, ...]) -> list[Reading]:
 
 
 def _sizes(derivation: Derivation, states: tuple[str, ...]) -> list[Node]:
-    """A parameter that divides the incidence, then a number: whichever agree with every scenario."""
+    """A parameter that divides the incidence and is an N or near every scenario's size; then a number."""
     model = derivation.model
     started = [x for x in model.scenarios.values() if x.initial]
     sums = [sum((x.initial.get(state, 0) for state in states), Fraction(0)) for x in started]
-    # A factor of the denominator: the a of 1 + a*I saturates, and is no size.
-    below = [value.denominator for value in derivation.system.incidence.values()]
-    dividing = {name for value in below for name in value.symbols if not value.subs({name: 0})}
-    fitting = [x for x in model.parameters if x in dividing and sums == [y.parameters.get(x) for y in started]]
+    fitting = [
+        name
+        for name in model.parameters
+        if any(_divides(name, value) for value in derivation.system.incidence.values())
+        and (name[0] == "N" or all(0.9 * y <= x.parameters.get(name, 0) <= 1.1 * y for x, y in zip(started, sums)))
+    ]
+    others = [tuple(group) for group in derivation.system.census.groups if set(group).isdisjoint(states)]
+    fitting = [x for x in fitting if has_suffix_of(x, states) or not any(has_suffix_of(x, y) for y in others)]
     numbers = {*sums} or {Fraction(1)}
     return [*map(Name, fitting), *(tree.number(x) for x in numbers if x and len(numbers) == 1)]
+
+
+def _divides(name: str, value: Rat) -> bool:
+    """As a factor of the denominator: the a of 1 + a*I saturates, and is no size."""
+    return not value.denominator.subs({name: 0})
+
+
+def has_suffix_of(size: str, states: tuple[str, ...]) -> bool:
+    """As N_h has of S_h and I_h."""
+    return bool(suffix := size[1:].lstrip("_")) and all(state.endswith(suffix) for state in states)
+
+
+def _can_share(derivation: Derivation, groups: tuple[Group, ...], sizes: tuple[Node, ...]) -> bool:
+    """One parameter is the size of two populations only if it divides contacts within each: hosts are not vectors."""
+    model, contacts = derivation.model, [x for own in derivation.system.terms.values() for x in own if x.is_new]
+
+    def is_own(name: str, states: tuple[str, ...]) -> bool:
+        return any(_divides(name, x.amount) and x.form.symbols & {*model.states} <= {*states} for x in contacts)
+
+    chosen = [(size.name, states) for (_, states), size in zip(groups, sizes) if isinstance(size, Name)]
+    return all(
+        x != y or not set(first).isdisjoint(second) or (is_own(x, first) and is_own(y, second))
+        for (x, first), (y, second) in combinations(chosen, 2)
+    )
+
+
+def rescaled(setting: Setting) -> Iterator[Reading]:
+    """With a closed population at the size of its parameter N, where the scenario starts a little beside it."""
+    derivation, model, system = setting.derivation, setting.model, setting.derivation.system
+    if setting.is_general or not (setting.uses_r0 or {"at", "point"} & set(setting.keys)):
+        return
+    closed = any(not x.declared for x in system.laws) or (
+        derivation.reproduction and derivation.reproduction.reference.sizes
+    )
+    scenario = setting.numbers().scenario
+    for group in system.census.groups if closed and model.scenarios else ():
+        start, whole = sum(scenario.initial.get(x, 0) for x in group), tree.add((1, Name(x)) for x in group)
+        for size in (x for x in _sizes(derivation, tuple(group)) if isinstance(x, Name) and start):
+            ratio = scenario.parameters[size.name] / start
+            initial = {state: value * ratio if state in group else value for state, value in scenario.initial.items()}
+            scenarios = {setting.claim.scenario or next(iter(model.scenarios)): Scenario(scenario.parameters, initial)}
+            yield (
+                derivation.of(model.replace(scenarios=scenarios)),
+                (Remark("at-size", value=Compare((whole, size), ("==",))),),
+            )
 
 
 def reduced(setting: Setting) -> Iterator[Reading]:
@@ -182,6 +246,13 @@ def held_constant(setting: Setting) -> Iterator[Reading]:
             definitions = {name: node for name, node in model.definitions.items() if name not in names}
             changed = model.replace(definitions=definitions, totals=totals)
             yield setting.derivation.of(changed), (Remark("held-constant", ", ".join(names)),)
+
+
+def in_counts(setting: Setting) -> Setting | None:
+    """A scenario in which births balance deaths has equilibria in numbers, and not only in proportions."""
+    origin = setting.derivation.origin if setting.system.unit_total else None
+    about = setting.claim.kind in ("equilibrium", "value") and not setting.is_general and not setting.uses_r0
+    return Setting(origin, setting.claim) if origin and about else None
 
 
 def as_power(setting: Setting) -> Iterator[Claim]:

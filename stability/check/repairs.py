@@ -163,7 +163,8 @@ def _of_equation(setting: Setting, state: str, leads: Iterable[Candidate], reche
 
     def outcome_of(_: Path, candidate: Candidate) -> Outcome:
         try:
-            edited = setting.model.replace(equations={**setting.model.equations, state: candidate.result})
+            model = setting.derivation.root.model  # a reading's own model may rest on the equation as it was
+            edited = model.replace(equations={**model.equations, state: candidate.result})
             return recheck(Derivation(edited), setting.claim)
         except InputError:
             return "undecided"

@@ -51,3 +51,12 @@ def test_the_lower_branch_of_a_backward_bifurcation_is_never_stable():
     assert lower.stable_when is sympy.false and upper.stable_when is not sympy.false
     points = sorted(result.scenarios["bistable"].equilibria, key=lambda x: list(x.coordinates.values())[2])
     assert [point.stable for point in points] == [True, False, True]
+
+
+def test_a_root_is_not_taken_as_positive_to_show_that_it_is():
+    treated = "c*I/(1 + w*I)"
+    equations = {"S": f"b - beta*S*I/(S + I) + {treated} - mu*S", "I": f"beta*S*I/(S + I) - {treated} - (alpha + mu)*I"}
+    result = analyze(Model(equations, infected=["I"]))
+    values = {"beta": 0.25, "c": 4, "w": 1, "b": 0.5, "mu": 1.5, "alpha": 5}  # I'/I < beta - alpha < 0
+    assert [family.exists_when.subs(values) for family in result.endemic] == [False, False]
+    assert not result.withheld

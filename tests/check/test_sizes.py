@@ -1,0 +1,83 @@
+"""Which size a claim about a closed population may take for granted."""
+
+import pytest
+
+from stability import Model, analyze, check
+from stability import claims as c
+
+SIS = {"S": "g*I - beta*S*I/N", "I": "beta*S*I/N - g*I"}
+SIR = {"S": "-beta*S*I/N", "I": "beta*S*I/N - g*I", "R": "g*I"}
+MALARIA = {
+    "Sh": "g*Ih - a*Sh*Iv/Nh",
+    "Ih": "a*Sh*Iv/Nh - g*Ih",
+    "Sv": "m*Iv - b*Sv*Ih/Nh",
+    "Iv": "b*Sv*Ih/Nh - m*Iv",
+}
+
+
+def verdicts(model, *claims):
+    return [result.verdict for result in check(model, claims)]
+
+
+def started(equations, parameters, initial, **options):
+    return Model(equations, infected=["I"], scenarios={"a": {"parameters": parameters, "initial": initial}}, **options)
+
+
+def test_the_size_of_the_hosts_is_not_that_of_the_vectors():
+    slip, right = check(Model(MALARIA, infected=["Ih", "Iv"]), [c.R0("sqrt(a*b/(g*m))"), c.R0("sqrt(a*b*Nv/(Nh*g*m))")])
+    assert (slip.verdict, right.verdict) == ("fails", "holds")
+    assert "Sh + Ih = Nh" in repr(right) and "Sv + Iv = Nh" not in repr(right)
+
+
+def test_patches_with_contacts_of_their_own_may_have_one_size():
+    patches = {
+        f"{state}{k}": rate.replace("S", f"S{k}").replace("I", f"I{k}").replace("beta", f"beta{k}")
+        for k in (1, 2)
+        for state, rate in SIS.items()
+    }
+    assert verdicts(Model(patches, infected=["I1", "I2"]), c.R0("max(beta1/g, beta2/g)")) == ["holds"]
+
+
+def test_each_group_may_name_its_own_size():
+    groups = {"S1": "g*I1 - b*S1*I2", "I1": "b*S1*I2 - g*I1", "S2": "g*I2 - b*S2*I1", "I2": "b*S2*I1 - g*I2"}
+    found = verdicts(Model(groups, infected=["I1", "I2"]), c.R0("b*sqrt(N1*N2)/g"), c.R0("b*N1*N2/g"))
+    assert found == ["holds", "fails"]
+
+
+@pytest.mark.parametrize("initial", [{"S": 1000, "I": 1}, {"S": 800, "I": 10}])
+def test_initial_values_need_not_add_up_to_n(initial):
+    model = started(SIR, {"beta": 0.3, "g": 0.1, "N": 1000}, initial)
+    assert verdicts(model, c.R0("beta/g"), c.R0("beta/(2*g)")) == ["holds", "fails"]
+    assert verdicts(model, c.Value("R0", "3.0000", "a"), c.Value("R0", "3.5000", "a")) == ["holds", "fails"]
+
+
+def test_a_size_and_an_empty_vaccinated_class_are_read_together():
+    equations = {**SIR, "V": "-e*beta*V*I/N", "I": "beta*(S + e*V)*I/N - g*I"}
+    model = started(equations, {"beta": 0.3, "g": 0.1, "N": 1000, "e": 0.5}, {"S": 999, "I": 1}, assume=["e < 1"])
+    assert verdicts(model, c.R0("beta/g")) == ["holds"]
+
+
+def test_an_endemic_point_must_add_up_to_the_population():
+    model = started(SIS, {"beta": 2, "g": 0.5, "N": 1000}, {"S": 999, "I": 1})
+    for scenario in (None, "a"):
+        points = [c.Equilibrium({"S": "g*N/beta", "I": f"N*(1 {sign} g/beta)"}, scenario=scenario) for sign in "-+"]
+        assert verdicts(model, *points) == ["holds", "fails"]
+
+
+def test_a_scenario_whose_births_balance_its_deaths_rests_in_numbers():
+    equations = {"S": "b*N - beta*S*I/N - mu*S", "I": "beta*S*I/N - (mu + g)*I", "R": "g*I - mu*R"}
+    values = {"b": 0.1, "mu": 0.1, "g": 0.1, "beta": 0.3}
+    model = started(equations, values, {"S": 99, "I": 1}, definitions={"N": "S + I + R"})
+    points = [c.Equilibrium({"S": s, "I": i}, scenario="a") for s, i in (("66.67", "16.67"), ("0.6667", "0.1667"))]
+    assert verdicts(model, *points) == ["holds", "holds"]
+
+
+def test_naming_one_counter_leaves_the_others_out():
+    equations = {"S": "b - beta*S*I - mu*S", "I": "beta*S*I - (g + mu)*I", "R": "g*I", "D": "mu*(S + I)"}
+    assert verdicts(Model(equations, infected=["I"]), c.Equilibrium({"S": "b/mu", "I": 0, "R": 0})) == ["holds"]
+
+
+@pytest.mark.parametrize("incidence", ["beta*(N - I)*I", "beta*(N - I)*I/N"])
+def test_a_logistic_total_loses_the_dead_without_a_warning(incidence):
+    model = Model({"N": "r*N*(1 - N/K) - a*I", "I": f"{incidence} - (a + mu)*I"}, infected=["I"])
+    assert "leaves-twice" not in [warning.code for warning in analyze(model).warnings]
