@@ -7,8 +7,8 @@ from collections.abc import Callable
 from fractions import Fraction
 
 from stability import Model, analyze, load
+from stability.api.analysis import Analysis
 from stability.notation.tree import Name
-from stability.results import Analysis
 
 SMALL = {
     "SEIR": (

@@ -1,49 +1,20 @@
 """Symbolic stability analysis of compartmental models.
 
+Declare a `Model`; `analyze` derives its equilibria, R0 and stability, and `check` judges the `claims` that you derived
+by hand. `simulate`, `sweep`, `sensitivity` and `plot` work in numbers. `routh`, `hurwitz`, `jury`, `lyapunov` and
+`definiteness` apply one criterion to a bare polynomial or matrix.
+
 >>> from stability import Model, analyze
 >>> analyze(Model({"I": "beta*I*(1 - I) - gamma*I"}, infected=["I"])).r0
 beta/gamma
 """
 
-from importlib import import_module
-from typing import Any
+import lazy_loader
+
+from stability import old_paths
 
 __version__ = "0.1.0"
 
-# Each name is imported on first use, so that the command line starts quickly.
-_HOMES = {
-    "model": ("Model", "Parameter", "Scenario"),
-    "errors": ("InputError", "MissingToolError", "SimulationError", "StabilityError"),
-    "read": ("load", "load_all", "to_toml"),
-    "results": ("Analysis", "analyze"),
-    "verdicts": ("Audit", "check"),
-    "teaching": ("definiteness", "hurwitz", "jury", "lyapunov", "routh"),
-    "experiments": (
-        "critical_value",
-        "discretize",
-        "largest_step",
-        "plot",
-        "sensitivity",
-        "sensitivity_formulas",
-        "simulate",
-        "sweep",
-    ),
-}
-__all__ = ["claims", *(name for names in _HOMES.values() for name in names)]  # noqa: F822, PLE0604
-
-# `stability.check` is the function. The package of that name binds itself here on first import, so undo that now.
-import_module("stability.check")
-del globals()["check"]
-
-
-def __getattr__(name: str) -> Any:
-    if name == "claims":
-        return import_module("stability.claims")
-    for home, names in _HOMES.items():
-        if name in names:
-            return getattr(import_module(f"stability.{home}"), name)
-    raise AttributeError(f"module 'stability' has no attribute {name!r}")
-
-
-def __dir__() -> list[str]:
-    return sorted(__all__)
+# The names are listed in __init__.pyi. Each is imported on first use, so that the command line starts quickly.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+old_paths.install()

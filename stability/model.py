@@ -14,8 +14,8 @@ from typing import Any
 
 from stability.errors import InputError, MissingValue, suggestion
 from stability.notation import Node, formula, is_condition, names, substitute, text
-from stability.notation.limits import MAX_MODEL_SYMBOLS, MAX_STATES, Gauge
 from stability.notation.parser import constant
+from stability.notation.sizes import MAX_MODEL_SYMBOLS, MAX_STATES, Gauge
 from stability.notation.spelling import GREEK_WORDS, spelled
 from stability.notation.tree import Compare, Logic, Name, signed_terms
 from stability.notation.vocabulary import splits

@@ -7,11 +7,11 @@ from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 from stability.algebra import sampling
-from stability.analysis.system import System
+from stability.analysis.structure.system import System
+from stability.api.analysis import Source, loaded_from
+from stability.api.audit import check
 from stability.claims import Claim
 from stability.errors import InputError, MissingToolError
-from stability.results import Source, loaded_from
-from stability.verdicts import check
 
 if TYPE_CHECKING:
     from hypothesis.strategies import SearchStrategy

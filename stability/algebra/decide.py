@@ -59,7 +59,7 @@ class Reason:
 
 
 @dataclass(frozen=True)
-class Proof:
+class SignProof:
     """A relation holds throughout a region. Factors that are single variables need no reason."""
 
     relation: Relation
@@ -225,13 +225,13 @@ def _refuted_by_means(region: Region, leftover: Relation) -> bool:
     return not sign_by_means(leftover.value, region.signs) & leftover.signs
 
 
-def prove(region: Region, relation: Relation, work: float = WORK, cheap: bool = False) -> Proof | None:
+def prove(region: Region, relation: Relation, work: float = WORK, cheap: bool = False) -> SignProof | None:
     """A proof that the relation holds wherever its value is defined. `cheap` stops short of cases and the solver."""
     value = relation.value
     try:
         with limited(work):
             if (signs := evident_sign(value, region.signs)) <= relation.signs:
-                return Proof(relation, region, (Reason(value, signs, "terms", value.size),))
+                return SignProof(relation, region, (Reason(value, signs, "terms", value.size),))
             constant, factors = value.factors if value.size <= _FACTOR_TERMS else value.rough_factors
             signs, reasons = frozenset({(constant > 0) - (constant < 0)}), []
             for factor, power in factors:
@@ -239,11 +239,11 @@ def prove(region: Region, relation: Relation, work: float = WORK, cheap: bool = 
                 signs = times(signs, raised(reasons[-1].signs, power))
             if signs and signs <= relation.signs:
                 needed = (reason for reason in reasons if reason.factor.size > 1 and reason.signs != REAL)
-                return Proof(relation, region, tuple(needed))
+                return SignProof(relation, region, tuple(needed))
     except (OutOfBudget, Undefined):
         return None
     if not cheap and (outcome := find(region, negation(relation), work, tries=20)).impossible:
-        return Proof(relation, region, (Reason(value, relation.signs, "solver" if outcome.by_solver else "cases"),))
+        return SignProof(relation, region, (Reason(value, relation.signs, "solver" if outcome.by_solver else "cases"),))
     return None
 
 

@@ -122,10 +122,10 @@ class Branch:
 
 
 class Eliminator:
-    """`reluctance` ranks the unknowns: one with a higher number is kept longer."""
+    """`elimination_rank` ranks the unknowns: one with a higher number is kept longer."""
 
-    def __init__(self, reluctance: Mapping[str, int]) -> None:
-        self.reluctance = reluctance
+    def __init__(self, elimination_rank: Mapping[str, int]) -> None:
+        self.elimination_rank = elimination_rank
 
     def reduce(self, start: Branch) -> Iterator[Branch]:
         """The branches in which no further move is possible."""
@@ -236,7 +236,7 @@ class Eliminator:
             foreign,
             not positive,
             spread,
-            self.reluctance.get(unknown, 0),
+            self.elimination_rank.get(unknown, 0),
             equation.value.size,
         )
 

@@ -50,8 +50,8 @@ class Quadratic:
 class RadicalEliminator(Eliminator):
     """`fresh` turns an unknown, a side (+1, -1, or 0 where there is no other) and what defines it into a name."""
 
-    def __init__(self, reluctance: Mapping[str, int], fresh: Callable[[str, int, object], str]) -> None:
-        super().__init__(reluctance)
+    def __init__(self, elimination_rank: Mapping[str, int], fresh: Callable[[str, int, object], str]) -> None:
+        super().__init__(elimination_rank)
         self.fresh = fresh
         self.quadratics: dict[str, Quadratic] = {}
         self.shorthands: dict[str, Rat] = {}

@@ -8,17 +8,7 @@ from flint import fmpq
 
 from stability.algebra.balls import constant_sign
 from stability.algebra.budget import spend
-from stability.algebra.conditions import (
-    NEGATIVE,
-    NONNEGATIVE,
-    NONPOSITIVE,
-    NULL,
-    POSITIVE,
-    REAL,
-    Signs,
-    raised,
-    times,
-)
+from stability.algebra.conditions import NEGATIVE, NONNEGATIVE, NONPOSITIVE, NULL, POSITIVE, REAL, Signs, raised, times
 from stability.algebra.functions import PIECEWISE, pieces
 from stability.algebra.rational import Rat
 from stability.algebra.ring import Atom

@@ -91,10 +91,10 @@ class Solutions:
     complete: bool = True
 
 
-def isolate(start: Branch, reluctance: Mapping[str, int]) -> Solutions:
+def isolate(start: Branch, elimination_rank: Mapping[str, int]) -> Solutions:
     """Every solution. Raises OutOfBudget if the system is too large."""
     found = Solutions()
-    for branch in Eliminator(reluctance).reduce(_without_roots(start)):
+    for branch in Eliminator(elimination_rank).reduce(_without_roots(start)):
         used = [name for name in branch.unknowns if any(name in x.value.symbols for x in branch.equations)]
         if branch.special:
             found.complete = False

@@ -12,27 +12,34 @@ from stability.algebra.decide import implies
 from stability.algebra.display import Printer
 from stability.algebra.rational import Rat, total
 from stability.algebra.region import Region
-from stability.analysis import sensitivity, warnings
-from stability.analysis.bifurcation import Bifurcation, bifurcation
-from stability.analysis.carriers import unlisted_carriers
-from stability.analysis.disease_free import reference_state, stable_without_disease
-from stability.analysis.equilibria import Equilibria, Equilibrium, equilibria
-from stability.analysis.extinction import Extinction, extinction
-from stability.analysis.flows import Flow
-from stability.analysis.invariance import Invariance, containing_bounds, invariance, total_bounds, written_bounds
-from stability.analysis.linear import apart
-from stability.analysis.local import Local, by_coordinates, local_stability
-from stability.analysis.persistence import Dulac, Volterra, dulac, volterra
-from stability.analysis.proportions import in_proportions, is_scale_free, unit_totals, without_counters
-from stability.analysis.reproduction import Hypothesis, NextGeneration
+from stability.analysis.equilibria.families import Equilibria, Family, equilibria
+from stability.analysis.formatter import Formatter, NamedNumber
+from stability.analysis.local.bifurcation import Bifurcation, bifurcation
+from stability.analysis.local.blocks import apart
+from stability.analysis.local.linearisation import Linearisation, by_coordinates, local_stability
+from stability.analysis.local.next_generation import Hypothesis, NextGeneration
+from stability.analysis.lyapunov.disease_free import Comparison, comparison
+from stability.analysis.lyapunov.endemic import Dulac, Volterra, dulac, volterra
 from stability.analysis.review import Review, step
-from stability.analysis.scenario import ScenarioAnalysis
-from stability.analysis.sensitivity import Sensitivity
-from stability.analysis.style import Named, Style
-from stability.analysis.system import System, UnitTotals
-from stability.analysis.threshold import Obstacle, Reproduction, reproduction_at
-from stability.analysis.warnings import ModelWarning
-from stability.analysis.written import written_flows
+from stability.analysis.scenario.analysis import ScenarioAnalysis
+from stability.analysis.structure import warnings
+from stability.analysis.structure.as_written import written_flows
+from stability.analysis.structure.carriers import unlisted_carriers
+from stability.analysis.structure.flows import Flow
+from stability.analysis.structure.invariance import (
+    Invariance,
+    containing_bounds,
+    invariance,
+    total_bounds,
+    written_bounds,
+)
+from stability.analysis.structure.proportions import in_proportions, is_scale_free, unit_totals, without_counters
+from stability.analysis.structure.system import System, UnitTotals
+from stability.analysis.structure.warnings import ModelWarning
+from stability.analysis.threshold import sensitivity
+from stability.analysis.threshold.disease_free import reference_state, stable_without_disease
+from stability.analysis.threshold.r0 import Obstacle, Reproduction, reproduction_at
+from stability.analysis.threshold.sensitivity import Sensitivity
 from stability.errors import Undefined
 from stability.gate.results import Gate
 from stability.model import Model
@@ -70,7 +77,7 @@ class Derivation:
         self.local = cache(self._local)
         self.global_stability = cache(self._global_stability)
         self.invasion_numbers = cache(self._invasion_numbers)
-        self.style_at = cache(self._style_at)
+        self.formatter_at = cache(self._formatter_at)
 
     def of(self, model: Model, unit_total: UnitTotals = ()) -> Derivation:
         """That of a related model, which shares the record of what is withheld."""
@@ -92,7 +99,7 @@ class Derivation:
         """The named sums of rates, and the user's definitions that hold no state."""
         system = self.system
         still = {name: node for name, node in self.model.definitions.items() if name not in system.splitter.moving}
-        return still | Style(system, system.region).definitions(system.region.named)
+        return still | Formatter(system, system.region).definitions(system.region.named)
 
     @cached_property
     @step("model")
@@ -159,18 +166,18 @@ class Derivation:
     def disease_free(self) -> Equilibria:
         """For a model without infected states, all the equilibria."""
         self.progress("disease-free")
-        return equilibria(self.system, healthy=True)
+        return equilibria(self.system, disease_free=True)
 
     @cached_property
     @step("equilibria", Equilibria((), complete=False))
     def endemic(self) -> Equilibria:
         self.reproduction  # noqa: B018  (new names are given in one order, whatever is asked for first)
         self.progress("endemic")
-        return equilibria(self.system, healthy=False) if self.system.infected else Equilibria(())
+        return equilibria(self.system, disease_free=False) if self.system.infected else Equilibria(())
 
-    def listed(self, healthy: bool) -> tuple[Equilibrium, ...]:
+    def listed(self, disease_free: bool) -> tuple[Family, ...]:
         """The families worth listing: none that needs special parameters, or that lies on the rim of a continuum."""
-        ordinary = (self.disease_free if healthy else self.endemic).ordinary
+        ordinary = (self.disease_free if disease_free else self.endemic).ordinary
         wide = [family for family in ordinary if family.is_continuum]
         return tuple(
             x for x in ordinary if not any(y.face < x.face and x.special >= y.special and _borders(x, y) for y in wide)
@@ -182,8 +189,8 @@ class Derivation:
         return any(x.special and not x.is_listed for x in (*self.disease_free.families, *self.endemic.families))
 
     @cached_property
-    def families(self) -> tuple[Equilibrium, ...]:
-        return (*self.listed(healthy=True), *self.listed(healthy=False))
+    def families(self) -> tuple[Family, ...]:
+        return (*self.listed(disease_free=True), *self.listed(disease_free=False))
 
     @cached_property
     @step("r0", "withheld")
@@ -220,22 +227,22 @@ class Derivation:
         if self.reproduction is None:
             return ()
         system, found = self.system, self.reproduction
-        healthy = dict.fromkeys(system.infected, 0)
+        uninfected = dict.fromkeys(system.infected, 0)
 
         def all_of_them() -> tuple[Hypothesis, ...]:
-            closed = not any(term.role == "import" for state in healthy for term in system.terms[state])
+            closed = not any(term.role == "import" for state in uninfected for term in system.terms[state])
             stable = stable_without_disease(system, found.reference.equilibrium)
             return Hypothesis("no-import", closed), *found.generation.hypotheses, stable
 
         return apart(all_of_them, _LARGE) or (Hypothesis("dies-out", None),)
 
     @cached_property
-    def style(self) -> Style:
+    def formatter(self) -> Formatter:
         """For results in the parameters."""
         found = self.reproduction
-        return found.style if found else Style(self.system, self.system.with_states(self.system.region))
+        return found.formatter if found else Formatter(self.system, self.system.with_states(self.system.region))
 
-    def _style_at(self, family: Equilibrium) -> Style:
+    def _formatter_at(self, family: Family) -> Formatter:
         """For results about one family, which may use its own names."""
         system, aliases = self.system, dict[Node, Rat]()
         for root in family.quadratics:
@@ -250,11 +257,13 @@ class Derivation:
         coordinates = [name for name in family.named if Name(name) not in aliases]
         region = system.with_states(system.region, [*system.states, *coordinates, *family.forces])
         if self.reproduction and self.reproduction.reference.equilibrium.exists == TRUE:
-            region = system.with_states(self.style.region, [x for x in coordinates if x not in self.style.region.signs])
-        return Style(system, region, self.style.numbers, self.style.r0, aliases, family.region)
+            region = system.with_states(
+                self.formatter.region, [x for x in coordinates if x not in self.formatter.region.signs]
+            )
+        return Formatter(system, region, self.formatter.numbers, self.formatter.r0, aliases, family.region)
 
     @step("stability")
-    def _local(self, family: Equilibrium) -> Local | None:
+    def _local(self, family: Family) -> Linearisation | None:
         """None where the model is not smooth, or the family is out of reach."""
         self.progress("stability")
         rivals = self.endemic.ordinary if family.kind == "endemic" else self.disease_free.ordinary
@@ -268,28 +277,30 @@ class Derivation:
         return found
 
     @property
-    def r0_family(self) -> Equilibrium | None:
+    def r0_family(self) -> Family | None:
         """The listed family that holds the state at which R0 is taken."""
         if self.reproduction is None:
             return None
-        own, listed = self.reproduction.reference.family, self.listed(healthy=True)
+        own, listed = self.reproduction.reference.family, self.listed(disease_free=True)
         return own if own in listed else next((x for x in listed if x.is_continuum and _borders(own, x)), None)
 
-    def place(self, family: Equilibrium) -> int:
+    def place(self, family: Family) -> int:
         """The family's number in a report: E_0, E_1 and so on."""
         return self.families.index(family) if family in self.families else len(self.families)
 
-    def _invasion_numbers(self, family: Equilibrium) -> tuple[Named, ...]:
+    def _invasion_numbers(self, family: Family) -> tuple[NamedNumber, ...]:
         """The numbers that must be below 1 at a family, under their names."""
         linearised, found = self.local(family), []
         numbers = linearised.resisted if linearised else ()
-        known = {named.number.polynomial: named for named in self.style.numbers}
+        known = {named.number.polynomial: named for named in self.formatter.numbers}
         for number in numbers:
             if number.polynomial in known:
                 found.append(known[number.polynomial])
             else:
                 suffix = number.states[0] if len(numbers) > 1 else ""
-                found.append(Named(self.system.fresh(f"Rinv_{self.place(family)}{suffix.replace('_', '')}"), number))
+                found.append(
+                    NamedNumber(self.system.fresh(f"Rinv_{self.place(family)}{suffix.replace('_', '')}"), number)
+                )
         return tuple(found)
 
     @cached_property
@@ -300,7 +311,7 @@ class Derivation:
         failing = [hypothesis for hypothesis in self.hypotheses if not hypothesis.holds]
         if (
             found is None
-            or not isinstance(linearised := self.local(found.reference.equilibrium), Local)
+            or not isinstance(linearised := self.local(found.reference.equilibrium), Linearisation)
             or linearised.smooth != TRUE
             or len(self.system.states) > _MOST_STATES_GLOBALLY
             or (failing and not (self.model.discrete and all(x.needs for x in failing)))
@@ -319,16 +330,16 @@ class Derivation:
 
     @cached_property
     @step("global")
-    def extinction(self) -> Extinction | None:
+    def comparison(self) -> Comparison | None:
         """The proof that the disease-free state is globally stable for R0 < 1."""
         found = self.reproduction
         if found is None or len(self.system.states) > _MOST_STATES_GLOBALLY:
             return None
         self.progress("global")
-        return apart(lambda: extinction(self.system, found.point, found.generation), _STEP, 4)
+        return apart(lambda: comparison(self.system, found.point, found.generation), _STEP, 4)
 
     @step("global")
-    def _global_stability(self, family: Equilibrium) -> Volterra | Dulac | None:
+    def _global_stability(self, family: Family) -> Volterra | Dulac | None:
         """The proof that a family without zero states attracts every positive solution wherever it exists."""
         if family.zero or family.is_continuum or len(self.system.states) > _MOST_STATES_GLOBALLY:
             return None
@@ -343,7 +354,7 @@ class Derivation:
             return found
         return apart(lambda: dulac(self.system, family.region or Region()), _STEP // 3, 3)
 
-    def _is_only_past_threshold(self, family: Equilibrium) -> bool:
+    def _is_only_past_threshold(self, family: Family) -> bool:
         found = self.reproduction
         alone = self.endemic.complete and self.endemic.families == (family,) and family.region is not None
         if not alone or found is None or len(found.numbers) != 1 or not found.generation.is_threshold:
@@ -351,7 +362,7 @@ class Derivation:
         above = Relation(-total(found.numbers[0].number.polynomial))
         return bool(apart(lambda: implies(family.region or Region(), TRUE, above), _STEP // 10))
 
-    def exists_past_threshold(self, family: Equilibrium) -> bool:
+    def exists_past_threshold(self, family: Family) -> bool:
         """Whether it exists exactly when R0 > 1, where a root in R0 or in the disease-free state hides that."""
         found, exists = self.reproduction, family.exists
         if exists is None or family.kind != "endemic" or not found or found.reference.equilibrium.exists != TRUE:
@@ -365,7 +376,7 @@ class Derivation:
             apart(lambda: implies(region, exists, above) and implies(region, above, exists), _STEP // 3)
         )
 
-    def stable_when(self, family: Equilibrium) -> Condition | None:
+    def stable_when(self, family: Family) -> Condition | None:
         """Exact given existence, boundaries aside. A Lyapunov function settles what the Jacobian left open."""
         linearised = self.local(family)
         if linearised is None:
@@ -378,14 +389,14 @@ class Derivation:
     @step("sensitivity", ())
     def sensitivities(self) -> tuple[Sensitivity, ...]:
         """For each named number, every parameter that it depends on and that could be done in time."""
-        found, region = [], self.style.region
+        found, region = [], self.formatter.region
 
-        def of(named: Named, parameter: str) -> Sensitivity:
+        def of(named: NamedNumber, parameter: str) -> Sensitivity:
             index = sensitivity.index(region, named.number, named.name, parameter)
             critical = apart(lambda: sensitivity.critical_forms(region, named.number, parameter), 1_000_000)
             return Sensitivity(named.name, parameter, index, critical)
 
-        for named in self.style.numbers:
+        for named in self.formatter.numbers:
             used = {
                 x
                 for value in named.number.polynomial
@@ -422,12 +433,12 @@ def _processor_seconds() -> float:
     return sum(os.times()[:4])
 
 
-def _borders(rim: Equilibrium, continuum: Equilibrium) -> bool:
+def _borders(boundary: Family, continuum: Family) -> bool:
     """Whether the continuum's formula, carried to the rim's free states and zeros, gives the rim."""
-    if rim.point is None or continuum.point is None:
+    if boundary.point is None or continuum.point is None:
         return False
     try:
-        at = {state: rim.point[state] for state in continuum.free}
-        return all(value.subs(at) == rim.point[state] for state, value in continuum.point.items())
+        at = {state: boundary.point[state] for state in continuum.free}
+        return all(value.subs(at) == boundary.point[state] for state, value in continuum.point.items())
     except Undefined:
         return False

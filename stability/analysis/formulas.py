@@ -10,11 +10,11 @@ from stability.algebra.conditions import FALSE, TRUE, Relation, substituted
 from stability.algebra.display import Printer
 from stability.algebra.rational import Rat
 from stability.analysis.derivation import Derivation
-from stability.analysis.equilibria import Equilibrium
-from stability.analysis.local import Local
+from stability.analysis.equilibria.families import Family
+from stability.analysis.formatter import DefinedFormula, Formatter, plain_condition
+from stability.analysis.local.linearisation import Linearisation
 from stability.analysis.review import hints, step
-from stability.analysis.style import Stated, Style, plain_condition
-from stability.gate.results import Family
+from stability.gate.results import WrittenFamily
 from stability.notation import tree
 from stability.notation.tree import Compare, Name, Node
 
@@ -37,8 +37,8 @@ class Formulas:
         return self.derivation.rates
 
     @property
-    def r0(self) -> Stated:
-        return found.stated if (found := self.derivation.reproduction) else Stated(None, {})
+    def r0(self) -> DefinedFormula:
+        return found.stated if (found := self.derivation.reproduction) else DefinedFormula(None, {})
 
     @cached_property
     def r0_when(self) -> Node | None:
@@ -46,21 +46,23 @@ class Formulas:
         found = self.derivation.reproduction
         if found is None:
             return None
-        plain = Style(self.derivation.system, found.style.region)
+        plain = Formatter(self.derivation.system, found.formatter.region)
         own = {name: node for name, node in self.rates.items() if name not in self.derivation.model.definitions}
         return tree.substitute(plain.condition(substituted(found.when, found.generation.region.named)), own)
 
-    def _printed(self, family: Equilibrium) -> Family:
-        style, point = self.derivation.style_at(family), family.point
-        written = {state: style.formula(x, family.kind == "endemic") for state, x in point.items()} if point else None
+    def _printed(self, family: Family) -> WrittenFamily:
+        formatter, point = self.derivation.formatter_at(family), family.point
+        written = (
+            {state: formatter.formula(x, family.kind == "endemic") for state, x in point.items()} if point else None
+        )
         forces = {name: Printer().expanded(value) for name, value in family.forces.items()}
         definitions = {**self.rates, **forces, **self.named(family)}
-        return Family(family.zero, written, family.free, definitions, self._condition_to_exist(family))
+        return WrittenFamily(family.zero, written, family.free, definitions, self._condition_to_exist(family))
 
     @step("equilibria", False)
-    def _passes(self, family: Equilibrium) -> bool:
+    def _passes(self, family: Family) -> bool:
         derivation = self.derivation
-        siblings = derivation.listed(healthy=family.kind != "endemic")
+        siblings = derivation.listed(disease_free=family.kind != "endemic")
         objection = derivation.gate.against_family(self.printed(family), [*map(self.printed, siblings)])
         return self.review.passes("equilibria", objection, str(derivation.place(family)))
 
@@ -77,30 +79,30 @@ class Formulas:
             return False
         return not self.review.passes("list", derivation.gate.against_list([*map(self.printed, derivation.families)]))
 
-    def named(self, family: Equilibrium) -> dict[str, Node]:
+    def named(self, family: Family) -> dict[str, Node]:
         """The family's own abbreviations."""
         reference = self.derivation.reproduction.reference.equilibrium if self.derivation.reproduction else None
         known = self.r0.definitions if reference else {}
-        style = self.derivation.style_at(family)
+        formatter = self.derivation.formatter_at(family)
         return {
-            name: known.get(name) or style.formula(value, family.kind == "endemic")
+            name: known.get(name) or formatter.formula(value, family.kind == "endemic")
             for name, value in family.named.items()
         }
 
-    def _point(self, family: Equilibrium) -> dict[str, Node] | None:
+    def _point(self, family: Family) -> dict[str, Node] | None:
         return dict(point) if self.passes(family) and (point := self.printed(family).point) else None
 
-    def _exists_when(self, family: Equilibrium) -> Node | None:
+    def _exists_when(self, family: Family) -> Node | None:
         return self.printed(family).exists if self.passes(family) else None
 
-    def _condition_to_exist(self, family: Equilibrium) -> Node | None:
+    def _condition_to_exist(self, family: Family) -> Node | None:
         if family.exists is None:
             return tree.TRUE if family.is_continuum and family.kind != "endemic" and self._always(family) else None
         if self.derivation.exists_past_threshold(family):
-            return Compare((Name(self.derivation.style.r0 or "R0"), tree.ONE), (">",))
-        return self.derivation.style_at(family).condition(family.exists)
+            return Compare((Name(self.derivation.formatter.r0 or "R0"), tree.ONE), (">",))
+        return self.derivation.formatter_at(family).condition(family.exists)
 
-    def _always(self, family: Equilibrium) -> bool:
+    def _always(self, family: Family) -> bool:
         """A continuum within a conserved total, whose only limit is that the total is not exceeded."""
         side = family.side
         laws = self.derivation.system.laws
@@ -113,11 +115,11 @@ class Formulas:
             for x in parts
         )
 
-    def _stable_when(self, family: Equilibrium) -> Stated:
-        return Stated(None, {}) if self.is_withheld(family) else self._condition(family)
+    def _stable_when(self, family: Family) -> DefinedFormula:
+        return DefinedFormula(None, {}) if self.is_withheld(family) else self._condition(family)
 
     @step("stability", True)
-    def _is_withheld(self, family: Equilibrium) -> bool:
+    def _is_withheld(self, family: Family) -> bool:
         """Whether the gate vetoed the family or its condition for stability."""
         if not self.passes(family):
             return True
@@ -135,50 +137,50 @@ class Formulas:
             return True  # no fault: it is not known that the family has any point
         return not self.review.passes("stability", objection, str(derivation.place(family)))
 
-    def smooth_when(self, family: Equilibrium) -> Node:
+    def smooth_when(self, family: Family) -> Node:
         """Where the model has a derivative at the family. The condition for stability says nothing elsewhere."""
         linearised = self.derivation.local(family)
-        return self.derivation.style_at(family).condition(linearised.smooth) if linearised else tree.TRUE
+        return self.derivation.formatter_at(family).condition(linearised.smooth) if linearised else tree.TRUE
 
-    def _is_globally_stable(self, family: Equilibrium) -> bool:
-        """By `extinction` for the state at which R0 is taken. It falls with any veto on what it implies."""
+    def _is_globally_stable(self, family: Family) -> bool:
+        """By `comparison` for the state at which R0 is taken. It falls with any veto on what it implies."""
         derivation = self.derivation
         reference = derivation.reproduction and derivation.reproduction.reference.equilibrium is family
-        proved = derivation.extinction if reference else derivation.global_stability(family)
+        proved = derivation.comparison if reference else derivation.global_stability(family)
         possible = bool(proved) and derivation.stable_when(family) != FALSE
         return possible and not self.misses_one and not self.is_withheld(family)
 
-    def _condition_for_stability(self, family: Equilibrium) -> Stated:
+    def _condition_for_stability(self, family: Family) -> DefinedFormula:
         derivation = self.derivation
         condition, linearised = derivation.stable_when(family), derivation.local(family)
         if condition in (TRUE, FALSE):
-            return Stated(tree.TRUE if condition == TRUE else tree.FALSE, {})
+            return DefinedFormula(tree.TRUE if condition == TRUE else tree.FALSE, {})
         if linearised is None or linearised.open_tests is None or linearised.is_flat:
-            return Stated(None, {})
-        style, definitions, parts = self.style_of(linearised), dict[str, Node](), list[Node]()
+            return DefinedFormula(None, {})
+        formatter, definitions, parts = self.formatter_of(linearised), dict[str, Node](), list[Node]()
         for named in derivation.invasion_numbers(family):
-            own = {} if named in style.numbers else style.defining(named)
-            if named.number.has_closed_form or named.name == derivation.style.r0:
+            own = {} if named in formatter.numbers else formatter.defining(named)
+            if named.number.has_closed_form or named.name == derivation.formatter.r0:
                 definitions |= own
                 parts.append(Compare((Name(named.name), tree.ONE), ("<",)))
             else:
-                parts += [style.printer.relation(Relation(value)) for value in named.number.below_one]
+                parts += [formatter.printer.relation(Relation(value)) for value in named.number.below_one]
         if linearised.beyond_invasion is not None:
-            parts.append(style.condition(linearised.beyond_invasion))
-        elif linearised.is_long and (long := self._in_coefficients(linearised, style)) is not None:
+            parts.append(formatter.condition(linearised.beyond_invasion))
+        elif linearised.is_long and (long := self._in_coefficients(linearised, formatter)) is not None:
             parts.append(long[0])
             definitions |= long[1]
         else:
-            return Stated(None, {})
-        return Stated(style.joined("and", parts), definitions)
+            return DefinedFormula(None, {})
+        return DefinedFormula(formatter.joined("and", parts), definitions)
 
-    def style_of(self, linearised: Local) -> Style:
+    def formatter_of(self, linearised: Linearisation) -> Formatter:
         """In an equilibrium's own coordinates some parameters are gone, so R0 is of no help."""
         if linearised.coordinates:
-            return Style(linearised.system, linearised.coordinates.region)
-        return self.derivation.style_at(linearised.equilibrium)
+            return Formatter(linearised.system, linearised.coordinates.region)
+        return self.derivation.formatter_at(linearised.equilibrium)
 
-    def _in_coefficients(self, linearised: Local, style: Style) -> tuple[Node, dict[str, Node]] | None:
+    def _in_coefficients(self, linearised: Linearisation, formatter: Formatter) -> tuple[Node, dict[str, Node]] | None:
         """The open tests in terms of named coefficients, where they are too long to write out."""
         derivation, definitions, parts = self.derivation, {}, []
         place = derivation.place(linearised.equilibrium)
@@ -189,13 +191,17 @@ class Formulas:
             letter = "abcdefgh"[number % 8]
             names = [derivation.system.fresh(f"{letter}{place}_{k}") for k in range(1, factor.degree + 1)]
             for name, value in zip(names, factor.coefficients[1:]):
-                definitions[name] = style.printer(value) if value.size <= _READABLE else style.printer.expanded(value)
+                definitions[name] = (
+                    formatter.printer(value) if value.size <= _READABLE else formatter.printer.expanded(value)
+                )
             symbolic = factor.time.requirements([Rat.of(1), *map(Rat.symbol, names)])
             unproved = {
                 (x.requirement.kind, x.requirement.index) for y, x in linearised.open_tests or () if y is factor
             }
-            parts += [style.printer.relation(Relation(x.compute())) for x in symbolic if (x.kind, x.index) in unproved]
-        return style.joined("and", parts), definitions
+            parts += [
+                formatter.printer.relation(Relation(x.compute())) for x in symbolic if (x.kind, x.index) in unproved
+            ]
+        return formatter.joined("and", parts), definitions
 
     @cached_property
     @step("bifurcation")
@@ -203,7 +209,7 @@ class Formulas:
         found, derivation = self.derivation.bifurcation, self.derivation
         if found is None:
             return None
-        node = Style(derivation.system, derivation.style.region).condition(found.backward)
+        node = Formatter(derivation.system, derivation.formatter.region).condition(found.backward)
         objections = (
             derivation.gate.against_direction(
                 x.number.states[0],

@@ -16,14 +16,12 @@ from stability.algebra.decide import cases, find
 from stability.algebra.display import Printer
 from stability.algebra.rational import Rat
 from stability.algebra.region import Region
-from stability.analysis.linear import apart
-from stability.analysis.rest_point import Point
-from stability.analysis.system import System
+from stability.analysis.local.blocks import apart
+from stability.analysis.structure.system import System
 from stability.errors import InputError, OutOfBudget, Undefined
 from stability.gate.equations import Conserved, Equations
 from stability.gate.points import Admissible
 from stability.gate.results import Gate, Objection, Threshold
-from stability.model import Scenario
 
 T = TypeVar("T")
 _HINTS, _HINT_TRIES, _HINT_WORK = 4, 60, 40_000_000
@@ -84,30 +82,6 @@ class Review:
             signs[law.name] = "positive" if region.signs[law.name] == POSITIVE else "real"
         return Gate(self.equations, Admissible(signs, model.assume, model.definitions), threshold)
 
-    def passes_point(self, point: Point) -> bool:
-        def objection() -> Objection | None:
-            return self._at(point.system).against_point(
-                {**_floats(point.system.scenario), **point.coordinates}, point.stable
-            )
-
-        # A coordinate that floats cannot hold says nothing about the rates.
-        lost = any(not x and point.solution.sign(Rat.symbol(state)) for state, x in point.coordinates.items())
-        return lost or self._passes_in_floats(objection)
-
-    def passes_number(self, system: System, point: Mapping[str, Rat], r0: float) -> bool:
-        there = {**_floats(system.scenario), **{state: approximate(value) for state, value in point.items()}}
-        return self._passes_in_floats(lambda: self._at(system).against_number(there, r0))
-
-    def _passes_in_floats(self, objection: Callable[[], Objection | None]) -> bool:
-        try:
-            return self.passes("scenario", objection())
-        except OverflowError:
-            return True
-
-    @staticmethod
-    def _at(system: System) -> Gate:
-        return Gate(Review(system).equations, Admissible({}))
-
 
 def step(statement: str, fallback: Any = None) -> Callable[[Callable[..., T]], Callable[..., T]]:
     """A step that breaks down leaves its own result undecided, and the others still arrive."""
@@ -120,10 +94,6 @@ def step(statement: str, fallback: Any = None) -> Callable[[Callable[..., T]], C
         return guarded
 
     return decorate
-
-
-def _floats(scenario: Scenario | None) -> dict[str, float]:
-    return {name: approximate(Rat.of(x)) for name, x in scenario.parameters.items()} if scenario else {}
 
 
 def hints(region: Region, values: Mapping[str, Rat], condition: Condition = TRUE) -> list[dict[str, float]]:

@@ -65,9 +65,9 @@ def report(
     encoding: Encoding = None,
 ) -> None:
     """Write the derivation, with an audit of the model's claims."""
+    from stability.api.report import document_of
     from stability.model import placed
-    from stability.report.formats import format_of, write
-    from stability.reporting import document_of
+    from stability.report.writers import format_of, write
 
     format_of(output)
     refuse_overwriting(model, output)

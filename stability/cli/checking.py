@@ -98,7 +98,7 @@ def _sources(models: Iterable[str]) -> Iterator[str]:
 
 def _checked(source: str, reading: Reading, lang: str, step: Callable[[str], None] | None = None) -> list[Data]:
     from stability.analysis.derivation import Derivation
-    from stability.check.audit import audit
+    from stability.audit.findings import audit
     from stability.model import placed
     from stability.report.data import audit_data
     from stability.report.language import Phrases

@@ -81,10 +81,10 @@ class Reading:
     def _with_settings(self, loaded: Loaded) -> Loaded:
         if not self.settings:
             return loaded
-        from stability.numeric.simulate import setting
+        from stability.numeric.simulate import scenario_with
 
         model, values = loaded.model, assignments(self.settings)
-        scenarios = {name or "given": setting(model, name, values) for name in (*model.scenarios,) or (None,)}
+        scenarios = {name or "given": scenario_with(model, name, values) for name in (*model.scenarios,) or (None,)}
         return replace(loaded, model=model.replace(scenarios=scenarios))
 
 

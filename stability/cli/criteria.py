@@ -10,7 +10,7 @@ from typer.core import TyperCommand
 from stability.cli.common import Json, Language, print_json, say, tell
 
 if TYPE_CHECKING:
-    from stability.teaching import Working
+    from stability.api.criteria import WorkedCriterion
 
 Polynomial = Annotated[str, typer.Argument(help='"s^3 + 2*s^2 + s + k", or the coefficients: "1, 2, 1, k".')]
 Matrix = Annotated[str, typer.Argument(help='Rows between semicolons: "0, 1; -2, -3".')]
@@ -42,16 +42,16 @@ class FormulaCommand(TyperCommand):
         return super().parse_args(ctx, [*kept, "--", *formulas])
 
 
-def _show(working: "Working", output: Path | None, json: bool, lang: str) -> None:
-    working.option_spelling = "--{}"
+def _show(worked: "WorkedCriterion", output: Path | None, json: bool, lang: str) -> None:
+    worked.option_spelling = "--{}"
     if output is not None:
-        working.write(output, lang=lang)
+        worked.write(output, lang=lang)
         tell(f"Wrote {output}.")
     if json:
-        print_json(working.to_json(lang))
+        print_json(worked.to_json(lang))
     elif output is None:
-        say(working.to_text(lang))
-    if working.veto:
+        say(worked.to_text(lang))
+    if worked.veto:
         raise typer.Exit(3)
 
 
@@ -65,9 +65,9 @@ def routh(
     json: Json = False,
 ) -> None:
     """Work the Routh array of a polynomial."""
-    from stability import teaching
+    from stability.api import criteria
 
-    _show(teaching.routh(polynomial, variable, assume=assume or (), real=real), output, json, lang)
+    _show(criteria.routh(polynomial, variable, assume=assume or (), real=real), output, json, lang)
 
 
 def hurwitz(
@@ -80,9 +80,9 @@ def hurwitz(
     json: Json = False,
 ) -> None:
     """Work the Hurwitz determinants of a polynomial."""
-    from stability import teaching
+    from stability.api import criteria
 
-    _show(teaching.hurwitz(polynomial, variable, assume=assume or (), real=real), output, json, lang)
+    _show(criteria.hurwitz(polynomial, variable, assume=assume or (), real=real), output, json, lang)
 
 
 def jury(
@@ -95,9 +95,9 @@ def jury(
     json: Json = False,
 ) -> None:
     """Work the Jury table of a polynomial."""
-    from stability import teaching
+    from stability.api import criteria
 
-    _show(teaching.jury(polynomial, variable, assume=assume or (), real=real), output, json, lang)
+    _show(criteria.jury(polynomial, variable, assume=assume or (), real=real), output, json, lang)
 
 
 def lyapunov(
@@ -111,10 +111,10 @@ def lyapunov(
     json: Json = False,
 ) -> None:
     """Solve the Lyapunov equation of a matrix."""
-    from stability import teaching
+    from stability.api import criteria
 
     time = "discrete" if discrete else "continuous"
-    _show(teaching.lyapunov(matrix, q, time=time, assume=assume or (), real=real), output, json, lang)
+    _show(criteria.lyapunov(matrix, q, time=time, assume=assume or (), real=real), output, json, lang)
 
 
 def definiteness(
@@ -127,6 +127,6 @@ def definiteness(
     json: Json = False,
 ) -> None:
     """Test whether a matrix or a quadratic form is definite."""
-    from stability import teaching
+    from stability.api import criteria
 
-    _show(teaching.definiteness(matrix, variables=variables, assume=assume or (), real=real), output, json, lang)
+    _show(criteria.definiteness(matrix, variables=variables, assume=assume or (), real=real), output, json, lang)

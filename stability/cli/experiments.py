@@ -28,7 +28,7 @@ from stability.cli.sources import refuse_overwriting
 from stability.errors import InputError
 
 if TYPE_CHECKING:
-    from stability.analysis.branches import Event
+    from stability.analysis.experiments.branches import BifurcationPoint
     from stability.model import Model
     from stability.numeric.simulate import Simulation
 
@@ -53,9 +53,9 @@ def simulate(
 ) -> None:
     """Follow a scenario, and print CSV or draw it."""
     from stability.model import placed
-    from stability.numeric.simulate import Simulation, setting
+    from stability.numeric.simulate import Simulation, scenario_with
     from stability.numeric.trajectory import swept_columns, write_csv
-    from stability.report.formats import is_figure
+    from stability.report.writers import is_figure
 
     drawing = output is not None and is_figure(output)
     if states and not drawing:
@@ -66,14 +66,14 @@ def simulate(
     system, values = loaded.model, assignments(settings)
     name, levels = _levels(vary) if vary is not None else ("", [])
     with placed(model):
-        starts = [setting(system, scenario, values | change) for change in [{name: x} for x in levels] or [{}]]
+        starts = [scenario_with(system, scenario, values | change) for change in [{name: x} for x in levels] or [{}]]
         options: dict[str, Any] = {"method": method, "step": step, "outputs": loaded.outputs}
         options["until"] = _horizon(system, starts[-1]) if until is None else until
         runs = [Simulation(system, start, **options) for start in starts]
     labels = [f"{name} = {float(level):g}" for level in levels] or [""]
     with progress_bar("Simulating", output is not None or not sys.stdout.isatty()) as advance:
         if output is not None and drawing:
-            from stability import experiments
+            from stability.api import experiments
 
             with placed(model):
                 options |= {"values": values, "progress": advance}
@@ -110,8 +110,8 @@ def _levels(vary: str) -> tuple[str, list[Any]]:
 
 
 def _horizon(model: Model, start: Any) -> Any:
-    from stability.analysis.choices import horizon
-    from stability.studies import Study
+    from stability.analysis.experiments.defaults import horizon
+    from stability.api.arguments import Study
 
     return horizon(Study(model, start).analysis)
 
@@ -135,7 +135,7 @@ def _rows(
 
 
 def _tell_broken(model: Model, start: Any, label: str) -> None:
-    from stability.analysis.scenario import ScenarioAnalysis
+    from stability.analysis.scenario.analysis import ScenarioAnalysis
     from stability.notation import text
 
     for node in ScenarioAnalysis(model, start).broken_assumptions if model.assume else ():
@@ -145,7 +145,7 @@ def _tell_broken(model: Model, start: Any, label: str) -> None:
 
 
 def _tell_r0(model: Model, starts: Sequence[Any], labels: Sequence[str]) -> None:
-    from stability.studies import Study
+    from stability.api.arguments import Study
 
     for label, start in zip(labels, starts):
         r0 = Study(model, start).analysis.r0
@@ -180,12 +180,12 @@ def plot(
     encoding: Encoding = None,
 ) -> None:
     """Draw a figure. What is not given is chosen, the scenario too."""
-    from stability import experiments
-    from stability.analysis.branches import Branches
+    from stability.analysis.experiments.branches import Branches
+    from stability.api import experiments
+    from stability.api.arguments import default_scenario
     from stability.errors import suggestion
     from stability.model import placed
-    from stability.report.formats import FIGURE_SUFFIXES
-    from stability.studies import telling_scenario
+    from stability.report.writers import FIGURE_SUFFIXES
 
     if kind not in experiments.KINDS:
         raise InputError(f"{kind} is not a kind of figure", "KIND", suggestion(kind, experiments.KINDS))
@@ -199,7 +199,7 @@ def plot(
     }
     with placed(model):
         if scenario is None and kind != "diagram" and len(system.scenarios) > 1:
-            tell(f"Using the scenario {(scenario := telling_scenario(system))}.")
+            tell(f"Using the scenario {(scenario := default_scenario(system))}.")
         with progress_bar("Computing") as advance:
             picture = experiments.plot(system, kind, scenario, until=until, lang=lang, progress=advance, **options)
     picture.save(output)
@@ -215,7 +215,7 @@ def plot(
     tell(f"Wrote {output}.")
 
 
-def _event_line(parameter: str, event: Event) -> str:
+def _event_line(parameter: str, event: BifurcationPoint) -> str:
     from stability.report.language import Phrases
 
     where = "" if event.r0 is None else f", where R0 = {event.r0:.5g}"
@@ -244,8 +244,8 @@ def discretize(
     encoding: Encoding = None,
 ) -> None:
     """Print a flow's map as TOML, and tell the largest step that keeps each equilibrium stable."""
-    from stability.analysis.steps import largest_steps
-    from stability.analysis.variation import Variation
+    from stability.analysis.experiments.step_size import largest_steps
+    from stability.analysis.experiments.variation import Variation
     from stability.files import replacing
     from stability.model import placed
     from stability.numeric.discretize import discretize as to_map

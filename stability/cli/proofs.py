@@ -36,9 +36,9 @@ def prove(
     if output.suffix.lower() != ".json":
         raise InputError("proofs are saved as JSON", str(output), "Give a name that ends in .json.")
     from stability.analysis.derivation import Derivation
+    from stability.certify.certificate import certificate
     from stability.files import replacing
     from stability.model import placed
-    from stability.report.certificate import certificate
 
     loaded = Reading(infected, None, freeze_at, encoding).load(model)
     with replacing(output) as draft, placed(model), progress() as step:

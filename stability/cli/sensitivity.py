@@ -25,7 +25,7 @@ from stability.cli.sources import refuse_overwriting
 
 if TYPE_CHECKING:
     from stability.analysis.derivation import Derivation
-    from stability.outcomes import Sensitivities
+    from stability.api.experiment_results import Sensitivities
 
 _MOST_TERMS = 60
 
@@ -43,12 +43,12 @@ def sensitivity(
     encoding: Encoding = None,
 ) -> None:
     """Print the sensitivity indices of R0 and the critical values: in symbols, and for each scenario."""
-    from stability import experiments
+    from stability.api import experiments
+    from stability.api.arguments import with_r0
     from stability.model import placed
     from stability.report.data import caveats
-    from stability.report.formats import is_figure
     from stability.report.language import Phrases
-    from stability.studies import with_r0
+    from stability.report.writers import is_figure
 
     drawing = output is not None and is_figure(output)
     if output is not None:
@@ -87,12 +87,12 @@ def _formulas(derivation: Derivation) -> dict[str, Any]:
     from stability.analysis.formulas import formulas_of, needed
     from stability.notation import text
 
-    style, formulas, numbers, used = derivation.style, formulas_of(derivation), dict[str, dict[str, Any]](), []
+    formatter, formulas, numbers, used = derivation.formatter, formulas_of(derivation), dict[str, dict[str, Any]](), []
     for item in derivation.sensitivities:
         if item.index.size <= _MOST_TERMS:
             short = item.critical is not None and all(value.size <= _MOST_TERMS for value in item.critical)
             nodes = [
-                style.formula(x, thresholds=False) for x in (item.index, *((item.critical or ()) if short else ()))
+                formatter.formula(x, thresholds=False) for x in (item.index, *((item.critical or ()) if short else ()))
             ]
             index, *critical = map(text, nodes)
             numbers.setdefault(item.number, {})[item.parameter] = {

@@ -6,7 +6,7 @@ from collections.abc import Collection, Sequence
 from typing import Any
 
 from stability.analysis.derivation import Derivation
-from stability.analysis.scenario import ScenarioAnalysis
+from stability.analysis.scenario.analysis import ScenarioAnalysis
 from stability.cli.common import print_caveats, say
 from stability.notation import names, parse, text
 
@@ -108,7 +108,7 @@ def _results(derivation: Derivation, data: Data) -> None:
         say(f"{form} = {name} is conserved; stability is meant within that total.")
     if derivation.model.infected:
         say()
-        name = derivation.style.r0 or "R0"
+        name = derivation.formatter.r0 or "R0"
         say(
             f"{name} = {page.formula(data['r0'])}" if data["r0"] else f"R0: {_OBSTACLES[data['r0_obstacle']]}",
             bold=True,
@@ -143,7 +143,7 @@ def _results(derivation: Derivation, data: Data) -> None:
 def _family(page: _Page, entry: Data, named: Collection[str], derivation: Derivation, is_reference: bool) -> None:
     title = {"disease-free": "Disease-free", "endemic": "Endemic", "other": "Equilibrium"}[entry["kind"]]
     continuum = entry["point"] and entry["free"]
-    several = is_reference and len(derivation.listed(healthy=True)) > 1
+    several = is_reference and len(derivation.listed(disease_free=True)) > 1
     say(f"\n{title}{' continuum' * bool(continuum)}{', where R0 is taken' * several}", bold=True)
     if entry["point"]:
         _coordinates(page, entry)
@@ -168,7 +168,7 @@ def _family(page: _Page, entry: Data, named: Collection[str], derivation: Deriva
             "", f"provided that {page.formula(entry['smooth_when'])}; otherwise the model has no derivative there", 10
         )
     if entry["globally_stable"] and is_reference:
-        _line("global", f"attracts every solution in the invariant region when {derivation.style.r0} < 1")
+        _line("global", f"attracts every solution in the invariant region when {derivation.formatter.r0} < 1")
     elif entry["globally_stable"]:
         _line("global", "attracts every positive solution")
 
@@ -193,7 +193,7 @@ def _scenario(name: str, scenario: Data, analysis: ScenarioAnalysis) -> None:
     if len(shown) < len(points):
         unstable = ", all unstable" * (shown[-1]["stable"] is False)
         _line("", f"{len(points) - len(shown)} more{unstable}: {_ELSEWHERE}.")
-    if analysis.has_continuum(healthy=True) or analysis.has_continuum(healthy=False):
+    if analysis.has_continuum(disease_free=True) or analysis.has_continuum(disease_free=False):
         _line("", "The equilibria form a continuum, of which these are the corners.")
     for law in (x for x in analysis.system.laws if not x.declared and points):
         size = f"{text(analysis.system.written(law.form))} = {float(law.level.leading):.6g}"

@@ -12,7 +12,7 @@ from stability.gate.equations import Numbers
 from stability.gate.jets import Jet
 from stability.gate.kinds import TRIALS, Case
 from stability.gate.points import drawn
-from stability.gate.results import Family, Gate, Hints, Objection
+from stability.gate.results import Gate, Hints, Objection, WrittenFamily
 from stability.notation import Node, names
 
 _CASES = 4  # in each regime, at which a claim that holds is tried
@@ -26,7 +26,7 @@ class Subject:
     """
 
     claim: Claim
-    families: Callable[[], Sequence[Family]]
+    families: Callable[[], Sequence[WrittenFamily]]
     hints: Hints
     definitions: Mapping[str, Node]
     numbers: Mapping[str, float] | None = None
@@ -133,4 +133,4 @@ def _equilibria(gate: Gate, subject: Subject, values: Mapping[str, float]) -> It
     for point in filter(None, candidates):
         infected = any(point[state].sign for state in model.infected)
         if at != ("disease-free" if infected else "endemic") and gate.is_inside(point):
-            yield from [point] if gate.equations.is_at_rest({**values, **point}) else []
+            yield from [point] if gate.equations.is_equilibrium({**values, **point}) else []

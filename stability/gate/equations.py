@@ -56,7 +56,7 @@ class Equations:
         moving, fixed = self.scope(values), Scope(values, self.model.definitions)
         return {x.dropped: (moving.value(x.form) or Jet(0)) - (fixed.value(x.level) or Jet(0)) for x in self.laws}
 
-    def is_at_rest(self, values: Numbers) -> bool | None:
+    def is_equilibrium(self, values: Numbers) -> bool | None:
         rates = self.rates(values)
         return None if rates is None else not any(rate.sign for rate in rates.values())
 

@@ -136,7 +136,7 @@ def equilibrium(case: Case) -> Trial:
             case.outcome != "vacuous"
         )
     elif (point := case.point(given)) and gate.is_inside(point):
-        rests = gate.equations.is_at_rest({**case.values, **point})
+        rests = gate.equations.is_equilibrium({**case.values, **point})
         off_level = any(x.sign for x in gate.equations.excesses({**case.values, **point}).values())
         yield from [] if rests is None else [None if rests and off_level else rests]
 
@@ -211,7 +211,7 @@ def stable(case: Case) -> Trial:
     for there in case.sites():
         if isinstance(case.claim.keys["at"], Mapping):
             inside = case.gate.is_inside({state: case.scope(there)[state] for state in equations.model.states})
-            if not (inside and equations.is_at_rest(there)):
+            if not (inside and equations.is_equilibrium(there)):
                 continue
         found = equations.is_stable(there)
         if case.outcome == "holds" and equations.jacobian(there) is None:
@@ -225,7 +225,7 @@ def exists(case: Case) -> Trial:
     if isinstance(at, Mapping) and not (case.rounded and any(map(_unit, at.values()))):
         point = case.point(at)
         there = joined(case.values, point or {})
-        found = bool(point and case.gate.is_inside(point) and case.gate.equations.is_at_rest(there))
+        found = bool(point and case.gate.is_inside(point) and case.gate.equations.is_equilibrium(there))
         level = found and not any(x.sign for x in case.gate.equations.excesses(there).values())
         yield from _conditional(case, case.values, None if found and not level else found == wanted)
     else:

@@ -45,7 +45,7 @@ class Threshold:
 
 
 @dataclass(frozen=True)
-class Family:
+class WrittenFamily:
     """A family of equilibria as it is printed. None is undecided."""
 
     zero: Sequence[str]
@@ -95,7 +95,7 @@ class Gate:
         while not enough() and (values := next(further, None)) is not None:
             yield values
 
-    def located(self, family: Family, scope: Scope) -> dict[str, Jet] | None:
+    def located(self, family: WrittenFamily, scope: Scope) -> dict[str, Jet] | None:
         """The family's closed form, or the states that the scope has already. None where it has no value."""
         if family.point is None:
             return {x: scope[x] for x in self.model.states} if all(x in scope for x in self.model.states) else None
@@ -109,7 +109,7 @@ class Gate:
 
     def _radius(self, found: Threshold, values: Numbers) -> tuple[float, dict[str, Jet]] | None:
         scope = Scope(values, {**self.model.definitions, **found.definitions})
-        if (point := self.located(Family((), found.point, (), {}), scope)) is None:
+        if (point := self.located(WrittenFamily((), found.point, (), {}), scope)) is None:
             return None
         infected, there = self.model.infected, self.equations.scope({**values, **point})
         whole = self.equations.jacobian({**values, **point}, infected)
@@ -143,7 +143,7 @@ class Gate:
                     continue
                 seen[kind] += 1
                 radius, there = own[0], joined(values, own[1])
-                if self.equations.is_at_rest(there) is False:
+                if self.equations.is_equilibrium(there) is False:
                     return Objection("not-at-rest", values)
                 if number and abs(abs(number.value) - radius) > _DIGITS * max(radius, 1) + number.error:
                     return Objection("value", values)
@@ -159,13 +159,13 @@ class Gate:
         return Objection("threshold") if wrong else None
 
     def against_point(self, there: Numbers, stable: bool | None) -> Objection | None:
-        if self.equations.is_at_rest(there) is False:
+        if self.equations.is_equilibrium(there) is False:
             return Objection("not-at-rest")
         if stable is not None and self.equations.is_stable(there) == (not stable):
             return Objection("stability")
         return None
 
-    def against_family(self, family: Family, siblings: Sequence[Family]) -> Objection | None:
+    def against_family(self, family: WrittenFamily, siblings: Sequence[WrittenFamily]) -> Objection | None:
         """A closed form must be at rest in the domain where it is said to exist, and only there."""
         seen = Counter[object]()
         for values in self.samples if family.point is not None else ():
@@ -175,7 +175,7 @@ class Gate:
                 seen[kind := (exists, *self.regime(values))] += 1
                 if seen[kind] > self._of_a_kind or (point := self.located(family, scope)) is None:
                     continue
-                rests = self.equations.is_at_rest({**values, **point})
+                rests = self.equations.is_equilibrium({**values, **point})
                 if exists and not family.free and (rests is False or not self.is_inside(point)):
                     return Objection("not-at-rest" if rests is False else "existence", values)
                 interior = all(point[state].sign > 0 for state in point if state not in family.zero)
@@ -185,7 +185,7 @@ class Gate:
                     return Objection("existence", values)
         return None
 
-    def _is_listed(self, point: Mapping[str, Jet], values: Numbers, families: Sequence[Family]) -> bool:
+    def _is_listed(self, point: Mapping[str, Jet], values: Numbers, families: Sequence[WrittenFamily]) -> bool:
         for family in (x for x in families if not any(point[state].sign for state in x.zero)):
             scope = self.scope({**values, **{x: point[x] for x in family.free if x in point}}, family.definitions)
             if family.exists is None or scope.meets(family.exists) is not False:
@@ -198,9 +198,9 @@ class Gate:
         """Equilibria with every state positive, found without the search's help."""
         small = len(self.model.states) <= _MOST_STATES_FOR_NEWTON
         found = self.equations.positive_equilibria(values, starts * small)
-        return (point for point in found if self.equations.is_at_rest({**values, **point}))
+        return (point for point in found if self.equations.is_equilibrium({**values, **point}))
 
-    def against_list(self, families: Sequence[Family]) -> Objection | None:
+    def against_list(self, families: Sequence[WrittenFamily]) -> Objection | None:
         """No equilibrium may be missing, at parameters in general position."""
         general = [values for values in self.samples if not _edges(values)]
         for values in sorted(general, key=lambda x: not self.regime(x)[0])[:_NEWTON_POINTS]:
@@ -209,7 +209,7 @@ class Gate:
                     return Objection("missed", values)
         return None
 
-    def against_stability(self, family: Family, condition: Node, hints: Hints) -> Objection | None:
+    def against_stability(self, family: WrittenFamily, condition: Node, hints: Hints) -> Objection | None:
         """Where the condition is met, there must be a Jacobian. Its eigenvalues must never say otherwise."""
         seen, searches = (
             Counter[object](),
@@ -227,7 +227,7 @@ class Gate:
                     continue
                 there = joined(values, point)
                 stable = self.scope(there, family.definitions).meets(condition)
-                if seen[kind := (stable, *self.regime(values))] >= self._of_a_kind or not self.equations.is_at_rest(
+                if seen[kind := (stable, *self.regime(values))] >= self._of_a_kind or not self.equations.is_equilibrium(
                     there
                 ):
                     continue
@@ -247,7 +247,7 @@ class Gate:
                 if value is None or (values := {**values, parameter: value.value}) not in self.parameters:
                     continue
                 scope = self.scope(values, {})
-                said, point = scope.meets(backward), self.located(Family((), found.point, (), {}), scope)
+                said, point = scope.meets(backward), self.located(WrittenFamily((), found.point, (), {}), scope)
                 if said is None or not point or not scope.meets(found.when) or (scope[found.name] - Jet(1)).sign:
                     continue
                 sides = {self._side_of_branch(values, point, state, parameter, size) for size in _BRANCH_SIZES}

@@ -11,7 +11,7 @@ from typing import Any
 from lark import Lark, Token, Transformer, UnexpectedInput, UnexpectedToken
 
 from stability.errors import InputError
-from stability.notation import limits, slips, tree
+from stability.notation import sizes, slips, tree
 from stability.notation.spelling import plain
 from stability.notation.tree import Call, Compare, Name, Node, Number, Power
 
@@ -109,14 +109,14 @@ def _parser() -> Lark:
 
 def parse(source: str) -> Node:
     """The tree of an expression or a condition in the plain notation."""
-    limits.check_length(source)
+    sizes.check_length(source)
     slips.check_brackets(source)
     try:
         node: Any = _parser().parse(source)
     except UnexpectedInput as error:
         ended = isinstance(error, UnexpectedToken) and error.token.type == "$END"
         raise slips.unreadable(source, None if ended else error.pos_in_stream or 0) from None
-    limits.check_size(node)
+    sizes.check_size(node)
     return node
 
 
@@ -131,7 +131,7 @@ def _parse_any(source: str, states: Collection[str], others: Collection[str]) ->
     from stability.notation.typeset import parse_typeset
     from stability.notation.vocabulary import Vocabulary
 
-    limits.check_length(source)
+    sizes.check_length(source)
     # A typographic minus or space alone must not change how the rest is read.
     if is_plain(cleaned := plain(source)):
         with suppress(InputError):
@@ -145,7 +145,7 @@ def formula(value: object, states: Collection[str] = (), others: Collection[str]
     Text may be LaTeX or Unicode, where the model's `states` and `others` names tell a product from a name.
     """
     if isinstance(value, Node):
-        limits.check_size(value)
+        sizes.check_size(value)
         return value
     if isinstance(value, str):
         return _parse_any(value, states, others)
@@ -157,7 +157,7 @@ def formula(value: object, states: Collection[str] = (), others: Collection[str]
         raise InputError(f"a {type(value).__name__} is not a formula", mend="Give a number, or a formula in quotes.")
     from stability.notation.sympy_bridge import from_sympy, in_state_order, outline
 
-    limits.check_size(outline(value))
+    sizes.check_size(outline(value))
     return in_state_order(from_sympy(value), list(states))
 
 
@@ -165,9 +165,9 @@ def _exact(value: int | float | Decimal | Fraction) -> Fraction:
     if isinstance(value, float | Decimal):
         if not Decimal(str(value)).is_finite():
             raise InputError(f"{value} is not a finite number", mend="Give a finite value.")
-        limits.check_digits(str(value))
+        sizes.check_digits(str(value))
         value = Fraction(str(value))
-    limits.check_number(value)
+    sizes.check_number(value)
     return Fraction(value)
 
 

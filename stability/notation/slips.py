@@ -4,7 +4,7 @@ import re
 
 from stability.errors import InputError, suggestion
 from stability.notation import tree
-from stability.notation.limits import MAX_DEPTH, too_deep
+from stability.notation.sizes import MAX_DEPTH, too_deep
 
 _SIGNS = {
     "=<": "Write <=.",

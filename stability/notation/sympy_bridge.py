@@ -10,7 +10,7 @@ import sympy
 from sympy.core.function import AppliedUndef
 
 from stability.errors import InputError
-from stability.notation import limits, tree
+from stability.notation import sizes, tree
 from stability.notation.spelling import spelled
 from stability.notation.tree import Call, Compare, Logic, Name, Node, Number, Power, Product, Sum
 
@@ -68,10 +68,10 @@ def outline(expression: Any) -> Node:
     def visit(part: Any, level: int) -> Node:
         if not isinstance(part, sympy.Basic):
             return from_sympy(part) if level == 0 else Name("")
-        if level > limits.MAX_DEPTH:
-            raise limits.too_deep()
+        if level > sizes.MAX_DEPTH:
+            raise sizes.too_deep()
         if part.is_Rational:
-            limits.check_number(value := Fraction(part.p, part.q))
+            sizes.check_number(value := Fraction(part.p, part.q))
             return tree.number(value)
         if part.is_Float or not part.args:
             return from_sympy(part) if part.is_Float else Name("")

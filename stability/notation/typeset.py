@@ -9,8 +9,8 @@ from itertools import accumulate
 
 from stability.errors import InputError
 from stability.notation import tree
-from stability.notation.limits import check_length, check_size, too_deep
 from stability.notation.scanner import CALLS, Dialect, Token, scan
+from stability.notation.sizes import check_length, check_size, too_deep
 from stability.notation.slips import logic, numeric
 from stability.notation.text import text
 from stability.notation.tree import Call, Compare, Name, Node, Number, Power

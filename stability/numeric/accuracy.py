@@ -12,7 +12,7 @@ from stability.errors import InputError, SimulationError
 from stability.model import Model, Scenario
 from stability.numeric.field import Field
 from stability.numeric.methods import ORDERS, stepper
-from stability.numeric.simulate import Simulation, setting, simulate
+from stability.numeric.simulate import Simulation, scenario_with, simulate
 from stability.numeric.trajectory import TurnsNegative
 
 Point = Mapping[str, float]
@@ -77,7 +77,7 @@ def accuracy(
     if model.discrete:
         raise InputError("a discrete-time model has no step error", mend="Give a continuous-time model.")
     _, length = stepper(model, method, step)
-    chosen = setting(model, scenario, values)
+    chosen = scenario_with(model, scenario, values)
     runs = [Simulation(model, chosen, until=until, method=method, step=length / 2**k) for k in range(halvings + 1)]
     finals = list(map(_final, runs))
 

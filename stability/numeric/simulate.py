@@ -21,7 +21,9 @@ MOST_STEPS = 10_000_000
 MOST_KEPT_VALUES = 20_000_000
 
 
-def setting(model: Model, scenario: str | Scenario | None = None, values: Mapping[Any, Any] | None = None) -> Scenario:
+def scenario_with(
+    model: Model, scenario: str | Scenario | None = None, values: Mapping[Any, Any] | None = None
+) -> Scenario:
     """A scenario with some parameters or initial states overridden. A total without a value is the initial sum."""
     if not isinstance(scenario, Scenario):
         scenario = Scenario() if scenario is None and not model.scenarios else model.scenario(scenario)
@@ -62,7 +64,7 @@ class Simulation:
         tolerance: float = 1e-10,
         progress: Callable[[float], object] | None = None,
     ) -> None:
-        self.model, self.scenario = model, setting(model, scenario, values)
+        self.model, self.scenario = model, scenario_with(model, scenario, values)
         self.warnings: list[TurnsNegative] = []
         self._field = Field(model, self.scenario)
         if not self.scenario.initial:

@@ -12,7 +12,7 @@ from stability.algebra.matrices import Matrix
 from stability.algebra.rational import Rat
 from stability.algebra.region import Region
 from stability.algebra.simplify import simplify
-from stability.analysis.equilibria import within
+from stability.analysis.equilibria.families import within
 from stability.errors import InputError, Undefined, suggestion
 from stability.model import allowed_sign, name_of, placed
 from stability.notation import Node, formula, is_condition, names, text

@@ -14,8 +14,8 @@ from stability.model import placed
 from stability.read.bundled import bundled_files
 from stability.read.files import read_text
 from stability.read.loaded import Loaded, check_scenarios
-from stability.read.toml_file import read_toml
-from stability.read.toml_lines import with_line
+from stability.read.toml.lines import with_line
+from stability.read.toml.reader import read_toml
 
 SUFFIXES = (".toml", ".py", ".tex", ".txt", ".md", ".mpl", ".xml", ".sbml")
 
@@ -67,7 +67,7 @@ def _load(
     for loaded in found:
         loaded = replace(loaded, notes=(*notes, *loaded.notes))
         if parameters is not None:
-            from stability.read.parameter_table import with_parameter_table
+            from stability.read.tables.parameters import with_parameter_table
 
             with placed(str(parameters)):
                 loaded = with_parameter_table(loaded, Path(parameters), encoding)
@@ -136,10 +136,10 @@ def _read(content: str, path: Path, variant: str, freeze_at: Any, encoding: str 
     if kind == "sbml":
         if find_spec("libsbml") is None:
             raise MissingToolError("reading SBML needs python-libsbml", mend="Run: pip install python-libsbml")
-        from stability.read.sbml import read_sbml
+        from stability.read.sbml.reader import read_sbml
 
         return (read_sbml(content, freeze_at),)
-    from stability.read.pasted import read_pasted
+    from stability.read.manuscript.pasted import read_pasted
 
     return (read_pasted(content, path, variant),)
 

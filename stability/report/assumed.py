@@ -76,7 +76,7 @@ def _of_r0(derivation: Derivation, phrases: Phrases) -> Iterator[Text]:
         return
     system, r0, reference = derivation.system, Name(found.name), found.reference
     if reference.choice != "only":
-        point = {x: found.style.formula(y, False) for x, y in found.point.items() if x not in system.infected}
+        point = {x: found.formatter.formula(y, False) for x, y in found.point.items() if x not in system.infected}
         shown = [chain(Name(x), y) for x, y in point.items() if len(point) <= _MOST_NAMES or y != tree.ZERO]
         yield phrases("assumed.state", R0=r0, point=phrases.join(shown[:_MOST_NAMES]))
     for name, states in reference.sizes:

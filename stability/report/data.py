@@ -7,18 +7,18 @@ from functools import partial
 from typing import Any
 
 from stability.analysis.derivation import Derivation
-from stability.analysis.equilibria import Equilibrium
+from stability.analysis.equilibria.families import Family
 from stability.analysis.formulas import formulas_of, needed
-from stability.analysis.rest_point import Point
-from stability.analysis.scenario import ScenarioAnalysis
-from stability.check.verdict import Counterexample, Repair, Verdict
+from stability.analysis.scenario.analysis import ScenarioAnalysis
+from stability.analysis.scenario.equilibrium import NumericEquilibrium
+from stability.audit.repairs.order import likely_repairs
+from stability.audit.verdict import Counterexample, Repair, Verdict
 from stability.claims import Claim
 from stability.notation import Node, substitute, text
 from stability.notation.tree import Name
 from stability.report.assumed import assumed, speaks_of_r0, withheld_text
 from stability.report.inline import Text
 from stability.report.language import Phrases
-from stability.report.repair_order import likely_repairs
 from stability.report.sentences import plain, repair_text, verdict_text, warning_text
 
 SCHEMA = 1
@@ -51,7 +51,7 @@ def _results(derivation: Derivation, phrases: Phrases) -> Data:
         used.extend([] if node is None else [node])
         return None if node is None else text(node)
 
-    def short(state: str, coordinate: Node, family: Equilibrium) -> Node:
+    def short(state: str, coordinate: Node, family: Family) -> Node:
         if len(text(coordinate)) <= _SHORT_COORDINATE:
             return coordinate
         name = f"{state}_at_{derivation.place(family)}"
@@ -60,7 +60,7 @@ def _results(derivation: Derivation, phrases: Phrases) -> Data:
         definitions[name] = coordinate
         return Name(name)
 
-    def family_data(family: Equilibrium) -> Data:
+    def family_data(family: Family) -> Data:
         point, stable = formulas.point(family), formulas.stable_when(family)
         definitions.update({**formulas.named(family), **stable.definitions})
         condition = stable.node
@@ -71,7 +71,7 @@ def _results(derivation: Derivation, phrases: Phrases) -> Data:
             for name, node in stable.definitions.items():
                 del definitions[name]  # it must come after the coordinates that it uses
                 definitions[name] = substitute(node, values)
-        style, polynomial = derivation.style_at(family), family.polynomial
+        formatter, polynomial = derivation.formatter_at(family), family.polynomial
         return {
             "kind": family.kind,
             "zero": list(family.zero),
@@ -80,14 +80,14 @@ def _results(derivation: Derivation, phrases: Phrases) -> Data:
             "stable_when": written(condition),
             "smooth_when": written(formulas.smooth_when(family)) if condition is not None else None,
             "free": list(family.free),
-            "forces": {name: written(derivation.style.printer(value)) for name, value in family.forces.items()},
-            "polynomial": polynomial and [written(style.formula(value)) for value in polynomial],
+            "forces": {name: written(derivation.formatter.printer(value)) for name, value in family.forces.items()},
+            "polynomial": polynomial and [written(formatter.formula(value)) for value in polynomial],
             "globally_stable": formulas.is_globally_stable(family) or None,
         }
 
     found, laws = derivation.reproduction, {x.name: x for x in reversed(derivation.system.laws) if x.level}
     laws = {law.name: laws[law.name] for law in derivation.system.laws if law.name in laws}
-    conserved = {name: text(derivation.style.printer(law.form)) for name, law in laws.items() if not law.declared}
+    conserved = {name: text(derivation.formatter.printer(law.form)) for name, law in laws.items() if not law.declared}
     data: Data = {
         "r0": written(formulas.r0.node),
         "r0_obstacle": derivation.obstacle or (None if formulas.r0.node else "no-closed-form"),
@@ -99,7 +99,7 @@ def _results(derivation: Derivation, phrases: Phrases) -> Data:
         "equilibria_complete": formulas.is_complete,
         "special_equilibria": derivation.has_unlisted,
         "backward_when": written(formulas.backward_when),
-        "conserved": {name: text(derivation.style.printer(law.form)) for name, law in laws.items()},
+        "conserved": {name: text(derivation.formatter.printer(law.form)) for name, law in laws.items()},
         "scenarios": {name: scenario_data(scenario) for name, scenario in derivation.scenarios.items()},
     }
     if found and found.name != "R0" and formulas.r0.node is not None:
@@ -128,7 +128,7 @@ def scenario_data(scenario: ScenarioAnalysis) -> Data:
     }
 
 
-def _point_data(point: Point) -> Data:
+def _point_data(point: NumericEquilibrium) -> Data:
     return {
         "kind": point.kind,
         "point": {state: _finite(value) for state, value in point.coordinates.items()},

@@ -65,7 +65,7 @@ class Table:
 
 
 @dataclass(frozen=True)
-class Notice:
+class Callout:
     """A paragraph set apart. The kind (note, warning, holds, fails, undecided) only colours it on a screen."""
 
     kind: str
@@ -89,7 +89,7 @@ class Section:
     label: str = ""
 
 
-Block = Paragraph | Display | Statement | Proof | Items | Table | Notice | Figure | Section
+Block = Paragraph | Display | Statement | Proof | Items | Table | Callout | Figure | Section
 BlockLike = Block | Inline | None | Iterable["BlockLike"]
 
 
@@ -104,7 +104,7 @@ class Document:
     spellings: Mapping[str, str] = field(default_factory=dict)
 
     def _repr_markdown_(self) -> str:
-        from stability.report.formats import render
+        from stability.report.writers import render
 
         return render(self, "markdown")
 
@@ -153,8 +153,8 @@ def items(entries: Iterable[BlockLike], *, ordered: bool = False) -> Items:
     return Items(tuple(blocks(entry) for entry in entries), ordered)
 
 
-def notice(kind: str, title: TextLike, *parts: BlockLike) -> Notice:
-    return Notice(kind, inline(title), blocks(*parts))
+def callout(kind: str, title: TextLike, *parts: BlockLike) -> Callout:
+    return Callout(kind, inline(title), blocks(*parts))
 
 
 def figure(picture: Plot | Diagram, caption: TextLike = None, *, label: str = "") -> Figure:
@@ -183,5 +183,5 @@ def walk(parts: Iterable[Block]) -> Iterator[Block]:
         yield block
         if isinstance(block, Items):
             yield from walk(inner for item in block.items for inner in item)
-        elif isinstance(block, Section | Statement | Proof | Notice):
+        elif isinstance(block, Section | Statement | Proof | Callout):
             yield from walk(block.blocks)

@@ -53,7 +53,7 @@ class Bars:
 
 
 @dataclass(frozen=True)
-class Region:
+class Shading:
     """A filled polygon. An infinite coordinate reaches the edge of the panel, as for a half-plane."""
 
     x: Sequence[float]
@@ -81,7 +81,7 @@ class Arrows:
     grey: float = 0.6
 
 
-Layer = Line | Rule | Markers | Bars | Region | Grid | Arrows
+Layer = Line | Rule | Markers | Bars | Shading | Grid | Arrows
 
 
 @dataclass(frozen=True)
@@ -111,7 +111,7 @@ class Plot:
 
 
 @dataclass(frozen=True)
-class Flow:
+class FlowArrow:
     """None is the outside world."""
 
     source: str | None
@@ -124,6 +124,6 @@ class Diagram:
     """Infected states are shaded. An influence is a dashed arrow from one state to another."""
 
     states: Sequence[str]
-    flows: Sequence[Flow]
+    flows: Sequence[FlowArrow]
     infected: Sequence[str] = ()
     influences: Sequence[tuple[str, str]] = ()

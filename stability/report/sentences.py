@@ -14,8 +14,8 @@ from stability.report.plain_text import plain
 from stability.report.wording import assignments, equals, example_values, listed, printed, quantity, separated, symbols
 
 if TYPE_CHECKING:
-    from stability.analysis.warnings import ModelWarning
-    from stability.check.verdict import Correction, Counterexample, Remark, Repair, Verdict
+    from stability.analysis.structure.warnings import ModelWarning
+    from stability.audit.verdict import Correction, Counterexample, Remark, Repair, Verdict
     from stability.claims import Claim, Path
     from stability.model import Model
 

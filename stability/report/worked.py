@@ -17,7 +17,7 @@ from stability.report.wording import assignments, separated, symbols
 if TYPE_CHECKING:
     from stability.algebra.matrices import Matrix
     from stability.algebra.rational import Rat
-    from stability.analysis.standalone import (
+    from stability.analysis.worked_criteria import (
         Worked,
         WorkedDefiniteness,
         WorkedHurwitz,

@@ -1,6 +1,7 @@
 """Re-check saved proofs. Nothing here uses the code that found them."""
 
 from stability.verify.checker import verify, verify_document
-from stability.verify.outcome import Result, Verification
+from stability.verify.outcome import TheoremResult, Verification
 
-__all__ = ["Result", "Verification", "verify", "verify_document"]
+Result = TheoremResult  # its name in earlier releases
+__all__ = ["Result", "TheoremResult", "Verification", "verify", "verify_document"]

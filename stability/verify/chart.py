@@ -10,7 +10,7 @@ from fractions import Fraction
 from functools import cache
 
 from stability.verify.outcome import NotCheckable, require
-from stability.verify.quotients import Arithmetic, Poly, Quotient
+from stability.verify.quotients import Poly, Quotient, QuotientField
 
 Signs = frozenset[int]
 POSITIVE, NEGATIVE, ZERO = frozenset({1}), frozenset({-1}), frozenset({0})
@@ -44,7 +44,7 @@ def _sign_of(number: Fraction) -> Signs:
 class Chart:
     """`named` variables abbreviate a value, `replaced` ones were changed for others, and `roots` square to a value."""
 
-    def __init__(self, arithmetic: Arithmetic) -> None:
+    def __init__(self, arithmetic: QuotientField) -> None:
         self.arithmetic = arithmetic
         self.signs: list[Signs] = []
         self.named: dict[int, Quotient] = {}

@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import Any
 
 from stability.errors import InputError
+from stability.verify.comparison import check_comparison
 from stability.verify.document import Data, read, understood
-from stability.verify.extinction import check_extinction
 from stability.verify.local import check_equilibrium, check_reproduction, check_stability
-from stability.verify.outcome import NotCheckable, Rejected, Result, Verdict, Verification
-from stability.verify.setting import Setting
+from stability.verify.outcome import NotCheckable, Rejected, TheoremResult, Verdict, Verification
+from stability.verify.premises import Premises
 from stability.verify.statements import model_lines, statement
 from stability.verify.volterra import check_volterra
 
@@ -20,7 +20,7 @@ _CHECKS = {
     "reproduction": check_reproduction,
     "stability": check_stability,
     "volterra": check_volterra,
-    "extinction": check_extinction,
+    "extinction": check_comparison,
 }
 
 
@@ -36,7 +36,7 @@ def verify_document(document: Any, seconds: float = SECONDS) -> Verification:
     """As `verify`, for the content of a file."""
     parsed = understood(document)
     model, deadline = parsed["model"], time.monotonic() + seconds
-    results = (Result(x["kind"], statement(model, x), *_verdict(model, x, deadline)) for x in parsed["theorems"])
+    results = (TheoremResult(x["kind"], statement(model, x), *_verdict(model, x, deadline)) for x in parsed["theorems"])
     return Verification(model_lines(model), tuple(results))
 
 
@@ -44,13 +44,13 @@ def _verdict(model: Data, theorem: Data, deadline: float) -> tuple[Verdict, str]
     if theorem["kind"] == "unchecked":
         return "not checkable", f"it rests on {theorem['rests_on']}"
     try:
-        _CHECKS[theorem["kind"]](setting := Setting(model, theorem, deadline))
+        _CHECKS[theorem["kind"]](premises := Premises(model, theorem, deadline))
     except Rejected as error:
         return "rejected", str(error)
     except NotCheckable as error:
         return "not checkable", str(error)
     except RecursionError:
         return "not checkable", "its abbreviations are nested too deeply"
-    if grounds := sorted(setting.taken_on_trust):
+    if grounds := sorted(premises.taken_on_trust):
         return "not checkable", f"it rests on {' and '.join(grounds)}; the other steps hold"
     return "verified", ""

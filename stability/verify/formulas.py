@@ -14,7 +14,7 @@ _RELATIONS = {">": "positive", ">=": "nonnegative", "<": "negative", "<=": "nonp
 
 
 @dataclass(frozen=True)
-class Jet:
+class Differentiated:
     """A value, and its partial derivatives by the states that it depends on."""
 
     value: Quotient
@@ -24,7 +24,7 @@ class Jet:
         return self.slopes.get(state, self.value * 0)
 
 
-Scope = Callable[[str], Jet]
+Scope = Callable[[str], Differentiated]
 
 
 class Evaluator:
@@ -64,18 +64,18 @@ class Evaluator:
             return False
         return self.chart.has(left - right, SIGNS[_RELATIONS[condition.operators[0]]])
 
-    def jet(self, node: Node, scope: Scope) -> Jet:
+    def jet(self, node: Node, scope: Scope) -> Differentiated:
         one = self.arithmetic.number(1)
         match node:
             case Number():
-                return Jet(self.arithmetic.number(node.value))
+                return Differentiated(self.arithmetic.number(node.value))
             case Name(name):
                 return scope(name)
             case Sum(parts, signs):
                 terms = [(self.jet(part, scope), one * sign) for part, sign in zip(parts, signs)]
                 return self._chained(self.arithmetic.total(term.value * sign for term, sign in terms), *terms)
             case Product(parts, powers):
-                result = Jet(one)
+                result = Differentiated(one)
                 for part, power in zip(parts, powers):
                     other = self._raised(self.jet(part, scope), power, part)
                     result = self._chained(result.value * other.value, (result, other.value), (other, result.value))
@@ -89,11 +89,13 @@ class Evaluator:
                 return self._called(function, self.jet(argument, scope), argument)
         raise NotCheckable(f"the checker has no rule for {text(node)}")
 
-    def _chained(self, value: Quotient, *inputs: tuple[Jet, Quotient]) -> Jet:
+    def _chained(self, value: Quotient, *inputs: tuple[Differentiated, Quotient]) -> Differentiated:
         """The chain rule, from the derivative of the value by each input."""
         states = dict.fromkeys(state for inner, _ in inputs for state in inner.slopes)
         total = self.arithmetic.total
-        return Jet(value, {x: total(jet.slopes[x] * by for jet, by in inputs if x in jet.slopes) for x in states})
+        return Differentiated(
+            value, {x: total(jet.slopes[x] * by for jet, by in inputs if x in jet.slopes) for x in states}
+        )
 
     def _need(self, value: Quotient, sign: str, node: Node) -> None:
         if self._assuming:
@@ -101,15 +103,15 @@ class Evaluator:
         elif not self.chart.has(value, SIGNS[sign]):
             self.chart.expect(value, sign, text(node))
 
-    def _raised(self, base: Jet, power: int, node: Node) -> Jet:
+    def _raised(self, base: Differentiated, power: int, node: Node) -> Differentiated:
         if power < 0:
             require(not (self._assuming and base.slopes), f"a hypothesis divides by {text(node)}, which moves")
             self._need(base.value, "nonzero", node)
         if power == 1 or not (power and base.slopes):
-            return base if power == 1 else Jet(base.value**power)
+            return base if power == 1 else Differentiated(base.value**power)
         return self._chained(base.value**power, (base, base.value ** (power - 1) * power))
 
-    def _called(self, function: str, inner: Jet, node: Node) -> Jet:
+    def _called(self, function: str, inner: Differentiated, node: Node) -> Differentiated:
         if inner.slopes and self.rational:
             raise NotCheckable(f"the checker cannot bound {function}({text(node)})")
         if function == "sqrt":
@@ -118,7 +120,7 @@ class Evaluator:
                 self.chart.expect(inner.value, "positive", text(node))
         value = self._variable_for(function, inner.value)
         if not inner.slopes:
-            return Jet(value)
+            return Differentiated(value)
         return self._chained(value, (inner, value if function == "exp" else (value * 2) ** -1))
 
     def _variable_for(self, function: str, argument: Quotient) -> Quotient:

@@ -19,7 +19,7 @@ class NotCheckable(StabilityError):
 
 
 @dataclass(frozen=True)
-class Result:
+class TheoremResult:
     """The `statement` is worded from the data that was checked. `reason` names the step that stopped the check."""
 
     kind: str
@@ -33,7 +33,7 @@ class Verification:
     """`model` gives, line by line, the equations and assumptions that the `results` are about."""
 
     model: tuple[str, ...]
-    results: tuple[Result, ...]
+    results: tuple[TheoremResult, ...]
 
     def count(self, verdict: Verdict) -> int:
         return sum(result.verdict == verdict for result in self.results)

@@ -27,7 +27,7 @@ _MOST_VARIABLES, _MOST_BITS, _HIGHEST_POWER = 600, 50_000, 2_000
 _LARGEST_STEP, _LARGEST_TO_DIVIDE = 3_000_000, 2_000
 
 
-class Arithmetic:
+class QuotientField:
     """One ring, with numbered variables, and the work and time that may be spent in it."""
 
     def __init__(self, size: int, deadline: float) -> None:
@@ -135,7 +135,7 @@ class Arithmetic:
 class Quotient:
     """`constant` times each of the `factors` to its power, which is negative below the bar."""
 
-    home: Arithmetic
+    home: QuotientField
     constant: Fraction
     factors: Mapping[Poly, int]
 

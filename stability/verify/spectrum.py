@@ -5,15 +5,15 @@ from collections.abc import Mapping, Sequence
 
 from stability.verify.chart import NONNEGATIVE, REAL
 from stability.verify.document import Data
-from stability.verify.formulas import Jet
+from stability.verify.formulas import Differentiated
 from stability.verify.outcome import require, step
-from stability.verify.quotients import Arithmetic, Quotient
-from stability.verify.setting import Setting
+from stability.verify.premises import Premises
+from stability.verify.quotients import Quotient, QuotientField
 
 Matrix = list[list[Quotient]]
 
 
-def determinant(arithmetic: Arithmetic, matrix: Matrix) -> Quotient:
+def determinant(arithmetic: QuotientField, matrix: Matrix) -> Quotient:
     """Row by row, keeping one minor for each set of columns used."""
     minors = {frozenset[int](): arithmetic.number(1)}
     for place, row in enumerate(matrix):
@@ -34,17 +34,17 @@ def monic(variable: Quotient, coefficients: Sequence[Quotient]) -> Quotient:
     return variable.home.total(coefficient * variable**power for power, coefficient in terms)
 
 
-def checked_matrix(setting: Setting, linear: Data, sides: Mapping[str, Jet], states: list[str]) -> Matrix:
+def checked_matrix(premises: Premises, linear: Data, sides: Mapping[str, Differentiated], states: list[str]) -> Matrix:
     """The written matrix, once it is shown to hold the derivatives of the right-hand sides."""
-    matrix = setting.matrix(linear["matrix"], states)
+    matrix = premises.matrix(linear["matrix"], states)
     for row, entries in zip(states, matrix):
         for column, entry in zip(states, entries):
-            same = setting.chart.is_zero(sides[row].slope(column) - entry)
+            same = premises.chart.is_zero(sides[row].slope(column) - entry)
             require(same, f"row {row}, column {column} of the matrix is not the derivative of the model's equation")
     return matrix
 
 
-def check_blocks(setting: Setting, matrix: Matrix, states: list[str], blocks: list[Data], first: list[str]) -> None:
+def check_blocks(premises: Premises, matrix: Matrix, states: list[str], blocks: list[Data], first: list[str]) -> None:
     """The blocks, after a `first` one that is checked elsewhere, hold all the eigenvalues and pass their tests."""
     groups = [first, *(block["states"] for block in blocks)]
     require(sorted(x for group in groups for x in group) == sorted(states), "the blocks must hold each state once")
@@ -52,16 +52,16 @@ def check_blocks(setting: Setting, matrix: Matrix, states: list[str], blocks: li
     for row, entries in zip(states, matrix):
         for column, entry in zip(states, entries):
             require(rank[row] >= rank[column] or not entry, f"{row} depends on {column}, which is in a later block")
-    eigenvalue = setting.chart.variable(REAL)
+    eigenvalue = premises.chart.variable(REAL)
     for block in blocks:
         places = [states.index(state) for state in block["states"]]
         with step(f"block {', '.join(block['states'])}"):
-            _check_block(setting, [[matrix[i][j] for j in places] for i in places], block["factors"], eigenvalue)
+            _check_block(premises, [[matrix[i][j] for j in places] for i in places], block["factors"], eigenvalue)
 
 
-def check_stable(setting: Setting, matrix: Matrix, states: list[str], linear: Data) -> None:
+def check_stable(premises: Premises, matrix: Matrix, states: list[str], linear: Data) -> None:
     """A matrix that is stable without condition."""
-    check_blocks(setting, matrix, states, linear["blocks"], [])
+    check_blocks(premises, matrix, states, linear["blocks"], [])
     require(all(test["sign"] == "positive" for test in tests_of(linear)), "the matrix is not shown to be stable")
 
 
@@ -69,36 +69,36 @@ def tests_of(linear: Data) -> list[Data]:
     return [test for block in linear["blocks"] for factor in block["factors"] for test in factor["tests"]]
 
 
-def _check_block(setting: Setting, block: Matrix, factors: list[Data], eigenvalue: Quotient) -> None:
-    chart, arithmetic = setting.chart, setting.arithmetic
-    written = [[setting.value(node) for node in factor["coefficients"]] for factor in factors]
+def _check_block(premises: Premises, block: Matrix, factors: list[Data], eigenvalue: Quotient) -> None:
+    chart, arithmetic = premises.chart, premises.arithmetic
+    written = [[premises.value(node) for node in factor["coefficients"]] for factor in factors]
     shifted = [[eigenvalue * int(i == j) - x for j, x in enumerate(row)] for i, row in enumerate(block)]
     product = math.prod((monic(eigenvalue, coefficients) for coefficients in written), start=arithmetic.number(1))
     same = sum(map(len, written)) == len(block) and chart.is_zero(determinant(arithmetic, shifted) - product)
     require(same, "the factors do not multiply to the characteristic polynomial")
     for number, (factor, coefficients) in enumerate(zip(factors, written), 1):
-        degree, form = len(coefficients), _half_plane_form(setting, coefficients)
+        degree, form = len(coefficients), _half_plane_form(premises, coefficients)
         listed = [(test["of"], test["index"]) for test in factor["tests"]]
-        short = [("coefficient", index) for index in range(0 if setting.discrete else 1, degree + 1)]
+        short = [("coefficient", index) for index in range(0 if premises.discrete else 1, degree + 1)]
         full = short + [("determinant", order) for order in range(degree - 1, 1, -2)][::-1]
         with step(f"factor {number}"):
-            complete = listed == full or (listed == short and _is_cooperative(setting, block))
+            complete = listed == full or (listed == short and _is_cooperative(premises, block))
             require(complete, "the tests are not those of the criterion")
             for test in factor["tests"]:
                 if test["sign"] != "open" or "value" in test:
-                    _check_test(setting, test, form)
+                    _check_test(premises, test, form)
 
 
-def _is_cooperative(setting: Setting, block: Matrix) -> bool:
+def _is_cooperative(premises: Premises, block: Matrix) -> bool:
     """Then the rightmost eigenvalue is real, and positive coefficients are enough."""
     outer = (entry for i, row in enumerate(block) for j, entry in enumerate(row) if i != j)
-    return not setting.discrete and all(setting.chart.has(entry, NONNEGATIVE) for entry in outer)
+    return not premises.discrete and all(premises.chart.has(entry, NONNEGATIVE) for entry in outer)
 
 
-def _half_plane_form(setting: Setting, coefficients: list[Quotient]) -> list[Quotient]:
+def _half_plane_form(premises: Premises, coefficients: list[Quotient]) -> list[Quotient]:
     """For a map, (1 - w)^n p((1 + w)/(1 - w)), whose roots lie to the left exactly when p's lie in the unit disc."""
-    whole = [setting.arithmetic.number(1), *coefficients]
-    if not setting.discrete:
+    whole = [premises.arithmetic.number(1), *coefficients]
+    if not premises.discrete:
         return whole
     columns = []
     for place, coefficient in enumerate(whole):
@@ -106,19 +106,19 @@ def _half_plane_form(setting: Setting, coefficients: list[Quotient]) -> list[Quo
         for side in [1] * (len(coefficients) - place) + [-1] * place:
             weights = [side * a + b for a, b in zip([*weights, 0], [0, *weights])]
         columns.append([coefficient * weight for weight in weights])
-    return [setting.arithmetic.total(row) for row in zip(*columns)]
+    return [premises.arithmetic.total(row) for row in zip(*columns)]
 
 
-def _check_test(setting: Setting, test: Data, form: list[Quotient]) -> None:
+def _check_test(premises: Premises, test: Data, form: list[Quotient]) -> None:
     name, index = f"{test['of']} {test['index']}", test["index"]
     value = form[index]
     if test["of"] == "determinant":
         entries, zero = dict(enumerate(form)), value * 0
         hurwitz = [[entries.get(2 * j - i + 1, zero) for j in range(index)] for i in range(index)]
-        value = determinant(setting.arithmetic, hurwitz)
+        value = determinant(premises.arithmetic, hurwitz)
     if "value" in test:
-        written = setting.value(test["value"])
-        require(setting.chart.is_zero(written - value), f"{name} is not what the criterion gives")
+        written = premises.value(test["value"])
+        require(premises.chart.is_zero(written - value), f"{name} is not what the criterion gives")
         value = written
     if test["sign"] != "open":
-        setting.chart.expect(value, test["sign"], name)
+        premises.chart.expect(value, test["sign"], name)

@@ -76,9 +76,9 @@ def _volterra(model: Data, theorem: Data) -> str:
 
 
 def _extinction(model: Data, theorem: Data) -> str:
-    walls = ", ".join(f"{text(wall['inside'])} > 0" for wall in theorem["walls"])
+    facets = ", ".join(f"{text(facet['inside'])} > 0" for facet in theorem["walls"])
     name = theorem["generation"]["name"]
-    return f"{_subject(model, theorem)} attracts every solution that starts with {walls}, if {name} < 1."
+    return f"{_subject(model, theorem)} attracts every solution that starts with {facets}, if {name} < 1."
 
 
 def _radius(generation: Data) -> str:

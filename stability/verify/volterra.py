@@ -10,36 +10,36 @@ from sympy import ZZ
 from sympy.polys.matrices import DomainMatrix
 
 from stability.verify.chart import NONZERO, POSITIVE, REAL
-from stability.verify.formulas import Jet
+from stability.verify.formulas import Differentiated
 from stability.verify.outcome import require, step
+from stability.verify.premises import Premises
 from stability.verify.quotients import Quotient
-from stability.verify.setting import Setting
 from stability.verify.spectrum import check_stable, checked_matrix
 
 
-def check_volterra(setting: Setting) -> None:
-    theorem, chart, total = setting.theorem, setting.chart, setting.arithmetic.total
+def check_volterra(premises: Premises) -> None:
+    theorem, chart, total = premises.theorem, premises.chart, premises.arithmetic.total
     core = list(theorem["weights"])
-    require(not setting.discrete and setting.model["domain"] != "real", "it needs a flow on nonnegative states")
-    require(core and set(core) <= set(setting.states), "the weights must be those of states")
-    rest = setting.any_equilibrium([])
-    setting.enter()
+    require(not premises.discrete and premises.model["domain"] != "real", "it needs a flow on nonnegative states")
+    require(core and set(core) <= set(premises.states), "the weights must be those of states")
+    rest = premises.any_equilibrium([])
+    premises.enter()
     ratios = {state: chart.variable(POSITIVE) for state in core}
-    followers = setting.moving({state: chart.variable(REAL) for state in setting.states if state not in core})
-    sides = setting.field({state: Jet(rest[state] * ratios[state]) for state in core} | followers)
+    followers = premises.moving({state: chart.variable(REAL) for state in premises.states if state not in core})
+    sides = premises.field({state: Differentiated(rest[state] * ratios[state]) for state in core} | followers)
     with step("the states that follow"):
         require(not any(x for state in core for x in sides[state].slopes.values()), "the others depend on them")
-        matrix = checked_matrix(setting, theorem["followers"], sides, list(followers))
-        check_stable(setting, matrix, list(followers), theorem["followers"])
+        matrix = checked_matrix(premises, theorem["followers"], sides, list(followers))
+        check_stable(premises, matrix, list(followers), theorem["followers"])
     parts = []
     for state, node in theorem["weights"].items():
-        chart.expect(weight := setting.value(node), "positive", f"the weight of {state}")
+        chart.expect(weight := premises.value(node), "positive", f"the weight of {state}")
         parts.append(weight * (ratios[state] - 1) * ratios[state] ** -1 * sides[state].value)
     if len(core) == 1 and not theorem["means"]:
         chart.assume(away := ratios[core[0]] - 1, NONZERO)
         chart.expect((chart.flat(parts[0]) * away**-2).cancelled(), "negative", "L' away from the equilibrium")
         return
-    means = [(setting.value(mean["weight"]), _exponents(mean["powers"], core)) for mean in theorem["means"]]
+    means = [(premises.value(mean["weight"]), _exponents(mean["powers"], core)) for mean in theorem["means"]]
     for number, (weight, powers) in enumerate(means, 1):
         chart.expect(weight, "positive", f"the weight of mean {number}")
         parts.append(weight * (math.prod((ratios[x] ** n for x, n in zip(core, powers)), start=weight**0) - 1))
@@ -49,7 +49,7 @@ def check_volterra(setting: Setting) -> None:
         balance = total(weight * powers[place] for weight, powers in means)
         require(chart.is_zero(balance), f"the powers of {state} do not balance")
     with step("LaSalle's principle"):
-        _check_invariant_set(setting, rest, core, [powers for _, powers in means])
+        _check_invariant_set(premises, rest, core, [powers for _, powers in means])
 
 
 def _exponents(powers: dict[str, int], core: list[str]) -> list[int]:
@@ -57,9 +57,9 @@ def _exponents(powers: dict[str, int], core: list[str]) -> list[int]:
     return [powers.get(state, 0) for state in core]
 
 
-def _check_invariant_set(setting: Setting, rest: dict[str, Quotient], core: list[str], rows: list[list[int]]) -> None:
-    setting.arithmetic.spend(len(rows) * len(core) ** 2)
-    rank, curve = DomainMatrix.from_list(rows, ZZ).rank() if rows else 0, setting.theorem.get("curve", {})
+def _check_invariant_set(premises: Premises, rest: dict[str, Quotient], core: list[str], rows: list[list[int]]) -> None:
+    premises.arithmetic.spend(len(rows) * len(core) ** 2)
+    rank, curve = DomainMatrix.from_list(rows, ZZ).rank() if rows else 0, premises.theorem.get("curve", {})
     if rank == len(core):
         return
     require(curve and rank == len(core) - 1, "L' vanishes on more than the equilibrium, or than one curve")
@@ -67,8 +67,8 @@ def _check_invariant_set(setting: Setting, rest: dict[str, Quotient], core: list
     spans = any(powers) and not any(sum(a * b for a, b in zip(row, powers)) for row in rows)
     require(spans, "this is not the curve on which L' vanishes")
     require(curve["pin"] in core and not curve["powers"].get(curve["pin"]), "the pin must be constant on the curve")
-    t = setting.chart.variable(POSITIVE)
-    setting.chart.assume(t - 1, NONZERO)
+    t = premises.chart.variable(POSITIVE)
+    premises.chart.assume(t - 1, NONZERO)
     along = rest | {state: rest[state] * t**power for state, power in zip(core, powers)}
-    rate = setting.field({state: Jet(value) for state, value in along.items()})[curve["pin"]].value
-    setting.chart.expect(rate, "nonzero", f"the rate of {curve['pin']} along the curve")
+    rate = premises.field({state: Differentiated(value) for state, value in along.items()})[curve["pin"]].value
+    premises.chart.expect(rate, "nonzero", f"the rate of {curve['pin']} along the curve")

@@ -10,7 +10,7 @@ from typer.testing import CliRunner
 
 from stability import definiteness, hurwitz, jury, lyapunov, routh
 from stability.algebra.conditions import NONNEGATIVE, TRUE, Relation
-from stability.analysis import standalone
+from stability.analysis import worked_criteria
 from stability.cli import app
 from stability.criteria.routh import RootCount
 from stability.gate import root_count
@@ -29,7 +29,7 @@ CONDITIONAL = [
 
 def changed(change):
     """A `simplify` that spoils each relation of its result."""
-    simplify = standalone.simplify
+    simplify = worked_criteria.simplify
 
     def spoiled(condition):
         if isinstance(condition, Relation):
@@ -52,13 +52,13 @@ def changed(change):
 )
 def test_a_wrong_condition_is_vetoed(monkeypatch, call, fault):
     assert call().veto is None
-    monkeypatch.setattr(standalone, "simplify", changed(fault))
+    monkeypatch.setattr(worked_criteria, "simplify", changed(fault))
     found = call()
     assert found.veto.statement == "condition" and found.stable_when is None
 
 
 def test_a_zero_taken_for_a_sign_is_vetoed(monkeypatch):
-    monkeypatch.setattr(standalone, "count_roots", lambda *_: RootCount(1, 0, 2))
+    monkeypatch.setattr(worked_criteria, "count_roots", lambda *_: RootCount(1, 0, 2))
     found = routh("s^3 + 2*s^2 + s + k", assume="k == 2")
     assert found.veto == ("count", {"k": 2}, (1, 2, 0)) and (found.count, found.stable) == (None, None)
     assert "at k = 2. Roots left of the imaginary axis: 1; on it: 2" in " ".join(repr(found).split())
@@ -75,13 +75,13 @@ def test_a_zero_taken_for_a_sign_is_vetoed(monkeypatch):
     ],
 )
 def test_a_wrong_verdict_is_vetoed_even_if_only_an_edge_shows_it(monkeypatch, call):
-    monkeypatch.setattr(standalone, "_condition", lambda *_: TRUE)
+    monkeypatch.setattr(worked_criteria, "_condition", lambda *_: TRUE)
     found = call()
     assert found.veto.statement == "verdict" and found.stable is None
 
 
 def test_a_wrong_kind_is_vetoed_and_the_command_says_so(monkeypatch):
-    monkeypatch.setattr(standalone, "definiteness_of", lambda *_: "positive definite")
+    monkeypatch.setattr(worked_criteria, "definiteness_of", lambda *_: "positive definite")
     assert lyapunov("1, 0; 0, -2").veto.statement == "kind"
     done = CliRunner().invoke(app, ["definiteness", "x^2 + 4*x*y + y^2", "--json"])
     printed = json.loads(done.stdout)

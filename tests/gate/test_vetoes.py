@@ -9,20 +9,21 @@ from stability import Model, analyze, check, sensitivity_formulas
 from stability import claims as c
 from stability.algebra.conditions import FALSE, TRUE
 from stability.algebra.rational import Rat
-from stability.analysis import derivation, sensitivity
-from stability.analysis.equilibria import Equilibria
-from stability.analysis.local import Local
-from stability.analysis.reproduction import NextGeneration
-from stability.analysis.rest_point import Point
-from stability.check.comparison import Finding
-from stability.check.verdict import Counterexample
+from stability.analysis import derivation
+from stability.analysis.equilibria.families import Equilibria
+from stability.analysis.local.linearisation import Linearisation
+from stability.analysis.local.next_generation import NextGeneration
+from stability.analysis.scenario.equilibrium import NumericEquilibrium
+from stability.analysis.threshold import sensitivity
+from stability.audit.comparison import Finding
+from stability.audit.verdict import Counterexample
 
 SIR = Model(
     {"S": "b - beta*S*I - mu*S", "I": "beta*S*I - (gamma + mu)*I"},
     infected=["I"],
     scenarios={"high": {"parameters": {"b": 2, "beta": 1, "gamma": 0.5, "mu": 0.25}, "initial": {"S": 7, "I": 1}}},
 )
-CHECKERS = import_module("stability.check.judge").CHECKERS
+CHECKERS = import_module("stability.audit.judge").CHECKERS
 
 
 def statements(withheld):
@@ -34,7 +35,9 @@ def with_endemic(monkeypatch, change):
     monkeypatch.setattr(
         derivation,
         "equilibria",
-        lambda system, healthy: found(system, True) if healthy else Equilibria(change(found(system, False).families)),
+        lambda system, disease_free: (
+            found(system, True) if disease_free else Equilibria(change(found(system, False).families))
+        ),
     )
 
 
@@ -77,7 +80,7 @@ def test_a_missing_family_is_noticed(monkeypatch, withheld):
 
 def test_a_wrong_condition_for_stability_is_withheld_from_the_report_too(monkeypatch, withheld):
     right = analyze(SIR).to_latex(detail="brief")
-    monkeypatch.setattr(Local, "condition", TRUE)
+    monkeypatch.setattr(Linearisation, "condition", TRUE)
     result = analyze(SIR)
     assert result.disease_free[0].stable_when is None and result.endemic[0].stable_when
     assert statements(withheld) == {("stability", "stability")}
@@ -87,7 +90,7 @@ def test_a_wrong_condition_for_stability_is_withheld_from_the_report_too(monkeyp
 
 
 def test_a_wrong_point_of_a_scenario_is_left_out(monkeypatch, withheld):
-    monkeypatch.setattr(Point, "stable", True)
+    monkeypatch.setattr(NumericEquilibrium, "stable", True)
     scenario = analyze(SIR).scenarios["high"]
     assert [point.kind for point in scenario.equilibria] == ["endemic"] and not scenario.complete
     assert statements(withheld) == {("scenario", "stability")}
@@ -135,13 +138,13 @@ WRONG = [
 
 @pytest.mark.parametrize("claim", WRONG, ids=lambda claim: claim.kind)
 def test_a_wrong_claim_never_holds(monkeypatch, withheld, claim):
-    monkeypatch.setitem(CHECKERS, claim.kind, lambda setting: Finding(setting.held()))
+    monkeypatch.setitem(CHECKERS, claim.kind, lambda context: Finding(context.held()))
     [result] = check(SIR, claim)
     assert (result.verdict, result.reason, statements(withheld)) == ("undecided", "withheld", {("claim", "value")})
 
 
 def test_a_claim_about_nothing_never_holds(monkeypatch, withheld):
-    monkeypatch.setitem(CHECKERS, "stable", lambda setting: Finding(setting.held()))
+    monkeypatch.setitem(CHECKERS, "stable", lambda context: Finding(context.held()))
     assert check(SIR, c.Stable("endemic", "R0 < 1"))[0].verdict == "undecided"
     assert statements(withheld) == {("claim", "empty")}
 
@@ -150,8 +153,8 @@ def test_a_claim_about_nothing_never_holds(monkeypatch, withheld):
     "point", [{"b": 1, "beta": 1, "gamma": 1, "mu": 1}, {"mu": -1}], ids=["agrees", "inadmissible"]
 )
 def test_a_counterexample_must_be_one(monkeypatch, withheld, point):
-    def refuted(setting):
-        return Finding(replace(setting.verdict("fails", "differs"), counterexamples=(Counterexample(point),)))
+    def refuted(context):
+        return Finding(replace(context.verdict("fails", "differs"), counterexamples=(Counterexample(point),)))
 
     monkeypatch.setitem(CHECKERS, "r0", refuted)
     assert check(SIR, c.R0("b*beta/(mu*(gamma + mu))"))[0].verdict == "undecided"
@@ -165,7 +168,7 @@ def test_a_wrong_repair_is_not_offered(monkeypatch, withheld):
     assert (result.verdict, result.repairs) == ("fails", ()) and ("repair", "value") in statements(withheld)
 
 
-@pytest.mark.parametrize("step", ["bifurcation", "extinction", "local_stability", "reproduction_at", "invariance"])
+@pytest.mark.parametrize("step", ["bifurcation", "comparison", "local_stability", "reproduction_at", "invariance"])
 def test_an_internal_error_costs_only_its_own_step(monkeypatch, withheld, step):
     monkeypatch.setattr(derivation, step, lambda *_, **__: {}["broken"])
     result = analyze(SIR)

@@ -176,7 +176,7 @@ class _Hearing:
     def _closed_form(self, family):
         """The equilibrium at a family's coordinates, if there is one."""
         point = self._point(family)
-        return self.oracle.include(point) if point and self.oracle.is_at_rest(point) else None
+        return self.oracle.include(point) if point and self.oracle.is_equilibrium(point) else None
 
     def _members(self, family, point, closed_forms):
         def fits(x):

@@ -58,7 +58,7 @@ class Examiner:
 
     def equilibria(self):
         try:
-            return [x for x in self.points() if self.oracle.is_at_rest(x) and self.oracle.contains(x)]
+            return [x for x in self.points() if self.oracle.is_equilibrium(x) and self.oracle.contains(x)]
         except ArithmeticError:
             return []
 
@@ -67,7 +67,7 @@ class Examiner:
             return None
         point = {state: self.values()(text) for state, text in self.keys["point"].items()}
         if len(point) == len(self.oracle.states):
-            return self.oracle.is_at_rest(point)
+            return self.oracle.is_equilibrium(point)
         known = self.oracle.equilibria
         return (
             None

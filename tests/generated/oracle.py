@@ -129,7 +129,7 @@ class Oracle:
     def contains(self, point):
         return self.equations.real or min(point.values()) >= 0
 
-    def is_at_rest(self, point):
+    def is_equilibrium(self, point):
         try:
             return max(map(abs, self.residual(point))) <= NOISE * max(map(abs, [*point.values(), NOISE]))
         except ArithmeticError:
@@ -138,9 +138,9 @@ class Oracle:
     def refined(self, rough, zero=()):
         """The equilibrium next to a point, with some states held at 0; None if there is none."""
         point = {x: mp.zero if x in zero else mp.mpf(rough[x]) for x in self.states}
-        if not self.is_at_rest(point) and (live := [x for x in self.states if x not in zero]):
+        if not self.is_equilibrium(point) and (live := [x for x in self.states if x not in zero]):
             point = newton(lambda at: [y for x, y in zip(self.states, self.residual(at)) if x in live], point, live)
-        return point if point and self.is_at_rest(point) else None
+        return point if point and self.is_equilibrium(point) else None
 
     def landmark(self, guess):
         """The equilibrium at a guess, if it is in the domain."""

@@ -12,8 +12,8 @@ from stability.notation import parse, tree
 from stability.report import document as d
 from stability.report import figures as f
 from stability.report import mathematics as m
-from stability.report.formats import render
 from stability.report.inline import Code, Reference, emphasis
+from stability.report.writers import render
 
 NAMES = ["beta_hv", "mu1_h", "I1", "vartheta_3", "Lambda", "S", "M", "W_H", "omega", "p", "Susceptible_Human", "k_12"]
 THESIS = r"""\documentclass[12pt]{report}\usepackage[textwidth=14cm]{geometry}
@@ -71,7 +71,9 @@ def crowded():
                 d.display(m.chain(long(3), long(size), long(size)), label=f"e{size}"),
                 d.display(*(m.chain(m.derivative(name), long(size)) for name in NAMES[2:6])),
                 d.paragraph("So ", long(size // 2), ", and ", long(size), " as well."),
-                d.items([d.notice("note", "Note", d.display(m.chain("J", square), m.group([long(size), long(size)])))]),
+                d.items(
+                    [d.callout("note", "Note", d.display(m.chain("J", square), m.group([long(size), long(size)])))]
+                ),
                 d.table(None, [[long(size // 2), "words " * size, long(size // 4), ("as ", long(size))]] * 2),
             ]
         return d.Document("Long", d.blocks(parts))
@@ -88,15 +90,19 @@ def mpox():
     )
     states = [f"{letter}_H" for letter in "SEIQRV"] + [f"{letter}_R" for letter in "SEIV"]
     triples = [move.split(",") for move in moves.split(";")] + [(s, "-", f"mu_{s[-1]}*{s}") for s in states]
-    flows = [f.Flow(a.strip("-") or None, b.strip("-") or None, parse(rate)) for a, b, rate in triples]
+    flows = [f.FlowArrow(a.strip("-") or None, b.strip("-") or None, parse(rate)) for a, b, rate in triples]
     return f.Diagram(states, flows, ["E_H", "I_H", "Q_H", "E_R", "I_R"], [("I_R", "S_H"), ("I_H", "S_H")])
 
 
 def seirs():
     flows = [
-        f.Flow(a, b, parse(rate)) for a, b, rate in zip("SEIR", "EIRS", ["beta*S*I/N", "sigma*E", "gamma*I", "w*R"])
+        f.FlowArrow(a, b, parse(rate))
+        for a, b, rate in zip("SEIR", "EIRS", ["beta*S*I/N", "sigma*E", "gamma*I", "w*R"])
     ]
-    flows += [f.Flow(None, "S", parse("Lambda")), *(f.Flow(state, None, parse(f"mu*{state}")) for state in "SEIR")]
+    flows += [
+        f.FlowArrow(None, "S", parse("Lambda")),
+        *(f.FlowArrow(state, None, parse(f"mu*{state}")) for state in "SEIR"),
+    ]
     return f.Diagram("SEIR", flows, "EI")
 
 
@@ -115,7 +121,7 @@ def gallery():
     phase = [arrows, f.Line(s, i, thin=True), f.Markers([4e5], [4e5], "equilibrium", filled=False)]
     circle = [[wave(math.tau * k / 90) for k in range(91)] for wave in (math.cos, math.sin)]
     roots = f.Markers([-0.5, -0.5, 1.2], [0.4, -0.4, 0], "eigenvalues", "cross")
-    half = f.Region([-math.inf, 0, 0, -math.inf], [-math.inf, -math.inf, math.inf, math.inf], "stable")
+    half = f.Shading([-math.inf, 0, 0, -math.inf], [-math.inf, -math.inf, math.inf, math.inf], "stable")
     steps = [k / 20 for k in range(1, 41)]
     grid = f.Grid(
         steps, steps, [[(x * y > 0.5) + (x * y > 1.5) for x in steps] for y in steps], ["none", "$1 & <b>", "two"]
@@ -125,7 +131,7 @@ def gallery():
         [
             f.Panel(series, time, f.Axis("people"), "(a) in time"),
             f.Panel(phase, big_s, big_i),
-            f.Panel([f.Region(*circle, "stable"), roots], real, imaginary, equal=True),
+            f.Panel([f.Shading(*circle, "stable"), roots], real, imaginary, equal=True),
             f.Panel([half, roots], real, imaginary),
             f.Panel([grid], f.Axis(parse("beta"), log=True), f.Axis(parse("gamma"))),
             f.Panel([f.Bars([parse(name) for name in NAMES[:5]], [1, 0.52, -0.03, -0.4, -0.98])], f.Axis("index")),
@@ -171,7 +177,7 @@ def chapter(title="A model", language="en", figures=True):
             d.items(["No sign changes.", d.display("max(a/b, (1 + a/b)^2) < 1 or p > 1")], ordered=True),
             "So every root has a negative real part.",
         ),
-        d.notice("warning", "Warning", "The total is not constant."),
+        d.callout("warning", "Warning", "The total is not constant."),
         d.figure(gallery(), "Plots") if figures else None,
     )
     return d.Document(title, (model, stability), "A textbook (2020)", language)

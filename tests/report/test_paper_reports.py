@@ -4,9 +4,9 @@ from pathlib import Path
 
 import pytest
 
+from stability.api.report import document_of
 from stability.read import load_all
-from stability.report.formats import render
-from stability.reporting import document_of
+from stability.report.writers import render
 
 REPORTS = Path(__file__).parents[2] / "reports"
 PAPERS = ("diphtheria", "discrete_sir", "measles_seir", "measles_sir", "mpox")

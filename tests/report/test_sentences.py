@@ -8,19 +8,20 @@ import pytest
 from stability.algebra.conditions import POSITIVE
 from stability.algebra.convert import to_rat
 from stability.algebra.region import Region
-from stability.analysis import standalone, warnings
+from stability.analysis import worked_criteria
 from stability.analysis.derivation import Derivation
-from stability.check import verdict as findings
-from stability.check.verdict import Correction, Counterexample, Repair, Verdict
+from stability.analysis.structure import warnings
+from stability.audit import verdict as findings
+from stability.audit.verdict import Correction, Counterexample, Repair, Verdict
 from stability.claims import KINDS, R0, Jacobian
 from stability.model import Model
 from stability.notation import parse
 from stability.report import worked
 from stability.report.document import Paragraph
-from stability.report.formats import notebook
 from stability.report.language import Phrases
 from stability.report.sentences import plain, repair_text, verdict_text, warning_text
 from stability.report.wording import decimal, equals, printed, spectrum
+from stability.report.writers import notebook
 
 ENGLISH = Phrases("en")
 SIS = Model({"I": "beta*I*(1 - I) - gamma*I"}, infected=["I"])
@@ -98,15 +99,17 @@ def prose(blocks):
     ],
 )
 def test_a_worked_routh_array_ends_in_its_conclusion(coefficients, expected):
-    result = standalone.worked_routh(values(*coefficients), "s", Region().declare({"k": POSITIVE}))
+    result = worked_criteria.worked_routh(values(*coefficients), "s", Region().declare({"k": POSITIVE}))
     assert expected in prose(worked.routh_blocks(result, ENGLISH))
 
 
 def test_the_other_criteria_are_worked_too():
     region, half = Region(), values(1, "-1/2", 0, "1/8")
-    assert "not stable" in prose(worked.hurwitz_blocks(standalone.worked_hurwitz(half, "s", region), ENGLISH))
-    assert "inside the unit circle: 3" in prose(worked.jury_blocks(standalone.worked_jury(half, "z", region), ENGLISH))
-    flat = standalone.worked_definiteness([values(-5, -4), values(-6, -5)], region)
+    assert "not stable" in prose(worked.hurwitz_blocks(worked_criteria.worked_hurwitz(half, "s", region), ENGLISH))
+    assert "inside the unit circle: 3" in prose(
+        worked.jury_blocks(worked_criteria.worked_jury(half, "z", region), ENGLISH)
+    )
+    flat = worked_criteria.worked_definiteness([values(-5, -4), values(-6, -5)], region)
     assert "M is negative semidefinite" in prose(worked.definiteness_blocks(flat, ENGLISH))
-    spiral = standalone.worked_lyapunov([values(0, 1), values(-2, 2)], None, True, region)
+    spiral = worked_criteria.worked_lyapunov([values(0, 1), values(-2, 2)], None, True, region)
     assert "not asymptotically stable" in prose(worked.lyapunov_blocks(spiral, ENGLISH))

@@ -8,18 +8,18 @@ from algebra.oracle import evaluate, question, sign
 
 from stability.notation import parse
 from stability.verify.chart import Chart
-from stability.verify.formulas import Evaluator, Jet
+from stability.verify.formulas import Differentiated, Evaluator
 from stability.verify.outcome import NotCheckable, Rejected
-from stability.verify.quotients import Arithmetic
+from stability.verify.quotients import QuotientField
 
 
 def deduced(asked):
     """The signs that the checker allows, or None if it declines. It never gives any to what may be undefined."""
-    evaluator = Evaluator(chart := Chart(Arithmetic(16, time.monotonic() + 60)))
-    scope = {name: Jet(chart.variable(signs)) for name, signs in asked.signs.items()}
+    evaluator = Evaluator(chart := Chart(QuotientField(16, time.monotonic() + 60)))
+    scope = {name: Differentiated(chart.variable(signs)) for name, signs in asked.signs.items()}
     with suppress(Rejected, NotCheckable):
         if asked.abbreviation:
-            scope["k"] = Jet(chart.abbreviation(evaluator.jet(parse(asked.abbreviation), scope.get).value))
+            scope["k"] = Differentiated(chart.abbreviation(evaluator.jet(parse(asked.abbreviation), scope.get).value))
         for source in asked.assumptions:
             evaluator.assume(parse(source), scope.get)
         chart.refresh()

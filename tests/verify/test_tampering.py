@@ -10,10 +10,10 @@ from pathlib import Path
 import pytest
 
 from stability.analysis.derivation import Derivation
+from stability.certify.certificate import certificate
 from stability.errors import InputError
 from stability.model import Model
 from stability.read import load
-from stability.report.certificate import certificate
 from stability.verify import verify, verify_document
 
 TEXT = Path(__file__).with_name("format_1.json").read_text()

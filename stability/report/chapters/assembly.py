@@ -7,7 +7,7 @@ from functools import partial
 from typing import TypeVar
 
 from stability.analysis.derivation import Derivation
-from stability.check.verdict import Verdict
+from stability.audit.verdict import Verdict
 from stability.errors import InputError, suggestion
 from stability.numeric.plan import Run
 from stability.report.assumed import withheld_text
@@ -29,7 +29,7 @@ from stability.report.chapters.experiments import experiments
 from stability.report.chapters.references import Bibliography
 from stability.report.chapters.rewriting import relabelled
 from stability.report.chapters.simulations import simulation_section
-from stability.report.document import Block, Document, blocks, notice, section
+from stability.report.document import Block, Document, blocks, callout, section
 from stability.report.language import Phrases
 
 T = TypeVar("T")
@@ -84,7 +84,7 @@ def report(
     )
     first = guarded(summary.chapter, context, original, findings, verdicts)
     withheld = [x for each in (derivation, *(x[0] for x in variants)) for x in each.review.withheld]
-    notices = [notice("warning", phrases("withheld.title"), withheld_text(x, phrases)) for x in withheld]
+    notices = [callout("warning", phrases("withheld.title"), withheld_text(x, phrases)) for x in withheld]
     body = (context.finished(first, notices, opening, found), *later, bibliography.chapter(phrases))
     models = [*(variant[0].model for variant in variants), derivation.model]
     written = {name: x.latex for each in models for name, x in each.parameters.items() if x.latex}

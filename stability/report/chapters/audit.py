@@ -3,13 +3,13 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from stability.check.verdict import Verdict
+from stability.audit.repairs.order import likely_repairs
+from stability.audit.verdict import Verdict
 from stability.report.chapters.context import Context
 from stability.report.chapters.statements import claim_text
 from stability.report.chapters.typography import set_apart
-from stability.report.document import Block, BlockLike, notice, section, table
+from stability.report.document import Block, BlockLike, callout, section, table
 from stability.report.inline import Code, Reference, Text, TextLike, emphasis, inline
-from stability.report.repair_order import likely_repairs
 from stability.report.sentences import counterexample_text, outcome_text, repair_text, verdict_text
 from stability.report.wording import separated
 
@@ -56,7 +56,7 @@ def _entry(context: Context, verdict: Verdict) -> Block:
     stated = separated([emphasis(say("audit.printed")), claim_text(claim, phrases)])
     evidence = verdict_text(verdict, context.model, phrases)
     if verdict.outcome == "holds":
-        return notice("holds", title, set_apart(separated([stated, *evidence]), _IN_LINE))
+        return callout("holds", title, set_apart(separated([stated, *evidence]), _IN_LINE))
     repairs = [
         separated([emphasis(say("audit.other-repair" if place else "audit.repair")), repair_text(x, claim, phrases)])
         for place, x in enumerate(likely_repairs(verdict, context.derivation)[:_MOST_REPAIRS])
@@ -66,4 +66,4 @@ def _entry(context: Context, verdict: Verdict) -> Block:
     apart = shown if len(shown) > 1 else []
     rest = [line for line in evidence if not any(line in lines for lines in apart)]
     texts = [stated, separated([emphasis(say("audit.evidence")), *rest]), *map(separated, apart), *repairs]
-    return notice(_COLOURS[verdict.outcome], title, [set_apart(line, _IN_LINE) for line in texts])
+    return callout(_COLOURS[verdict.outcome], title, [set_apart(line, _IN_LINE) for line in texts])

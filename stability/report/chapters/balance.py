@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from stability.algebra.rational import Rat, total
-from stability.analysis.flows import populations
-from stability.analysis.invariance import rate_of
-from stability.analysis.written import drivers
+from stability.analysis.structure.as_written import drivers
+from stability.analysis.structure.flows import populations
+from stability.analysis.structure.invariance import rate_of
 from stability.notation.tree import Name
 from stability.report import figures
 from stability.report.chapters.context import MOST_STATES_IN_A_MATRIX, Context
@@ -33,7 +33,7 @@ def _diagram(context: Context) -> Iterator[BlockLike]:
     model, flows = context.model, context.derivation.flows
     if not flows or not 1 < len(model.states) <= MOST_STATES_IN_A_MATRIX:
         return
-    arrows = [figures.Flow(flow.source, flow.target, context.printer(flow.amount)) for flow in flows]
+    arrows = [figures.FlowArrow(flow.source, flow.target, context.printer(flow.amount)) for flow in flows]
     home = {state: group[0] for group in populations(model.states, flows) for state in group}
     # Within one population the labels already show who infects whom.
     driven = ((x, flow.target) for flow in flows if flow.target for x in drivers(context.system, flow))

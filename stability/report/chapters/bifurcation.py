@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from stability.algebra.conditions import FALSE, TRUE, Condition, relations
-from stability.analysis.bifurcation import Direction
-from stability.analysis.style import Style
+from stability.analysis.formatter import Formatter
+from stability.analysis.local.bifurcation import Direction
 from stability.notation import Node, tree
 from stability.notation.tree import Name
 from stability.report.chapters.context import OWN, Context, equations
@@ -24,11 +24,11 @@ def chapter(context: Context) -> Block | None:
     title, label = say("bifurcation.title", R0=context.r0), context.label("bifurcation")
     if (found := derivation.bifurcation) is None or context.formulas.backward_when is None:
         return section(title, say("bifurcation.undecided"), label=label)
-    style = Style(context.system, derivation.style.region)
-    working = [] if context.brief else [_method(context), *(_direction(context, x, style) for x in found.directions)]
+    formatter = Formatter(context.system, derivation.formatter.region)
+    steps = [] if context.brief else [_method(context), *(_direction(context, x, formatter) for x in found.directions)]
     limited = None if all(x.holds for x in derivation.hypotheses) else "bifurcation.limited"
     lesson = context.lesson("definition", "bifurcation", R0=context.r0)
-    return section(title, lesson, working, theorem(set_apart(context.prose(limited, conclusion(context)))), label=label)
+    return section(title, lesson, steps, theorem(set_apart(context.prose(limited, conclusion(context)))), label=label)
 
 
 def _has_branch(context: Context) -> bool:
@@ -38,7 +38,7 @@ def _has_branch(context: Context) -> bool:
 def _short(context: Context, condition: Condition) -> Node | None:
     if sum(relation.value.size for relation in relations(condition)) > _SHORT_CONDITION:
         return None
-    return Style(context.system, context.derivation.style.region).condition(condition)
+    return Formatter(context.system, context.derivation.formatter.region).condition(condition)
 
 
 def conclusion(context: Context, briefly: bool = False) -> Text | None:
@@ -66,10 +66,10 @@ def _method(context: Context) -> Iterator[BlockLike]:
     yield context.say("bifurcation.rule")
 
 
-def _direction(context: Context, direction: Direction, style: Style) -> Iterator[BlockLike]:
-    say, numbers = context.say, context.derivation.style.numbers
+def _direction(context: Context, direction: Direction, formatter: Formatter) -> Iterator[BlockLike]:
+    say, numbers = context.say, context.derivation.formatter.numbers
     name = next((Name(x.name) for x in numbers if x.number.polynomial == direction.number.polynomial), context.r0)
-    parameter, critical = Name(direction.parameter), context.short(direction.critical, style)
+    parameter, critical = Name(direction.parameter), context.short(direction.critical, formatter)
     others = "bifurcation.others" if len(numbers) > 1 else None
     key = "bifurcation.critical" if critical else "bifurcation.critical-long"
     yield context.prose(others and say(others, number=name), say(key, parameter=parameter, number=name))
@@ -77,7 +77,7 @@ def _direction(context: Context, direction: Direction, style: Style) -> Iterator
         yield display(chain(parameter, marked(direction.parameter), critical), end=".")
     if not direction.number.has_closed_form:
         yield say("bifurcation.unsolved")
-    vectors = [[context.short(x, style) for x in vector.values()] for vector in (direction.right, direction.left)]
+    vectors = [[context.short(x, formatter) for x in vector.values()] for vector in (direction.right, direction.left)]
     entries = [node for vector in vectors for node in vector]
     if (
         len(entries) > 2
@@ -87,7 +87,7 @@ def _direction(context: Context, direction: Direction, style: Style) -> Iterator
         yield say("bifurcation.vectors", order=group(map(Name, direction.right)))
         yield display(*(chain(OWN[x], group(filter(None, y))) for x, y in zip("wv", vectors)), end=".", packed=True)
     values = {"a": direction.a, "b": direction.b}
-    rows = [(OWN[letter], node) for letter, value in values.items() if (node := context.short(value, style))]
+    rows = [(OWN[letter], node) for letter, value in values.items() if (node := context.short(value, formatter))]
     if rows:
         yield [say("bifurcation.coefficients"), equations(rows)]
     long = None if OWN["a"] in dict(rows) else say("bifurcation.long", terms=direction.a.size)

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from stability.algebra.conditions import Relation
 from stability.algebra.display import Printer
 from stability.algebra.rational import ONE, Rat
-from stability.analysis import linear
-from stability.analysis.linear import Factor, Test, apart
-from stability.analysis.working import multiplied
+from stability.analysis.local import blocks as linear
+from stability.analysis.local.blocks import Factor, SignTest, apart
+from stability.analysis.local.intermediate import multiplied
 from stability.criteria.jury import jury_table
 from stability.criteria.routh import routh_array
 from stability.notation import Node, parse, tree
@@ -74,7 +74,7 @@ class Characteristic:
         return Part(block, factor, applied(name, Name(self.letter)), self._names(place, factor.degree if factor else 0))
 
     def short(self, value: Rat | None) -> Node | None:
-        node = None if value is None else self.context.short(value, self.signs.style)
+        node = None if value is None else self.context.short(value, self.signs.formatter)
         return None if node is None else self.signs.at_rest(node)
 
     def _in_place(self, part: Part) -> list[Node] | None:
@@ -87,7 +87,7 @@ class Characteristic:
     def _is_open(self, part: Part) -> bool:
         return any(factor is part.factor for factor, _ in self.local.open_tests or ())
 
-    def quantity(self, factor: Factor, test: Test) -> Node | None:
+    def quantity(self, factor: Factor, test: SignTest) -> Node | None:
         """What a test asks to be positive, in the names of the coefficients."""
         part = next((part for part in self.parts if part.factor is factor), None)
         if part is None:
@@ -269,19 +269,19 @@ class Characteristic:
             yield [say("characteristic.written-out"), equations(shown)] if shown else None
         yield say("characteristic.whole-agrees")
 
-    def relation(self, factor: Factor, test: Test, signs: frozenset[int], operator: str) -> Node | None:
+    def relation(self, factor: Factor, test: SignTest, signs: frozenset[int], operator: str) -> Node | None:
         """A test as a relation: in the parameters if that is short, else in the named coefficients."""
         short = None if test.value is None else self.signs.condition(Relation(test.value, signs), 30)
         quantity = None if short else self.quantity(factor, test)
         return short or quantity and tree.Compare((quantity, tree.ZERO), (operator,))
 
 
-def _is_named(factor: Factor, test: Test) -> bool:
+def _is_named(factor: Factor, test: SignTest) -> bool:
     """Whether the test is a determinant too long to write in the coefficients."""
     return test.requirement.kind == "determinant" and factor.degree > _LARGEST_ARRAY - factor.time.discrete
 
 
-def _generic_test(part: Part, factor: Factor, test: Test) -> Rat:
+def _generic_test(part: Part, factor: Factor, test: SignTest) -> Rat:
     return list(factor.time.requirements(part.generic))[factor.tests.index(test)].compute()
 
 

@@ -9,9 +9,9 @@ from functools import cached_property
 from stability.algebra.display import Printer
 from stability.algebra.rational import Rat, total
 from stability.analysis.derivation import Derivation
-from stability.analysis.equilibria import Equilibrium
+from stability.analysis.equilibria.families import Family
+from stability.analysis.formatter import Formatter
 from stability.analysis.formulas import formulas_of
-from stability.analysis.style import Style
 from stability.notation import Node, tree
 from stability.notation.tree import Name
 from stability.report.chapters.references import Bibliography
@@ -103,10 +103,10 @@ class Context:
     def r0(self) -> Name:
         return Name(self.derivation.reproduction.name if self.derivation.reproduction else "R0")
 
-    def symbol(self, family: Equilibrium) -> Name:
+    def symbol(self, family: Family) -> Name:
         return Name(f"#E{self.derivation.place(family)}")
 
-    def mark(self, family: Equilibrium) -> str:
+    def mark(self, family: Family) -> str:
         """What tells a family's coordinates from the states: S^0, S^* or, for the roots of a quadratic, S^+."""
         own = [_MARKS.get(root.name.rpartition("_")[2], "*") for root in family.quadratics]
         return "0" if family.kind == "disease-free" else own[-1] if own and own[-1] in "+-" else "*"
@@ -114,7 +114,7 @@ class Context:
     @cached_property
     def printer(self) -> Printer:
         """For formulas in the states, with no abbreviations."""
-        return Style(self.system, self.system.with_states(self.system.admissible)).printer
+        return Formatter(self.system, self.system.with_states(self.system.admissible)).printer
 
     def collected(self, value: Rat) -> Node:
         """A rate of change, with the states that share a coefficient gathered if that is shorter."""
@@ -123,19 +123,19 @@ class Context:
         if not slopes or any(slope.uses(states) for slope in slopes.values()):
             return whole
         plain = self.derivation.subject is not self.derivation  # the abbreviations are then those of a later system
-        write = self.printer if plain else lambda part: self.derivation.style.formula(part, False)
+        write = self.printer if plain else lambda part: self.derivation.formatter.formula(part, False)
         terms = tree.signed_terms(write(rest)) if (rest := value.subs(dict.fromkeys(slopes, 0))) else []
         for slope in dict.fromkeys(slopes.values()):
             group = total(Rat.symbol(state) for state in slopes if slopes[state] == slope)
             terms += tree.signed_terms(write(slope * group))
         return min(whole, tree.add(sorted(terms, key=lambda term: -term[0])), key=tree.size)
 
-    def short(self, value: Rat, style: Style | None = None, thresholds: bool = True) -> Node | None:
+    def short(self, value: Rat, formatter: Formatter | None = None, thresholds: bool = True) -> Node | None:
         """A formula, or None if it would fill more than a few lines."""
         room = 2 if self.teaching else 1
         if value.size > 60 * room:
             return None
-        node = (style or self.derivation.style).formula(value, thresholds)
+        node = (formatter or self.derivation.formatter).formula(value, thresholds)
         return node if tree.size(node) <= 90 * room else None
 
     @cached_property
@@ -167,7 +167,9 @@ class Context:
     def spellings(self) -> dict[str, str]:
         derivation, found = self.derivation, dict(_SPELLINGS)
         found |= {f"#E{place}": rf"\mathcal{{E}}_{{{place}}}" for place in range(len(derivation.families) + 1)}
-        numbers = [self.r0.name, *(named.name for named in derivation.style.numbers)] if derivation.reproduction else []
+        numbers = (
+            [self.r0.name, *(named.name for named in derivation.formatter.numbers)] if derivation.reproduction else []
+        )
         numbers += [named.name for family in derivation.families for named in derivation.invasion_numbers(family)]
         for name in numbers:
             if parts := re.fullmatch(r"(R0|Rinv)(?:_([A-Za-z0-9]{1,8}))?", name):

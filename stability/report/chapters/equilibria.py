@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from stability.algebra.elimination import Step
 from stability.algebra.rational import Rat
-from stability.analysis.equilibria import Equilibria, Equilibrium
+from stability.analysis.equilibria.families import Equilibria, Family
 from stability.notation import Node, tree
 from stability.notation.tree import Name
 from stability.report.chapters import roots
@@ -54,14 +54,14 @@ def _vanishing(states: Sequence[str]) -> Node:
     return tree.Compare((*map(Name, states), tree.ZERO), ("==",) * len(states))
 
 
-def _families(context: Context, families: list[Equilibrium], found: Equilibria, kind: str) -> Iterator[BlockLike]:
+def _families(context: Context, families: list[Family], found: Equilibria, kind: str) -> Iterator[BlockLike]:
     for before, family in zip((None, *families), families):
-        twin = before if before and before.face == family.face and _same_working(before, family) else None
+        twin = before if before and before.face == family.face and _same_elimination(before, family) else None
         worked = not context.brief and len(families) <= MOST_FAMILIES_WORKED
         parts = [
             _case(context, family, twin),
             None if twin else _forces(context, family),
-            _working(context, family) if worked and not twin else None,
+            _elimination(context, family) if worked and not twin else None,
         ]
         parts.append(_result(context, family, twin))
         title = context.say("equilibria.one", E=context.symbol(family))
@@ -71,7 +71,7 @@ def _families(context: Context, families: list[Equilibrium], found: Equilibria, 
     yield context.prose(_extent(families, found, kind, special), "equilibria.special" if special else None) or None
 
 
-def _extent(families: list[Equilibrium], found: Equilibria, kind: str, special: bool) -> str | None:
+def _extent(families: list[Family], found: Equilibria, kind: str, special: bool) -> str | None:
     """The key of the sentence that says how complete the list is."""
     if not found.complete or not families:
         return f"equilibria.none.{kind}" if found.complete else "equilibria.unfinished"
@@ -82,14 +82,14 @@ def _extent(families: list[Equilibrium], found: Equilibria, kind: str, special: 
     return "equilibria.all" + ("-rim" if len(found.generic) > len(families) else "-generic" * special)
 
 
-def _same_working(first: Equilibrium, second: Equilibrium) -> bool:
+def _same_elimination(first: Family, second: Family) -> bool:
     """The two roots of one quadratic."""
     return bool(first.quadratics) and [x.coefficients for x in first.quadratics] == [
         x.coefficients for x in second.quadratics
     ]
 
 
-def _case(context: Context, family: Equilibrium, twin: Equilibrium | None) -> Text | None:
+def _case(context: Context, family: Family, twin: Family | None) -> Text | None:
     if twin:
         return context.say("equilibria.other-root")
     if context.model.domain == "real":
@@ -103,13 +103,13 @@ def _case(context: Context, family: Equilibrium, twin: Equilibrium | None) -> Te
     return context.say(f"equilibria.{stem}-zero" + "-only" * (not rest), zero=_vanishing(zero))
 
 
-def _forces(context: Context, family: Equilibrium) -> BlockLike:
+def _forces(context: Context, family: Family) -> BlockLike:
     written = context.model.definitions
     forces = {name: written.get(name) or context.printer(value) for name, value in family.forces.items()}
     return [context.say("equilibria.forces", count=len(forces)), equations(forces)] if forces else None
 
 
-def _working(context: Context, family: Equilibrium) -> BlockLike:
+def _elimination(context: Context, family: Family) -> BlockLike:
     if not family.steps or len(family.steps) > _MOST_STEPS:
         return None
     steps = [_step(context, family, step) for step in family.steps]
@@ -117,28 +117,28 @@ def _working(context: Context, family: Equilibrium) -> BlockLike:
     return proof(opening, items(steps, ordered=True), title=context.say("equilibria.elimination"))
 
 
-def _step(context: Context, family: Equilibrium, step: Step) -> BlockLike:
-    say, style = context.say, context.derivation.style_at(family)
+def _step(context: Context, family: Family, step: Step) -> BlockLike:
+    say, formatter = context.say, context.derivation.formatter_at(family)
     origin = "source" if step.source in context.model.states else "force" if step.source in family.forces else "law"
     source = say(f"equilibria.{origin}", state=Name(step.source))
     unknown = Name(step.unknown)
     if any(step.value == Rat.symbol(root.name) for root in family.quadratics):
         return say("equilibria.step-quadratic", source=source, unknown=unknown)
     name = next((name for name in family.named if step.value == Rat.symbol(name)), None)
-    value = context.short(family.named[name] if name else step.value, style, thresholds=family.kind == "endemic")
+    value = context.short(family.named[name] if name else step.value, formatter, thresholds=family.kind == "endemic")
     if value is None or tree.size(value) > 45 and not context.teaching:
         return say("equilibria.step-long", source=source, unknown=unknown)
     result = chain(unknown, *([Name(name)] if name else []), value)
-    reduced = context.short(step.equation, style, thresholds=False) if step.equation.size > 1 else None
+    reduced = context.short(step.equation, formatter, thresholds=False) if step.equation.size > 1 else None
     if reduced is not None and (context.teaching or tree.size(reduced) <= _INLINE) and not name:
-        reduced = tree.add(sorted(tree.signed_terms(style.printer.termwise(step.equation)), key=lambda x: -x[0]))
+        reduced = tree.add(sorted(tree.signed_terms(formatter.printer.termwise(step.equation)), key=lambda x: -x[0]))
         lead = say("equilibria.step-reads", source=source, equation=chain(reduced, 0))
     else:
         lead = say("equilibria.step", source=source)
     return (*lead, " ", result, ".") if tree.size(value) <= _INLINE else [lead, display(result, end=".")]
 
 
-def _result(context: Context, family: Equilibrium, twin: Equilibrium | None) -> Iterator[BlockLike]:
+def _result(context: Context, family: Family, twin: Family | None) -> Iterator[BlockLike]:
     say, symbol = context.say, context.symbol(family)
     if not context.formulas.passes(family):
         yield say("withheld.here")
@@ -152,7 +152,7 @@ def _result(context: Context, family: Equilibrium, twin: Equilibrium | None) -> 
         yield say("equilibria.too-long" if family.steps else "equilibria.undecided", E=symbol)
     exists = context.formulas.exists_when(family)
     if family.is_continuum:
-        limits = context.derivation.style_at(family).condition(family.side)
+        limits = context.derivation.formatter_at(family).condition(family.side)
         key = "equilibria.continuum" + "-within" * (limits != tree.TRUE)
         yield say(key, states=context.names(family.free), limits=limits)
     elif exists is not None:
@@ -164,18 +164,18 @@ def _result(context: Context, family: Equilibrium, twin: Equilibrium | None) -> 
         yield context.prose(say("equilibria.exists-undecided", E=symbol), numbers or None)
 
 
-def _through_others(context: Context, family: Equilibrium, point: dict[str, Node]) -> dict[str, Node]:
+def _through_others(context: Context, family: Family, point: dict[str, Node]) -> dict[str, Node]:
     """A long coordinate reads better as the elimination gave it, in terms of the ones found later."""
     found = {}
     for step in family.steps:
         size = tree.size(point.get(step.unknown, tree.ZERO))
-        node = context.short(step.value, context.derivation.style_at(family)) if size > _IN_A_TUPLE else None
+        node = context.short(step.value, context.derivation.formatter_at(family)) if size > _IN_A_TUPLE else None
         if node is not None and not step.value.uses(family.forces) and 3 * tree.size(node) < 2 * size:
             found[step.unknown] = with_marks(node, context.model.states, context.mark(family))
     return found
 
 
-def _point(context: Context, family: Equilibrium) -> Iterator[BlockLike]:
+def _point(context: Context, family: Family) -> Iterator[BlockLike]:
     states, mark = context.model.states, context.mark(family)
     point = context.formulas.point(family) or {}
     named = roots.shorthands(context, family)

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 from stability.algebra.conditions import FALSE
 from stability.algebra.rational import Rat
-from stability.analysis.cycles import cycles
-from stability.analysis.equilibria import Equilibrium
-from stability.analysis.extinction import Extinction
-from stability.analysis.linear import apart
-from stability.analysis.persistence import Dulac, Volterra
-from stability.analysis.style import Style
+from stability.analysis.equilibria.families import Family
+from stability.analysis.formatter import Formatter
+from stability.analysis.local.blocks import apart
+from stability.analysis.lyapunov.am_gm import am_gm_groups
+from stability.analysis.lyapunov.disease_free import Comparison
+from stability.analysis.lyapunov.endemic import Dulac, Volterra
 from stability.notation import Node, parse, tree
 from stability.notation.tree import Name
 from stability.report.chapters import positivity
@@ -23,34 +23,34 @@ from stability.report.mathematics import Derivative, Row, chain, derivative, gro
 def chapter(context: Context) -> Block | None:
     derivation, say = context.derivation, context.say
     proved = proofs(context)
-    extinction = _proved_extinction(context)
-    if not proved and extinction is None and (not context.model.infected or not derivation.families):
+    comparison = _proved_extinction(context)
+    if not proved and comparison is None and (not context.model.infected or not derivation.families):
         return None
     parts: list[BlockLike] = [context.lesson("definition", "global")]
-    if extinction:
-        parts.append(blocks(_extinction(context, extinction)))
+    if comparison:
+        parts.append(blocks(_extinction(context, comparison)))
     for family, found in proved:
         parts.append(blocks(_persistence(context, family, found)))
-    settled = [family for family, _ in proved] + [_reference(context)] * bool(extinction)
+    settled = [family for family, _ in proved] + [_reference(context)] * bool(comparison)
     candidates = (x for x in derivation.families if x not in settled and not x.is_continuum)
     if left := [context.symbol(x) for x in candidates if derivation.stable_when(x) != FALSE]:
         parts.append(say("global.unproved", names=context.phrases.join(left)))
     return section(say("global.title"), parts, label=context.label("global")) if any(parts[1:]) else None
 
 
-def _reference(context: Context) -> Equilibrium:
+def _reference(context: Context) -> Family:
     found = context.derivation.reproduction
     return found.reference.equilibrium if found else context.derivation.families[0]
 
 
-def proofs(context: Context) -> list[tuple[Equilibrium, Volterra | Dulac]]:
+def proofs(context: Context) -> list[tuple[Family, Volterra | Dulac]]:
     derivation = context.derivation
     passed = filter(context.formulas.is_globally_stable, derivation.families)
     return [(family, found) for family in passed if (found := derivation.global_stability(family))]
 
 
-def _proved_extinction(context: Context) -> Extinction | None:
-    found = context.derivation.extinction
+def _proved_extinction(context: Context) -> Comparison | None:
+    found = context.derivation.comparison
     return found if found and context.formulas.is_globally_stable(_reference(context)) else None
 
 
@@ -63,7 +63,7 @@ def conclusions(context: Context) -> Iterator[Text]:
         yield context.say("summary.persistence", E=context.symbol(family), theorem=Reference(_label(context, family)))
 
 
-def _label(context: Context, family: Equilibrium) -> str:
+def _label(context: Context, family: Family) -> str:
     return context.label(f"persistence-{context.derivation.place(family)}")
 
 
@@ -71,8 +71,8 @@ def _followers(context: Context, states: tuple[str, ...]) -> Text | None:
     return context.say("global.followers", states=context.names(states), count=len(states)) if states else None
 
 
-def _extinction(context: Context, found: Extinction) -> Iterator[BlockLike]:
-    say, style, symbol = context.say, context.derivation.style, context.symbol(_reference(context))
+def _extinction(context: Context, found: Comparison) -> Iterator[BlockLike]:
+    say, formatter, symbol = context.say, context.derivation.formatter, context.symbol(_reference(context))
     core = [state for state in context.model.states if state not in found.followers]
     region = display(positivity.region(context, found.bounds, core), end=".")
     yield theorem(say("global.extinction", R0=context.r0, E=symbol), region, label=context.label("extinction"))
@@ -94,8 +94,8 @@ def _extinction(context: Context, found: Extinction) -> Iterator[BlockLike]:
         rows.append(chain(OWN["g"], group(filter(None, gaps)) if len(gaps) > 1 else gaps[0] or tree.ZERO))
     steps += [display(*rows, end=".", packed=True), say("global.comparison", R0=context.r0)]
     if found.weights and found.perron:
-        weighted = (_weighted(style.formula(c, False), Name(x)) for x, c in found.weights.items() if c)
-        growth = tree.add(_weighted(style.formula(w, False), Name(x)) for x, w in found.perron.items() if w)
+        weighted = (_weighted(formatter.formula(c, False), Name(x)) for x, c in found.weights.items() if c)
+        growth = tree.add(_weighted(formatter.formula(w, False), Name(x)) for x, w in found.perron.items() if w)
         bound = tree.quotient([tree.add([(1, context.r0), (-1, tree.ONE)]), *_factors(growth)], [])
         steps.append(say("global.perron"))
         falling = chain(derivative(OWN["L"]), bound, 0, relations="<=")
@@ -115,7 +115,7 @@ def _weighted(weight: Node, node: Node) -> tuple[int, Node]:
     return 1, node if weight == tree.ONE else tree.quotient([*_factors(weight), node], [])
 
 
-def _persistence(context: Context, family: Equilibrium, found: Volterra | Dulac) -> Iterator[BlockLike]:
+def _persistence(context: Context, family: Family, found: Volterra | Dulac) -> Iterator[BlockLike]:
     say, symbol = context.say, context.symbol(family)
     exists = context.formulas.exists_when(family)
     short = exists is not None and exists != tree.TRUE and tree.size(exists) <= 12
@@ -133,13 +133,13 @@ def _persistence(context: Context, family: Equilibrium, found: Volterra | Dulac)
         yield proof(steps, _followers(context, found.followers), closing)
 
 
-def _volterra(context: Context, family: Equilibrium, found: Volterra) -> Iterator[BlockLike]:
+def _volterra(context: Context, family: Family, found: Volterra) -> Iterator[BlockLike]:
     say, mark, states = context.say, context.mark(family), context.model.states
-    style, letter = Style(context.system, found.coordinates.region), context.letters("z", "y", "u", "Z")[0]
+    formatter, letter = Formatter(context.system, found.coordinates.region), context.letters("z", "y", "u", "Z")[0]
     ratios = {name: Name(f"{letter}_{state}") for state, name in found.ratios.items()}
 
     def shown(value: Rat) -> Node:
-        return tree.substitute(with_marks(style.formula(value, False), states, mark), ratios)
+        return tree.substitute(with_marks(formatter.formula(value, False), states, mark), ratios)
 
     def well(state: str) -> Node:
         return tree.substitute(parse("x - y - y*log(x/y)"), {"x": Name(state), "y": marked(state, mark)})
@@ -153,7 +153,7 @@ def _volterra(context: Context, family: Equilibrium, found: Volterra) -> Iterato
     quotients = [chain(ratios[name], tree.quotient([Name(x)], [marked(x, mark)])) for x, name in found.ratios.items()]
     yield say("global.ratios", E=context.symbol(family), ratios=context.phrases.join(quotients))
     if found.means:
-        grouped = apart(lambda: cycles(found.coordinates.region, found.means), 3_000_000)
+        grouped = apart(lambda: am_gm_groups(found.coordinates.region, found.means), 3_000_000)
         parts = [
             _weighted(shown(weight), tree.add([(1, tree.number(len(powers))), *((-1, shown(x)) for x in powers)]))
             for weight, powers in grouped or [(weight, (power,)) for weight, power in found.means]
@@ -174,8 +174,8 @@ def _volterra(context: Context, family: Equilibrium, found: Volterra) -> Iterato
         yield context.prose(say("global.point", E=symbol), say("global.lasalle", source=source, E=symbol))
 
 
-def _dulac(context: Context, family: Equilibrium, found: Dulac) -> Iterator[BlockLike]:
-    say, formula = context.say, context.derivation.style.formula
+def _dulac(context: Context, family: Family, found: Dulac) -> Iterator[BlockLike]:
+    say, formula = context.say, context.derivation.formatter.formula
     well, sick = map(Name, found.states)
     bound = chain(context.printer(found.bound.form), formula(found.bound.limit, False), relations="<=")
     multiplier = formula(found.multiplier, False)

@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Mapping, Sequence
 
 from stability.algebra.rational import Rat
-from stability.analysis.linear import apart
-from stability.analysis.working import Slope, jacobian_in_definitions, own_rate
+from stability.analysis.local.blocks import apart
+from stability.analysis.local.intermediate import Slope, jacobian_in_definitions, own_rate
 from stability.notation import Node, tree
 from stability.notation.tree import Name
 from stability.report.chapters.context import MOST_STATES_IN_A_MATRIX, OWN, Context
@@ -40,18 +40,18 @@ def general(context: Context) -> Iterator[BlockLike]:
 
 
 def _slope(context: Context, slope: Slope, names: Mapping[str, Node]) -> Math:
-    value = tree.substitute(context.derivation.style.formula(slope.value, False), names)
+    value = tree.substitute(context.derivation.formatter.formula(slope.value, False), names)
     return chain(names[slope.name], derivative(Name(slope.definition), slope.state, partial=True), value)
 
 
 def _entry(context: Context, values: Sequence[Rat], diagonal: str | None) -> Node:
     """The shortest of some equal values. On the diagonal, the rate of loss may stand apart from a fraction."""
-    style, fewest = context.derivation.style, min(value.size for value in values)
+    formatter, fewest = context.derivation.formatter, min(value.size for value in values)
     values = [value for value in values if value.size <= 4 * fewest]
-    options = [style.formula(value, False) for value in values]
+    options = [formatter.formula(value, False) for value in values]
     if diagonal and (rate := own_rate(context.system, diagonal)):
         for value in (value for value in values if not value.is_polynomial):
             rest = value.subs(context.system.region.named) - rate
-            parts = (style.formula(part, False) for part in (rest, rate) if part)
+            parts = (formatter.formula(part, False) for part in (rest, rate) if part)
             options.insert(0, tree.add(term for part in parts for term in tree.signed_terms(part)))
     return min(options, key=tree.size)

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from stability.algebra.conditions import FALSE, NULL, POSITIVE, TRUE, relations
-from stability.analysis.equilibria import Equilibrium
-from stability.analysis.local import Local
-from stability.analysis.working import Instability, instability, may_cross
+from stability.analysis.equilibria.families import Family
+from stability.analysis.local.intermediate import Instability, instability, may_cross
+from stability.analysis.local.linearisation import Linearisation
 from stability.notation import Node, tree
 from stability.notation.tree import Compare, Name
 from stability.report.chapters import jacobian, reproduction
@@ -26,10 +26,10 @@ _SHORT_CONDITION, _SHORT_EXISTENCE = 45, 12
 
 
 @dataclass(frozen=True)
-class Finding:
+class LocalResult:
     """`condition` is exact given existence, or None. `label` is that of the theorem, if there is one."""
 
-    family: Equilibrium
+    family: Family
     condition: Node | None
     label: str
     blocks: tuple[Block, ...]
@@ -38,7 +38,7 @@ class Finding:
     oscillates: bool = False  # a complex pair is known to leave the region of stability
 
 
-def chapter(context: Context) -> tuple[Block | None, list[Finding]]:
+def chapter(context: Context) -> tuple[Block | None, list[LocalResult]]:
     """The chapter, and its results for the summary."""
     say, families = context.say, context.derivation.families
     if not families:
@@ -53,13 +53,13 @@ def chapter(context: Context) -> tuple[Block | None, list[Finding]]:
     return section(say("local.chapter"), parts, label=context.label("local")), findings
 
 
-def _finding(context: Context, family: Equilibrium) -> Finding:
+def _finding(context: Context, family: Family) -> LocalResult:
     local, symbol = context.derivation.local(family), context.symbol(family)
     if local is None:
-        return Finding(family, None, "", blocks(context.say("local.out-of-reach", E=symbol)))
+        return LocalResult(family, None, "", blocks(context.say("local.out-of-reach", E=symbol)))
     if context.formulas.is_withheld(family):
-        return Finding(family, None, "", blocks(context.say("local.undecided", E=symbol)))
-    signs = Signs(context, local, context.formulas.style_of(local))
+        return LocalResult(family, None, "", blocks(context.say("local.undecided", E=symbol)))
+    signs = Signs(context, local, context.formulas.formatter_of(local))
     polynomial = Characteristic(context, signs)
     condition, by_names = _condition(context, polynomial)
     worked = not context.brief and len(context.derivation.families) <= MOST_FAMILIES_WORKED
@@ -88,21 +88,21 @@ def _finding(context: Context, family: Equilibrium) -> Finding:
         parts.append([block for block in whole if isinstance(block, Statement)])
         whole = tuple(block for block in whole if not isinstance(block, Statement))
         parts.append(proof(whole, title=context.say("characteristic.whole-title")))
-    return Finding(family, condition, label, blocks(*parts), by_names, doubtful, oscillates)
+    return LocalResult(family, condition, label, blocks(*parts), by_names, doubtful, oscillates)
 
 
-def _neighbours(context: Context, local: Local) -> list[Equilibrium]:
+def _neighbours(context: Context, local: Linearisation) -> list[Family]:
     """The families that the equilibrium's own coordinates describe: all with the same states zero."""
     families = context.derivation.families
     return [family for family in families if family.face == local.equilibrium.face] if local.coordinates else []
 
 
-def _is_shared(context: Context, local: Local) -> bool:
+def _is_shared(context: Context, local: Linearisation) -> bool:
     """Whether a point of the region may belong to a neighbour, because the roots were not told apart."""
     return len(_neighbours(context, local)) > 1 and not local.off_fold
 
 
-def _same_chart(context: Context, local: Local) -> Equilibrium | None:
+def _same_chart(context: Context, local: Linearisation) -> Family | None:
     """An earlier family whose Jacobian is the same formula."""
     first = next(iter(_neighbours(context, local)), local.equilibrium)
     other = None if first is local.equilibrium else context.derivation.local(first)
@@ -117,11 +117,11 @@ def _substitution(context: Context, signs: Signs) -> Iterator[BlockLike]:
     if local.coordinates and solved:
         free = [marked(state, signs.mark) for state in local.system.states if state not in local.values]
         yield say("local.coordinates" if free else "local.coordinates-none", states=context.phrases.join(free))
-        pairs = [(Name(name), signs.style.formula(value, False)) for name, value in solved.items()]
+        pairs = [(Name(name), signs.formatter.formula(value, False)) for name, value in solved.items()]
         yield context.condensed([(signs.at_rest(left), signs.at_rest(right)) for left, right in pairs])
     if len(local.jacobian) > MOST_STATES_IN_A_MATRIX:
         return
-    rows = [[context.short(entry, signs.style) for entry in row] for row in local.jacobian]
+    rows = [[context.short(entry, signs.formatter) for entry in row] for row in local.jacobian]
     if all(all(row) for row in rows):
         yield say("local.jacobian-then" if local.coordinates and solved else "local.jacobian", E=symbol)
         entries, named = context.shorthands.condensed([signs.at_rest(x) for row in rows for x in row if x])
@@ -138,7 +138,7 @@ def _invasion(context: Context, signs: Signs) -> Iterator[BlockLike]:
         return
     family, states = local.equilibrium, context.names(local.invasion.states)
     numbers = derivation.invasion_numbers(family)
-    own = [named for named in numbers if named not in derivation.style.numbers]
+    own = [named for named in numbers if named not in derivation.formatter.numbers]
     source = reproduction.source(context)
     if not numbers:
         yield say("local.never-invaded", states=states)
@@ -146,8 +146,8 @@ def _invasion(context: Context, signs: Signs) -> Iterator[BlockLike]:
     if own:
         yield context.lesson("definition", "invasion")
         yield say("local.invasion", states=states, count=len(own))
-        style = derivation.style_at(family) if local.outline and local.outline.invasion else signs.style
-        yield [reproduction.number_blocks(context, named, style, signs.mark) for named in own]
+        formatter = derivation.formatter_at(family) if local.outline and local.outline.invasion else signs.formatter
+        yield [reproduction.number_blocks(context, named, formatter, signs.mark) for named in own]
     if not context.brief:
         yield say("local.threshold", states=states, source=source, condition=signs.resistance)
 
@@ -162,11 +162,11 @@ def _condition(context: Context, polynomial: Characteristic) -> tuple[Node | Non
         return None, False
     parts = [signs.resistance]
     if (rest := local.beyond_invasion) is not None and sum(x.value.size for x in relations(rest)) <= _SHORT_CONDITION:
-        node = signs.at_rest(signs.style.condition(rest))
+        node = signs.at_rest(signs.formatter.condition(rest))
         if tree.size(node) <= _SHORT_CONDITION:
-            return signs.style.joined("and", [*parts, node]), False
+            return signs.formatter.joined("and", [*parts, node]), False
     tests = [polynomial.relation(factor, test, POSITIVE, ">") for factor, test in local.open_tests]
-    return (signs.style.joined("and", [*parts, *filter(None, tests)]) if all(tests) else None), True
+    return (signs.formatter.joined("and", [*parts, *filter(None, tests)]) if all(tests) else None), True
 
 
 def _statement(context: Context, signs: Signs, condition: Node) -> Text:

@@ -3,12 +3,12 @@
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
-from stability.analysis.proportions import growth_rate
+from stability.analysis.structure.proportions import growth_rate
 from stability.notation import tree
 from stability.notation.tree import Name
 from stability.report.assumed import other_signs
 from stability.report.chapters.context import Context, equations
-from stability.report.document import Block, BlockLike, display, notice, section, table
+from stability.report.document import Block, BlockLike, callout, display, section, table
 from stability.report.inline import Code, Reference, Text, TextLike
 from stability.report.mathematics import Math, applied, at_step, chain, derivative, with_steps
 from stability.report.sentences import warning_text
@@ -17,7 +17,7 @@ from stability.report.wording import decimal
 
 def chapter(context: Context, notes: Sequence[str] = ()) -> Block:
     say = context.say
-    remarks = [notice("note", say("model.note"), note) for note in notes]
+    remarks = [callout("note", say("model.note"), note) for note in notes]
     parts: list[BlockLike] = [system(context), _conventions(context), parameter_table(context), remarks]
     # The model in proportions has abbreviations of its own.
     parts.append(_abbreviations(context) if context.derivation.subject is context.derivation else None)
@@ -93,7 +93,7 @@ def _abbreviations(context: Context) -> BlockLike:
 def warnings(context: Context) -> list[Block]:
     model, phrases = context.model, context.phrases
     title = phrases("warning.title")
-    return [notice("warning", title, warning_text(warning, model, phrases)) for warning in context.derivation.warnings]
+    return [callout("warning", title, warning_text(warning, model, phrases)) for warning in context.derivation.warnings]
 
 
 def counters_chapter(context: Context, uncounted: Context) -> Block:

@@ -3,12 +3,12 @@
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
-from stability.analysis.branches import Branches, branches
-from stability.analysis.choices import horizon, leading_scenario, r0_name, telling_parameters, telling_span
-from stability.analysis.critical import critical_values
 from stability.analysis.derivation import Derivation
-from stability.analysis.plane import best_pair, plane
-from stability.analysis.variation import Variation
+from stability.analysis.experiments.branches import Branches, branches
+from stability.analysis.experiments.critical import critical_values
+from stability.analysis.experiments.defaults import default_parameters, default_span, horizon, leading_scenario, r0_name
+from stability.analysis.experiments.phase_plane import best_pair, plane
+from stability.analysis.experiments.variation import Variation
 from stability.errors import InputError
 from stability.notation.tree import Name
 from stability.numeric.plan import Run
@@ -18,7 +18,7 @@ from stability.report.document import BlockLike, Section, Table, figure, paragra
 from stability.report.inline import Code, Reference, TextLike
 from stability.report.language import Phrases
 from stability.report.mathematics import chain
-from stability.report.plots.bifurcation import bifurcation_plot, telling_states
+from stability.report.plots.bifurcation import bifurcation_plot, default_states
 from stability.report.plots.common import shown
 from stability.report.plots.phase import ROWS, phase_plot
 from stability.report.plots.spectrum import spectrum_plot
@@ -96,8 +96,8 @@ def branch_section(derivation: Derivation, phrases: Phrases) -> Section | None:
         tries = _MOST_TRIES if not model.infected and len(model.states) <= 2 else 1
         searched = any(equation.value.atoms for family in derivation.families for equation in family.equations)
         most = _MOST_SEARCHED if searched else _MOST_SAMPLES
-        for parameter in telling_parameters(derivation, variation)[:tries]:
-            found = branches(variation, parameter, telling_span(derivation, variation, parameter), most)
+        for parameter in default_parameters(derivation, variation)[:tries]:
+            found = branches(variation, parameter, default_span(derivation, variation, parameter), most)
             if found.events:
                 break
     except InputError:
@@ -137,7 +137,7 @@ def _is_endemic(derivation: Derivation, state: Sequence[float]) -> bool:
 
 def _events(derivation: Derivation, found: Branches, phrases: Phrases) -> Table:
     model = derivation.model
-    states, with_r0 = telling_states(model, found), any(event.r0 for event in found.events)
+    states, with_r0 = default_states(model, found), any(event.r0 for event in found.events)
     rows = [
         [
             phrases(f"plot.event.{event.kind}"),

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from stability.algebra.rational import Rat
-from stability.analysis.invariance import Bound, Edge, Invariance, rate_of
+from stability.analysis.structure.invariance import Bound, Edge, Invariance, rate_of
 from stability.notation import tree
 from stability.notation.tree import Name
 from stability.report.chapters.balance import change_of
@@ -39,7 +39,7 @@ def _bound(context: Context, bound: Bound) -> Chain:
         terms = tree.signed_terms(context.printer.termwise(bound.form))
         sides = (tree.add((1, part) for sign, part in terms if sign == side) for side in (1, -1))
         return chain(*sides, relations="<=")
-    return chain(context.printer(bound.form), context.derivation.style.formula(bound.limit, False), relations="<=")
+    return chain(context.printer(bound.form), context.derivation.formatter.formula(bound.limit, False), relations="<=")
 
 
 def _finding(context: Context, found: Invariance) -> Iterator[BlockLike]:
@@ -82,7 +82,7 @@ def _edges(context: Context, edges: Sequence[Edge]) -> Block:
 
 def bound_steps(context: Context, bounds: Sequence[Bound]) -> Iterator[BlockLike]:
     """Why no solution crosses each bound."""
-    printer, formula = context.printer, context.derivation.style.formula
+    printer, formula = context.printer, context.derivation.formatter.formula
     rows, others = [], list[Text]()
     for bound in bounds:
         if bound.change is not None and bound.rate is not None:

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 
 from stability.algebra import matrices
 from stability.algebra.rational import ZERO, Rat
-from stability.analysis.linear import apart
-from stability.analysis.reproduction import Hypothesis
-from stability.analysis.style import Named, Style
-from stability.analysis.terms import NEW_INFECTIONS, Role
-from stability.analysis.threshold import Reproduction
-from stability.analysis.written import written_roles
+from stability.analysis.formatter import Formatter, NamedNumber
+from stability.analysis.local.blocks import apart
+from stability.analysis.local.next_generation import Hypothesis
+from stability.analysis.structure.as_written import written_roles
+from stability.analysis.structure.terms import NEW_INFECTIONS, Role
+from stability.analysis.threshold.r0 import Reproduction
 from stability.notation import Node, tree
 from stability.notation.tree import Name, Power
 from stability.report.chapters.context import MOST_STATES_IN_A_MATRIX, OWN, Context, equations
@@ -51,7 +51,7 @@ def _reference(context: Context, found: Reproduction) -> Iterator[BlockLike]:
     yield context.prose(
         opening, "r0.choice." + ("pinned" if found.reference.choice == "given" else "wholly-susceptible")
     )
-    point = (context.derivation.style.formula(value, False) for value in found.point.values())
+    point = (context.derivation.formatter.formula(value, False) for value in found.point.values())
     yield display(chain(group(map(Name, found.point)), group(point)), end=".")
     sizes = [say("r0.size", name=Name(name), states=context.names(states)) for name, states in found.reference.sizes]
     yield context.prose(*sizes) or None
@@ -98,7 +98,7 @@ def _matrices(context: Context, found: Reproduction) -> Iterator[BlockLike]:
         return
 
     def shown(values: matrices.Matrix, letter: str) -> Math:
-        rows = [[context.derivation.style.formula(entry, False) for entry in row] for row in values]
+        rows = [[context.derivation.formatter.formula(entry, False) for entry in row] for row in values]
         return rows[0][0] if len(rows) == 1 else matrix(rows, letter=letter)
 
     yield say("r0.matrices", order=group(map(Name, generation.states)) if size > 1 else Name(generation.states[0]))
@@ -118,17 +118,19 @@ def _matrices(context: Context, found: Reproduction) -> Iterator[BlockLike]:
         yield display(shown(generation.small_matrix, "m"), end=".")
 
 
-def number_blocks(context: Context, named: Named, style: Style, mark: str = "", label: str = "") -> BlockLike:
+def number_blocks(
+    context: Context, named: NamedNumber, formatter: Formatter, mark: str = "", label: str = ""
+) -> BlockLike:
     """A reproduction or invasion number as a display, or as the largest root of its polynomial."""
 
     def at_rest(node: Node) -> Node:
         return with_marks(node, context.model.states, mark) if mark else node
 
     if named.number.has_closed_form:
-        *parts, last = ((Name(name), at_rest(node)) for name, node in style.defining(named).items())
+        *parts, last = ((Name(name), at_rest(node)) for name, node in formatter.defining(named).items())
         shown = equations([last], end="," if parts else ".", label=label)
         return blocks(shown, context.say("format.where"), equations(parts)) if parts else shown
-    written = [at_rest(node) for value in named.number.polynomial if (node := context.short(value, style, False))]
+    written = [at_rest(node) for value in named.number.polynomial if (node := context.short(value, formatter, False))]
     name, states = Name(named.name), context.names(named.number.states)
     if len(written) < len(named.number.polynomial):
         return context.say("r0.radius", name=name, states=states, degree=named.number.power)
@@ -136,20 +138,20 @@ def number_blocks(context: Context, named: Named, style: Style, mark: str = "", 
 
 
 def _value(context: Context, found: Reproduction) -> Iterator[BlockLike]:
-    say, style, label = context.say, context.derivation.style, context.label("r0")
+    say, formatter, label = context.say, context.derivation.formatter, context.label("r0")
     if not found.numbers:
         yield say("r0.zero", R0=context.r0)
     elif len(found.numbers) == 1:
         closed = found.numbers[0].number.has_closed_form
         yield say("r0.value" if closed else "r0.no-formula")
-        yield number_blocks(context, found.numbers[0], style, label=label)
+        yield number_blocks(context, found.numbers[0], formatter, label=label)
     else:
         yield say("r0.blocks")
         yield equations({found.name: tree.Call("max", tuple(Name(x.name) for x in found.numbers))}, label=label)
         for named in found.numbers:
             lead = "r0.block" if named.number.has_closed_form else "r0.block-no-formula"
             yield say(lead, states=context.names(named.number.states))
-            yield number_blocks(context, named, style)
+            yield number_blocks(context, named, formatter)
 
 
 def is_outbreak_threshold(context: Context) -> bool:
@@ -163,7 +165,9 @@ def _hypotheses(context: Context) -> Iterator[BlockLike]:
 
     def line(hypothesis: Hypothesis) -> Text:
         needs = [
-            context.derivation.style.condition(x) for x in hypothesis.needs if x.value.symbols and x.value.size <= 12
+            context.derivation.formatter.condition(x)
+            for x in hypothesis.needs
+            if x.value.symbols and x.value.size <= 12
         ]
         status = {True: "holds", False: "fails", None: "open"}[hypothesis.holds]
         if in_continuum and hypothesis.name == "stable-without-disease" and hypothesis.holds is False:

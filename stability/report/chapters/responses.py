@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from stability.analysis.choices import leading_scenario, r0_name
-from stability.analysis.critical import Critical, critical_values
 from stability.analysis.derivation import Derivation
-from stability.analysis.indices import Index, indices
-from stability.analysis.sensitivity import Sensitivity
-from stability.analysis.variation import Variation
+from stability.analysis.experiments.critical import Critical, critical_values
+from stability.analysis.experiments.defaults import leading_scenario, r0_name
+from stability.analysis.experiments.indices import Index, indices
+from stability.analysis.experiments.variation import Variation
+from stability.analysis.threshold.sensitivity import Sensitivity
 from stability.model import Scenario
 from stability.notation import Node, tree
 from stability.notation.tree import Name
@@ -46,14 +46,14 @@ def _definition(derivation: Derivation, phrases: Phrases, detail: str) -> BlockL
         display(chain(index, formula), end="."),
         paragraph(
             phrases("sensitivity.meaning", **words),
-            (" ", phrases("sensitivity.maximum", r0=r0)) if len(derivation.style.numbers) > 1 else None,
+            (" ", phrases("sensitivity.maximum", r0=r0)) if len(derivation.formatter.numbers) > 1 else None,
         ),
     ]
     return [statement("definition", parts), phrases("sensitivity.reading", **words)] if detail == "teaching" else parts
 
 
 def _formulas(derivation: Derivation, phrases: Phrases) -> Iterator[BlockLike]:
-    style, room = derivation.style, _MOST_FORMULAS
+    formatter, room = derivation.formatter, _MOST_FORMULAS
     omitted = phrases("sensitivity.long")
 
     def short(node: Node) -> Text:
@@ -62,16 +62,18 @@ def _formulas(derivation: Derivation, phrases: Phrases) -> Iterator[BlockLike]:
     def critical(item: Sensitivity) -> Text:
         if item.critical is None or any(value.size > 4 * _LONGEST_FORMULA for value in item.critical):
             return omitted
-        forms = [style.formula(value, thresholds=False) for value in item.critical]
+        forms = [formatter.formula(value, thresholds=False) for value in item.critical]
         if sum(map(tree.size, forms)) > _LONGEST_FORMULA:
             return omitted
         return phrases.join(forms, "or") or phrases("sensitivity.none")
 
-    for named in style.numbers:
+    for named in formatter.numbers:
         rows, left_out, number = [], [], Name(named.name)
         for item in (x for x in derivation.sensitivities if x.number == named.name):
             printable = room > 0 and item.index.size <= 4 * _LONGEST_FORMULA
-            cells = [short(style.formula(item.index, thresholds=False)), critical(item)] if printable else [omitted] * 2
+            cells = (
+                [short(formatter.formula(item.index, thresholds=False)), critical(item)] if printable else [omitted] * 2
+            )
             if cells == [omitted] * 2:
                 left_out.append(Name(item.parameter))
             else:

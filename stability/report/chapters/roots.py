@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 
 from stability.algebra.conditions import NEGATIVE, POSITIVE, TRUE, Relation
 from stability.algebra.rational import Rat
-from stability.analysis.equilibria import Equilibrium
-from stability.analysis.working import sign_changes, sign_patterns
+from stability.analysis.equilibria.families import Family
+from stability.analysis.local.intermediate import sign_changes, sign_patterns
 from stability.notation import Node, tree
 from stability.notation.tree import Name
 from stability.report.chapters.context import Context, equations
@@ -17,28 +17,28 @@ from stability.report.worked import polynomial
 _SIGNS = {1: "+", -1: "−", 0: "0"}
 
 
-def _coefficient_names(family: Equilibrium, coefficients: Sequence[Rat]) -> list[str]:
+def _coefficient_names(family: Family, coefficients: Sequence[Rat]) -> list[str]:
     """The analysis lists a root's three named coefficients just before it, if it names them."""
     names = list(family.named)
     runs = (names[start : start + 3] for start in range(len(names)))
     return next((run for run in runs if [family.named[name] for name in run] == list(coefficients)), [])
 
 
-def shorthands(context: Context, family: Equilibrium) -> dict[str, Node]:
+def shorthands(context: Context, family: Family) -> dict[str, Node]:
     """The family's abbreviations, other than the coefficients of its quadratics."""
     shown = {name for root in family.quadratics for name in _coefficient_names(family, root.coefficients)}
     return {name: node for name, node in context.formulas.named(family).items() if name not in shown}
 
 
-def quadratics(context: Context, family: Equilibrium, repeated: bool) -> Iterator[BlockLike]:
+def quadratics(context: Context, family: Family, repeated: bool) -> Iterator[BlockLike]:
     for root in () if repeated else family.quadratics:
         names = _coefficient_names(family, root.coefficients)
         if names:
             written = context.formulas.named(family)
             shown: list[Node] = [*map(Name, names)]
         else:
-            style = context.derivation.style_at(family)
-            shown = [style.formula(value, family.kind == "endemic") for value in root.coefficients]
+            formatter = context.derivation.formatter_at(family)
+            shown = [formatter.formula(value, family.kind == "endemic") for value in root.coefficients]
         yield context.say("roots.quadratic", unknown=Name(root.unknown))
         yield display(chain(polynomial(shown, root.unknown), 0), end="," if names else ".")
         if names:
@@ -50,15 +50,15 @@ def quadratics(context: Context, family: Equilibrium, repeated: bool) -> Iterato
             yield _descartes(context, family, root.coefficients, shown)
 
 
-def implicit(context: Context, family: Equilibrium) -> Iterator[BlockLike]:
-    say, style, symbol = context.say, context.derivation.style_at(family), context.symbol(family)
+def implicit(context: Context, family: Family) -> Iterator[BlockLike]:
+    say, formatter, symbol = context.say, context.derivation.formatter_at(family), context.symbol(family)
     free = context.names(family.free)
     if (coefficients := family.polynomial) is not None:
-        if style.region.sign(coefficients[0]) == NEGATIVE:
+        if formatter.region.sign(coefficients[0]) == NEGATIVE:
             coefficients = tuple(-value for value in coefficients)
         letter, degree = context.letters("A", "B", "C", "G")[0], len(coefficients) - 1
         names: list[Node] = [Name(f"{letter}_{degree - k}") for k in range(degree + 1)]
-        written = [(name, node) for name, x in zip(names, coefficients) if (node := context.short(x, style))]
+        written = [(name, node) for name, x in zip(names, coefficients) if (node := context.short(x, formatter))]
         yield say("roots.polynomial", unknown=free, degree=degree)
         yield display(chain(polynomial(names, family.free[0]), 0), end="," if written else ".")
         yield [say("format.where"), equations(written)] if written else None
@@ -66,19 +66,19 @@ def implicit(context: Context, family: Equilibrium) -> Iterator[BlockLike]:
             yield omitted(context, long)
         yield _descartes(context, family, coefficients, names)
     else:
-        shown = [node for x in family.equations if (node := context.short(x.value, style, thresholds=False))]
+        shown = [node for x in family.equations if (node := context.short(x.value, formatter, thresholds=False))]
         if len(shown) == len(family.equations):
             yield [say("roots.equations", unknowns=free), display(*(chain(node, 0) for node in shown), end=".")]
         else:
             yield say("roots.long-equations", unknowns=free, terms=sum(x.value.size for x in family.equations))
     if named := shorthands(context, family):
         yield [say("roots.here"), equations(named)]
-    side = style.condition(family.side) if family.side != TRUE and _is_short(family) else None
+    side = formatter.condition(family.side) if family.side != TRUE and _is_short(family) else None
     key = "roots.solution" + ("" if family.side == TRUE else "-if" if side else "-admissible")
     yield say(key, E=symbol, condition=side)
 
 
-def _is_short(family: Equilibrium) -> bool:
+def _is_short(family: Family) -> bool:
     parts = getattr(family.side, "parts", [family.side])
     return all(isinstance(part, Relation) for part in parts) and sum(part.value.size for part in parts) <= 12
 
@@ -90,15 +90,15 @@ def omitted(context: Context, long: Sequence[tuple[Node, int]]) -> BlockLike:
 
 
 def _descartes(
-    context: Context, family: Equilibrium, coefficients: Sequence[Rat], names: Sequence[Node]
+    context: Context, family: Family, coefficients: Sequence[Rat], names: Sequence[Node]
 ) -> Iterator[BlockLike]:
-    say, style = context.say, context.derivation.style_at(family)
+    say, formatter = context.say, context.derivation.formatter_at(family)
     if context.brief or context.model.domain == "real":
         return
-    patterns = sign_patterns(style.region, coefficients)
+    patterns = sign_patterns(formatter.region, coefficients)
     if not patterns:
         return
-    sides = {sign: style.condition(Relation(coefficients[-1], x)) for sign, x in ((1, POSITIVE), (-1, NEGATIVE))}
+    sides = {sign: formatter.condition(Relation(coefficients[-1], x)) for sign, x in ((1, POSITIVE), (-1, NEGATIVE))}
     telling = int(len({pattern[-1] for pattern in patterns}) > 1 and tree.size(sides[1]) <= 3)
 
     def row(pattern: tuple[int, ...]) -> list[TextLike]:

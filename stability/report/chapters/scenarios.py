@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from stability.analysis.rest_point import Point
-from stability.analysis.scenario import ScenarioAnalysis
+from stability.analysis.scenario.analysis import ScenarioAnalysis
+from stability.analysis.scenario.equilibrium import NumericEquilibrium
 from stability.report.chapters.context import Context
 from stability.report.document import Block, BlockLike, section, table
 from stability.report.inline import Code, TextLike
@@ -35,7 +35,7 @@ def _scenario(context: Context, name: str, found: ScenarioAnalysis) -> Iterator[
         yield table(header, (_row(context, point) for point in points))
 
 
-def _row(context: Context, point: Point) -> list[TextLike]:
+def _row(context: Context, point: NumericEquilibrium) -> list[TextLike]:
     say, phrases = context.say, context.phrases
     coordinates = {state: value for state, value in point.coordinates.items() if value}
     if len(point.coordinates) <= 4 or not coordinates:

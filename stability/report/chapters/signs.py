@@ -1,11 +1,11 @@
 """Why a quantity of a stability test is positive, or when."""
 
 from stability.algebra.conditions import NEGATIVE, Relation
-from stability.algebra.decide import Proof
+from stability.algebra.decide import SignProof
 from stability.algebra.rational import Rat
-from stability.analysis.linear import Block, Test, apart
-from stability.analysis.local import Local
-from stability.analysis.style import Style
+from stability.analysis.formatter import Formatter
+from stability.analysis.local.blocks import Block, SignTest, apart
+from stability.analysis.local.linearisation import Linearisation
 from stability.notation import Node, tree
 from stability.notation.tree import Call, Compare, Name, Sum
 from stability.report.chapters.context import Context
@@ -16,7 +16,7 @@ _METHODS = ("terms", "assumed", "substitution", "means", "cases", "solver")
 _SHORT_VALUE, _SHORT_CONDITION, _GLANCE = 16, 16, 1_000_000
 
 
-def certificate(context: Context, proof: Proof) -> Text:
+def certificate(context: Context, proof: SignProof) -> Text:
     """The hardest step of a proof of a sign, in a few words."""
     method = max((reason.method for reason in proof.reasons), key=_METHODS.index, default="terms")
     terms = sum(reason.terms for reason in proof.reasons if reason.method == method)
@@ -30,8 +30,8 @@ def certificate(context: Context, proof: Proof) -> Text:
 class Signs:
     """The tests at one equilibrium."""
 
-    def __init__(self, context: Context, local: Local, style: Style) -> None:
-        self.context, self.local, self.style = context, local, style
+    def __init__(self, context: Context, local: Linearisation, formatter: Formatter) -> None:
+        self.context, self.local, self.formatter = context, local, formatter
         family = local.equilibrium
         self.mark = "" if family.is_continuum else context.mark(family)
         self.open = {test for _, test in local.open_tests or ()}
@@ -43,10 +43,10 @@ class Signs:
         """A relation in its shortest form, if that is short."""
         if relation.value.size > max(_SHORT_VALUE, longest // 2):
             return None
-        node = self.style.condition(relation)
+        node = self.formatter.condition(relation)
         return self.at_rest(node) if tree.size(node) <= longest else None
 
-    def reason(self, block: Block, test: Test, holds: str = "sign.positive") -> Text:
+    def reason(self, block: Block, test: SignTest, holds: str = "sign.positive") -> Text:
         """`holds` words what the test's success means."""
         say, value = self.context.say, test.value
         if test.requirement.kind == "determinant" and block.is_cooperative:
@@ -76,12 +76,14 @@ class Signs:
     def resistance(self) -> Node:
         """That every invasion number is below 1."""
         numbers = self.context.derivation.invasion_numbers(self.local.equilibrium)
-        return self.context.derivation.style.joined("and", [Compare((Name(x.name), tree.ONE), ("<",)) for x in numbers])
+        return self.context.derivation.formatter.joined(
+            "and", [Compare((Name(x.name), tree.ONE), ("<",)) for x in numbers]
+        )
 
-    def _why(self, proof: Proof, holds: str) -> Text:
+    def _why(self, proof: SignProof, holds: str) -> Text:
         """The reason that a reader can see in the printed formula, where there is one."""
         context, say = self.context, self.context.say
-        shown = context.short(proof.relation.value, self.style)
+        shown = context.short(proof.relation.value, self.formatter)
         if shown is not None and is_evident(context, shown):
             if holds in ("sign.above-minus-one", "sign.below-one") and tree.size(shown) <= 8:
                 # The table shows the eigenvalue, and not its distance from the bound.

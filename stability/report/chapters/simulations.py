@@ -4,10 +4,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
-from stability.analysis.choices import horizon, r0_name
 from stability.analysis.derivation import Derivation
-from stability.analysis.sensitivity import number_at
-from stability.analysis.variation import Variation
+from stability.analysis.experiments.defaults import horizon, r0_name
+from stability.analysis.experiments.variation import Variation
+from stability.analysis.scenario.specialise import number_at
 from stability.errors import InputError, SimulationError
 from stability.notation.tree import Name
 from stability.numeric.adaptive import SOLVERS
@@ -17,7 +17,7 @@ from stability.numeric.simulate import perform
 from stability.numeric.trajectory import Trajectory
 from stability.report.chapters.responses import DASH
 from stability.report.chapters.step_size import step_letter, step_section
-from stability.report.document import BlockLike, Figure, Section, Table, figure, notice, paragraph, section, table
+from stability.report.document import BlockLike, Figure, Section, Table, callout, figure, paragraph, section, table
 from stability.report.figures import Panel, Plot, Rule
 from stability.report.inline import Code, Reference, Text, TextLike, inline
 from stability.report.language import Phrases
@@ -48,7 +48,7 @@ def simulation_section(derivation: Derivation, runs: Sequence[Run], phrases: Phr
             text = phrases(
                 "simulation.failure", scenario=Code(plan.scenario), message=_cause(derivation, plan, error, phrases)
             )
-            failures.append(notice("warning", phrases("simulation.failed"), text))
+            failures.append(callout("warning", phrases("simulation.failed"), text))
     single = [item for item in done if not item.plan.vary]
     steps = step_section(derivation, [item.plan for item in single], phrases, detail)
     if not planned:
@@ -129,7 +129,7 @@ def _negative(derivation: Derivation, done: Sequence[_Done], phrases: Phrases) -
     if not sentences:
         return None
     kept = list(dict.fromkeys(sentences))[:_MOST_NOTICES] + [phrases("simulation.blame_step")] * fixed
-    return notice("warning", phrases("simulation.negative"), paragraph([(x, " ") for x in kept[:-1]], kept[-1]))
+    return callout("warning", phrases("simulation.negative"), paragraph([(x, " ") for x in kept[:-1]], kept[-1]))
 
 
 def _crossing(run: Trajectory, state: str, time: float, value: float) -> dict[str, TextLike]:
@@ -226,9 +226,11 @@ def reproduction_numbers(
     derivation: Derivation, variation: Variation, name: str, levels: Sequence[Fraction]
 ) -> dict[str, list[float | None]]:
     """R0 at each level, after the few named numbers of which it is the maximum."""
-    settings, style = [variation.at({name: level}) for level in levels], derivation.style
-    parts = style.numbers if 1 < len(style.numbers) <= 4 else ()
-    found = {x.name: [number_at(style.region, x.number, there) if there else None for there in settings] for x in parts}
+    settings, formatter = [variation.at({name: level}) for level in levels], derivation.formatter
+    parts = formatter.numbers if 1 < len(formatter.numbers) <= 4 else ()
+    found = {
+        x.name: [number_at(formatter.region, x.number, there) if there else None for there in settings] for x in parts
+    }
     return found | {r0_name(derivation): [there.r0 if there else None for there in settings]}
 
 

@@ -6,7 +6,7 @@ from contextlib import suppress
 from fractions import Fraction
 
 from stability.analysis.derivation import Derivation
-from stability.analysis.steps import StepLimit, largest_steps
+from stability.analysis.experiments.step_size import StepLimit, largest_steps
 from stability.errors import InputError
 from stability.notation import tree
 from stability.notation.tree import Name, Number, Power

@@ -3,13 +3,13 @@
 from collections.abc import Iterator, Sequence
 
 from stability.analysis.formulas import needed
-from stability.check.verdict import Verdict
+from stability.audit.verdict import Verdict
 from stability.notation import Node, tree
 from stability.notation.tree import Name
 from stability.report.assumed import choices
 from stability.report.chapters import audit, bifurcation, global_stability, reproduction
 from stability.report.chapters.context import Context, equations
-from stability.report.chapters.local_stability import Finding
+from stability.report.chapters.local_stability import LocalResult
 from stability.report.document import Block, BlockLike, items, section, table
 from stability.report.inline import Reference, Text, TextLike
 from stability.report.mathematics import ABOVE, group
@@ -17,7 +17,7 @@ from stability.report.mathematics import ABOVE, group
 _SHORT_CONDITION, _SHORT_R0, _SHORT_POINT = 24, 120, 8
 
 
-def chapter(context: Context, original: Context, findings: Sequence[Finding], verdicts: Sequence[Verdict]) -> Block:
+def chapter(context: Context, original: Context, findings: Sequence[LocalResult], verdicts: Sequence[Verdict]) -> Block:
     """`original` differs from `context` where the analysis is that of the proportions."""
     say = context.say
     place = Reference(original.label("proportions"))
@@ -45,7 +45,7 @@ def _r0(context: Context) -> Iterator[BlockLike]:
         yield [say("format.where"), equations(rates)]
 
 
-def _equilibria(context: Context, findings: Sequence[Finding]) -> Iterator[BlockLike]:
+def _equilibria(context: Context, findings: Sequence[LocalResult]) -> Iterator[BlockLike]:
     say, derivation = context.say, context.derivation
     complete = derivation.disease_free.complete and derivation.endemic.complete
     if not findings:
@@ -62,7 +62,7 @@ def _equilibria(context: Context, findings: Sequence[Finding]) -> Iterator[Block
         local = any(name in own or ABOVE in name for name in tree.names(node))
         return elsewhere if local or tree.size(node) > _SHORT_CONDITION else node
 
-    def row(finding: Finding) -> list[TextLike]:
+    def row(finding: LocalResult) -> list[TextLike]:
         family = finding.family
         place = Reference(context.label("endemic" if family.kind == "endemic" else "equilibria"))
         exists = context.formulas.exists_when(family)
@@ -80,7 +80,7 @@ def _equilibria(context: Context, findings: Sequence[Finding]) -> Iterator[Block
     label = context.label("summary")
     header = [None, *(say(f"summary.column.{key}") for key in ("kind", "exists", "stable", "theorem"))]
     numbers = {x.name for finding in findings for x in context.derivation.invasion_numbers(finding.family)}
-    numbers -= {named.name for named in context.derivation.style.numbers}
+    numbers -= {named.name for named in context.derivation.formatter.numbers}
     invaded = any(numbers.intersection(tree.names(x.condition)) for x in findings if x.condition and not x.by_names)
     invasion = say("summary.invasion", section=Reference(context.label("local"))) if invaded else None
     yield context.prose(
@@ -89,7 +89,7 @@ def _equilibria(context: Context, findings: Sequence[Finding]) -> Iterator[Block
     yield table(header, map(row, findings), align="llllc", caption=say("summary.caption"), label=label)
 
 
-def _description(context: Context, finding: Finding) -> Text:
+def _description(context: Context, finding: LocalResult) -> Text:
     family = finding.family
     kind = context.say(f"kind.{family.kind}")
     if family.is_continuum:
@@ -106,7 +106,7 @@ def _description(context: Context, finding: Finding) -> Text:
 
 
 def _remarks(
-    context: Context, original: Context, findings: Sequence[Finding], verdicts: Sequence[Verdict]
+    context: Context, original: Context, findings: Sequence[LocalResult], verdicts: Sequence[Verdict]
 ) -> Iterator[Text | None]:
     say = context.say
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from stability.analysis.indices import Index
+from stability.analysis.experiments.indices import Index
 from stability.notation.tree import Name
 from stability.report.figures import Axis, Bars, Panel, Plot
 from stability.report.language import Phrases

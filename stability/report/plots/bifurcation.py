@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from fractions import Fraction
 
-from stability.analysis.branches import Branches, Event
-from stability.analysis.stability_map import Regime, StabilityMap
+from stability.analysis.experiments.branches import BifurcationPoint, Branches
+from stability.analysis.experiments.stability_map import Regime, StabilityMap
 from stability.model import Model
 from stability.notation import names
 from stability.notation.tree import Name
@@ -19,7 +19,7 @@ _STYLES = {True: "solid", False: "dashed", None: "dashdot"}
 _MOST_STATES = 4
 
 
-def telling_states(model: Model, found: Branches) -> list[str]:
+def default_states(model: Model, found: Branches) -> list[str]:
     """One infected state, or without any one state, for each way of vanishing along the branches."""
     rows = [row for curve in found.curves for row in curve.states]
     watched = model.infected or model.states
@@ -43,7 +43,7 @@ def bifurcation_plot(
     """`thresholds` are the values at which the reproduction number, called `r0`, is 1."""
     low, high = map(float, found.span)
     panels = []
-    for state in states or telling_states(model, found):
+    for state in states or default_states(model, found):
         place = model.states.index(state)
         layers: list[Layer] = [Rule(x=steady([float(x)])[0], label=chain(Name(r0), 1)) for x in thresholds]
         for curve in sorted(found.curves, key=lambda curve: bool(curve.stable)):
@@ -60,7 +60,7 @@ def bifurcation_plot(
     return Plot(panels)
 
 
-def _event_label(event: Event, found: Branches, r0: str, phrases: Phrases) -> Text:
+def _event_label(event: BifurcationPoint, found: Branches, r0: str, phrases: Phrases) -> Text:
     """A kind that occurs at one value carries R0 there, which shows at once whether a fold lies below 1."""
     name = phrases(f"plot.event.{event.kind}")
     alone = len({x.value for x in found.events if x.kind == event.kind}) == 1

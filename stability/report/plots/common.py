@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 
-from stability.analysis.scenario import ScenarioAnalysis
+from stability.analysis.scenario.analysis import ScenarioAnalysis
 from stability.errors import InputError, suggestion
 from stability.model import Model, name_of
 from stability.notation.tree import Name

@@ -6,8 +6,8 @@ from contextlib import suppress
 from fractions import Fraction
 from itertools import pairwise, product
 
-from stability.analysis.plane import Plane
-from stability.analysis.scenario import ScenarioAnalysis
+from stability.analysis.experiments.phase_plane import Plane
+from stability.analysis.scenario.analysis import ScenarioAnalysis
 from stability.errors import SimulationError, Undefined
 from stability.model import Scenario
 from stability.notation import Node

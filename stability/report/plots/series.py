@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from itertools import pairwise
 
-from stability.analysis.scenario import ScenarioAnalysis
+from stability.analysis.scenario.analysis import ScenarioAnalysis
 from stability.model import Model
 from stability.notation.tree import Name
 from stability.numeric.trajectory import Trajectory

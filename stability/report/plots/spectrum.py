@@ -4,9 +4,9 @@ import math
 from collections import Counter
 from collections.abc import Sequence
 
-from stability.analysis.rest_point import Point
-from stability.analysis.scenario import ScenarioAnalysis
-from stability.report.figures import Axis, Layer, Line, Markers, Panel, Plot, Region, Rule
+from stability.analysis.scenario.analysis import ScenarioAnalysis
+from stability.analysis.scenario.equilibrium import NumericEquilibrium
+from stability.report.figures import Axis, Layer, Line, Markers, Panel, Plot, Rule, Shading
 from stability.report.inline import Text, TextLike, inline
 from stability.report.language import Phrases
 from stability.report.plots.common import steady
@@ -37,12 +37,12 @@ def _region(discrete: bool, phrases: Phrases) -> list[Layer]:
     label, axis = phrases("plot.region"), Rule(y=0, style="solid", grey=0.6)
     if not discrete:
         far = math.inf
-        return [Region([-far, 0, 0, -far], [-far, -far, far, far], label), axis, Rule(x=0, style="solid")]
+        return [Shading([-far, 0, 0, -far], [-far, -far, far, far], label), axis, Rule(x=0, style="solid")]
     x, y = (steady(part(math.tau * place / 90) for place in range(91)) for part in (math.cos, math.sin))
-    return [Region(x, y, label), axis, Line(x, y, grey=0.3, thin=True)]
+    return [Shading(x, y, label), axis, Line(x, y, grey=0.3, thin=True)]
 
 
-def _labels(points: Sequence[Point], phrases: Phrases) -> list[Text]:
+def _labels(points: Sequence[NumericEquilibrium], phrases: Phrases) -> list[Text]:
     seen, found = Counter[str](), []
     for point in points:
         seen[point.kind] += 1

@@ -1,0 +1,30 @@
+from . import claims as claims
+from .api.analysis import Analysis as Analysis
+from .api.analysis import analyze as analyze
+from .api.audit import Audit as Audit
+from .api.audit import check as check
+from .api.criteria import definiteness as definiteness
+from .api.criteria import hurwitz as hurwitz
+from .api.criteria import jury as jury
+from .api.criteria import lyapunov as lyapunov
+from .api.criteria import routh as routh
+from .api.experiments import critical_value as critical_value
+from .api.experiments import largest_step as largest_step
+from .api.experiments import plot as plot
+from .api.experiments import sensitivity as sensitivity
+from .api.experiments import sensitivity_formulas as sensitivity_formulas
+from .api.experiments import simulate as simulate
+from .api.experiments import sweep as sweep
+from .errors import InputError as InputError
+from .errors import MissingToolError as MissingToolError
+from .errors import SimulationError as SimulationError
+from .errors import StabilityError as StabilityError
+from .model import Model as Model
+from .model import Parameter as Parameter
+from .model import Scenario as Scenario
+from .numeric.discretize import discretize as discretize
+from .read import load as load
+from .read import load_all as load_all
+from .read import to_toml as to_toml
+
+__version__: str

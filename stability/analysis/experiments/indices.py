@@ -1,0 +1,59 @@
+"""The normalised sensitivity indices of a scenario's R0, as numbers."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+from stability.algebra.balls import midpoint
+from stability.analysis.experiments.variation import Progress, Variation
+from stability.analysis.scenario.analysis import ScenarioAnalysis
+
+# R0 is known to some 50 digits, so this step leaves an error of about 1e-28 in a central difference.
+_STEP = Fraction(1, 10**14)
+_KINK, _PLACES = Fraction(1, 10**6), 12
+
+
+@dataclass(frozen=True)
+class Index:
+    """(p/R0) dR0/dp, as the parameter shrinks (`left`) and as it grows (`right`).
+
+    They differ where R0 is a maximum and two numbers tie for it. Both are None where R0 is 0 or has no value nearby.
+    """
+
+    left: float | None
+    right: float | None
+
+    @property
+    def value(self) -> float | None:
+        return self.left if self.left == self.right else None
+
+
+def exact_r0(analysis: ScenarioAnalysis | None) -> Fraction | None:
+    return None if analysis is None or analysis.precise_r0 is None else midpoint(analysis.precise_r0)
+
+
+def indices(variation: Variation, progress: Progress | None = None) -> dict[str, Index]:
+    """By differences of the spectral radius itself, so that no closed form is needed. The index of a 0 is 0."""
+    r0, found = exact_r0(variation.base), {}
+    for done, parameter in enumerate(variation.parameters, 1):
+        found[parameter] = _index(variation, parameter, r0) if r0 else Index(None, None)
+        if progress:
+            progress(done / len(variation.parameters))
+    return found
+
+
+def _index(variation: Variation, parameter: str, r0: Fraction) -> Index:
+    if not (value := variation.scenario.parameters[parameter]):
+        return Index(0.0, 0.0)
+    below, above = (exact_r0(variation.at({parameter: value * (1 + side * _STEP)})) for side in (-1, 1))
+    if below is None or above is None:
+        return Index(None, None)
+    left, right = (1 - below / r0) / _STEP, (above / r0 - 1) / _STEP
+    if max(abs(left), abs(right)) * _STEP > _KINK:  # a jump, as when the change breaks a conservation law
+        return Index(None, None)
+    if abs(left - right) <= _KINK * max(abs(left), abs(right), _KINK):
+        left = right = (left + right) / 2
+    return Index(_rounded(left), _rounded(right))
+
+
+def _rounded(value: Fraction) -> float:
+    return float(f"{float(value):.{_PLACES}g}") if abs(value) > 1e-20 else 0.0

@@ -1,0 +1,141 @@
+"""The stability of one Jacobian over a region: split into blocks, factor, and decide each sign."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TypeVar
+
+from stability.algebra import matrices
+from stability.algebra.budget import attempt, limited
+from stability.algebra.conditions import NONNEGATIVE, NONPOSITIVE, POSITIVE, Relation
+from stability.algebra.decide import SignProof, prove
+from stability.algebra.matrices import Matrix
+from stability.algebra.rational import Rat, total
+from stability.algebra.region import Region
+from stability.criteria.time import Requirement, Time
+
+T = TypeVar("T")
+_POLYNOMIAL_WORK, _TEST_WORK = 5_000_000, 25_000_000
+_TOO_LONG, _MOST_ENTRIES = 60_000, 400
+
+
+def apart(step: Callable[[], T], work: float, seconds: float = 6) -> T | None:
+    """A step that is cached, on a budget of its own. None if it runs out."""
+    with limited(work, seconds, separate=True):
+        return attempt(step, work, seconds)
+
+
+@dataclass(frozen=True, eq=False)
+class SignTest:
+    """One quantity that must be positive. `value` is None if it is too large to write out."""
+
+    requirement: Requirement
+    region: Region
+
+    @cached_property
+    def value(self) -> Rat | None:
+        return apart(self.requirement.compute, _POLYNOMIAL_WORK)
+
+    @cached_property
+    def proof(self) -> SignProof | None:
+        """That it is positive throughout the region, by its terms."""
+        value = self.value
+        if value is None or value.size > _TOO_LONG:
+            return None
+        return apart(lambda: prove(self.region, Relation(value), _TEST_WORK, cheap=True), _TEST_WORK)
+
+    def proof_within(self, region: Region) -> SignProof | None:
+        """A proof by any means, throughout a part of the region."""
+        value = self.value
+        return self.proof or (None if value is None else apart(lambda: prove(region, Relation(value)), 8_000_000))
+
+
+@dataclass(frozen=True, eq=False)
+class Factor:
+    """A monic factor of a block's characteristic polynomial, highest power first."""
+
+    coefficients: tuple[Rat, ...]
+    region: Region
+    time: Time
+
+    @property
+    def degree(self) -> int:
+        return len(self.coefficients) - 1
+
+    @cached_property
+    def tests(self) -> tuple[SignTest, ...]:
+        return tuple(SignTest(requirement, self.region) for requirement in self.time.requirements(self.coefficients))
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """A diagonal block of the Jacobian in block-triangular form."""
+
+    states: tuple[str, ...]
+    matrix: Matrix
+    region: Region
+    time: Time
+
+    @cached_property
+    def factors(self) -> tuple[Factor, ...] | None:
+        if sum(bool(entry) for row in self.matrix for entry in row) > _MOST_ENTRIES:
+            return None
+        polynomial = apart(lambda: matrices.characteristic(self.matrix), _POLYNOMIAL_WORK)
+        if polynomial is None:
+            return None
+        parts = apart(lambda: self._split(polynomial), _POLYNOMIAL_WORK // 2) or [tuple(polynomial)]
+        return tuple(Factor(part, self.region, self.time) for part in parts)
+
+    def _split(self, polynomial: list[Rat]) -> list[tuple[Rat, ...]]:
+        found = []
+        for factor in matrices.monic_factors(polynomial) if len(polynomial) > 2 else [tuple(polynomial)]:
+            # A factor such as lambda + mu often shows only once the abbreviations are written out.
+            hidden = None
+            if len(factor) > 2 and any(part.uses(self.region.named) for part in factor):
+                hidden = attempt(lambda x=factor: matrices.monic_factors([*map(self.region.expand, x)]), 600_000)  # type: ignore[misc]
+            found += hidden if hidden and len(hidden) > 1 else [factor]
+        return found
+
+    @cached_property
+    def is_cooperative(self) -> bool:
+        """No entry off the diagonal of a flow's Jacobian is negative, so the rightmost eigenvalue is real."""
+        entries = (x for i, row in enumerate(self.matrix) for j, x in enumerate(row) if i != j and x)
+        return not self.time.discrete and bool(
+            apart(lambda: all(self.region.sign(x) <= NONNEGATIVE for x in entries), 1e6)
+        )
+
+    @cached_property
+    def is_compartmental(self) -> bool:
+        """Cooperative and irreducible, with no column sum positive and one negative: then it is stable."""
+
+        def leaks() -> bool:
+            sums = [self.region.sign(total(column)) for column in matrices.transpose(self.matrix)]
+            return all(sign <= NONPOSITIVE for sign in sums) and any(0 not in sign for sign in sums)
+
+        linked = all(
+            x == 0 or i == j or self.region.sign(x) == POSITIVE
+            for i, row in enumerate(self.matrix)
+            for j, x in enumerate(row)
+        )
+        return self.is_cooperative and linked and bool(apart(leaks, 1e6))
+
+    def open_tests(self) -> list[tuple[Factor, SignTest]] | None:
+        """The tests on which stability still hangs, or None if the polynomial is out of reach."""
+        if len(self.states) > 3 and self.is_cooperative and self.is_compartmental:
+            return []
+        if self.factors is None:
+            return None
+        found = []
+        for factor in self.factors:
+            tests = [x for x in factor.tests if x.requirement.kind == "coefficient" or not self.is_cooperative]
+            found += [(factor, test) for test in tests if test.proof is None]
+        return found
+
+
+def split(states: Sequence[str], jacobian: Matrix, region: Region, time: Time) -> tuple[Block, ...]:
+    return tuple(
+        Block(tuple(states[place] for place in block), matrices.submatrix(jacobian, block), region, time)
+        for block in matrices.blocks(jacobian)
+    )

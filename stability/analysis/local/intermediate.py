@@ -1,0 +1,149 @@
+"""Intermediate results that only a written derivation needs."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import partial
+from itertools import pairwise, product
+
+from stability.algebra import matrices, sampling, spectrum
+from stability.algebra.conditions import NEGATIVE, NULL, POSITIVE, REAL, Relation, all_of, any_of
+from stability.algebra.convert import to_rat
+from stability.algebra.decide import find, witness
+from stability.algebra.rational import ONE, Rat, total
+from stability.algebra.region import Region
+from stability.algebra.solutions import Solution
+from stability.analysis.equilibria.families import within
+from stability.analysis.local.blocks import SignTest, apart
+from stability.analysis.local.linearisation import Linearisation
+from stability.analysis.structure.as_written import written_terms
+from stability.analysis.structure.system import System
+from stability.errors import Undefined
+
+_MOST_OPEN_SIGNS, _SHORT_TEST = 3, 400
+
+
+@dataclass(frozen=True)
+class Slope:
+    """The partial derivative of a definition, which stands in a Jacobian as the variable `name`."""
+
+    name: str
+    definition: str
+    state: str
+    value: Rat
+
+
+def jacobian_in_definitions(system: System) -> tuple[list[list[Rat]], list[Slope]]:
+    """The Jacobian of the right-hand sides by the chain rule, so that a definition such as N keeps its name.
+
+    The derivatives of a definition that are long fractions are named too.
+    """
+    model = system.model
+    still = {name: value for name, value in system.scope.items() if name not in system.splitter.moving}
+    gradients: dict[str, list[Rat]] = {}
+    slopes: dict[Rat, Slope] = {}
+
+    def gradient(value: Rat) -> list[Rat]:
+        through = [(value.diff(name), row) for name, row in gradients.items() if name in value.symbols]
+        return [value.diff(x) + total(outer * row[i] for outer, row in through) for i, x in enumerate(system.states)]
+
+    def named(definition: str, state: str, value: Rat) -> Rat:
+        if value.is_polynomial or value.size == 1:
+            return value
+        return Rat.symbol(slopes.setdefault(value, Slope(f"d'{len(slopes)}", definition, state, value)).name)
+
+    for name, node in model.definitions.items():
+        if name not in still:
+            gradients[name] = [named(name, *pair) for pair in zip(system.states, gradient(to_rat(node, still)))]
+    abbreviating = {state: system.change[state] - system.plain_change[state] for state in system.states}
+    rows = [gradient(to_rat(node, still) + abbreviating[state]) for state, node in model.equations.items()]
+    return rows, list(slopes.values())
+
+
+def own_rate(system: System, state: str) -> Rat:
+    """The part of a diagonal entry of the Jacobian that comes from the terms linear in the state alone."""
+    slopes = (system.value(node).diff(state) for node in written_terms(system, state))
+    return total(slope for slope in slopes if not slope.uses(system.states))
+
+
+def multiplied(factors: Sequence[Sequence[Rat]]) -> list[Rat]:
+    """The product of polynomials, each given by its coefficients."""
+    found = [ONE]
+    for factor in factors:
+        found = [
+            total(found[k - j] * value for j, value in enumerate(factor) if 0 <= k - j < len(found))
+            for k in range(len(found) + len(factor) - 1)
+        ]
+    return found
+
+
+def sign_patterns(region: Region, coefficients: Sequence[Rat]) -> list[tuple[int, ...]] | None:
+    """The signs that nonzero coefficients may have together, less those proved impossible. None if too many."""
+    possible = [apart(partial(region.sign, value), 1_000_000) or REAL for value in coefficients]
+    options = [sorted(signs - {0}, reverse=True) or [0] for signs in possible]
+    unsettled = [place for place, signs in enumerate(options) if len(signs) > 1]
+    if len(unsettled) > _MOST_OPEN_SIGNS:
+        return None
+
+    def is_impossible(pattern: tuple[int, ...]) -> bool:
+        wanted = all_of(Relation(coefficients[k], POSITIVE if pattern[k] > 0 else NEGATIVE) for k in unsettled)
+        return find(region, wanted, 600_000, tries=20).impossible
+
+    return [pattern for pattern in product(*options) if not apart(partial(is_impossible, pattern), 600_000)]
+
+
+def sign_changes(pattern: Sequence[int]) -> int:
+    return sum(a != b for a, b in pairwise(filter(None, pattern)))
+
+
+@dataclass(frozen=True)
+class Instability:
+    """Parameters, and coordinates where the linearisation uses them, with the eigenvalues there."""
+
+    point: dict[str, Fraction]
+    eigenvalues: tuple[complex, ...]
+
+
+def instability(local: Linearisation) -> Instability | None:
+    """A case in which the equilibrium is unstable although no absent infection can invade. Oscillation is preferred."""
+    tests = [test for _, test in local.open_tests or ()]
+    values = [test.value for test in tests if test.value is not None and test.value.size <= _SHORT_TEST]
+    if not tests or len(values) < len(tests):
+        return None if local.resisted or not tests else _with_eigenvalues(local, local.counterexample)
+    region = within(local.region, all_of(Relation(x) for number in local.resisted for x in number.below_one))
+    turning = [x for test, x in zip(tests, values) if test.requirement.crossing in ("hopf", "neimark-sacker")]
+    wishes = [all_of(Relation(x, NEGATIVE if x is last else POSITIVE) for x in values) for last in turning[:1]]
+    for wish in (*wishes, any_of(Relation(value, NEGATIVE) for value in values)):
+        found = apart(partial(witness, region, wish, 6_000_000, 300), 12_000_000)
+        if found and found.point:
+            return _with_eigenvalues(local, found.point)
+    return None
+
+
+def may_cross(local: Linearisation, test: SignTest) -> bool:
+    """False if it is proved that this test cannot fail alone, so that stability is never lost there."""
+    pairs = [(other, other.value) for _, other in local.open_tests or ()]
+    short = [(other, value) for other, value in pairs if value is not None and value.size <= _SHORT_TEST]
+    alone = all_of(Relation(value, NULL if other is test else POSITIVE) for other, value in short)
+    found = apart(lambda: find(local.region, alone, 2_000_000, tries=20), 2_000_000)
+    return not (found and found.impossible)
+
+
+def _with_eigenvalues(local: Linearisation, point: dict[str, Fraction] | None) -> Instability | None:
+    if point is None:
+        return None
+    try:
+        values = sampling.completed(local.region, point)
+        matrix = matrices.mapped(local.jacobian, lambda entry: entry.subs(values))
+    except Undefined:
+        return None
+    if any(entry.symbols for row in matrix for entry in row):
+        return Instability(point, ())
+    if matrices.is_numeric(matrix):
+        roots = map(complex, spectrum.exact_eigenvalues(matrix))
+    else:
+        roots = map(complex, spectrum.approximate_eigenvalues([[*map(Solution({}).enclose, row)] for row in matrix]))
+    size = abs if local.system.time.discrete else lambda value: value.real
+    return Instability(point, tuple(sorted(roots, key=lambda value: (-size(value), -value.imag))))

@@ -1,0 +1,359 @@
+"""Local stability of a family of equilibria, for all parameters."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import cached_property, partial, reduce
+from typing import Any
+
+from stability.algebra import matrices, sampling
+from stability.algebra.conditions import (
+    FALSE,
+    NEGATIVE,
+    NONNEGATIVE,
+    NULL,
+    POSITIVE,
+    TRUE,
+    Condition,
+    Relation,
+    all_of,
+    any_of,
+    complement,
+    interior,
+    relations,
+    substituted,
+)
+from stability.algebra.decide import find, prove, witness
+from stability.algebra.equality import settled
+from stability.algebra.matrices import Matrix
+from stability.algebra.rational import Rat
+from stability.algebra.region import Region
+from stability.algebra.simplify import simplify, stripped
+from stability.analysis.equilibria.coordinates import Coordinates, coordinates
+from stability.analysis.equilibria.families import Family, within
+from stability.analysis.local import blocks as linear
+from stability.analysis.local.blocks import Block, Factor, SignTest, apart
+from stability.analysis.local.next_generation import NextGeneration, ReproductionNumber, next_generation
+from stability.analysis.structure.system import System
+from stability.criteria.counting import count_rational
+from stability.errors import Undefined
+
+_SHORT_ENTRY, _SHORT_BLOCK, _SHORT_TEST = 40, 3, 150
+_SAMPLES, _MOST_COORDINATES, _SECOND_CHART = 400, 16, 5
+
+
+@dataclass(frozen=True, eq=False)
+class Linearisation:
+    """The linearisation at a family, after substituting `values`: its closed form, or its own `coordinates`.
+
+    Where a conservation law has dropped a state, stability is meant within the level set. With `off_fold` the
+    region leaves out the parameters at which the family's root of a quadratic is a double one.
+    """
+
+    system: System
+    equilibrium: Family
+    values: Mapping[str, Rat]
+    region: Region
+    coordinates: Coordinates | None = None
+    off_fold: bool = False
+    outline: Linearisation | None = None  # the closed form, in which invasion numbers read better
+    smooth: Condition = TRUE  # where the model has a derivative at the equilibrium
+
+    @cached_property
+    def jacobian(self) -> Matrix:
+        def at_rest(entry: Rat) -> Rat:
+            value = settled(self.region, entry.subs(self.values))
+            return Rat.of(0) if self.region.is_zero(value) else value
+
+        return self.system.linear_part(matrices.mapped(self.system.reduced_jacobian, at_rest))
+
+    @cached_property
+    def blocks(self) -> tuple[Block, ...]:
+        return linear.split(self.system.kept, self.jacobian, self.region, self.system.time)
+
+    @cached_property
+    def invasion(self) -> NextGeneration | None:
+        """The next generation of the infected states that vanish here, if it is proved to be their threshold."""
+        system = self.system
+        if self.outline and self.outline.invasion:
+            return self.outline.invasion
+        vanishing = set(system.infected) & self.equilibrium.face
+        invading = {state for block in self.blocks if set(block.states) <= vanishing for state in block.states}
+        if not (absent := [state for state in system.infected if state in invading]):
+            return None
+
+        def threshold() -> NextGeneration | None:
+            found = next_generation(system, self.values, self.region, absent)
+            return found if found.is_threshold and found.numbers is not None else None
+
+        return apart(threshold, _work(self.equilibrium))
+
+    def is_invading(self, block: Block) -> bool:
+        return self.invasion is not None and block.states[0] in self.invasion.states
+
+    @cached_property
+    def _unproved(self) -> list[tuple[Factor, SignTest]] | None:
+        found = [block.open_tests() for block in self.blocks if not self.is_invading(block)]
+        return None if None in found else [pair for tests in found for pair in tests or ()]
+
+    @property
+    def is_evident(self) -> bool:
+        """Whether all but the invasion is settled by the signs of terms."""
+        return self._unproved == []
+
+    @property
+    def is_too_long(self) -> bool:
+        """Whether a test was left open that is so long that other coordinates may do better."""
+        return any(test.value is None or test.value.size > 10 * _SHORT_TEST for _, test in self._unproved or ())
+
+    @cached_property
+    def open_tests(self) -> list[tuple[Factor, SignTest]] | None:
+        """The tests that are not proved positive, or None if a polynomial is out of reach."""
+        if self._unproved is None:
+            return None
+        return [
+            (factor, test)
+            for factor, test in self._unproved
+            if test.value is None or test.value.size > _SHORT_TEST or test.proof_within(self.region) is None
+        ]
+
+    @cached_property
+    def requirements(self) -> list[Rat] | None:
+        """All positive: stable. One negative: unstable. None if they are too large to write out."""
+        if self.open_tests is None or any(test.value is None for _, test in self.open_tests):
+            return None
+        values = [test.value for _, test in self.open_tests if test.value is not None]
+        return list(dict.fromkeys([*(self.invasion.below_one if self.invasion else []), *values]))
+
+    @cached_property
+    def resisted(self) -> tuple[ReproductionNumber, ...]:
+        """The invasion numbers that are not proved to be always below 1."""
+
+        def always(number: ReproductionNumber) -> bool:
+            short = sum(value.size for value in number.below_one) <= _SHORT_ENTRY
+            return short and all(prove(self.region, Relation(value), 2_000_000) for value in number.below_one)
+
+        numbers = self.invasion.numbers if self.invasion else ()
+        return tuple(number for number in numbers if not apart(partial(always, number), 6_000_000))
+
+    @cached_property
+    def beyond_invasion(self) -> Condition | None:
+        """What stability needs besides invasion numbers below 1; None unless it is short."""
+        found = self._of_linearisation
+        silent = self.has_corner_on_edge or (found == FALSE and apart(self._is_undecided_somewhere, 4_000_000))
+        return None if silent else found
+
+    @cached_property
+    def has_corner_on_edge(self) -> bool:
+        """Whether the derivative is lost where a parameter takes an end value that its author allowed for."""
+        return any(len(self.system.region.sign(x.value) - NULL) < 2 for x in relations(self.smooth))
+
+    @property
+    def is_long(self) -> bool:
+        """Whether the condition is missing only because it is too long to write out."""
+        return self._of_linearisation is None and not (self.is_flat or self.has_corner_on_edge)
+
+    def _is_undecided_somewhere(self) -> bool:
+        """Whether linearisation is silent at a point well inside the family, so that "never stable" may be false."""
+        family, margins = self.equilibrium, self.requirements
+        if family.is_continuum or family.named or family.exists is None or self.off_fold or self.is_flat:
+            return False
+        short = margins is not None and sum(value.size for value in margins) <= _SHORT_TEST
+        level = all_of(Relation(x, NONNEGATIVE) for x in margins or ()) if short else FALSE
+        inside = substituted(interior(family.exists), self.values)
+        return find(self.region, all_of([inside, level])).point is not None
+
+    @cached_property
+    def _of_linearisation(self) -> Condition | None:
+        if self._has_negative_coefficient:
+            return FALSE
+        values = [test.value for _, test in self.open_tests or ()]
+        if self.open_tests is None or any(value is None or value.size > _SHORT_TEST for value in values):
+            return None
+        if flat := self._zeros:
+            # An eigenvalue stays on the boundary, where linearisation can only show instability.
+            others = all_of(Relation(x, NONNEGATIVE) for x in self.requirements or () if x not in flat)
+            unstable = apart(lambda: find(self.region, others).impossible, 4_000_000)
+            return FALSE if unstable or self.equilibrium.is_continuum else None
+        rest = all_of(Relation(value) for value in values if value is not None)
+        if sum(value.size for value in self.requirements or ()) > (_SHORT_TEST if values else _SHORT_ENTRY):
+            return rest
+
+        def shortened() -> Condition:
+            if find(self.region, all_of([self._resistance, rest]), 4_000_000, tries=20).impossible:
+                return FALSE
+            return simplify(within(self.region, self._resistance), rest)
+
+        return apart(shortened, 15_000_000) or rest
+
+    @property
+    def _has_negative_coefficient(self) -> bool:
+        """As on the lower branch of a backward bifurcation, which is unstable however long the other tests are."""
+        factors = (factor for block in self.blocks if not self.is_invading(block) for factor in block.factors or ())
+        tests = (test for factor in factors for test in factor.tests if test.requirement.crossing == "fold")
+        values = (test.value for test in tests if test.value is not None and test.value.size <= 4 * _SHORT_TEST)
+        return self.off_fold and any(apart(partial(self.region.sign, x), 2_000_000) == NEGATIVE for x in values)
+
+    @cached_property
+    def _zeros(self) -> list[Rat]:
+        # Only a value of modest length can cancel to nothing when the abbreviations are written out.
+        short = [value for value in self.requirements or () if value.size <= 20 * _SHORT_TEST]
+        return [value for value in short if self.region.is_zero(value)]
+
+    @property
+    def is_flat(self) -> bool:
+        """Whether a quantity that stability needs to be positive is identically zero."""
+        return bool(self._zeros)
+
+    @property
+    def _resistance(self) -> Condition:
+        return all_of(Relation(value) for number in self.resisted for value in number.below_one)
+
+    @property
+    def condition(self) -> Condition | None:
+        """Exactly when the equilibrium, where it exists, is hyperbolic and stable; None unless it is short."""
+        return None if self.beyond_invasion is None else all_of([self._resistance, self.beyond_invasion])
+
+    @cached_property
+    def counterexample(self) -> dict[str, Fraction] | None:
+        """Parameters (and coordinates) at which the equilibrium exists and has an unstable eigenvalue."""
+        if self.condition == TRUE:
+            return None
+        if self.condition is not None and self.requirements:
+            unstable = any_of(Relation(value, NEGATIVE) for value in self.requirements)
+            found = apart(lambda: witness(self.region, unstable, tries=_SAMPLES), 40_000_000)
+            return found.point if found else None
+        return apart(lambda: next(self.unstable_points(self.region), None), 30_000_000, 3)
+
+    def unstable_points(self, region: Region) -> Iterator[dict[str, Fraction]]:
+        """Points of a part of the region at which exact arithmetic finds an unstable eigenvalue."""
+        for point in sampling.points(region, _SAMPLES):
+            try:
+                values = sampling.completed(region, point)
+                matrix = matrices.mapped(self.jacobian, lambda entry, at=values: entry.subs(at))  # type: ignore[misc]
+            except Undefined:
+                continue
+            if (
+                matrices.is_numeric(matrix)
+                and count_rational(matrices.characteristic(matrix), self.system.time).outside
+            ):
+                yield point
+
+
+def in_closed_form(system: System, family: Family) -> Linearisation | None:
+    """The linearisation in the parameters alone. None without a closed form, or where the model is not smooth."""
+    if family.point is None or family.region is None:
+        return None
+    return _smooth(Linearisation(system, family, family.point, family.region))
+
+
+def by_coordinates(system: System, family: Family, keep_states: bool = False) -> Linearisation | None:
+    """The linearisation at any equilibrium on the family's face."""
+
+    if len(system.states) - len(family.zero) > _MOST_COORDINATES:
+        return None
+
+    def chart() -> Coordinates | None:
+        try:
+            return coordinates(system, family.face, keep_states)
+        except Undefined:
+            return None
+
+    found = apart(chart, 10_000_000)
+    return _smooth(Linearisation(system, family, found.values, found.region, found)) if found else None
+
+
+def _smooth(local: Linearisation) -> Linearisation | None:
+    """None unless the model has a derivative at the equilibrium, but for a boundary that its closed form names."""
+    family = local.equilibrium
+    try:
+        if apart(lambda: local.blocks, _work(family)) is None:
+            return None
+    except Undefined:
+        return None
+    if local.system.smooth == TRUE:
+        return local
+    closed = family.point is not None and family.region is not None
+    values, region = (family.point or {}, family.region or Region()) if closed else (local.values, local.region)
+
+    def where() -> Condition | None:
+        needs = substituted(local.system.smooth, values)
+        if find(region, needs).impossible:
+            return None
+        unsure = (x for x in relations(needs) if not find(region, complement(x)).impossible)
+        return all_of(stripped(local.system.region, x) for x in unsure)
+
+    smooth = apart(where, 10_000_000)
+    if smooth is None or (smooth != TRUE and not closed):
+        return None
+    return _with(local, smooth=smooth)
+
+
+def _with(local: Linearisation, **changes: Any) -> Linearisation:
+    changed = replace(local, **changes)
+    vars(changed)["blocks"] = local.blocks  # with the proofs that were already tried
+    return changed
+
+
+def _work(family: Family) -> int:
+    return 400_000_000 if family.kind == "disease-free" else 6_000_000
+
+
+def local_stability(system: System, family: Family, alone: bool) -> Linearisation | None:
+    """The linearisation that says most, and most plainly. `alone` says that no other family shares the face."""
+    closed = in_closed_form(system, family)
+    if closed and (family.kind == "disease-free" or family.is_continuum):
+        return closed
+    short = closed if closed and not family.quadratics and _is_short(closed) else None
+    if short and short.is_evident:
+        return short
+    own = by_coordinates(system, family)
+    if own and own.is_too_long and max(len(block.states) for block in own.blocks) <= _SECOND_CHART:
+        other = by_coordinates(system, family, keep_states=True)
+        own = other if other and other.is_evident else own
+    if own and closed and alone and not family.named:
+        own = _with(own, outline=closed)
+    if own is None or own.is_evident:
+        return own or closed
+    if family.quadratics:
+        return apart(lambda: _on_its_branch(own), 10_000_000) or own
+    return short or own
+
+
+def _on_its_branch(local: Linearisation) -> Linearisation:
+    """Tell the two roots of a quadratic apart, by the sign of its slope."""
+    family = local.equilibrium
+    states = {
+        step.value.variables[0]: Rat.symbol(step.unknown) for step in family.steps if _is_name(step.value, family)
+    }
+    slopes = []
+    for root in family.quadratics:
+        a, b, _ = root.coefficients
+        slopes.append(
+            ((2 * a * Rat.symbol(root.unknown) + b) * root.side).subs(states).subs(family.forces).subs(local.values)
+        )
+    if not (needed := [_open_part(local.region, x) for x in slopes if local.region.sign(x) != POSITIVE]):
+        return local
+    return replace(local, region=reduce(Region.noting, map(Relation, needed), local.region), off_fold=True)
+
+
+def _open_part(region: Region, value: Rat) -> Rat:
+    """A value of the same sign, without the factors whose sign is known."""
+    constant, factors = value.factors
+    part = Rat.of(constant)
+    for factor, power in factors:
+        sign = region.sign(factor)
+        part *= (Rat.of(max(sign)) if sign in (POSITIVE, NEGATIVE) else factor) ** power
+    return part
+
+
+def _is_name(value: Rat, family: Family) -> bool:
+    return any(value == Rat.symbol(name) for name in family.named)
+
+
+def _is_short(local: Linearisation) -> bool:
+    entries = (entry for block in local.blocks for row in block.matrix for entry in row)
+    small = all(len(block.states) <= _SHORT_BLOCK or local.is_invading(block) for block in local.blocks)
+    return small and all(entry.size <= _SHORT_ENTRY for entry in entries)

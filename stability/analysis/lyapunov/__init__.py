@@ -1,0 +1,1 @@
+"""Global stability: Lyapunov functions, comparison, and Dulac's criterion."""

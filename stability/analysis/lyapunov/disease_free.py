@@ -1,0 +1,128 @@
+"""Global stability of the disease-free state for R0 < 1 (Shuai and van den Driessche, 2013).
+
+Write the infected equations as x' = (F - V)x - f(x, y). On an invariant region where f >= 0, x is bounded by the
+solution of the linear system, which decays when R0 < 1. The healthy states then follow, because without infection
+their equations are linear and stable, and infection disturbs them by at most a multiple of |x|.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from stability.algebra import matrices
+from stability.algebra.budget import attempt
+from stability.algebra.conditions import NONNEGATIVE, POSITIVE, Relation
+from stability.algebra.decide import SignProof, prove
+from stability.algebra.rational import Rat, total
+from stability.algebra.region import Region
+from stability.analysis.local.next_generation import NextGeneration
+from stability.analysis.lyapunov.cascade import followers, is_linear_and_stable
+from stability.analysis.structure.invariance import (
+    Bound,
+    containing_bounds,
+    inside,
+    invariance,
+    total_bounds,
+    written_bounds,
+)
+from stability.analysis.structure.system import System
+from stability.errors import Undefined
+
+_QUESTION = 3_000_000
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """For R0 < 1 the disease-free state attracts every solution with nonnegative states within the `bounds`.
+
+    `gaps` are the components of f, with the `proofs` that they are not negative. If there are `weights` c, then
+    L = c.x has L' = (R0 - 1) w.x - c.f with the Perron vector `perron` w >= 0; otherwise the proof is by comparison.
+    """
+
+    bounds: tuple[Bound, ...]
+    gaps: Mapping[str, Rat]
+    proofs: Mapping[str, SignProof]
+    weights: Mapping[str, Rat] | None
+    perron: Mapping[str, Rat] | None
+    followers: tuple[str, ...]
+
+
+def comparison(system: System, point: Mapping[str, Rat], generation: NextGeneration) -> Comparison | None:
+    """None if it could not be proved, which does not mean that it is false."""
+    if system.time.discrete or system.model.domain == "real" or not (generation.is_threshold and generation.numbers):
+        return None
+    region, infected = generation.region, system.infected
+    uninfected = [state for state in system.kept if state not in infected]
+    try:
+        reduced = {state: system.reduced_change[state] for state in uninfected}
+        resting = {state: value.subs(dict.fromkeys(infected, 0)) for state, value in reduced.items()}
+    except Undefined:
+        return None
+    if not is_linear_and_stable(system, region, resting):
+        return None
+    trailing = () if system.laws else followers(system, region, keep=infected)
+    core = [state for state in system.states if state not in trailing]
+    rows = zip(infected, matrices.subtract(generation.new, generation.transitions))
+    gaps = {state: matrices.dot(row, map(Rat.symbol, infected)) - system.change[state] for state, row in rows}
+    pushes = [reduced[state] - resting[state] for state in uninfected]
+    wished = [*written_bounds(system, core), *total_bounds(system, region, core)]
+    wished += containing_bounds(system, region, core)
+    ceilings = [Bound(Rat.symbol(x), point[x], "susceptible") for x in uninfected if x in core and point[x]]
+    for bounds in (wished, wished + ceilings):
+        kept = invariance(system, region, core, bounds)
+        interior = inside(system, region, core, kept.bounds)
+        if not kept.holds or not all(_is_small(system, interior, push, kept.bounds) for push in pushes):
+            continue
+        proofs = {state: prove(interior, Relation(gap, NONNEGATIVE), _QUESTION) for state, gap in gaps.items()}
+        if all(proofs.values()) and all(_has_no_pole(interior, gap) for gap in gaps.values()):
+            weights, perron = attempt(lambda: _perron(generation), 1_000_000) or (None, None)
+            return Comparison(kept.bounds, gaps, {x: y for x, y in proofs.items() if y}, weights, perron, trailing)
+    return None
+
+
+def _has_no_pole(region: Region, value: Rat) -> bool:
+    """So that solutions inside the region go on for all time."""
+    return 0 not in region.sign(value.denominator)
+
+
+def _is_small(system: System, region: Region, push: Rat, bounds: tuple[Bound, ...]) -> bool:
+    """|push| <= C|x|: each term above the bar is an infected state times a term below it times bounded states."""
+    held = {
+        state
+        for x in bounds
+        if all(region.sign(x.form.diff(y)) <= NONNEGATIVE for y in x.form.symbols)
+        for state in x.form.symbols
+    }
+    held |= {state for law in system.laws if all(c > 0 for _, c in law.form.terms()) for state in law.form.symbols}
+    if any(Rat.symbol(atom).uses(system.states) for atom in push.atoms):
+        return False
+    if not push.symbols & set(system.states) <= held | set(system.infected):
+        return False
+    floors: list[dict[str, int]] = [] if push.denominator.uses(system.states) else [{}]
+    for powers, coefficient in push.denominator.terms() if not floors else ():
+        if coefficient < 0 or any(region.signs.get(name) != POSITIVE for name in powers):
+            return False
+        floors.append({name: power for name, power in powers.items() if name in system.states})
+
+    def is_covered(powers: dict[str, int], floor: dict[str, int]) -> bool:
+        divides = all(powers.get(name, 0) >= power for name, power in floor.items())
+        return divides and any(powers.get(name, 0) > floor.get(name, 0) for name in system.infected)
+
+    return all(any(is_covered(powers, floor) for floor in floors) for powers, _ in push.terms())
+
+
+def _perron(generation: NextGeneration) -> tuple[dict[str, Rat], dict[str, Rat]] | None:
+    """c and w with c V = w and c F = R0 w, where R0 is one short formula."""
+    radius, size = generation.value, len(generation.states)
+    if radius is None or len(generation.numbers) > 1 or generation.numbers[0].radicand is None or size > 6:
+        return None
+    new, transitions = matrices.transpose(generation.new), matrices.transpose(generation.transitions)
+    pencil = matrices.subtract(new, matrices.mapped(transitions, lambda entry: entry * radius))
+    basis = matrices.nullspace(pencil, generation.region.is_zero)
+    if len(basis) != 1:
+        return None
+    first = next(entry for entry in basis[0] if entry)
+    weights = [entry / first for entry in basis[0]]
+    if not all(generation.region.sign(weight) <= NONNEGATIVE for weight in weights):
+        return None
+    perron = [total(a * b for a, b in zip(row, weights)) for row in transitions]
+    return dict(zip(generation.states, weights)), dict(zip(generation.states, perron))

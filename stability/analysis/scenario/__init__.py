@@ -1,0 +1,1 @@
+"""Equilibria, eigenvalues and R0 at given numbers."""

@@ -1,0 +1,62 @@
+"""The equilibria of a scenario on one face."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from fractions import Fraction
+
+from stability.algebra import solutions
+from stability.algebra.budget import attempt, spend
+from stability.algebra.elimination import Branch
+from stability.algebra.solutions import Solutions
+from stability.analysis.equilibria.faces import Face, elimination_rank, equilibrium_equations
+from stability.analysis.equilibria.forces import frozen_forces
+from stability.analysis.structure.system import System
+from stability.errors import OutOfBudget, Undefined
+from stability.model import Scenario
+
+FACE_WORK, _MOST_FORCES, _MOST_FROZEN = 60_000_000, 4, 30
+
+
+def solve_face(system: System, face: Face, seconds: float) -> Solutions:
+    """Exactly if that can be done; otherwise whatever a numerical search finds and intervals confirm."""
+
+    def exactly(start: Branch) -> Solutions | None:
+        if len(start.unknowns) > _MOST_FROZEN:
+            return attempt(lambda: solutions.isolate(start, elimination_rank(system)), FACE_WORK // 10)
+        frozen = frozen_forces(system, face, start) if len(start.unknowns) > 3 else None
+        if frozen and len(frozen.forces) > _MOST_FORCES and len(start.unknowns) > 2 * _MOST_FORCES:
+            return None
+        return solutions.isolate(frozen.start if frozen else start, elimination_rank(system))
+
+    try:
+        start = equilibrium_equations(system, face)
+        if start is None:
+            return Solutions()
+        if exact := attempt(lambda: exactly(start), FACE_WORK, seconds / 2):
+            return exact
+        live = replace(start, equations=tuple(equation for equation in start.equations if equation.value))
+        return solutions.search(live, _guesses(system, live) if system.model.domain != "real" else None)
+    except (OutOfBudget, Undefined):
+        return Solutions(complete=False)
+
+
+def _guesses(system: System, branch: Branch) -> Iterator[list[Fraction]]:
+    from stability.numeric.field import Field
+    from stability.numeric.guesses import guess_equilibria
+
+    field, unknowns = Field(system.model, system.scenario or Scenario()), branch.unknowns
+    laws = {law.dropped: law.level - law.form for law in system.laws}
+
+    def change(values: Sequence[float]) -> list[float]:
+        spend(100 * len(values))
+        point = dict.fromkeys(system.states, 0.0) | dict(zip(unknowns, values))
+        sides = dict(zip(system.states, field(list(point.values()))))
+        exact = {state: Fraction(value) for state, value in point.items()} if laws else {}
+        return [
+            float(laws[x].subs(exact).leading) if x in laws else sides[x] - point[x] * system.time.neutral
+            for x in unknowns
+        ]
+
+    return ([*map(Fraction, point)] for point in guess_equilibria(change, len(unknowns)))

@@ -1,0 +1,33 @@
+"""States that carry infection although their author did not list them, as the recovered do if they can relapse."""
+
+from stability.analysis.structure.system import System
+from stability.analysis.structure.terms import Term, without_infection
+
+
+def unlisted_carriers(system: System) -> tuple[str, ...]:
+    """Those that bring infection back by themselves, and that only infection fills. R0 is no threshold without them."""
+    carrying = set(system.infected)
+    while carrying:
+        left = [without_infection(system.plain_change[x], tuple(carrying), system.interior) for x in carrying]
+        if not any(left):
+            break
+        # In beta*S*W it is the pathogen W that infection fills, and the susceptibles S that it empties.
+        feeding = {name for value in left for name in value.numerator.symbols if name in system.states}
+        drained = {x for x in feeding if any(not y.gains and len(_states_in(system, y)) > 1 for y in system.terms[x])}
+        filled = {x for x in feeding if _is_filled(system, x, may_grow=x not in drained)}
+        if not filled:
+            return ()
+        carrying |= filled - drained or filled
+    if len(carrying) == len(system.states) > len(system.infected) and system.laws:
+        return ()  # in a closed population that is infected from outside, infection refills every state
+    return tuple(state for state in system.states if state in carrying and state not in system.infected)
+
+
+def _states_in(system: System, term: Term) -> frozenset[str]:
+    return term.form.numerator.symbols & set(system.states)
+
+
+def _is_filled(system: System, state: str, may_grow: bool) -> bool:
+    """Whether other states feed it, and nothing else does but, if it may, its own growth or survival."""
+    gains = [_states_in(system, term) for term in system.terms[state] if term.gains]
+    return any(used - {state} for used in gains) and all(used if may_grow else used - {state} for used in gains)

@@ -1,0 +1,174 @@
+"""Signs of a slip in the model itself, found without any claim."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Literal
+
+from stability.algebra import matrices
+from stability.algebra.conditions import NONNEGATIVE, NONZERO, Relation
+from stability.algebra.decide import witness
+from stability.algebra.rational import Rat, total
+from stability.analysis.structure.as_written import drivers, pieces, written_terms
+from stability.analysis.structure.invariance import Edge, Invariance, rate_of
+from stability.analysis.structure.system import System
+from stability.notation import tree
+from stability.notation.tree import Name, Node
+
+Code = Literal[
+    "leaves-orthant",
+    "total-not-constant",
+    "initial-total",
+    "leaves-twice",
+    "enters-twice",
+    "infected-not-given",
+    "scenario-assumption",
+]
+
+
+@dataclass(frozen=True)
+class Slip:
+    """In the equation of `state`, the signed term `written` was perhaps `meant`."""
+
+    state: str
+    written: Node
+    meant: Node
+
+
+@dataclass(frozen=True)
+class ModelWarning:
+    """`value` is the offending quantity: the rate at the edge, the drift of a total, the sum, or the stray term.
+
+    `states` are those involved, and `expected` is the declared total that an initial state misses.
+    """
+
+    code: Code
+    subject: str
+    value: Rat | None = None
+    witness: Mapping[str, Fraction] = field(default_factory=dict)
+    states: tuple[str, ...] = ()
+    slip: Slip | None = None
+    scenario: str | None = None
+    expected: Fraction | None = None
+    assumption: Node | None = None
+
+
+def orthant_warnings(system: System, invariance: Invariance) -> Iterator[ModelWarning]:
+    for edge in invariance.edges:
+        if edge.witness is not None and edge.value is not None:
+            shown = {name: value for name, value in edge.witness.items() if name in {*edge.value.symbols, edge.state}}
+            yield ModelWarning("leaves-orthant", edge.state, edge.value, shown, slip=_likely_slip(system, edge))
+
+
+def _likely_slip(system: System, edge: Edge) -> Slip | None:
+    """The one loss that does not vanish with the state: it belongs to another state's outflow, or lacks its factor."""
+    if system.time.discrete or edge.value is None:
+        return None
+    region = system.with_states(system.admissible)
+    for node in written_terms(system, edge.state):
+        amount, [(sign, term)] = system.value(node), tree.signed_terms(node)[:1]
+        if sign < 0 and edge.state not in amount.symbols and region.sign(edge.value - amount) <= NONNEGATIVE:
+            if amount.uses(system.states):
+                return Slip(edge.state, node, term)
+            completed = tree.multiply([*tree.powered_factors(term), (1, Name(edge.state))])
+            return Slip(edge.state, node, tree.negate(completed))
+    return None
+
+
+def total_warnings(system: System) -> Iterator[ModelWarning]:
+    for name, node in system.model.totals.items():
+        form, members = system.value(node), tree.names(node)
+        last = next((state for state in reversed(members) if state not in system.infected), members[-1])
+        drift = rate_of(system, form).subs({last: Rat.symbol(last) + (Rat.symbol(name) - form) / form.diff(last)})
+        rest = (Rat.symbol(name) - form).subs({last: 0})
+        region = system.with_states(system.admissible, (x for x in system.states if x != last)).assume(Relation(rest))
+        if drift and (point := witness(region, Relation(drift, NONZERO)).point) is not None:
+            yield ModelWarning(
+                "total-not-constant", name, drift, {x: y for x, y in point.items() if x in drift.symbols}, members
+            )
+        for label, scenario in system.model.scenarios.items():
+            start, expected = sum(scenario.initial.get(state, 0) for state in members), scenario.parameters[name]
+            if scenario.initial and start != expected:
+                yield ModelWarning(
+                    "initial-total", name, Rat.of(start), states=members, scenario=label, expected=expected
+                )
+
+
+def flow_warnings(system: System) -> Iterator[ModelWarning]:
+    """A flow that leaves two states and enters none, or a contact term that enters two and leaves none."""
+    table: dict[Rat, dict[str, Fraction]] = {}
+    for state, rate, form in pieces(system):
+        if (
+            form.uses(system.splitter.moving)
+            and rate.symbols | form.denominator.symbols
+            or form.numerator.top.total_degree() > 1
+        ):
+            amount = rate * form
+            row = table.setdefault(amount / amount.leading, {})
+            row[state] = row.get(state, Fraction(0)) + amount.leading
+    reported = set()
+    for amount, row in table.items():
+        row = {state: weight for state, weight in row.items() if weight}
+        inside = [state for state in system.states if amount.degree(state)]
+        if (
+            len(row) != 2
+            or len(set(row.values())) != 1
+            or tuple(row) in reported
+            or set(row) & set(system.census.counters)
+            or not amount.uses(system.splitter.moving)
+        ):
+            continue
+        weight = next(iter(row.values()))
+        if weight < 0 and not set(row) <= set(inside) and set(row) & set(inside) and not _is_total(system, row):
+            reported.add(tuple(row))
+            stray = next(state for state in row if state not in inside)
+            yield ModelWarning("leaves-twice", stray, -weight * amount, states=tuple(row))
+        # A state that does pass individuals to the other only seems to gain by how its equation is written.
+        passing = {x.source for x in system.census.arrows if {x.source, x.target} == set(row)}
+        donors = [state for state in row if state in inside and state not in (*system.infected, *passing)]
+        if weight > 0 and donors and set(row) & set(system.infected) and amount.uses({*system.infected, *system.scope}):
+            reported.add(tuple(row))
+            yield ModelWarning("enters-twice", donors[0], weight * amount, states=tuple(row))
+
+
+def _is_total(system: System, row: Mapping[str, Fraction]) -> bool:
+    """A state that counts the whole population loses what its parts lose."""
+    if any(whole.state in row for whole in system.census.totals):
+        return True
+    passing = {flow.source for flow in system.census.arrows if flow.target}
+    for state in set(row) - passing - set(system.infected):
+        if any(term.gains and state in term.form.numerator.symbols for term in system.terms[state]):
+            return True  # it grows by itself, as a logistic total does, and passes nobody on
+    everyone = total(map(Rat.symbol, system.states))
+    region = system.with_states(system.admissible)
+    for state in row:
+        rest = 2 * Rat.symbol(state) - everyone
+        if region.sign(rate_of(system, rest).subs({state: everyone - Rat.symbol(state)})) <= NONNEGATIVE:
+            return True
+    return False
+
+
+def seemingly_infected(system: System) -> tuple[str, ...]:
+    """The states on a way from a contact's target to the state that drives the contact."""
+    feeds: dict[str, set[str]] = {state: set() for state in system.states}
+    contacts = []
+    for flow in system.census.arrows:
+        amount = flow.amount.numerator
+        others = [state for state in system.states if state in amount.symbols and state != flow.source]
+        if flow.source and flow.target and others and amount.degree(flow.source):
+            linear = [state for state in others if amount.degree(state) == 1]
+            contacts.append((flow.source, flow.target, linear))
+            for driver in linear if not amount.subs(dict.fromkeys(linear, 0)) else ():
+                feeds[flow.target].add(driver)
+        elif flow.target:
+            feeds[flow.target].update([flow.source] if flow.source else drivers(system, flow))
+    donors = {source for source, _, _ in contacts}
+    loops = matrices.components({state: feeds[state] - donors for state in system.states if state not in donors})
+    found = {
+        x
+        for loop in loops
+        for _, target, linear in contacts
+        if target in loop and set(linear) & set(loop)
+        for x in loop
+    }
+    return tuple(state for state in system.states if state in found)

@@ -1,0 +1,1 @@
+"""The basic reproduction number: the disease-free state at which it is taken, its formula and its sensitivity."""

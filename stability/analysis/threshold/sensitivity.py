@@ -1,0 +1,62 @@
+"""How a reproduction number responds to the parameters, and the value of each at which it is 1."""
+
+from dataclasses import dataclass
+
+from stability.algebra import functions
+from stability.algebra.rational import Rat, total
+from stability.algebra.region import Region
+from stability.analysis.local.next_generation import ReproductionNumber
+from stability.errors import Undefined
+
+
+def slope(region: Region, value: Rat, parameter: str) -> Rat:
+    """The derivative, through the abbreviations."""
+    inner = (value.diff(name) * region.named[name].diff(parameter) for name in region.named if name in value.symbols)
+    return value.diff(parameter) + total(inner)
+
+
+def index(region: Region, number: ReproductionNumber, name: str, parameter: str) -> Rat:
+    """The normalised index (p/R) dR/dp. Where R is no plain root, the result uses `name` for it."""
+    p = Rat.symbol(parameter)
+    if number.radicand is not None:
+        factors = number.radicand.factors[1]
+        return total(slope(region, x, parameter) * power / x for x, power in factors) * p / number.power
+    equation = functions.polynomial(number.polynomial, Rat.symbol(name))
+    return -p * slope(region, equation, parameter) / (Rat.symbol(name) * equation.diff(name))
+
+
+def critical_forms(region: Region, number: ReproductionNumber, parameter: str) -> tuple[Rat, ...] | None:
+    """The solutions for a parameter of "1 is an eigenvalue of the block", or None if they have no closed form.
+
+    The number can be 1 nowhere else. Solutions that are proved never to be admissible are left out.
+    """
+    through = {name: value for name, value in region.named.items() if parameter in value.symbols}
+    equation = total(number.polynomial).subs(through).numerator
+    found: list[Rat] = []
+    for factor, _ in equation.factors[1]:
+        if parameter not in factor.symbols or 0 not in region.factor_sign(factor):
+            continue
+        if not factor.is_polynomial_in(parameter) or factor.degree(parameter) > 2:
+            return None
+        c, b, *a = factor.coefficients(parameter)
+        found += [(side * functions.sqrt(b * b - 4 * a[0] * c) - b) / (2 * a[0]) for side in (1, -1)] if a else [-c / b]
+    return tuple(value for value in found if _may_be_admissible(region, parameter, value))
+
+
+def _may_be_admissible(region: Region, parameter: str, value: Rat) -> bool:
+    """Whether the parameter, and each abbreviation that holds it, can still have its sign."""
+    try:
+        images = {name: x.subs({parameter: value}) for name, x in region.named.items() if parameter in x.symbols}
+    except Undefined:
+        return False
+    return all(region.sign(x) & (region.signs[name] | {0}) for name, x in {parameter: value, **images}.items())
+
+
+@dataclass(frozen=True)
+class Sensitivity:
+    """One parameter and one named number. `critical` is None without a closed form, and empty if there is no root."""
+
+    number: str
+    parameter: str
+    index: Rat
+    critical: tuple[Rat, ...] | None

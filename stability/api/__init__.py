@@ -1,0 +1,1 @@
+"""What callers touch: `analyze`, `check`, the criteria, simulations and figures. Results become SymPy objects here."""

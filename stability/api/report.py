@@ -1,0 +1,31 @@
+"""From a loaded file to its document: the derivation, the audit of its claims and its variants."""
+
+from collections.abc import Sequence
+
+from stability.analysis.derivation import Derivation, Progress
+from stability.audit.findings import audit
+from stability.read import Loaded
+from stability.report.chapters import report
+from stability.report.document import Document
+
+
+def document_of(
+    main: Loaded,
+    variants: Sequence[Loaded] = (),
+    *,
+    lang: str = "en",
+    detail: str = "full",
+    progress: Progress | None = None,
+    derivation: Derivation | None = None,
+) -> Document:
+    """`derivation` is that of the main model, if it has been started already."""
+    derivation = derivation or Derivation(main.model, progress)
+    others = [Derivation(variant.model, progress) for variant in variants]
+    return report(
+        derivation,
+        verdicts=audit(derivation, main.claims),
+        runs=main.runs,
+        variants=[(other, audit(other, variant.claims), variant.runs) for other, variant in zip(others, variants)],
+        lang=lang,
+        detail=detail,
+    )

@@ -1,0 +1,238 @@
+"""Claims about single expressions: identities, rates of change, monotony and closed-form solutions."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from fractions import Fraction
+
+from stability.algebra import sampling
+from stability.algebra.balls import approximate
+from stability.algebra.conditions import (
+    NEGATIVE,
+    NONNEGATIVE,
+    NULL,
+    POSITIVE,
+    REAL,
+    TRUE,
+    Relation,
+    all_of,
+    relations,
+    substituted,
+)
+from stability.algebra.convert import domain, to_rat
+from stability.algebra.decide import find, prove, witness
+from stability.algebra.equality import evidently_equal
+from stability.algebra.rational import Rat, total
+from stability.algebra.reality import has_value
+from stability.algebra.region import Region
+from stability.analysis.equilibria.families import within
+from stability.analysis.experiments.critical import agrees
+from stability.analysis.experiments.variation import Variation
+from stability.analysis.threshold.sensitivity import slope
+from stability.audit.comparison import Entry, Finding, Target, as_printed, compare, floats, real_where, with_definitions
+from stability.audit.context import BLUR, ClaimContext, resolved
+from stability.audit.loci import Locus
+from stability.audit.verdict import Correction, Counterexample, Verdict
+from stability.errors import InputError, Undefined, suggestion
+from stability.model import Scenario
+from stability.notation.tree import Name, Power, walk
+
+
+def _with_totals(context: ClaimContext) -> Locus:
+    """All states, each declared total being the sum that it is said to be."""
+    region = context.everywhere.region
+    for name, value in context.totals.items():
+        if name in region.signs:
+            region = region.solved(name, value)
+        elif name in context.numerical:
+            region = region.assume(Relation(value - context.numerical[name], NULL))
+    return Locus({name: value for name, value in context.totals.items() if name in region.signs}, region)
+
+
+def identity(context: ClaimContext) -> Finding:
+    """One side is taken as given, and says nothing where it has no value. The other may be a rounded number."""
+    given, place = ("right", "left") if context.scenario and as_printed(context.keys["left"]) else ("left", "right")
+    node, loci = context.keys[given], []
+    for locus in context.loci if "at" in context.keys else [_with_totals(context)]:
+        region = (
+            locus.region if locus.solution.values else within(locus.region, domain(node, context.scope(locus.values)))
+        )
+        if not find(region).impossible:
+            loci.append(replace(locus, region=region))
+    if not loci:
+        return Finding(context.verdict("fails", "undefined"))
+    return compare(
+        context, lambda x: [Entry((place,), context.keys[place], to_rat(node, context.scope(x.values)))], loci
+    )
+
+
+def rate_along(context: ClaimContext, value: Rat) -> Rat:
+    """The derivative along solutions or, for a map, the change in one step."""
+    change = context.system.change
+    if context.model.discrete:
+        return value.subs({state: Rat.symbol(state) + step for state, step in change.items()}) - value
+    return total(value.diff(state) * change[state] for state in change)
+
+
+def derivative(context: ClaimContext) -> Finding:
+    locus, of = _with_totals(context), to_rat(context.keys["of"], context.scope(context.totals))
+    entry = Entry(("value",), context.keys["value"], rate_along(context, of).subs(locus.values))
+    found = compare(context, lambda _: [entry], [locus])
+    if found.verdict.outcome != "fails" or context.quick or context.model.discrete:
+        return found
+    gap = to_rat(entry.node, context.scope(locus.values)) - entry.truth
+    needs = {x: context.system.change[x] + gap / weight for x in context.model.states if (weight := of.diff(x))}
+    return replace(found, equation={state: list(equation_targets(context, locus, x)) for state, x in needs.items()})
+
+
+def equation_targets(context: ClaimContext, locus: Locus, wanted: Rat) -> Iterator[Target]:
+    for sample in locus.generic:
+        try:
+            yield Target(floats(context, sample), {("equation",): float(sample.number(wanted))})
+        except Undefined:
+            continue
+
+
+def monotone(context: ClaimContext) -> Finding:
+    parameter, side = context.keys["in"], 1 if context.keys["direction"] == "up" else -1
+    model, general = context.model, ClaimContext(context.derivation, replace(context.claim, scenario=None))
+    if parameter not in (*model.parameters, *model.states):
+        raise InputError(f"{parameter} is not a parameter", "in", suggestion(parameter, model.parameters))
+    region, found = general.everywhere.region, general.derivation.reproduction
+    if any(x.signs == NULL and parameter in x.value.symbols for x in relations(general.system.assumptions)):
+        return Finding(context.verdict("undecided", "tied"))
+    if (
+        context.uses_r0
+        and found
+        and (found.reference.rivals or context.scenario and not agrees(context.derivation, context.scenario))
+    ):
+        return Finding(_between_scenarios(context, parameter, side))
+    value = to_rat(context.keys["of"], general.scope({}))
+    parts = [value]
+    if context.keys["of"] == Name("R0") and context.means_r0 and "R0" not in context.lets and found:
+        # Roots and maxima keep the order, and the radicands are much simpler.
+        parts = [general.in_parameters(x.number.radicand or x.number.value or value) for x in found.numbers]
+        region = within(region, found.reference.equilibrium.exists or TRUE)
+    if value.uses(model.states) and parameter not in region.expand(value).symbols:
+        mend = "Write the formula out in the parameters; a state's name does not mean its value at rest here."
+        raise InputError(f"the expression holds a state, and does not hold {parameter}", "of", mend)
+    if numbers := {name: x for name, x in context.numerical.items() if name != parameter and context.scenario}:
+        value, *parts = (region.expand(x).subs(numbers) for x in (value, *parts))
+        region = _along(region, numbers)
+    if find(region).impossible:
+        return Finding(context.verdict("vacuous", "never-met"))
+    if find(region, real_where(general, context.keys["of"], numbers)).impossible:
+        return Finding(context.verdict("fails", "undefined"))
+    rates = [slope(region, part, parameter) * side for part in parts]
+    if all(prove(region, Relation(x, NONNEGATIVE)) for x in rates) and _is_unbroken(region, parts, parameter):
+        return Finding(context.verdict("holds", "proved"))
+    rate = slope(region, value, parameter)
+    point = witness(region, all_of([Relation(rate * side, NEGATIVE), has_value([rate])])).point
+    if point is None:
+        return Finding(context.verdict("undecided", "open"))
+    locus = Locus({}, region)
+    shown = {x: y for x, y in point.items() if x in region.expand(value).symbols}
+    example = Counterexample(shown, actual=locus.at(point).number(rate))
+    expected = (
+        () if rate.size > 60 else (Correction(("direction",), None, general.formatter(locus).formula(rate, False)),)
+    )
+    verdict = replace(context.verdict("fails", "false"), expected=expected, counterexamples=(example,))
+    return Finding(with_definitions(general, verdict))
+
+
+def _between_scenarios(context: ClaimContext, parameter: str, side: int) -> Verdict:
+    """Without one formula for R0, only two nearby values that are computed afresh can refute the claim."""
+    derivation, model = context.derivation, context.model
+    drawn = (Scenario({x: point[x] for x in model.parameters}) for point in sampling.generic_points(context.region, 8))
+    for scenario in [context.scenario.scenario] if context.scenario else [*model.scenarios.values(), *drawn]:
+        variation, start = (
+            Variation(model, scenario, derivation.review),
+            scenario.parameters.get(parameter, Fraction(0)),
+        )
+        for step in (
+            x * (abs(start) or 1) for x in map(Fraction, ("1/10", "1", "-1/2")) if parameter in variation.parameters
+        ):
+            ends = [variation.at({parameter: x}) for x in (start, start + step) if variation.admits({parameter: x})]
+            if len(ends) < 2 or not all(x and x.r0 is not None for x in ends):
+                continue
+            scopes = (ClaimContext(derivation, context.claim, scenario=x).scope({}) for x in ends)
+            before, after = (to_rat(context.keys["of"], scope) for scope in scopes)
+            if not (after - before).symbols and approximate(change := (after - before) / step) * side < -(BLUR**0.5):
+                example = Counterexample(scenario.parameters, actual=approximate(change))
+                return replace(context.verdict("fails", "false"), counterexamples=(example,))
+    return context.verdict("undecided", "several-states")
+
+
+def _along(region: Region, numbers: Mapping[str, Rat]) -> Region:
+    """The other names' range once these are fixed. A scenario's numbers need not be admissible themselves."""
+    free = {name: region.signs.get(name, REAL) for name in sampling.free_names(region) if name not in numbers}
+    limits = (substituted(x, region.named) for x in (*region.facts, region.proviso))
+    binding = (x for x in limits if any(part.value.uses(free) for part in relations(x)))
+    return within(Region().declare(free), substituted(all_of(binding), numbers))
+
+
+def _is_unbroken(region: Region, parts: list[Rat], parameter: str) -> bool:
+    """A sign of the derivative orders the values only along an interval without a pole."""
+    limits = [region.expand(fact.value) for fact in region.facts if parameter in region.expand(fact.value).symbols]
+    linear = all(x.is_polynomial_in(parameter) and x.degree(parameter) <= 1 for x in limits)
+    convex = (
+        linear
+        and region.proviso == TRUE
+        and all(len(x.signs - NULL) < 2 for x in region.facts if x.value.uses([parameter]))
+    )
+    return convex and all(find(region, Relation(pole, NULL)).impossible for part in parts for pole in _poles(part))
+
+
+def _poles(value: Rat) -> Iterator[Rat]:
+    yield value.denominator
+    for atom in value.atoms:
+        yield from [atom.arguments[0]] if atom.function in ("sqrt", "log", "pow") else []
+        for argument in atom.arguments:
+            yield from _poles(argument)
+
+
+def solution(context: ClaimContext) -> Finding:
+    system, discrete, given = context.system, context.model.discrete, context.keys["value"]
+    clock, *constants = context.extra
+    if taken := [x for x in context.extra if x in system.states or (x == clock and x in context.model.parameters)]:
+        mend = f"Rename it; in a solution {clock} is the time, and the constants are names of their own."
+        raise InputError(f"{taken[0]} is a name of the model", "value", mend)
+    forms = resolved({state: to_rat(node, context.scope({})) for state, node in given.items()}, "value")
+    for state in forms:
+        if state not in system.states:
+            raise InputError(f"{state} is not a state", "value", suggestion(state, system.states))
+        if missing := sorted((system.change[state].symbols | forms[state].symbols) & set(system.states) - set(forms)):
+            raise InputError(
+                f"the equation for {state} needs {missing[0]}", "value", f"Give {missing[0]} a closed form too."
+            )
+    region = system.region.declare(
+        {clock: POSITIVE, **{name: REAL for name in constants if name not in system.region.signs}}
+    )
+    # A negative number has a power n, since n is whole.
+    plain = (
+        x for x in given.values() if not (discrete and any(isinstance(y, Power) for y in walk(context.without_own(x))))
+    )
+    if find(region, all_of(real_where(context, node, {}) for node in plain)).impossible:
+        return Finding(context.verdict("fails", "undefined"))
+    proved, agreed = True, 0
+    for state, form in forms.items():
+        moves = form.subs({clock: Rat.symbol(clock) + 1}) - form if discrete else form.diff(clock)
+        should = system.change[state].subs(forms)
+        if evidently_equal(region, moves, should):
+            continue
+        proved = False
+        for turn, point in enumerate([*sampling.points(region, 12), *sampling.generic_points(region, 3)]):
+            try:
+                sample = Locus({}, region).at(point | {clock: Fraction(turn % 4)})
+                if sample.solution.sign((moves - should).subs(sample.values)):
+                    claimed, actual = (sample.number(side + form * discrete) for side in (moves, should))
+                    example = Counterexample(sample.point, claimed, actual)
+                    right = context.formatter(Locus({}, region)).printer(should + form * discrete)
+                    expected = (Correction(("value", state), given[state], right),)
+                    verdict = replace(
+                        context.verdict("fails", "not-a-solution"), expected=expected, counterexamples=(example,)
+                    )
+                    return Finding(with_definitions(context, verdict))
+                agreed += 1
+            except Undefined:
+                continue
+    return Finding(context.held() if proved else replace(context.verdict("undecided", "open"), agreed=agreed))

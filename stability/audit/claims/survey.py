@@ -1,0 +1,135 @@
+"""Put numbers back in: what happens, at given parameters, to a claim about existence or stability."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import islice
+
+from stability.algebra import sampling
+from stability.algebra.balls import approximate
+from stability.algebra.conditions import All, Condition, Relation
+from stability.algebra.solutions import Solution
+from stability.analysis.scenario.analysis import ScenarioAnalysis
+from stability.analysis.scenario.equilibrium import NumericEquilibrium
+from stability.audit.claims.given_point import meant
+from stability.audit.context import ClaimContext, Settled
+from stability.audit.verdict import Counterexample
+from stability.errors import InputError, OutOfBudget, Undefined
+from stability.model import Scenario
+
+_SURVEY = 40
+
+
+@dataclass(frozen=True)
+class Observation:
+    """Whether the condition is `met` and the statement `true`; None where that is not certain."""
+
+    context: ClaimContext
+    point: NumericEquilibrium | None
+    met: bool | None
+    true: bool | None
+
+    @property
+    def shows(self) -> str | None:
+        if self.met is None or self.true is None or self.met == self.true:
+            return None
+        return "not-sufficient" if self.met else "not-necessary"
+
+    @property
+    def r0(self) -> float | None:
+        """The general formula where there is one, since that is what the claim speaks of."""
+        try:
+            return approximate(self.context.r0({})) if self.context.sampled else self.context.numbers().r0
+        except (Settled, Undefined):
+            return self.context.numbers().r0
+
+    def example(self) -> Counterexample:
+        scenario, point = self.context.numbers(), self.point
+        conditional = bool({"if", "iff"} & set(self.context.keys))
+        sizes = {law.name: law.level.leading for law in scenario.system.laws if not law.declared}
+        sizes |= {x: Fraction(sum(scenario.system.initial.get(y, 0) for y in z)) for x, z in self.context.sizes.items()}
+        return Counterexample(
+            {**scenario.scenario.parameters, **sizes} if self.context.claim.scenario is None else {},
+            equilibrium=point.coordinates if point else None,
+            eigenvalues=point.eigenvalues if point and self.context.claim.kind.endswith("stable") else (),
+            r0=self.r0,
+            shows=("not-sufficient" if self.met else "not-necessary") if conditional else None,
+        )
+
+
+def at_parameters(context: ClaimContext, values: Mapping[str, Fraction]) -> list[Observation]:
+    """The observations at one admissible choice of parameters; none if the model has no meaning there."""
+    system = context.derivation.system
+    parameters = {name: values[name] for name in context.model.parameters}
+    initial = {
+        law.dropped: values[law.name] / law.form.diff(law.dropped).leading
+        for law in system.laws
+        if not law.declared and law.name in values
+    } | {states[0]: values[name] for name, states in context.sizes.items() if name in values}
+    try:
+        scenario = ScenarioAnalysis(context.model, Scenario(parameters, initial), seconds=2, general=system)
+        there = ClaimContext(context.derivation, context.claim, context.belief, scenario)
+        there.sizes, there.sampled = context.sizes, True
+        return [] if scenario.broken_assumptions else observe(there)
+    except (InputError, OutOfBudget, Settled, Undefined):
+        return []
+
+
+def observe(context: ClaimContext) -> list[Observation]:
+    """For existence one observation; for stability one for each equilibrium that the claim names."""
+    scenario, kind = context.numbers(), context.claim.kind
+    points = meant(context) if isinstance(context.keys["at"], Mapping) else context.points(scenario)
+    if kind in ("exists", "absent"):
+        some = points or (context.keys["at"] == "endemic" and scenario.has_continuum(disease_free=False))
+        exists = True if some else False if context.is_exhaustive(scenario) else None
+        true = None if exists is None else exists == (kind == "exists")
+        return [Observation(context, points[0] if points else None, _is_met(context, Solution({})), true)]
+    return [Observation(context, x, _is_met(context, x.solution), _statement(context, x)) for x in points]
+
+
+def _statement(context: ClaimContext, point: NumericEquilibrium) -> bool | None:
+    count, scenario = point.count(), context.numbers()
+    if count is None:
+        return None
+    if count.outside or not count.boundary:
+        return bool(count.outside) == (context.claim.kind == "unstable")
+    # Next to other equilibria, one cannot attract its neighbourhood.
+    crowded = context.keys["at"] == "disease-free" and scenario.has_continuum(disease_free=True)
+    return (
+        False
+        if crowded
+        and context.claim.kind == "stable"
+        and context.derivation.reproduction
+        and context.derivation.reproduction.reference.in_continuum
+        else None
+    )
+
+
+def _is_met(context: ClaimContext, solution: Solution) -> bool | None:
+    node = context.keys.get("if") or context.keys.get("iff")
+    known = {name: value for name, value in solution.values.items() if not value.symbols}
+    return True if node is None else _meets(context.condition(node, known), solution)
+
+
+def _meets(condition: Condition, solution: Solution) -> bool | None:
+    if isinstance(condition, Relation):
+        return solution.meets(condition) if condition.value.symbols <= set(solution.values) else None
+    decisive, outcomes = not isinstance(condition, All), [_meets(part, solution) for part in condition.parts]
+    return decisive if decisive in outcomes else None if None in outcomes else not decisive
+
+
+def sampled(context: ClaimContext, count: int = _SURVEY) -> Iterator[Observation]:
+    """Observations at the model's own scenarios, then at seeded parameters."""
+    region = context.region
+    own = (dict(scenario.parameters) for scenario in context.model.scenarios.values())
+    usable = (
+        x
+        for x in own
+        if all((y > 0) - (y < 0) in region.signs[name] for name, y in x.items())
+        and set(x) >= set(context.model.parameters)
+    )
+    drawn = islice(sampling.points(region, 3 * count), 0, None, 3)
+    for values in (*usable, *drawn) if context.model.parameters else [{}]:
+        yield from at_parameters(context, values)

@@ -1,0 +1,232 @@
+"""Check a list of claims: the verdict on each, its repairs, and whether it only follows from an earlier slip."""
+
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from fractions import Fraction
+from functools import partial
+
+from stability.algebra.balls import approximate
+from stability.algebra.budget import limited
+from stability.analysis.derivation import Derivation
+from stability.analysis.formulas import formulas_of
+from stability.audit import readings
+from stability.audit.claims.conditions import conditional
+from stability.audit.comparison import Finding
+from stability.audit.context import ClaimContext, Settled
+from stability.audit.judge import CHECKERS, RIGHT, SECONDS, WORK, context_of, judged, outcome_of
+from stability.audit.repairs.condition_leads import condition_targets
+from stability.audit.repairs.search import renamed, repairs
+from stability.audit.verdict import Correction, Remark, Verdict
+from stability.claims import Claim
+from stability.errors import InputError, OutOfBudget
+from stability.model import placed
+from stability.notation import Node, names, tree
+
+# The kinds of claim that authors work out from each kind.
+_BUILT_ON = {
+    "jacobian": ("jacobian", "characteristic", "routh", "lyapunov"),
+    "characteristic": ("routh",),
+    "equilibrium": ("jacobian", "characteristic", "routh", "identity"),
+}
+
+
+def audit(derivation: Derivation, claims: Iterable[Claim]) -> tuple[Verdict, ...]:
+    claims, verdicts = list(claims), list[Verdict]()
+    meant = derivation.review.guarded("model", partial(_as_meant, derivation, claims), None)
+    for position, claim in enumerate(claims, 1):
+        derivation.progress("claims")
+        with placed(f"claim {claim.id or position}"):
+            own = meant is None or (claim.kind == "r0" and claim.scenario is None)  # there may be one for each state
+            judge = meant if meant and not own else partial(_explained, derivation)
+            broken = Verdict(claim, "undecided", "withheld")
+            verdict = derivation.review.guarded("claim", partial(judge, claim), broken, claim.id)
+            if verdict.outcome == "fails":
+                verdict = derivation.review.guarded(
+                    "claim", partial(_with_own_r0, derivation, verdict, verdicts), verdict, claim.id
+                )
+        if verdict.outcome == "fails":
+            verdict = replace(
+                verdict,
+                follows=derivation.review.guarded(
+                    "repair", partial(_source, derivation, verdict, verdicts), None, claim.id
+                ),
+            )
+        verdicts.append(verdict)
+    return tuple(verdicts)
+
+
+def _as_meant(derivation: Derivation, claims: Sequence[Claim]) -> Callable[[Claim], Verdict] | None:
+    """Where the author's R0 is right only in another reading, the other claims are judged in that one."""
+    first = next((claim for claim in claims if claim.kind == "r0" and claim.scenario is None), None)
+    subject = derivation.subject if first else derivation
+    if first is None or not (
+        subject.reproduction and (subject.reproduction.reference.rivals or subject.system.unit_total)
+    ):
+        return None
+    with suppress(InputError):
+        context, found = judged(context_of(derivation, first))
+        remarks = [x for x in found.verdict.remarks if x.code in ("at-state", "in-numbers")]
+        if found.verdict.outcome in RIGHT and subject.reproduction.reference.rivals and not subject.system.unit_total:
+            point = (
+                remarks[0].point
+                if remarks
+                else readings.uninfected_part(subject, subject.reproduction.reference.family)
+            )
+            chosen = derivation.of(derivation.model.replace(disease_free=point))
+            return partial(_with_remark, chosen, Remark("at-state", point=point), {})
+        if found.verdict.outcome in RIGHT and remarks and context.means_r0:
+            own = {"R0": context.without_own(first.keys["value"])}
+            return partial(_with_remark, derivation, Remark("own-r0"), own)
+    return None
+
+
+def _with_own_r0(derivation: Derivation, verdict: Verdict, earlier: Sequence[Verdict]) -> Verdict:
+    """After a formula that is equivalent to R0, the name may mean that formula."""
+    claim = verdict.claim
+    own = next(
+        (x.claim for x in earlier if x.claim.kind == "r0" and x.outcome == "equivalent" and not x.claim.scenario), None
+    )
+    if own is None or claim.kind == "r0" or not (context := context_of(derivation, own)).means_r0:
+        return verdict
+    if not any("R0" in names(node) for _, node in claim.formulas()):
+        return verdict
+    found = _with_remark(derivation, Remark("own-r0"), {"R0": context.without_own(own.keys["value"])}, claim)
+    return found if found.outcome == "holds" else verdict
+
+
+def _with_remark(derivation: Derivation, remark: Remark, lets: Mapping[str, Node], claim: Claim) -> Verdict:
+    naming = claim.kind != "r0" and any("R0" in names(node) for _, node in claim.formulas())
+    read = (
+        replace(claim, keys={**claim.keys, "let": {**lets, **claim.keys.get("let", {})}}) if naming and lets else claim
+    )
+    found = _explained(derivation, read)
+    concerned = naming or (not lets and (claim.kind == "r0" or claim.keys.get("at") == "disease-free"))
+    return replace(found, claim=claim, remarks=(*found.remarks, *[remark] * concerned))
+
+
+def _taken_for_granted(derivation: Derivation, context: ClaimContext) -> Iterator[Remark]:
+    subject = context.derivation
+    if subject.system.unit_total:
+        yield Remark("in-proportions")
+    gone = [state for state in derivation.model.states if state not in subject.model.states]
+    if counters := [state for state in gone if state in derivation.system.census.counters]:
+        yield Remark("without-counters", ", ".join(counters))
+    if context.keys.get("at") == "endemic" and context.scenario and len(context.scenario.endemic) > 1:
+        yield Remark("several-endemic")
+    about = context.uses_r0 or context.keys.get("at") == "disease-free"
+    numbers = context.numbers() if about and not context.is_general and subject.model.infected else None
+    if numbers and not subject.model.disease_free and len(numbers.disease_free) > 1 and not numbers.continuum:
+        there = {x: y for x, y in (numbers.reference or {}).items() if x not in subject.model.infected}
+        yield Remark("at-state", point={x: tree.number(Fraction(f"{approximate(y):.4g}")) for x, y in there.items()})
+    if (found := subject.reproduction if about and context.is_general else None) is None:
+        return
+    if (
+        found.reference.rivals
+        and context.claim.kind != "monotone"
+        and (point := formulas_of(subject).point(found.reference.family))
+    ):
+        yield Remark("at-state", point={state: x for state, x in point.items() if state not in subject.model.infected})
+    if context.uses_r0 and (when := formulas_of(subject).r0_when) not in (None, tree.TRUE):
+        yield Remark("threshold-when", value=when)
+
+
+def _explained(derivation: Derivation, claim: Claim) -> Verdict:
+    context, finding = judged(context_of(derivation, claim))
+    verdict = finding.verdict
+    if verdict.unknown:
+        return _with_usual_names(derivation, context, verdict) or _without_stray_names(context, verdict)
+    verdict = replace(verdict, remarks=(*verdict.remarks, *_taken_for_granted(derivation, context)))
+    if verdict.outcome == "fails" and not verdict.repairs:
+        verdict = derivation.review.guarded("repair", partial(_repaired, context, finding, verdict), verdict, claim.id)
+    own = context.size_names
+    examples = (replace(x, point={own.get(y, y): z for y, z in x.point.items()}) for x in verdict.counterexamples)
+    return replace(verdict, counterexamples=tuple(examples))
+
+
+def _repaired(context: ClaimContext, finding: Finding, verdict: Verdict) -> Verdict:
+    try:
+        with limited(WORK, SECONDS, separate=True):
+            general = verdict.reason in ("not-sufficient", "not-necessary", "neither") and not context.scenario
+            if CHECKERS[context.claim.kind] is conditional and general:
+                finding = replace(finding, targets=[condition_targets(context, verdict)])
+            return replace(verdict, repairs=repairs(context, finding, outcome_of))
+    except (OutOfBudget, Settled):
+        return verdict
+
+
+def _with_usual_names(derivation: Derivation, context: ClaimContext, verdict: Verdict) -> Verdict | None:
+    """Authors write N for the size of a closed population, and S0 for S without disease, and define neither."""
+    sizes = {x.name: tuple(sorted(x.form.symbols)) for x in context.system.laws if not x.declared} | context.sizes
+    unused = [name for name in sizes if name not in context.written]
+    disease_free = context.claim.kind == "r0" or context.keys.get("at") == "disease-free"
+    meant, remarks = {}, []
+    for stray in verdict.unknown:
+        if disease_free and (state := re.sub("_?0$", "", stray)) in context.model.states:
+            meant[stray] = state
+        elif re.fullmatch(r"N_?\w?", stray) and (
+            own := unused if len(unused) == 1 else [x for x in unused if readings.has_suffix_of(stray, sizes[x])]
+        ):
+            meant[stray], whole = own[0], tree.add((1, tree.Name(state)) for state in sizes[own[0]])
+            remarks.append(Remark("at-size", value=tree.Compare((whole, tree.Name(stray)), ("==",))))
+        else:
+            return None
+    found = _explained(derivation, renamed(context.claim, meant)[0])
+    return replace(found, claim=context.claim, remarks=(*found.remarks, *remarks)) if found.outcome in RIGHT else None
+
+
+def _without_stray_names(context: ClaimContext, verdict: Verdict) -> Verdict:
+    """Find what an unknown name was meant to be, and say what is wrong besides."""
+    derivation, claim = context.derivation, context.claim
+    guesses = {old: new for old, new in verdict.unknown.items() if new}
+    first = next(iter(verdict.unknown))
+    trials = [guesses | {first: name} for name in dict.fromkeys([guesses.get(first), *context.known[:60]]) if name]
+    for stray in (trial for trial in trials if len(trial) == len(verdict.unknown)):
+        mended, edits = renamed(claim, stray)
+        if (outcome := outcome_of(derivation, mended)) in ("holds", "equivalent"):
+            return replace(
+                verdict,
+                unknown=stray,
+                repairs=(replace(edits[0], outcome=outcome, together=tuple(edits[1:])),),
+                expected=_corrections(claim, mended),
+            )
+        if outcome == "undecided":
+            break
+    if len(guesses) < len(verdict.unknown):
+        return verdict
+    mended, edits = renamed(claim, guesses)
+    if context_of(derivation, mended).unknown():
+        return verdict
+    try:
+        rest = _explained(derivation, mended)
+    except InputError:
+        return verdict  # the guess made nonsense of the claim
+    formulas = dict(claim.formulas())
+    expected = tuple(replace(x, claimed=formulas.get(x.place, x.claimed)) for x in rest.expected)
+    joint = tuple(
+        replace(edits[0], outcome=x.outcome, together=(*edits[1:], replace(x, together=()), *x.together))
+        for x in rest.repairs
+    )
+    return replace(
+        verdict, expected=expected or _corrections(claim, mended), definitions=rest.definitions, repairs=joint
+    )
+
+
+def _corrections(claim: Claim, mended: Claim) -> tuple[Correction, ...]:
+    pairs = zip(claim.formulas(), mended.formulas())
+    return tuple(Correction(place, old, new) for (place, old), (_, new) in pairs if old != new)
+
+
+def _source(derivation: Derivation, verdict: Verdict, earlier: Sequence[Verdict]) -> str | None:
+    """The earlier failed claim from which this one was correctly worked out, or whose slip it repeats."""
+    claim = verdict.claim
+    for other in (x for x in reversed(earlier) if x.outcome == "fails" and not x.unknown and x.claim.scenario is None):
+        uses_r0 = other.claim.kind == "r0" and any("R0" in names(node) for _, node in claim.formulas())
+        built = claim.kind in _BUILT_ON.get(other.claim.kind, ()) and claim.keys.get("at") is not None
+        if (uses_r0 or built) and outcome_of(derivation, claim, other.claim) == "holds":
+            return other.claim.id
+        slips = [{(x.edit, x.before, x.after, x.equation) for x in y.repairs[:1]} for y in (verdict, other)]
+        if other.claim.kind != claim.kind and slips[0] & slips[1]:
+            return other.claim.id
+    return None

@@ -1,0 +1,202 @@
+"""The verdict on one claim: by its own checker, in the fairest reading, and past the gate."""
+
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
+from dataclasses import replace
+from fractions import Fraction
+
+from stability.algebra.balls import constant_sign
+from stability.algebra.budget import limited
+from stability.algebra.convert import to_rat
+from stability.algebra.rational import Rat
+from stability.analysis.derivation import Derivation
+from stability.analysis.structure.proportions import without_counters
+from stability.audit import readings, second_opinion
+from stability.audit.claims import calculus, linear, numbers
+from stability.audit.claims.conditions import conditional
+from stability.audit.claims.equilibrium import equilibrium
+from stability.audit.claims.lyapunov import lyapunov_function
+from stability.audit.claims.r0 import r0
+from stability.audit.comparison import Finding
+from stability.audit.context import ClaimContext, Settled
+from stability.audit.verdict import Counterexample, Outcome, Remark, Verdict
+from stability.claims import Claim
+from stability.errors import InputError, OutOfBudget, Undefined
+from stability.notation import names, tree
+from stability.notation.sizes import check_size
+
+CHECKERS: dict[str, Callable[[ClaimContext], Finding]] = {
+    "equilibrium": equilibrium,
+    "r0": r0,
+    "jacobian": linear.jacobian,
+    "characteristic": linear.characteristic,
+    "routh": linear.routh,
+    "stable": conditional,
+    "unstable": conditional,
+    "exists": conditional,
+    "absent": conditional,
+    "derivative": calculus.derivative,
+    "identity": calculus.identity,
+    "monotone": calculus.monotone,
+    "value": numbers.value,
+    "eigenvalues": numbers.eigenvalues,
+    "trajectory": numbers.trajectory,
+    "solution": calculus.solution,
+    "lyapunov": linear.lyapunov,
+    "definite": linear.definite,
+    "lyapunov-function": lyapunov_function,
+}
+RIGHT, _KINDNESS = ("holds", "equivalent"), ("holds", "equivalent", "undecided", "fails", "vacuous")
+WORK, SECONDS = 200_000_000, 15
+_QUICK_WORK, _QUICK_SECONDS = 30_000_000, 4
+
+
+def _subject(derivation: Derivation, claim: Claim) -> Derivation:
+    """A claim about equilibria is about the model without its counters, unless it counts them in."""
+    written = {name for _, node in claim.formulas() for name in names(node)}
+    if not (claim.kind in ("r0", "equilibrium") or "at" in claim.keys or "R0" in written):
+        return derivation
+    keys, states = claim.keys, derivation.model.states
+    written.update(keys.get("point", ()))
+    counters = set(states) - set(derivation.uncounted.model.states)
+    counted = not written.isdisjoint(counters)
+    if counted and counters - written and claim.kind == "equilibrium":
+        return derivation.of(without_counters(derivation.system, keep=written))
+    return (
+        derivation
+        if counted or (len(states) == readings.order_of(claim, derivation.model) and not derivation.proportions)
+        else derivation.subject
+    )
+
+
+def context_of(derivation: Derivation, claim: Claim, belief: Claim | None = None) -> ClaimContext:
+    derivation = _subject(derivation, claim)
+    own = {*claim.keys.get("constants", ()), claim.keys.get("variable", "")}
+    if clashing := own & set(derivation.system.region.named) - set(derivation.model.definitions):
+        derivation = derivation.of(derivation.model)
+        derivation.system.taken |= clashing
+    context = ClaimContext(derivation, claim, belief)
+    if "polynomial" in claim.keys:
+        context.extra = (linear.eigenvalue_letter(context),)
+    elif claim.kind == "solution":
+        context.extra = ("n" if context.model.discrete else "t", *claim.keys.get("constants", ()))
+    elif claim.kind == "lyapunov-function":
+        context.extra = tuple(x for state in context.model.states if (x := f"{state}_star") not in context.known)
+    return context
+
+
+def _find(context: ClaimContext, work: int = WORK, seconds: int = SECONDS) -> Finding:
+    if stray := context.unknown():
+        return Finding(replace(context.verdict("fails", "unknown-symbol"), unknown=stray))
+    for _, node in context.claim.formulas():
+        check_size(context.written_out(node))
+    try:
+        with limited(work, seconds, separate=True):
+            return CHECKERS[context.claim.kind](context)
+    except Settled as early:
+        return Finding(context.verdict(early.outcome, early.reason))
+    except OutOfBudget:
+        return Finding(context.verdict("undecided", "budget"))
+    except Undefined:
+        return Finding(context.verdict("undecided", "undefined"))
+
+
+def judged(context: ClaimContext) -> tuple[ClaimContext, Finding]:
+    """In the reading that is kindest to the claim, and past the gate."""
+
+    def read(other: ClaimContext, remarks: tuple[Remark, ...]) -> tuple[ClaimContext, Finding]:
+        other.quick = context.quick
+        found = _find(other, *((_QUICK_WORK, _QUICK_SECONDS) if context.quick else ()))
+        return other, replace(
+            found, verdict=_reviewed(other, replace(found.verdict, remarks=(*found.verdict.remarks, *remarks)))
+        )
+
+    first = read(context, ())
+    general, odd = first[1].verdict, context.is_general and readings.has_odd_size(context)
+    if (general.outcome in RIGHT and not odd) or general.unknown or context.belief:
+        return first
+    if (counts := readings.in_counts(context)) and (counted := read(counts, ()))[1].verdict.outcome == "holds":
+        return counted
+    if (numeric := readings.rounded(context)) and (rounded := read(numeric, ()))[1].verdict.outcome != "undecided":
+        first, general = rounded, rounded[1].verdict
+    if general.outcome == "fails" and any(
+        outcome_of(context.derivation, x) == "holds" for x in readings.as_power(context)
+    ):
+        return context, Finding(context.verdict("equivalent", "power"))
+    if general.outcome == "fails" and any(outcome_of(x, context.claim) == "holds" for x in readings.signed(context)):
+        return context, Finding(context.verdict("vacuous", "outside-domain"))
+    if general.outcome in RIGHT and not odd:
+        return first
+
+    def each(options: Iterable[readings.Reading]) -> Iterator[tuple[ClaimContext, Finding]]:
+        with suppress(InputError):  # the reading is ours, so its faults are not the user's to mend
+            yield from (read(context_of(other, context.claim), remarks) for other, remarks in options)
+
+    kinds = readings.sized, readings.reduced, readings.elsewhere, readings.held_constant
+    sized, smaller, others, constant = (list(each(kind(context))) for kind in kinds)
+    others += each(readings.rescaled(context))
+    others += each(
+        (derivation, (*found.verdict.remarks, *remarks))
+        for other, found in list(others)
+        for derivation, remarks in readings.sized(other)
+        if found.verdict.outcome not in RIGHT
+    )
+    smaller = sorted((x for x in smaller if not x[1].verdict.unknown), key=lambda x: len(x[1].verdict.expected))
+    # A smaller system is what was meant if most of the entries fit it.
+    entries = len([*context.claim.formulas()]) if general.reason == "shape" else 0
+    near = [x for x in smaller if 2 * len(x[1].verdict.expected) < entries]
+    options = [
+        *near,
+        *(sized or [first]),
+        *(x for x in (*smaller, *others, *constant) if x[1].verdict.outcome != "vacuous"),
+    ]
+    kindest, found = min(options, key=lambda x: _KINDNESS.index(x[1].verdict.outcome))
+    if found.verdict.outcome == "fails" and _may_be_another_split(kindest):
+        return kindest, Finding(kindest.verdict("undecided", "hidden-split"))
+    if found.verdict.outcome == general.outcome == "fails" and general.expected and sized and not near:
+        for_every_size = replace(found.verdict, expected=general.expected, definitions=general.definitions)
+        return kindest, replace(found, verdict=for_every_size)
+    return kindest, found
+
+
+def _may_be_another_split(context: ClaimContext) -> bool:
+    """A number on the right side of 1 may be the R0 of a split that numerical coefficients hide."""
+    claim = context.claim
+    if not (claim.kind == "r0" or claim.keys.get("of") == tree.Name("R0") and claim.kind == "value"):
+        return False
+    with suppress(InputError, OutOfBudget, Settled, Undefined):
+        if context.system.hides_split:
+            there = (
+                context if context.is_general else ClaimContext(context.derivation, claim, scenario=context.numbers())
+            )
+            said = claim.keys["value"]
+            claimed = Rat.of(Fraction(said)) if isinstance(said, str) else to_rat(said, there.scope({}))
+            product = (claimed - 1) * (there.r0({}) - 1)
+            return not product.symbols and constant_sign(product) == 1
+    return False
+
+
+def _with_tied(context: ClaimContext, example: Counterexample) -> Counterexample:
+    """A reader needs the parameters that an assumed equality gives, too."""
+    images = ((name, x.subs(example.point)) for name, x in context.system.general.numbers.items() if x.symbols)
+    return replace(example, point={**example.point, **{name: x.leading for name, x in images if x.is_constant}})
+
+
+def _reviewed(context: ClaimContext, verdict: Verdict) -> Verdict:
+    verdict = replace(verdict, counterexamples=tuple(_with_tied(context, x) for x in verdict.counterexamples))
+    if context.belief or (context.quick and verdict.outcome not in RIGHT):
+        return verdict
+    found = second_opinion.objection(context, verdict)
+    if context.derivation.review.passes("repair" if context.quick else "claim", found, context.claim.id):
+        return verdict
+    return context.verdict("undecided", "withheld")
+
+
+def outcome_of(derivation: Derivation, claim: Claim, belief: Claim | None = None) -> Outcome:
+    """The verdict alone, without evidence."""
+    try:
+        context = context_of(derivation, claim, belief)
+        context.quick = True
+        return judged(context)[1].verdict.outcome
+    except InputError:
+        return "undecided"

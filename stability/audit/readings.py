@@ -1,0 +1,322 @@
+"""Other fair ways to read a claim, where the model leaves open a size, a disease-free state or which states count.
+
+A claim is wrong only if it is wrong in each of them. The verdict then says which reading it is about.
+"""
+
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import replace
+from fractions import Fraction
+from functools import lru_cache
+from itertools import combinations, islice, product
+
+from stability.algebra.convert import to_rat
+from stability.algebra.display import Printer
+from stability.algebra.rational import Rat, total
+from stability.analysis.derivation import Derivation
+from stability.analysis.equilibria.families import Family
+from stability.analysis.structure.invariance import rate_of
+from stability.audit.comparison import as_printed
+from stability.audit.context import ClaimContext
+from stability.audit.printed import Printed
+from stability.audit.verdict import Remark
+from stability.claims import Claim
+from stability.errors import InputError, OutOfBudget, Undefined
+from stability.model import Model, Scenario
+from stability.notation import Node, parse, tree
+from stability.notation.sizes import check_size
+from stability.notation.tree import Compare, Name
+from stability.numeric.field import needed
+
+Reading = tuple[Derivation, tuple[Remark, ...]]
+Group = tuple[str, tuple[str, ...]]  # the name of a size, and the states that add up to it
+_MOST_READINGS = 4
+
+
+def sized(context: ClaimContext) -> list[Reading]:
+    """For a claim that does not mention the size of a closed population: at the size that its author had in mind."""
+    derivation, keys = context.derivation, context.keys
+    if not context.is_general or not (context.uses_r0 or isinstance(keys.get("at"), str) or has_odd_size(context)):
+        return []
+    plain = (x for x in context.system.laws if not x.declared and all(c == 1 for _, c in x.form.terms()))
+    groups = {law.name: tuple(x for x in context.model.states if x in law.form.symbols) for law in plain}
+    named = tuple((x, y) for x, y in groups.items() if x in context.written and x not in context.model.definitions)
+    if derivation.reproduction and keys.get("at") != "endemic" and context.claim.kind != "equilibrium":
+        groups |= derivation.reproduction.reference.sizes
+    written = {name for _, node in context.claim.formulas() for name in tree.names(context.written_out(node))}
+    said = context.written | (written if context.claim.kind == "r0" else set())
+    unsaid = tuple(
+        (x, y) for x, y in groups.items() if x not in said and (context.claim.kind != "r0" or said.isdisjoint(y))
+    )
+    return _sized(derivation, unsaid, named) if unsaid else []
+
+
+def has_odd_size(context: ClaimContext) -> bool:
+    """Whether a claimed endemic point adds up to a total that no author would give a closed population."""
+    point = context.keys.get("point", {})
+    if set(point) == set(context.model.states) and any(not law.declared for law in context.system.laws):
+        with suppress(InputError, Undefined):
+            values = context.coordinates(point)
+            totals = (law.form.subs(values) for law in context.system.laws if not law.declared)
+            return any(values[x] for x in context.model.infected) and not all(x.is_polynomial for x in totals)
+    return False
+
+
+@lru_cache(maxsize=16)
+def _sized(derivation: Derivation, groups: tuple[Group, ...], named: tuple[Group, ...]) -> list[Reading]:
+    """The `named` totals are declared too, so that their names keep their meaning."""
+    model, found = derivation.model, []
+    choices = product(*(_sizes(derivation, states) for _, states in groups))
+    for sizes in islice((x for x in choices if _can_share(derivation, groups, x)), _MOST_READINGS):
+        totals = {**model.totals, **{name: tree.add((1, Name(x)) for x in states) for name, states in named}}
+        assume, remarks = list(model.assume), []
+        for (name, states), size in zip(groups, sizes):
+            whole = tree.add((1, Name(state)) for state in states)
+            if isinstance(size, Name) and size.name not in totals:
+                totals[size.name] = whole
+            else:
+                name = derivation.system.name_for(("total", states), "N_0") if name in model.definitions else name
+                totals[name] = whole
+                assume.append(Compare((Name(name), size), ("==",)))
+            remarks.append(Remark("at-size", value=Compare((whole, size), ("==",))))
+        found.append((derivation.of(model.replace(totals=totals, assume=assume, scenarios={})), tuple(remarks)))
+    return found
+
+
+def _sizes(derivation: Derivation, states: tuple[str, ...]) -> list[Node]:
+    """A parameter that divides the incidence and is an N or near every scenario's size; then a number."""
+    model = derivation.model
+    started = [x for x in model.scenarios.values() if x.initial]
+    sums = [sum((x.initial.get(state, 0) for state in states), Fraction(0)) for x in started]
+    fitting = [
+        name
+        for name in model.parameters
+        if any(_divides(name, value) for value in derivation.system.incidence.values())
+        and (name[0] == "N" or all(0.9 * y <= x.parameters.get(name, 0) <= 1.1 * y for x, y in zip(started, sums)))
+    ]
+    others = [tuple(group) for group in derivation.system.census.groups if set(group).isdisjoint(states)]
+    fitting = [x for x in fitting if has_suffix_of(x, states) or not any(has_suffix_of(x, y) for y in others)]
+    numbers = {*sums} or {Fraction(1)}
+    return [*map(Name, fitting), *(tree.number(x) for x in numbers if x and len(numbers) == 1)]
+
+
+def _divides(name: str, value: Rat) -> bool:
+    """As a factor of the denominator: the a of 1 + a*I saturates, and is no size."""
+    return not value.denominator.subs({name: 0})
+
+
+def has_suffix_of(size: str, states: tuple[str, ...]) -> bool:
+    """As N_h has of S_h and I_h."""
+    return bool(suffix := size[1:].lstrip("_")) and all(state.endswith(suffix) for state in states)
+
+
+def _can_share(derivation: Derivation, groups: tuple[Group, ...], sizes: tuple[Node, ...]) -> bool:
+    """One parameter is the size of two populations only if it divides contacts within each: hosts are not vectors."""
+    model, contacts = derivation.model, [x for own in derivation.system.terms.values() for x in own if x.is_new]
+
+    def is_own(name: str, states: tuple[str, ...]) -> bool:
+        return any(_divides(name, x.amount) and x.form.symbols & {*model.states} <= {*states} for x in contacts)
+
+    chosen = [(size.name, states) for (_, states), size in zip(groups, sizes) if isinstance(size, Name)]
+    return all(
+        x != y or not set(first).isdisjoint(second) or (is_own(x, first) and is_own(y, second))
+        for (x, first), (y, second) in combinations(chosen, 2)
+    )
+
+
+def rescaled(context: ClaimContext) -> Iterator[Reading]:
+    """With a closed population at the size of its parameter N, where the scenario starts a little beside it."""
+    derivation, model, system = context.derivation, context.model, context.derivation.system
+    if context.is_general or not (context.uses_r0 or {"at", "point"} & set(context.keys)):
+        return
+    closed = any(not x.declared for x in system.laws) or (
+        derivation.reproduction and derivation.reproduction.reference.sizes
+    )
+    scenario = context.numbers().scenario
+    for group in system.census.groups if closed and model.scenarios else ():
+        start, whole = sum(scenario.initial.get(x, 0) for x in group), tree.add((1, Name(x)) for x in group)
+        for size in (x for x in _sizes(derivation, tuple(group)) if isinstance(x, Name) and start):
+            ratio = scenario.parameters[size.name] / start
+            initial = {state: value * ratio if state in group else value for state, value in scenario.initial.items()}
+            scenarios = {context.claim.scenario or next(iter(model.scenarios)): Scenario(scenario.parameters, initial)}
+            yield (
+                derivation.of(model.replace(scenarios=scenarios)),
+                (Remark("at-size", value=Compare((whole, size), ("==",))),),
+            )
+
+
+def reduced(context: ClaimContext) -> Iterator[Reading]:
+    """For a claim with fewer entries than there are states: without states that a total fixes or that only follow."""
+    derivation, count = context.derivation, len(context.model.states)
+    size = order_of(context.claim, context.model) or count
+    if size < count and not (isinstance(context.keys.get("at"), Mapping) or context.system.unit_total):
+        yield from _reduced(derivation, count - size)
+
+
+def order_of(claim: Claim, model: Model) -> int | None:
+    """The number of states that a claim about the linearisation has entries for."""
+    if "polynomial" in claim.keys:
+        node = tree.substitute(claim.keys["polynomial"], claim.keys.get("let", {}))
+        with suppress(OutOfBudget, Undefined):
+            check_size(node)
+            value, own = to_rat(node), {*model.parameters, *model.states, *model.definitions}
+            return max((value.degree(name) for name in value.symbols - own), default=None)
+    extras = {"matrix": 0, "values": 0, "coefficients": 1, "column": 1} if claim.kind != "definite" else {}
+    return next((len(claim.keys[key]) - extra for key, extra in extras.items() if key in claim.keys), None)
+
+
+@lru_cache(maxsize=16)
+def _reduced(derivation: Derivation, missing: int) -> list[Reading]:
+    system, model, found = derivation.system, derivation.model, list[Reading]()
+    fixed: dict[str, Rat] = {}
+    for group in system.census.groups:
+        form = total(map(Rat.symbol, group))
+        rate, law = rate_of(system, form), next((x for x in system.laws if x.form == form), None)
+        decay = rate.diff(group[0])
+        level = law.level if law else form - rate / decay if decay else None
+        if len(group) > 1 and level is not None and not level.uses(model.states):
+            fixed |= {state: Rat.symbol(state) + level - form for state in group}
+    for whole in (x for x in system.census.totals if x.exact):
+        excess = total(map(Rat.symbol, whole.members)) - Rat.symbol(whole.state)
+        fixed |= {x: Rat.symbol(x) - excess for x in whole.members} | {whole.state: Rat.symbol(whole.state) + excess}
+    uninfected = [state for state in reversed(model.states) if state not in model.infected]
+    for gone in islice(combinations(uninfected, missing), 10 * _MOST_READINGS):
+        kept = {state: node for state, node in model.equations.items() if state not in gone}
+        used = needed(model, kept.values()).intersection(gone)
+        if any(state not in fixed or fixed[state].uses(gone) for state in used):
+            continue
+        images = {x: system.written(fixed[x]) for x in gone if x in fixed and not fixed[x].uses(gone)}
+        lost = set(gone) - set(images)
+        new = {name for state in images for name in fixed[state].symbols} - {*model.parameters, *model.states}
+        own = {
+            x: y for x, y in model.definitions.items() if x not in new and lost.isdisjoint(tree.names(model.expand(y)))
+        }
+        scenarios = {
+            name: Scenario(
+                {law.name: law.level.leading for law in derivation.scenarios[name].system.laws if law.name in new}
+                | dict(x.parameters),
+                {state: value for state, value in x.initial.items() if state in kept},
+            )
+            for name, x in model.scenarios.items()
+        }
+        with suppress(InputError):
+            changed = model.replace(
+                equations=kept, definitions=images | own, totals={}, scenarios=scenarios, disease_free={}
+            )
+            found.append((derivation.of(changed), (Remark("without-states", ", ".join(reversed(gone))),)))
+    return found[:_MOST_READINGS]
+
+
+def elsewhere(context: ClaimContext) -> Iterator[Reading]:
+    """At another disease-free state that infection could meet; for R0 in proportions, also in numbers.
+
+    Only the author's formula for R0 can say which R0 is meant, so other claims that name R0 have no such reading.
+    """
+    derivation, kind = context.derivation, context.claim.kind
+    kind = "r0" if kind == "value" and context.keys["of"] == Name("R0") else kind
+    about = kind == "r0" or (context.keys.get("at") == "disease-free" and not context.uses_r0)
+    if not about or (found := derivation.reproduction) is None:
+        return
+    yield from _at_rivals(derivation) if found.reference.rivals and context.is_general else ()
+    if kind == "r0" and found.reference.in_continuum:
+        yield from _at_other_starts(context)
+    if kind == "r0" and derivation.system.unit_total and derivation.origin:
+        yield _in_numbers(derivation, derivation.origin)
+
+
+def _at_other_starts(context: ClaimContext) -> Iterator[Reading]:
+    """In a closed epidemic: with nobody in the less exposed classes, or with the susceptibles as they start."""
+    model, system, found = context.model, context.system, context.derivation.reproduction
+    classes = sorted(system.susceptible)
+    own = [states[0] for _, states in found.reference.sizes if len(states) == 1] if found and len(classes) > 1 else []
+    starts: list[dict[str, Node]] = [dict.fromkeys(own, tree.ZERO)] if own and len(own) < len(classes) else []
+    if not context.is_general and (initial := context.numbers().scenario.initial):
+        starts.append({state: tree.number(initial.get(state, 0)) for state in classes})
+    for point in () if model.disease_free else filter(None, starts):
+        yield context.derivation.of(model.replace(disease_free=point)), (Remark("at-state", point=point),)
+
+
+def held_constant(context: ClaimContext) -> Iterator[Reading]:
+    """A conserved total that is defined as a sum is usually not differentiated."""
+    model = context.model
+    names = [law.name for law in context.system.laws if law.name in model.definitions]
+    if names and order_of(context.claim, model) and context.claim.kind != "definite":
+        with suppress(InputError):
+            totals = {**model.totals, **{name: model.definitions[name] for name in names}}
+            definitions = {name: node for name, node in model.definitions.items() if name not in names}
+            changed = model.replace(definitions=definitions, totals=totals)
+            yield context.derivation.of(changed), (Remark("held-constant", ", ".join(names)),)
+
+
+def in_counts(context: ClaimContext) -> ClaimContext | None:
+    """A scenario in which births balance deaths has equilibria in numbers, and not only in proportions."""
+    origin = context.derivation.origin if context.system.unit_total else None
+    about = context.claim.kind in ("equilibrium", "value") and not context.is_general and not context.uses_r0
+    return ClaimContext(origin, context.claim) if origin and about else None
+
+
+def as_power(context: ClaimContext) -> Iterator[Claim]:
+    """A number that is given for R0, read as its square or its root."""
+    claim = context.claim
+    named = claim.kind == "value" and claim.keys["of"] == Name("R0") and "R0" not in context.lets
+    numeric = claim.kind == "r0" and not (context.is_general and context.model.parameters)
+    printed = Printed(claim.keys["value"]) if named else as_printed(claim.keys["value"]) if numeric else None
+    # Next to 1 every power is alike, and the number does not even show the side.
+    if printed and context.means_r0 and not printed.fits((Fraction(1), Fraction(1))):
+        for power in ("R0^2", "sqrt(R0)"):
+            yield replace(claim, kind="value", keys={"of": parse(power), "value": printed.digits})
+
+
+def signed(context: ClaimContext) -> Iterator[Derivation]:
+    """With states of either sign, for a scenario's equilibrium that is printed with a negative coordinate."""
+    if context.claim.kind == "equilibrium" and context.scenario and context.model.domain != "real":
+        with suppress(InputError, Undefined):
+            if any(x.is_constant and x.leading < 0 for x in context.coordinates(context.keys["point"]).values()):
+                yield context.derivation.of(context.model.replace(domain="real"))
+
+
+def rounded(context: ClaimContext) -> ClaimContext | None:
+    """A model without parameters is its own scenario, so a decimal in a claim about it may be rounded."""
+    model = context.model
+    printed = any(as_printed(node) for path, node in context.claim.formulas() if path[0] != "let")
+    if model.parameters or not context.is_general or len(model.scenarios) > 1 or not printed:
+        return None
+    found = ClaimContext(context.derivation, context.claim, scenario=context.numbers())
+    found.extra = context.extra
+    return found
+
+
+def uninfected_part(derivation: Derivation, family: Family) -> dict[str, Node]:
+    """The coordinates that single out a disease-free state, in the model's own names."""
+    point, region = family.point or {}, family.region
+    return {
+        x: derivation.system.written(region.expand(y))
+        for x, y in point.items()
+        if region and x not in derivation.model.infected
+    }
+
+
+@lru_cache(maxsize=16)
+def _at_rivals(derivation: Derivation) -> list[Reading]:
+    model, found = derivation.model, list[Reading]()
+    for family in derivation.reproduction.reference.rivals[:_MOST_READINGS] if derivation.reproduction else ():
+        if point := uninfected_part(derivation, family):
+            remark = Remark("at-state", point=point)
+            found.append((derivation.of(model.replace(disease_free=point)), (remark,)))
+    return found
+
+
+@lru_cache(maxsize=16)
+def _in_numbers(scaled: Derivation, origin: Derivation) -> Reading:
+    """The infected equations alone, among the disease-free proportions: whether the number of cases grows."""
+    model, found, write = origin.model, scaled.reproduction, Printer().expanded
+    region = found.generation.region if found else scaled.system.region
+    uninfected = {x: region.expand(y) for x, y in (found.point if found else {}).items() if x not in model.infected}
+    changed = model.replace(
+        equations={state: write(origin.system.plain_change[state].subs(uninfected)) for state in model.infected},
+        new_infections={state: write(value.subs(uninfected)) for state, value in origin.system.incidence.items()},
+        definitions={x: node for x, node in model.definitions.items() if x not in origin.system.splitter.moving},
+        scenarios={name: Scenario(x.parameters) for name, x in model.scenarios.items()},
+        disease_free={},
+    )
+    return origin.of(changed), (Remark("in-numbers"),)

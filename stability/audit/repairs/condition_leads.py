@@ -1,0 +1,27 @@
+"""What a repaired condition must say: true and false at the same parameters as the statement itself."""
+
+from itertools import chain, islice
+
+from stability.audit.claims import survey
+from stability.audit.comparison import Target, floats
+from stability.audit.context import ClaimContext
+from stability.audit.verdict import Verdict
+
+_OBSERVATIONS = 40
+
+
+def condition_targets(context: ClaimContext, verdict: Verdict) -> list[Target]:
+    """Empty unless both outcomes were seen, since any edit that makes a condition trivial would do otherwise."""
+    key, found = "iff" if "iff" in context.keys else "if", []
+    refuting = (x for example in verdict.counterexamples for x in survey.at_parameters(context, example.point))
+    for seen in chain(refuting, islice(survey.sampled(context), _OBSERVATIONS)):
+        if seen.true is not None and seen.r0 != 1:
+            locus = seen.context.locus_of(seen.point) if seen.point else seen.context.everywhere
+            values = floats(seen.context, locus.samples[0]) if locus.samples else {}
+            found.append(
+                Target(
+                    values | ({"R0": seen.r0} if context.means_r0 and seen.r0 else {}),
+                    {(key,): float(seen.true)},
+                )
+            )
+    return found if len({target.entries[key,] for target in found}) == 2 else []

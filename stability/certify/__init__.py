@@ -1,0 +1,1 @@
+"""Builds saved proofs from a derivation. `verify` re-checks them."""

@@ -1,0 +1,180 @@
+"""The parts that all saved theorems share: formulas, hypotheses, changes of variable, matrices and their tests."""
+
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from itertools import count
+from typing import Any
+
+from stability.algebra import matrices
+from stability.algebra.conditions import NEGATIVE, NONNEGATIVE, POSITIVE, REAL, TRUE, Condition, Relation, Signs
+from stability.algebra.decide import SignProof, prove
+from stability.algebra.display import Printer
+from stability.algebra.matrices import Matrix
+from stability.algebra.rational import ONE, Rat
+from stability.algebra.region import Region
+from stability.algebra.ring import Atom
+from stability.analysis.local.blocks import Block, SignTest, apart
+from stability.analysis.local.next_generation import NextGeneration
+from stability.analysis.structure.system import SIGNS, System
+from stability.errors import StabilityError
+from stability.notation import Node, names, text
+from stability.notation.tree import Name
+
+Data = dict[str, Any]
+_SIGN_NAMES = {signs: name for name, signs in SIGNS.items()}
+_GROUNDS = {"solver": "the solver", "cases": "a split into cases", "means": "the inequality of means"}
+_LONGEST_FORMULA, _LONGEST_TEST, _QUESTION = 1_000, 400, 8_000_000
+
+
+class Unrecorded(StabilityError):
+    """The proof cannot be put in the file. The argument says what it rests on."""
+
+
+def is_plain(proof: SignProof | None) -> bool:
+    """Whether a sign follows from terms and hypotheses alone, as the checker needs."""
+    return proof is not None and not any(reason.method in _GROUNDS for reason in proof.reasons)
+
+
+class Sheet:
+    """One theorem over a region. The states in `bound` are introduced by the theorem's kind, not as its variables."""
+
+    def __init__(self, system: System, region: Region, bound: Collection[str] = ()) -> None:
+        self.system, self.region, self.bound = system, region, bound
+        model = system.model
+        self._taken = {*model.states, *model.parameters, *model.definitions, *region.signs}
+        self._renamed = {name: self.fresh("u") for name in region.signs if "'" in name}
+        # The size of a population may bear the name of the definition that sums it.
+        self._renamed |= {x: self.fresh(x) for x in region.signs if x in model.definitions and x not in region.named}
+        spelled = {old: Name(new) for old, new in self._renamed.items()}
+        self._printer = Printer([*model.parameters, *region.named, *model.states], system.admissible, spelled)
+        self._used: set[str] = set()
+        self._atoms: list[Atom] = []
+        self._unchecked: dict[str, str] = {}
+
+    def fresh(self, stem: str, bare: bool = False) -> str:
+        """A name of this theorem's own. The derivation's names are left as they are."""
+        options = (stem if bare and not number else f"{stem}_{number + (not bare)}" for number in count())
+        self._taken.add(name := next(option for option in options if option not in self._taken))
+        return name
+
+    def _written(self, node: Node) -> str:
+        self._used.update(names(node))
+        return text(node)
+
+    def formula(self, value: Rat) -> str:
+        if value.size > _LONGEST_FORMULA:
+            raise Unrecorded("formulas too long to save")
+        self._atoms += value.atoms
+        return self._written(self._printer(value))
+
+    def condition(self, condition: Condition) -> str:
+        return self._written(self._printer.condition(condition))
+
+    def formulas(self, values: Mapping[str, Rat]) -> dict[str, str]:
+        return {name: self.formula(value) for name, value in values.items()}
+
+    def matrix(self, states: Sequence[str], matrix: Matrix) -> dict[str, dict[str, str]]:
+        rows = {x: {y: entry for y, entry in zip(states, row) if entry} for x, row in zip(states, matrix)}
+        return {state: self.formulas(row) for state, row in rows.items() if row}
+
+    def need(self, value: Rat, signs: Signs = POSITIVE, proof: SignProof | None = None) -> None:
+        """Note a sign on which the theorem rests, if its proof is one that the checker cannot follow."""
+        relation = Relation(value, signs)
+        proof = proof or apart(lambda: prove(self.region, relation, _QUESTION), _QUESTION)
+        if not is_plain(proof):
+            grounds = (_GROUNDS[x.method] for x in (proof.reasons if proof else ()) if x.method in _GROUNDS)
+            self._unchecked[self.condition(relation)] = next(grounds, "a sign whose proof is not recorded")
+
+    def blocks(self, blocks: Iterable[Block]) -> list[Data]:
+        found = []
+        for block in blocks:
+            if block.factors is None:
+                raise Unrecorded("a characteristic polynomial too long to save")
+            factors = []
+            for factor in block.factors:
+                tests = [x for x in factor.tests if x.requirement.kind == "coefficient" or not block.is_cooperative]
+                coefficients = [self.formula(value) for value in factor.coefficients[1:]]
+                factors.append({"coefficients": coefficients, "tests": [self._test(test) for test in tests]})
+            found.append({"states": list(block.states), "factors": factors})
+        return found
+
+    def _test(self, test: SignTest) -> Data:
+        value, kind = test.value, test.requirement.kind
+        found = {"of": kind, "index": test.requirement.index, "sign": "open"}
+        if value is None:
+            return found
+        short = value.size <= _LONGEST_TEST
+        if proof := test.proof_within(self.region) if short else test.proof:
+            found["sign"] = "positive"
+            self.need(value, POSITIVE, proof)
+        elif short and (proof := apart(lambda: prove(self.region, Relation(value, NEGATIVE), _QUESTION), _QUESTION)):
+            found["sign"] = "negative"
+            self.need(value, NEGATIVE, proof)
+        # The checker does not factor, so a test is written out for the sake of its factors too.
+        repeats = kind == "coefficient" and not self.system.time.discrete and found["sign"] != "open"
+        return found | {"value": self.formula(value)} if short and not repeats else found
+
+    def generation(self, generation: NextGeneration, name: str) -> Data:
+        for i, (gains, losses) in enumerate(zip(generation.new, generation.transitions)):
+            for j, (gain, loss) in enumerate(zip(gains, losses)):
+                self.need(gain, NONNEGATIVE)
+                if i != j or generation.discrete:
+                    self.need(int(i == j) - loss, NONNEGATIVE)
+        for block in matrices.blocks(generation.transitions):
+            for minor in matrices.leading_minors(matrices.submatrix(generation.transitions, block)):
+                self.need(minor)
+        dominant = [number.polynomial for number in generation.numbers]
+        listed: dict[str, list[Sequence[Rat]]] = {"dominant": [], "others": []}
+        for block in sorted(matrices.blocks(generation.small_matrix)):
+            whole = matrices.characteristic(matrices.submatrix(generation.small_matrix, block))
+            while len(whole) > 1 and self.region.is_zero(whole[-1]):
+                whole.pop()
+            for factor in [tuple(whole)] if tuple(whole) in dominant else matrices.monic_factors(whole):
+                listed["dominant" if factor in dominant else "others"] += [factor] if factor != (ONE,) else []
+        return {
+            "name": name,
+            "states": list(generation.states),
+            "F": self.matrix(generation.states, generation.new),
+            "V": self.matrix(generation.states, generation.transitions),
+        } | {key: [[*map(self.formula, factor[1:])] for factor in factors] for key, factors in listed.items()}
+
+    def theorem(self, kind: str, given: Iterable[Condition], body: Data) -> Data:
+        """The whole record, with the variables and abbreviations that its formulas turned out to use."""
+        region, model = self.region, self.system.model
+        hypotheses = [self.condition(condition) for condition in dict.fromkeys(given) if condition != TRUE]
+        chart = self._chart()
+        self._need_real_roots()
+        let = self.formulas({x: y for x, y in region.named.items() if x in self._used and x not in model.definitions})
+        free = [x for x in region.signs if "'" not in x and x not in {*model.parameters, *region.named, *self.bound}]
+        variables = {self._renamed.get(x, x): _SIGN_NAMES[region.signs[x]] for x in free}
+        return {
+            "kind": kind,
+            "variables": {name: sign for name, sign in variables.items() if name in self._used},
+            "let": let,
+            "given": hypotheses,
+            "chart": chart,
+            "unchecked": [{"claim": claim, "rests_on": ground} for claim, ground in self._unchecked.items()],
+        } | body
+
+    def _need_real_roots(self) -> None:
+        """These come first, since other signs may be about the roots."""
+        later, self._unchecked = self._unchecked, {}
+        named = [atom for name, value in self.region.named.items() if name in self._used for atom in value.atoms]
+        for atom in dict.fromkeys([*self._atoms, *named]):
+            if atom.function == "sqrt":
+                self.need(atom.arguments[0], NONNEGATIVE)
+        for name, value in self.region.named.items():
+            if value.atoms and name in self._used and (signs := self.region.signs[name]) != REAL:
+                self._unchecked[self.condition(Relation(Rat.symbol(name), signs))] = "the sign of a quadratic's root"
+        self._unchecked |= later
+
+    def _chart(self) -> list[Data]:
+        changes, seen = [], set[str]()
+        for name, image in self.region.steps:
+            change: Data = {"replace": self.formula(Rat.symbol(name)), "by": self.formula(image)}
+            for spare in (x for x in image.variables if x.startswith("u'") and x not in seen):
+                rest, slope = (image - Rat.symbol(name)).numerator.coefficients(spare)
+                sign = _SIGN_NAMES[self.region.signs[spare]]
+                change["new"] = {"name": self._renamed[spare], "is": self.formula(-rest / slope), "sign": sign}
+            seen.update(image.variables)
+            changes.append(change)
+        return changes

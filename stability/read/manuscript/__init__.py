@@ -1,0 +1,1 @@
+"""Equations from LaTeX, plain text and Maple."""

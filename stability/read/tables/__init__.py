@@ -1,0 +1,1 @@
+"""Parameter values and printed trajectories from CSV and xlsx."""

@@ -1,0 +1,1 @@
+"""Plots and diagrams as scenes, and scenes as TikZ or images."""

@@ -1,0 +1,97 @@
+"""Draw a scene with Matplotlib, leaving its global state as it was."""
+
+import io
+import warnings
+from typing import Any
+
+import matplotlib
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from matplotlib.mathtext import MathTextParser
+from matplotlib.patches import Polygon, Rectangle
+from matplotlib.transforms import Bbox
+
+from stability.report.drawing.scene import DASHES, FONT_POINTS, Label, Scene, Stroke
+from stability.report.inline import Code, Emphasis, Reference, Text
+from stability.report.typeset.formula import Typesetter
+from stability.report.typeset.tex_text import printable
+
+_SETTINGS: dict[Any, Any] = {
+    "font.family": ["STIXGeneral", "DejaVu Sans"],
+    "font.size": FONT_POINTS + 0.5,
+    "mathtext.fontset": "cm",
+    "text.usetex": False,
+    "text.parse_math": True,
+    "svg.fonttype": "path",
+    "svg.hashsalt": "stability",
+    "pdf.fonttype": 42,
+    "lines.scale_dashes": False,
+}
+# Dates and version numbers would make two runs differ.
+_METADATA: dict[str, Any] = {
+    "pdf": {"CreationDate": None, "Creator": None, "Producer": None},
+    "svg": {"Date": None, "Creator": None, "Format": None, "Type": None},
+    "png": {"Software": None},
+}
+_INCH = 2.54
+
+
+def image(scene: Scene, setter: Typesetter, kind: str) -> bytes:
+    """The scene as pdf, svg or png."""
+    left, bottom, right, top = scene.box
+    with matplotlib.rc_context(_SETTINGS), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure = Figure(figsize=((right - left) / _INCH, max(top - bottom, 0.1) / _INCH))
+        FigureCanvasAgg(figure)
+        axes = figure.add_axes((0, 0, 1, 1), xlim=(left, right), ylim=(bottom, max(top, bottom + 0.1)))
+        axes.set_axis_off()
+        for order, shape in enumerate(scene.shapes):
+            if isinstance(shape, Stroke):
+                axes.add_artist(patch := _patch(shape, order))
+                if shape.clip:
+                    x0, y0, x1, y1 = shape.clip
+                    patch.set_clip_path(Rectangle((x0, y0), x1 - x0, y1 - y0, transform=axes.transData))
+            elif shape.content:
+                _write(axes, shape, setter, order)
+        whole = Bbox.union([figure.bbox_inches, figure.get_tightbbox()]).padded(0.02)
+        stream = io.BytesIO()
+        figure.savefig(stream, format=kind, dpi=250, metadata=_METADATA[kind], bbox_inches=whole, facecolor="white")
+    return stream.getvalue()
+
+
+def _patch(stroke: Stroke, order: int) -> Polygon:
+    return Polygon(
+        stroke.points,
+        closed=stroke.fill is not None,
+        facecolor="none" if stroke.fill is None else str(stroke.fill),
+        edgecolor="none" if stroke.grey is None else str(stroke.grey),
+        linewidth=stroke.weight,
+        linestyle=(0, DASHES[stroke.style]) if DASHES[stroke.style] else "solid",
+        joinstyle="round",
+        snap=False,
+        zorder=order,
+    )
+
+
+def _write(axes: Any, label: Label, setter: Typesetter, order: int) -> None:
+    # Labels stand on a common baseline, half the height of a small letter below their point.
+    x, y = (label.at[0] + 0.08, label.at[1]) if label.upright else (label.at[0], label.at[1] - 0.08)
+    options = {"ha": label.side, "va": "baseline", "rotation": 90 * label.upright, "rotation_mode": "anchor"}
+    axes.text(x, y, _mathtext(label.content, setter), zorder=order, **options)
+
+
+def _mathtext(content: Text, setter: Typesetter) -> str:
+    parts = []
+    for item in content:
+        if isinstance(item, str | Code):
+            parts.append(printable(item if isinstance(item, str) else item.text).replace("$", r"\$"))
+        elif isinstance(item, Emphasis):
+            parts.append(_mathtext(item.content, setter))
+        elif not isinstance(item, Reference):
+            tex = setter.tex(item, True).replace(r"\lvert", "|").replace(r"\rvert", "|")
+            try:
+                MathTextParser("path").parse(f"${tex}$")
+                parts.append(f"${tex}$")
+            except ValueError:  # Matplotlib knows only part of LaTeX
+                parts.append(tex.replace("\\", ""))
+    return "".join(parts)

@@ -1,0 +1,1 @@
+"""Formulas, text and tables as LaTeX or MathML that fits a line."""

@@ -1,0 +1,203 @@
+"""Write LaTeX: a whole document, or a fragment for \\input."""
+
+import re
+import zlib
+from collections.abc import Sequence
+
+from stability.report.document import (
+    Block,
+    Callout,
+    Display,
+    Document,
+    Figure,
+    Items,
+    Paragraph,
+    Proof,
+    Section,
+    Statement,
+    Table,
+    walk,
+)
+from stability.report.drawing.pictures import scene_of
+from stability.report.drawing.tikz import tikz
+from stability.report.inline import Code, Emphasis, Reference, Text
+from stability.report.typeset.formula import is_tall
+from stability.report.typeset.lines import cells, display_lines
+from stability.report.typeset.tables import column_widths, line_count, sole_formula
+from stability.report.typeset.tex_text import escape
+from stability.report.writers.layout import Layout
+
+# In em: 16 cm at 11 points, and the 14 cm at 12 points of an ordinary thesis.
+PAGE_ROOM, FRAGMENT_ROOM = 41.0, 33.0
+_KEPT_TOGETHER, _TABLE_LINES = 5, 25
+# A list, or a table without a number, stays with the sentence that leads to it.
+_STAY = r"\nopagebreak\csname @beginparpenalty\endcsname=10000 "
+_HEADINGS = ("section", "subsection", "subsubsection", "paragraph")
+_SETUP = r"""\allowdisplaybreaks
+\tolerance=2000 \emergencystretch=\linewidth
+\ifcsname c@stabilitystatement\endcsname\else\newcounter{stabilitystatement}\fi"""
+_PICTURE_SETUP = r"""\ifcsname stabilitybox\endcsname\else\newsavebox{\stabilitybox}\fi
+\def\stabilityfit{\ifdim\wd\stabilitybox>\linewidth
+  \sbox{\stabilitybox}{\resizebox{\linewidth}{!}{\usebox{\stabilitybox}}}\fi
+  \ifdim\ht\stabilitybox>.85\textheight
+  \resizebox{!}{.85\textheight}{\usebox{\stabilitybox}}\else\usebox{\stabilitybox}\fi}"""
+
+
+def latex(document: Document, fragment: bool = False) -> str:
+    layout = Layout(document, FRAGMENT_ROOM if fragment else PAGE_ROOM, portable=False)
+    drawn = any(isinstance(block, Figure) for block in walk(layout.blocks))
+    packages = r"\usepackage{amsmath,amssymb,array,booktabs,longtable" + ",tikz" * drawn + "}"
+    setup = [_SETUP, *[_PICTURE_SETUP] * drawn]
+    setup += [rf"\def\{kind}name{{{escape(layout.phrases.word(f'format.{kind}'))}}}" for kind in ("table", "figure")]
+    if document.language != "en":
+        setup.append(r"\hyphenpenalty=10000 % English patterns would break the words in the wrong places.")
+    body = _LatexWriter(layout).blocks(layout.blocks, layout.room, 0)
+    if fragment:
+        head = ["% To \\input this file, load in the preamble:", f"%   {packages}", r"\begingroup"]
+        return "\n".join([*head, *setup, "", body, r"\par\endgroup", ""])
+    title = [rf"{{\LARGE {escape(document.title)}\par}}"] * bool(document.title)
+    title += [rf"\medskip{{\small {escape(document.source)}\par}}"] * bool(document.source)
+    head = [r"\documentclass[11pt,a4paper]{article}", r"\usepackage[textwidth=16cm,vmargin=2.5cm]{geometry}", packages]
+    opening = [r"\begin{document}", *([r"\begin{center}", *title, r"\end{center}"] if title else [r"\null"])]
+    return "\n".join([*head, *setup, *opening, "", body, r"\end{document}", ""])
+
+
+class _LatexWriter:
+    def __init__(self, layout: Layout) -> None:
+        self.layout, self.setter = layout, layout.setter
+        # Several fragments may share one thesis.
+        self._prefix = f"s{zlib.crc32(repr((layout.document.title, list(layout.targets))).encode()):08x}:"
+
+    def text(self, content: Text) -> str:
+        parts = []
+        for item in content:
+            if isinstance(item, str):
+                parts.append(escape(item))
+            elif isinstance(item, Emphasis):
+                parts.append((r"\textbf{" if item.strong else r"\emph{") + self.text(item.content) + "}")
+            elif isinstance(item, Code):
+                literal = re.sub(r"\\([{}])", lambda found: rf"\char{ord(found[1])}{{}}", escape(item.text))
+                parts.append(r"\texttt{" + literal.replace(r"\textbackslash", r"\char92") + "}")
+            elif isinstance(item, Reference):
+                command = "eqref" if isinstance(self.layout.targets[item.label], Display) else "ref"
+                parts.append(rf"\{command}{{{self._prefix}{self.layout.anchor(item.label)}}}")
+            else:
+                # TeX breaks by itself after relations and signs, but not within a long product or list.
+                gap = r" \allowbreak " if self.setter.width(item, True) > 7 else " "
+                first, *rest = (piece.tex for piece in self.setter.pieces(item, True))
+                parts.append("$" + first + "".join((" " if tex[0] in "+-=<>" else gap) + tex for tex in rest) + "$")
+        return "".join(parts)
+
+    def _label(self, block: Display | Section | Statement | Table | Figure) -> str:
+        first = self.layout.targets.get(block.label) is block
+        return rf"\label{{{self._prefix}{self.layout.anchor(block.label)}}}" if first else ""
+
+    def blocks(self, blocks: Sequence[Block], room: float, depth: int) -> str:
+        written = ""
+        for before, block in zip((None, *blocks), blocks):
+            # A display belongs to the sentence around it, unless that sentence ends with it.
+            runs_on = isinstance(block, Display) and isinstance(before, Paragraph | Display)
+            runs_on |= isinstance(before, Display) and isinstance(block, Paragraph) and before.end != "."
+            written += ("" if before is None else "\n" if runs_on else "\n\n") + self._block(block, room, depth)
+        return written
+
+    def _block(self, block: Block, room: float, depth: int) -> str:
+        match block:
+            case Paragraph(content):
+                return self.text(content)
+            case Display():
+                return self._display(block, room)
+            case Section(title, inner):
+                head = rf"\{_HEADINGS[min(depth, 3)]}{{{self.text(title)}}}{self._label(block)}"
+                return f"{head}\n\n{self.blocks(inner, room, depth + 1)}"
+            case Statement(kind, inner, title):
+                word = escape(self.layout.phrases.word(f"format.{kind}"))
+                head = rf"\refstepcounter{{stabilitystatement}}{self._label(block)}"
+                head += rf"\textbf{{{word}~\thestabilitystatement}}" + f" ({self.text(title)})" * bool(title)
+                shape = r"\itshape " * (kind in ("theorem", "lemma", "proposition", "corollary"))
+                return _apart(rf"{head}\textbf{{.}} {{{shape}{self.blocks(inner, room, depth)}\par}}")
+            case Proof(inner, title):
+                head = self.text(title) or escape(self.layout.phrases.word("format.proof"))
+                square = r"\ifhmode\unskip\else\nopagebreak\noindent\fi\nobreak\hfil\penalty50\hskip1em\null\nobreak"
+                end = "" if title else "\n" + square + r"\hfill$\square$"
+                return _apart(rf"\emph{{{head}.}} {self.blocks(inner, room, depth)}{end}")
+            case Callout(_, title, inner):
+                head = rf"\textbf{{{self.text(title)}.}} " if title else ""
+                body = self.blocks(inner, room - 2.6, depth)
+                return rf"\begin{{list}}{{}}{{\leftmargin=1.5em}}\item\relax {head}{body}" + "\n\\end{list}"
+            case Items(entries, ordered):
+                kind, mark = ("enumerate", r"\relax") if ordered else ("itemize", r"[$\bullet$]")
+                lines = [rf"\item{mark} {self.blocks(entry, room - 2.6, depth)}" for entry in entries]
+                return "\n".join([rf"{{{_STAY}\begin{{{kind}}}\itemsep=0pt", *lines, rf"\end{{{kind}}}}}"])
+            case Table():
+                return self._table(block, room)
+            case Figure(picture, caption):
+                drawing = tikz(scene_of(picture, self.setter), self.text)
+                fitted = f"\\begin{{lrbox}}{{\\stabilitybox}}%\n{drawing}%\n\\end{{lrbox}}\\stabilityfit"
+                if not self.layout.number(block):
+                    return f"\\begin{{center}}\n{fitted}\n\\end{{center}}"
+                legend = rf"\caption{{{self.text(caption)}}}{self._label(block)}"
+                # Nothing floats: a longtable under a top float runs off the page.
+                opening = r"\begin{center}\begin{minipage}{\linewidth}\centering"
+                opening += r"\expandafter\def\csname @captype\endcsname{figure}"
+                return "\n".join([opening, fitted, legend, r"\end{minipage}\end{center}"])
+
+    def _display(self, block: Display, room: float) -> str:
+        lines = display_lines(block, self.setter, room)
+        star = "" if block.label else "*"
+        if len(lines) == 1:
+            line = " ".join(cells(lines[0])).strip()
+            return f"\\begin{{equation{star}}}{self._label(block)}\n{line}\n\\end{{equation{star}}}"
+        if block.label:
+            middle = (len(lines) - 1) // 2
+            lines = [line + (self._label(block) if at == middle else r" \notag") for at, line in enumerate(lines)]
+        # A short system is read as a whole, so no page ends inside it.
+        newline = " \\\\*\n" if len(lines) <= _KEPT_TOGETHER else " \\\\\n"
+        return f"\\begin{{align{star}}}\n" + newline.join(lines) + f"\n\\end{{align{star}}}"
+
+    def _table(self, table: Table, room: float) -> str:
+        ragged = {"l": r"\raggedright", "c": r"\centering", "r": r"\raggedleft"}
+        widths = column_widths(table, self.setter, room)
+        columns = "".join(
+            letter if size is None else rf">{{{ragged[letter]}\arraybackslash}}p{{{size:.1f}em}}"
+            for letter, size in zip(table.align, widths)
+        )
+        lines = [line_count(cells, widths, self.setter) for cells in table.rows]
+
+        def row(cells: Sequence[Text]) -> str:
+            formulas = [sole_formula(cell) for cell in cells]
+            texts = [f"${self.setter.cell(item)}$" if item else self.text(cell) for cell, item in zip(cells, formulas)]
+            line = " & ".join(texts) + r" \\"
+            return rf"\addlinespace[2pt] {line} \addlinespace[2pt]" if is_tall(line) else line
+
+        head = "\n".join([r"\toprule", *([row(table.header), r"\midrule"] if table.header else [])])
+        body = [*map(row, table.rows), r"\bottomrule"]
+        numbered = bool(self.layout.number(table))
+        if "p{" in columns and len(table.rows) <= 12:  # wrapped rows would run into each other
+            body[:-2] = [line if "addlinespace" in line else line + r" \addlinespace[3pt]" for line in body[:-2]]
+        if not numbered and len(table.rows) <= (5 if "p{" in columns else 10) or room < self.layout.room:
+            # Inside a list, a long table would ignore the margin.
+            caption = rf"\refstepcounter{{table}}{self._label(table)}\tablename~\thetable: {self.text(table.caption)}"
+            lead = "" if numbered else _STAY
+            opening = [rf"{{{lead}\begin{{center}}", *[caption + r"\par\nopagebreak\smallskip"] * numbered]
+            if sum(lines) <= _TABLE_LINES:
+                return "\n".join(
+                    [*opening, rf"\begin{{tabular}}{{{columns}}}", head, *body, r"\end{tabular}\end{center}}"]
+                )
+        # No page ends within a row of either end of the table, or anywhere in a short one.
+        count = len(table.rows)
+        if max(lines, default=0) * min(count, 4) <= _TABLE_LINES:
+            body = [x.replace(r" \\", r" \\*") if at < 2 or at > count - 3 else x for at, x in enumerate(body)]
+        caption = rf"\caption{{{self.text(table.caption)}}}{self._label(table)}\\"
+        opening = [rf"{{\LTcapwidth=\linewidth \setcounter{{LTchunksize}}{{200}}\begin{{longtable}}{{{columns}}}"]
+        opening += [caption, head, r"\endfirsthead"] * numbered
+        if table.header:
+            opening += [head, r"\endhead"]
+        elif not numbered:
+            opening.append(head)
+        closing = r"\end{longtable}}" + r"\addtocounter{table}{-1}" * (not numbered)
+        return "\n".join([*opening, *body, closing])
+
+
+def _apart(text: str) -> str:
+    return f"\\par\\addvspace{{\\medskipamount}}\\noindent\n{text}\n\\par\\addvspace{{\\medskipamount}}"

@@ -1,0 +1,68 @@
+"""The order of repairs, the place of figures, and the words for a failed run."""
+
+import io
+import re
+import shutil
+import subprocess
+import zipfile
+from types import SimpleNamespace
+
+import pytest
+
+from stability import Model, analyze, claims
+from stability.audit.repairs.order import likely_repairs
+from stability.audit.verdict import Repair, Verdict
+from stability.notation import parse
+from stability.report import document as d
+from stability.report import figures as f
+from stability.report.writers import render
+from stability.report.writers.word import word
+
+
+def test_repairs_are_distinct_and_the_likeliest_come_first():
+    def repair(result, equation=None):
+        return Repair("term", "missing-term", (), parse("a"), parse(result), parse(result), equation=equation)
+
+    given = (repair("c", "S"), repair("c", "R"), repair("a - b*c"), repair("-c*b + a"), repair("b*c - a"))
+    derivation = SimpleNamespace(warnings=[SimpleNamespace(subject="R")])
+    found = likely_repairs(Verdict(claims.R0("a"), "fails", "differs", repairs=given), derivation)
+    assert found == (given[1], given[2], given[4], given[0])
+
+
+@pytest.mark.parametrize(("lang", "words"), [("en", "has grown too large"), ("id", "menjadi terlalu besar")])
+def test_a_failed_run_is_explained_in_the_language_of_the_report(lang, words):
+    model = Model({"x": "r*x^2"}, time="discrete", scenarios={"a": {"parameters": {"r": 2}, "initial": {"x": 3}}})
+    written = analyze(model).to_latex(lang=lang, detail="brief")
+    assert words in written
+    assert "blows up" not in written
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
+def test_no_figure_floats_past_the_next_heading(tmp_path):
+    panel = f.Panel([f.Line([0, 1], [0, 1])], f.Axis("t"), f.Axis("x"))
+    first = d.section("First", ["A line."] * 30, d.figure(f.Plot([panel] * 6), "Tall", label="tall"))
+    document = d.Document("Floats", (first, d.section("Second", "The end.", label="second")))
+    (tmp_path / "main.tex").write_text(render(document, "latex"))
+    subprocess.run(["pdflatex", "-interaction=nonstopmode", "main.tex"], cwd=tmp_path, capture_output=True, check=True)
+    pages = dict(re.findall(r"\\newlabel\{\w+:(\w+)\}\{\{\d+\}\{(\d+)\}", (tmp_path / "main.aux").read_text()))
+    assert pages == {"tall": "2", "second": "2"}
+
+
+def test_a_planar_model_gets_the_diagram_of_a_parameter_that_matters():
+    equations = {"x": "r*x*(1 - x/K) - x*y/(1 + x)", "y": "x*y/(1 + x) - y/2"}
+    model = Model(equations, scenarios={"a": {"parameters": {"r": 1, "K": 4}}})
+    assert "Bifurcation diagram" in analyze(model).to_latex()
+
+
+def test_word_keeps_a_picture_with_its_caption_and_a_decimal_comma_tight():
+    pytest.importorskip("pypandoc")
+    plot = f.Plot([f.Panel([f.Line([0, 1], [0, 1])], f.Axis("t"), f.Axis("x"))])
+    document = d.Document("Word", d.blocks(d.paragraph(parse("0.25")), d.figure(plot, "A line")), language="id")
+    xml = zipfile.ZipFile(io.BytesIO(word(document))).read("word/document.xml").decode()
+    assert xml.count("<w:keepNext/>") == 1
+    assert ">0,25<" in xml
+
+
+def test_a_root_with_its_radical_below_is_explained():
+    model = Model({"x": "b*y - m*x + (p - q)*x*y", "y": "m*x - b*y - (p - q)*x*y"}, totals={"N": "x + y"})
+    assert "stays valid where $b_{2}$ vanishes" in analyze(model).to_latex()
