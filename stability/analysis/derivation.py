@@ -322,7 +322,7 @@ class Derivation:
         def direction(point: Mapping[str, Rat], generation: NextGeneration) -> Bifurcation | None:
             if failing:
                 generation = replace(
-                    generation, region=generation.region.assume(*(y for x in failing for y in x.needs))
+                    generation, region=generation.region.assume(*(y for x in generation.hypotheses for y in x.needs))
                 )
             return None if generation.region.empty else bifurcation(self.system, point, generation)
 

@@ -106,13 +106,23 @@ def _with_remark(derivation: Derivation, remark: Remark, lets: Mapping[str, Node
     return replace(found, claim=claim, remarks=(*found.remarks, *[remark] * concerned))
 
 
-def _taken_for_granted(derivation: Derivation, context: ClaimContext) -> Iterator[Remark]:
+def _taken_for_granted(derivation: Derivation, context: ClaimContext, outcome: str) -> Iterator[Remark]:
     subject = context.derivation
     if subject.system.unit_total:
         yield Remark("in-proportions")
     gone = [state for state in derivation.model.states if state not in subject.model.states]
     if counters := [state for state in gone if state in derivation.system.census.counters]:
         yield Remark("without-counters", ", ".join(counters))
+    if context.claim.kind == "equilibrium" and context.is_general and outcome == "holds":
+        given = context.keys["point"]
+        for law in (
+            x
+            for x in context.system.laws
+            if not (x.declared or x.name in context.written) and x.form.symbols <= set(given)
+        ):
+            with suppress(InputError):
+                sides = (law.form, law.form.subs(context.coordinates(given)))
+                yield Remark("at-size", value=tree.Compare(tuple(map(context.system.written, sides)), ("==",)))
     if context.keys.get("at") == "endemic" and context.scenario and len(context.scenario.endemic) > 1:
         yield Remark("several-endemic")
     about = context.uses_r0 or context.keys.get("at") == "disease-free"
@@ -137,7 +147,7 @@ def _explained(derivation: Derivation, claim: Claim) -> Verdict:
     verdict = finding.verdict
     if verdict.unknown:
         return _with_usual_names(derivation, context, verdict) or _without_stray_names(context, verdict)
-    verdict = replace(verdict, remarks=(*verdict.remarks, *_taken_for_granted(derivation, context)))
+    verdict = replace(verdict, remarks=(*verdict.remarks, *_taken_for_granted(derivation, context, verdict.outcome)))
     if verdict.outcome == "fails" and not verdict.repairs:
         verdict = derivation.review.guarded("repair", partial(_repaired, context, finding, verdict), verdict, claim.id)
     own = context.size_names

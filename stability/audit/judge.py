@@ -112,8 +112,7 @@ def judged(context: ClaimContext) -> tuple[ClaimContext, Finding]:
         )
 
     first = read(context, ())
-    general, odd = first[1].verdict, context.is_general and readings.has_odd_size(context)
-    if (general.outcome in RIGHT and not odd) or general.unknown or context.belief:
+    if (general := first[1].verdict).outcome in RIGHT or general.unknown or context.belief:
         return first
     if (counts := readings.in_counts(context)) and (counted := read(counts, ()))[1].verdict.outcome == "holds":
         return counted
@@ -123,9 +122,13 @@ def judged(context: ClaimContext) -> tuple[ClaimContext, Finding]:
         outcome_of(context.derivation, x) == "holds" for x in readings.as_power(context)
     ):
         return context, Finding(context.verdict("equivalent", "power"))
+    if any(
+        x != context.claim and outcome_of(context.derivation, x) == "holds" for x in readings.in_whole_people(context)
+    ):
+        return context, Finding(context.held())
     if general.outcome == "fails" and any(outcome_of(x, context.claim) == "holds" for x in readings.signed(context)):
         return context, Finding(context.verdict("vacuous", "outside-domain"))
-    if general.outcome in RIGHT and not odd:
+    if general.outcome in RIGHT:
         return first
 
     def each(options: Iterable[readings.Reading]) -> Iterator[tuple[ClaimContext, Finding]]:

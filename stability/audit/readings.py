@@ -16,6 +16,7 @@ from stability.algebra.rational import Rat, total
 from stability.analysis.derivation import Derivation
 from stability.analysis.equilibria.families import Family
 from stability.analysis.structure.invariance import rate_of
+from stability.audit.claims.equilibrium import needs_size
 from stability.audit.comparison import as_printed
 from stability.audit.context import ClaimContext
 from stability.audit.printed import Printed
@@ -36,12 +37,13 @@ _MOST_READINGS = 4
 def sized(context: ClaimContext) -> list[Reading]:
     """For a claim that does not mention the size of a closed population: at the size that its author had in mind."""
     derivation, keys = context.derivation, context.keys
-    if not context.is_general or not (context.uses_r0 or isinstance(keys.get("at"), str) or has_odd_size(context)):
+    about = context.uses_r0 or isinstance(keys.get("at"), str) or context.claim.kind in ("derivative", "identity")
+    if not context.is_general or not (about or needs_size(context)):
         return []
     plain = (x for x in context.system.laws if not x.declared and all(c == 1 for _, c in x.form.terms()))
     groups = {law.name: tuple(x for x in context.model.states if x in law.form.symbols) for law in plain}
     named = tuple((x, y) for x, y in groups.items() if x in context.written and x not in context.model.definitions)
-    if derivation.reproduction and keys.get("at") != "endemic" and context.claim.kind != "equilibrium":
+    if derivation.reproduction and keys.get("at") != "endemic" and (context.uses_r0 or "at" in keys):
         groups |= derivation.reproduction.reference.sizes
     written = {name for _, node in context.claim.formulas() for name in tree.names(context.written_out(node))}
     said = context.written | (written if context.claim.kind == "r0" else set())
@@ -49,17 +51,6 @@ def sized(context: ClaimContext) -> list[Reading]:
         (x, y) for x, y in groups.items() if x not in said and (context.claim.kind != "r0" or said.isdisjoint(y))
     )
     return _sized(derivation, unsaid, named) if unsaid else []
-
-
-def has_odd_size(context: ClaimContext) -> bool:
-    """Whether a claimed endemic point adds up to a total that no author would give a closed population."""
-    point = context.keys.get("point", {})
-    if set(point) == set(context.model.states) and any(not law.declared for law in context.system.laws):
-        with suppress(InputError, Undefined):
-            values = context.coordinates(point)
-            totals = (law.form.subs(values) for law in context.system.laws if not law.declared)
-            return any(values[x] for x in context.model.infected) and not all(x.is_polynomial for x in totals)
-    return False
 
 
 @lru_cache(maxsize=16)
@@ -84,25 +75,21 @@ def _sized(derivation: Derivation, groups: tuple[Group, ...], named: tuple[Group
 
 
 def _sizes(derivation: Derivation, states: tuple[str, ...]) -> list[Node]:
-    """A parameter that divides the incidence and is an N or near every scenario's size; then a number."""
+    """A parameter of the incidence that is an N, or divides it and is near every scenario's size; then a number."""
     model = derivation.model
     started = [x for x in model.scenarios.values() if x.initial]
     sums = [sum((x.initial.get(state, 0) for state in states), Fraction(0)) for x in started]
-    fitting = [
-        name
-        for name in model.parameters
-        if any(_divides(name, value) for value in derivation.system.incidence.values())
-        and (name[0] == "N" or all(0.9 * y <= x.parameters.get(name, 0) <= 1.1 * y for x, y in zip(started, sums)))
-    ]
+
+    def is_size(name: str, incidence: Rat) -> bool:
+        near = all(0.9 * y <= x.parameters.get(name, 0) <= 1.1 * y for x, y in zip(started, sums))
+        # As a factor of the denominator: the a of 1 + a*I saturates, and is no size.
+        return name in incidence.symbols and (name[0] == "N" or (near and not incidence.denominator.subs({name: 0})))
+
+    fitting = [x for x in model.parameters if any(is_size(x, y) for y in derivation.system.incidence.values())]
     others = [tuple(group) for group in derivation.system.census.groups if set(group).isdisjoint(states)]
     fitting = [x for x in fitting if has_suffix_of(x, states) or not any(has_suffix_of(x, y) for y in others)]
     numbers = {*sums} or {Fraction(1)}
     return [*map(Name, fitting), *(tree.number(x) for x in numbers if x and len(numbers) == 1)]
-
-
-def _divides(name: str, value: Rat) -> bool:
-    """As a factor of the denominator: the a of 1 + a*I saturates, and is no size."""
-    return not value.denominator.subs({name: 0})
 
 
 def has_suffix_of(size: str, states: tuple[str, ...]) -> bool:
@@ -111,11 +98,11 @@ def has_suffix_of(size: str, states: tuple[str, ...]) -> bool:
 
 
 def _can_share(derivation: Derivation, groups: tuple[Group, ...], sizes: tuple[Node, ...]) -> bool:
-    """One parameter is the size of two populations only if it divides contacts within each: hosts are not vectors."""
+    """One parameter is the size of two populations only if it scales contacts within each: hosts are not vectors."""
     model, contacts = derivation.model, [x for own in derivation.system.terms.values() for x in own if x.is_new]
 
     def is_own(name: str, states: tuple[str, ...]) -> bool:
-        return any(_divides(name, x.amount) and x.form.symbols & {*model.states} <= {*states} for x in contacts)
+        return any(name in x.amount.symbols and x.form.symbols & {*model.states} <= {*states} for x in contacts)
 
     chosen = [(size.name, states) for (_, states), size in zip(groups, sizes) if isinstance(size, Name)]
     return all(
@@ -265,6 +252,19 @@ def as_power(context: ClaimContext) -> Iterator[Claim]:
     if printed and context.means_r0 and not printed.fits((Fraction(1), Fraction(1))):
         for power in ("R0^2", "sqrt(R0)"):
             yield replace(claim, kind="value", keys={"of": parse(power), "value": printed.digits})
+
+
+def in_whole_people(context: ClaimContext) -> Iterator[Claim]:
+    """A scenario's point in the hundreds, with its whole numbers marked as rounded."""
+    key, claim = "point" if "point" in context.keys else "at", context.claim
+    given = context.keys[key] if context.scenario and isinstance(context.keys.get(key), Mapping) else {}
+    whole = {x: int(y.digits) for x, y in given.items() if isinstance(y, tree.Number) and y.digits.isdigit()}
+    if context.scenario and max(whole.values(), default=0) >= 100:
+        for state, count in whole.items():
+            # Beside a whole number, the next one is a slip and no rounding.
+            if count and all(abs(x.coordinates.get(state, 0) - count) != 1 for x in context.scenario.equilibria):
+                claim = claim.with_entry((key, state), tree.Number(f"{count}."))
+        yield claim
 
 
 def signed(context: ClaimContext) -> Iterator[Derivation]:

@@ -181,6 +181,7 @@ class Gate:
                 interior = all(point[state].sign > 0 for state in point if state not in family.zero)
                 # One that is not hyperbolic may need an equation between parameters, and is then not listed.
                 unlisted = exists is False and rests and interior and not self._is_listed(point, values, siblings)
+                unlisted = unlisted and not any(x.sign for x in self.equations.excesses({**values, **point}).values())
                 if unlisted and self.equations.is_stable({**values, **point}) is not None:
                     return Objection("existence", values)
         return None

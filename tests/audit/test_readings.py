@@ -81,3 +81,32 @@ def test_naming_one_counter_leaves_the_others_out():
 def test_a_logistic_total_loses_the_dead_without_a_warning(incidence):
     model = Model({"N": "r*N*(1 - N/K) - a*I", "I": f"{incidence} - (a + mu)*I"}, infected=["I"])
     assert "leaves-twice" not in [warning.code for warning in analyze(model).warnings]
+
+
+def test_a_point_without_the_recovered_is_still_held_to_the_size():
+    sirs = Model({**SIR, "S": "w*R - beta*S*I/N", "R": "g*I - w*R"}, infected=["I"])
+    points = [c.Equilibrium({"S": "g*N/beta", "I": f"{rate}*N*(1 - g/beta)/(w + g)"}) for rate in "wg"]
+    assert verdicts(sirs, *points, c.Equilibrium({"S": "g*N/beta"})) == ["holds", "fails", "holds"]
+
+
+def test_a_disease_free_point_says_which_size_it_has():
+    [result] = check(Model(SIS, infected=["I"]), c.Equilibrium({"S": "g", "I": 0}))
+    assert result.verdict == "holds" and "S + I = g" in repr(result)
+
+
+@pytest.mark.parametrize("incidence", ["S*(1 - exp(-beta*I/N))", "beta*S*I/(N + a*I)", "beta*I*(S/N)^a"])
+def test_n_is_the_size_wherever_it_stands_in_the_incidence(incidence):
+    model = Model({"S": f"g*I - {incidence}", "I": f"{incidence} - g*I"}, infected=["I"])
+    assert verdicts(model, c.R0("beta/g"), c.R0("2*beta/g")) == ["holds", "fails"]
+
+
+def test_an_identity_may_use_n_as_the_size():
+    rates = [c.Derivative("I", f"(beta - g)*I {sign} beta*I^2/N") for sign in "-+"]
+    assert verdicts(Model(SIS, infected=["I"]), *rates) == ["holds", "fails"]
+
+
+def test_a_point_may_be_rounded_to_whole_people():
+    equations = {"S": "b - beta*S*I - mu*S", "I": "beta*S*I - (mu + g)*I"}
+    model = started(equations, {"b": 100, "beta": 0.0007, "mu": 0.03, "g": 0.2}, {})  # S = 328.57, I = 391.93
+    points = [c.Equilibrium({"S": s, "I": 392}, scenario="a") for s in (329, 331)]
+    assert verdicts(model, *points, c.Stable({"S": 329, "I": 392}, scenario="a")) == ["holds", "fails", "holds"]

@@ -51,10 +51,6 @@ def _matched(
     def covers(source: str, gain: Rat) -> bool:
         return any(region.sign(losses[source] + extra - gain) <= NONNEGATIVE for extra in (ZERO, births[source]))
 
-    # A share p*k is covered only once (1 - p)*k has been taken, so each match starts the search again.
-    while pair := next(((x, y) for y in gains for x in sources if covers(x, gains[y])), None):
-        losses[pair[0]] -= gains[pair[1]]
-        yield pair, gains.pop(pair[1])
     # What one state loses may also be part of another's net loss, as when the infected are tested on contact.
     for source, target in ((x, y) for x in sources for y in sources if x != y and births[y]):
         if (
@@ -63,6 +59,11 @@ def _matched(
         ):
             losses[source], losses[target] = losses[source] - births[target], losses[target] + births[target]
             yield (source, target), births[target]
+            births[target] = ZERO
+    # A share p*k is covered only once (1 - p)*k has been taken, so each match starts the search again.
+    while pair := next(((x, y) for y in gains for x in sources if covers(x, gains[y])), None):
+        losses[pair[0]] -= gains[pair[1]]
+        yield pair, gains.pop(pair[1])
     yield from (((None, target), gain) for target, gain in gains.items())
     for source, loss in losses.items():
         # Growth in proportion to the state is an arrow of its own, not a smaller loss.

@@ -104,8 +104,20 @@ def residuals_at(context: ClaimContext, point: Mapping[str, Rat]) -> dict[str, R
     if substituted(system.defined, point) == FALSE:
         raise Undefined("division by zero")
     found = {state: value.subs(point) for state, value in system.change.items()}
-    laws = [law for law in system.laws if law.declared or law.name in context.written]
+    laws = [law for law in system.laws if law.declared or law.name in context.written or needs_size(context)]
     return found | {law.name: (law.form - law.level).subs(point) for law in laws}
+
+
+def needs_size(context: ClaimContext) -> bool:
+    """Whether a claimed endemic point in a closed population could rest only because its total is left free."""
+    if context.claim.kind != "equilibrium" or context.scenario or all(law.declared for law in context.system.laws):
+        return False
+    with suppress(Circular, Undefined):
+        point = context.coordinates(context.keys["point"])
+        totals = [law.form.subs(point) for law in context.system.laws if not law.declared]
+        odd = any(x.uses(context.model.states) or not x.is_polynomial for x in totals)
+        return odd and any(point.get(state, True) for state in context.model.infected)
+    return False
 
 
 def in_domain(context: ClaimContext, point: Mapping[str, Rat]) -> Condition:

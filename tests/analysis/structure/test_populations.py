@@ -261,3 +261,16 @@ def test_a_jacobian_may_leave_out_a_state_that_the_others_determine():
     audit = check(Model(equations, infected=["I"], totals={"N": "S + I + R"}), map(c.Jacobian, (right, wrong)))
     assert [x.verdict for x in audit] == ["holds", "fails"]
     assert list(audit[1].corrections) == [("matrix", 0, 0)] and "without R" in repr(audit[0])
+
+
+def test_a_counter_takes_no_people_from_a_class_whose_net_gain_has_no_sign():
+    equations = {"S": "-b*S*I", "I": "b*S*I - g*I - r*S*I", "Q": "r*S*I - g*Q", "C": "b*S*I"}
+    model = started(equations, {"b": 0.3, "g": 0.1, "r": 0.7}, {"S": 36, "I": 2, "C": 50}, infected=("I", "Q"))
+    assert analyze(model).scenarios["a"].r0 == pytest.approx(0.3 * 38 / (0.1 + 0.7 * 38))
+
+
+def test_groups_with_sizes_of_their_own_raise_no_veto():
+    groups = {}
+    for k in (1, 2):
+        groups |= {f"S{k}": f"g*I{k} - b{k}*S{k}*(I1 + I2)/N", f"I{k}": f"b{k}*S{k}*(I1 + I2)/N - g*I{k}"}
+    assert not analyze(Model(groups, infected=["I1", "I2"])).to_json()["withheld"]
