@@ -12,10 +12,11 @@ from itertools import pairwise
 from types import MappingProxyType
 from typing import Any
 
+from stability import limits
 from stability.errors import InputError, MissingValue, suggestion
 from stability.notation import Node, formula, is_condition, names, substitute, text
 from stability.notation.parser import constant
-from stability.notation.sizes import MAX_MODEL_SYMBOLS, MAX_STATES, Gauge
+from stability.notation.sizes import Gauge
 from stability.notation.spelling import GREEK_WORDS, spelled
 from stability.notation.tree import Compare, Logic, Name, signed_terms
 from stability.notation.vocabulary import splits
@@ -125,8 +126,10 @@ class Model:
         self.domain = _choice("domain", domain, ("nonnegative", "real"))
         self.symbols: dict[str, Any] = dict(symbols or {})
         self._state_names = _names_in("equations", equations)
-        if len(self._state_names) > MAX_STATES:
-            raise InputError(f"the model has more than {MAX_STATES:,} states", "equations", "Merge some of them.")
+        if len(self._state_names) > limits.MAX_STATES:
+            raise InputError(
+                f"the model has more than {limits.MAX_STATES:,} states", "equations", "Merge some of them."
+            )
         tables = {"parameters": parameters, "definitions": definitions, "totals": totals}
         self._other_names = {name for key, table in tables.items() for name in _names_in(key, table or {})}
         self.equations = self._formulas("equations", equations)
@@ -305,8 +308,8 @@ class Model:
         for place, node in [*self._placed_formulas(), *(("assume", node) for node in self.assume)]:
             with placed(place):
                 total += gauge.measure(self.expand(node) if self.definitions else node)
-                if total > MAX_MODEL_SYMBOLS:
-                    cause = f"written out, the model has more than {MAX_MODEL_SYMBOLS:,} names and numbers"
+                if total > limits.MAX_MODEL_SYMBOLS:
+                    cause = f"written out, the model has more than {limits.MAX_MODEL_SYMBOLS:,} names and numbers"
                     raise InputError(cause, mend="Shorten its formulas or its definitions.")
 
     def _scenario(self, name: str, given: Any) -> Scenario:

@@ -1,7 +1,6 @@
-"""Limits on open-ended steps.
+"""Holds open-ended steps to the budgets in `stability.limits`.
 
-Work is counted in operations on terms, so a step gives up at the same place on every machine. Wall time is a backstop:
-Python code checks it while spending, and native calls that cannot be interrupted run in a child process.
+Python code checks the time while spending, and native calls that cannot be interrupted run in a child process.
 """
 
 import os
@@ -16,11 +15,11 @@ from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import TypeVar
 
+from stability import limits
 from stability.errors import OutOfBudget
+from stability.limits import Budget
 
 T = TypeVar("T")
-LARGEST_STEP = 30_000_000
-NATIVE_SECONDS = 8.0
 
 
 @dataclass
@@ -33,11 +32,9 @@ _ACCOUNT: ContextVar[_Account | None] = ContextVar("account", default=None)
 
 
 @contextmanager
-def limited(work: float, seconds: float = 20.0, *, separate: bool = False) -> Iterator[None]:
-    """Allow a block this much work and time, out of what the enclosing block has left.
-
-    A `separate` block has an account of its own: a cached result must not depend on who asked for it first.
-    """
+def limited(budget: Budget) -> Iterator[None]:
+    """Allow a block the budget's work and time. Past either, its next operation raises OutOfBudget."""
+    work, seconds, separate = budget
     outer = None if separate else _ACCOUNT.get()
     deadline = time.monotonic() + seconds
     inner = _Account(min(work, outer.work), min(deadline, outer.deadline)) if outer else _Account(work, deadline)
@@ -51,10 +48,10 @@ def limited(work: float, seconds: float = 20.0, *, separate: bool = False) -> It
             outer.work -= granted - inner.work
 
 
-def attempt(step: Callable[[], T], work: float, seconds: float = 20.0) -> T | None:
+def attempt(step: Callable[[], T], budget: Budget) -> T | None:
     """The result of a step, or None if it runs out."""
     try:
-        with limited(work, seconds):
+        with limited(budget):
             return step()
     except OutOfBudget:
         return None
@@ -63,7 +60,7 @@ def attempt(step: Callable[[], T], work: float, seconds: float = 20.0) -> T | No
 def spend(work: int) -> None:
     """Pay for an operation before doing it."""
     account = _ACCOUNT.get()
-    if work > LARGEST_STEP or (account and work > account.work):
+    if work > limits.LARGEST_OPERATION or (account and work > account.work):
         raise OutOfBudget("the expressions grew too large")
     if account:
         account.work -= work
@@ -71,7 +68,7 @@ def spend(work: int) -> None:
             raise OutOfBudget("time ran out")
 
 
-def interruptible(native: Callable[[], T], seconds: float = NATIVE_SECONDS) -> T:
+def interruptible(native: Callable[[], T], seconds: float = limits.NATIVE_SECONDS) -> T:
     """Run native code in a child that is killed when time runs out or the caller is interrupted.
 
     Where no child can be started it runs in place, under its own limits.

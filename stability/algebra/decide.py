@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Literal
 
+from stability import limits
 from stability.algebra import sampling, solver
 from stability.algebra.budget import limited, spend
 from stability.algebra.conditions import (
@@ -32,11 +33,12 @@ from stability.algebra.rational import Rat
 from stability.algebra.region import Region
 from stability.algebra.signs import evident_sign, sign_by_means
 from stability.errors import OutOfBudget, Undefined
+from stability.limits import Budget
 
 Method = Literal["terms", "assumed", "substitution", "means", "cases", "solver"]
-WORK = 20_000_000
 _WIDE_TRIES, _FACTOR_TERMS = 250, 200
-_SPLIT_DEPTH, _SPLIT_TERMS, _SPLIT_WORK = 4, 300, 1_500_000
+_SPLIT_DEPTH = 4
+_SPLIT_TERMS = 300
 
 
 @dataclass(frozen=True)
@@ -124,12 +126,12 @@ def _expanded(region: Region, relation: Relation) -> Condition:
         return any_of([])
 
 
-def find(region: Region, condition: Condition = TRUE, work: float = WORK, tries: int = 60) -> Search:
+def find(region: Region, condition: Condition = TRUE, budget: Budget = limits.DECISION, tries: int = 60) -> Search:
     """Look for a point of the region where the condition holds."""
     hard: list[Region] = []
     settled, by_solver = True, False
     try:
-        with limited(work):
+        with limited(budget):
             for case in cases(region, condition):
                 if (point := next(sampling.points(case, tries), None)) is not None:
                     return Search(point)
@@ -144,27 +146,27 @@ def find(region: Region, condition: Condition = TRUE, work: float = WORK, tries:
     return Search(impossible=settled, by_solver=by_solver)
 
 
-def witness(region: Region, condition: Condition, work: float = WORK, tries: int = 200) -> Search:
+def witness(region: Region, condition: Condition, budget: Budget = limits.DECISION, tries: int = 200) -> Search:
     """As `find`, with the point brought to small numbers."""
-    outcome = find(region, condition, work, tries)
+    outcome = find(region, condition, budget, tries)
     if outcome.point is None:
         return outcome
     try:
-        with limited(work):
+        with limited(budget):
             home = next((case for case in cases(region, condition) if sampling.contains(case, outcome.point)), None)
             return Search(sampling.simplest(home, outcome.point)) if home else outcome
     except OutOfBudget:
         return outcome
 
 
-def implies(region: Region, premise: Condition, conclusion: Condition, work: float = WORK) -> bool:
+def implies(region: Region, premise: Condition, conclusion: Condition, budget: Budget = limits.DECISION) -> bool:
     """Whether the conclusion was proved wherever the premise holds."""
-    return find(region, all_of([premise, negation(conclusion)]), work, tries=20).impossible
+    return find(region, all_of([premise, negation(conclusion)]), budget, tries=20).impossible
 
 
 def _settle(region: Region) -> Search:
     try:
-        with limited(_SPLIT_WORK):
+        with limited(limits.SHORTCUT):
             outcome = _split(region, _SPLIT_DEPTH)
         if outcome.impossible or outcome.point is not None:
             return outcome
@@ -225,11 +227,13 @@ def _refuted_by_means(region: Region, leftover: Relation) -> bool:
     return not sign_by_means(leftover.value, region.signs) & leftover.signs
 
 
-def prove(region: Region, relation: Relation, work: float = WORK, cheap: bool = False) -> SignProof | None:
+def prove(
+    region: Region, relation: Relation, budget: Budget = limits.DECISION, cheap: bool = False
+) -> SignProof | None:
     """A proof that the relation holds wherever its value is defined. `cheap` stops short of cases and the solver."""
     value = relation.value
     try:
-        with limited(work):
+        with limited(budget):
             if (signs := evident_sign(value, region.signs)) <= relation.signs:
                 return SignProof(relation, region, (Reason(value, signs, "terms", value.size),))
             constant, factors = value.factors if value.size <= _FACTOR_TERMS else value.rough_factors
@@ -242,7 +246,7 @@ def prove(region: Region, relation: Relation, work: float = WORK, cheap: bool = 
                 return SignProof(relation, region, tuple(needed))
     except (OutOfBudget, Undefined):
         return None
-    if not cheap and (outcome := find(region, negation(relation), work, tries=20)).impossible:
+    if not cheap and (outcome := find(region, negation(relation), budget, tries=20)).impossible:
         return SignProof(relation, region, (Reason(value, relation.signs, "solver" if outcome.by_solver else "cases"),))
     return None
 

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from stability import limits
 from stability.algebra.conditions import (
     NEGATIVE,
     NONNEGATIVE,
@@ -20,8 +21,6 @@ from stability.algebra.elimination import Branch
 from stability.algebra.functions import polynomial
 from stability.algebra.rational import ZERO, Rat
 from stability.algebra.simplify import simplify
-
-_QUESTION = 2_000_000
 
 
 def unconfined(branch: Branch, unknown: str, coefficients: Sequence[Rat]) -> tuple[Branch, list[Rat]]:
@@ -43,8 +42,8 @@ def unconfined(branch: Branch, unknown: str, coefficients: Sequence[Rat]) -> tup
         limit = -constant / slope
         for bound, image in ((limit - x, limit * x / (1 + x)), (x - limit, limit + x)):
             inside = all_of([Relation(limit), Relation(bound)])
-            if implies(rest.region, inside, all_of(own), _QUESTION) and implies(
-                rest.region, all_of(own), inside, _QUESTION
+            if implies(rest.region, inside, all_of(own), limits.ROOT_QUESTION) and implies(
+                rest.region, all_of(own), inside, limits.ROOT_QUESTION
             ):
                 moved = polynomial(coefficients, image) * (1 + x) ** ((len(coefficients) - 1) * (bound == limit - x))
                 parts = moved.coefficients(unknown)
@@ -80,5 +79,5 @@ def some_positive_root(branch: Branch, coefficients: Sequence[Rat]) -> Condition
         return None
     upright = [value * max(leading) for value in coefficients]
     all_positive = all_of(Relation(value, NONNEGATIVE) for value in upright[1:-1])
-    exact = implies(branch.region, Relation(upright[-1], NONNEGATIVE), all_positive, _QUESTION)
+    exact = implies(branch.region, Relation(upright[-1], NONNEGATIVE), all_positive, limits.ROOT_QUESTION)
     return Relation(-upright[-1]) if exact else None

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cache
 
+from stability import limits
 from stability.algebra.budget import attempt
 from stability.algebra.conditions import (
     NEGATIVE,
@@ -55,7 +56,7 @@ class Printer:
         """The shorter of the factored form and, for a sum over one monomial, the form term by term."""
         if value.is_constant:
             return tree.number(value.leading)
-        factored = attempt(lambda: self.factored(value), 5_000_000) or self.expanded(value)
+        factored = attempt(lambda: self.factored(value), limits.SIMPLIFYING) or self.expanded(value)
         if value.denominator.size == 1 and 1 < value.size <= 12:
             spread = self.termwise(value)
             return spread if tree.size(spread) < tree.size(factored) else factored
@@ -98,7 +99,7 @@ class Printer:
         return [coefficient > 0 for coefficient in polynomial.top.coeffs()]
 
     def _sign(self, polynomial: Rat) -> frozenset[int]:
-        return attempt(lambda: self.region.factor_sign(polynomial), 200_000) or NONZERO | NULL
+        return attempt(lambda: self.region.factor_sign(polynomial), limits.ORIENTATION) or NONZERO | NULL
 
     def _backwards(self, polynomial: Rat) -> bool:
         positive = self._term_signs(polynomial)

@@ -6,13 +6,15 @@ from fractions import Fraction
 
 from flint import arb, arb_mat
 
+from stability import limits
 from stability.algebra.balls import Ball, ball, ball_sign, constant_sign, enclose, midpoint, precision
 from stability.algebra.conditions import POSITIVE, Relation
 from stability.algebra.rational import Rat
 from stability.algebra.region import Region
 from stability.errors import Undefined
 
-_REACH, _FINEST, _MOST_PIECES = 96, Fraction(1, 2**70), 20_000
+_REACH = 96
+_FINEST = Fraction(1, 2**70)
 _STARTS, _NEWTON_STEPS = 40, 60
 
 
@@ -25,7 +27,7 @@ def positive_roots(value: Rat, name: str) -> tuple[list[Fraction], bool]:
         slope, roots = value.diff(name), []
         # An odd factor keeps the cuts off the round numbers where roots tend to lie.
         stack = [((low or Fraction(1, 2**_REACH)) * Fraction(997, 1009), (high or Fraction(2**_REACH)) * 2)]
-        for _ in range(_MOST_PIECES):
+        for _ in range(limits.BISECTED_INTERVALS):
             if not stack:
                 break
             start, end = stack.pop()

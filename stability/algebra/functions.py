@@ -6,12 +6,12 @@ from fractions import Fraction
 
 from flint import fmpz
 
+from stability import limits
 from stability.algebra.rational import ONE, ZERO, Rat, total
 from stability.algebra.ring import Atom
 from stability.errors import OutOfBudget, Undefined
 
 PIECEWISE = ("abs", "min", "max")
-_LARGEST_POWER = 100_000
 _MOST_BITS = 20_000  # a longer power of a number stays a symbol, which intervals can still enclose
 
 
@@ -59,7 +59,7 @@ def power(base: Rat, exponent: Rat) -> Rat:
         and abs(whole) * max(base.leading.as_integer_ratio()).bit_length() > _MOST_BITS
     ):
         return Rat.symbol(Atom("pow", (base, exponent)))
-    if abs(whole) > _LARGEST_POWER:
+    if abs(whole) > limits.EXPANDED_POWER:
         raise OutOfBudget("the exponent is too large")
     if not part:
         return base**whole

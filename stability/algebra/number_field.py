@@ -11,6 +11,7 @@ from typing import Any
 
 from flint import fmpq_poly
 
+from stability import limits
 from stability.algebra.balls import Ball
 from stability.algebra.budget import interruptible, spend
 from stability.algebra.conditions import POSITIVE
@@ -20,10 +21,7 @@ from stability.algebra.ring import ring_of
 from stability.errors import OutOfBudget
 
 Univariate = Any  # flint.fmpq_poly
-_LARGEST_DEGREE = 600
 _Level = tuple[str, list[Rat]]
-
-_HIGHEST_DEGREE = 120  # isolating the roots of a higher one cannot be interrupted, and may take hours
 
 
 @dataclass(frozen=True)
@@ -76,7 +74,7 @@ def solve_finite(equations: Sequence[Rat], unknowns: Sequence[str], region: Regi
                 continue
         raise OutOfBudget("the solutions could not be separated")
 
-    if any(equation.degree(name) > _HIGHEST_DEGREE for equation in equations for name in unknowns):
+    if any(equation.degree(name) > limits.ISOLATED_DEGREE for equation in equations for name in unknowns):
         raise OutOfBudget("the degree is too high")
     order = sorted(unknowns, key=lambda name: max(equation.degree(name) for equation in equations))
     return solve() if len(unknowns) == 1 else interruptible(solve)
@@ -130,7 +128,7 @@ def _project(equations: list[Rat], order: list[str], region: Region) -> Iterator
 
 
 def _resultant(first: Rat, second: Rat, name: str) -> Rat:
-    if first.top.total_degree() * second.top.total_degree() > _LARGEST_DEGREE:
+    if first.top.total_degree() * second.top.total_degree() > limits.RESULTANT_DEGREE:
         raise OutOfBudget("the resultant is too large")
     ring = ring_of([*first.variables, *second.variables])
     return Rat(

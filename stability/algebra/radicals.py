@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 
+from stability import limits
 from stability.algebra.budget import attempt
 from stability.algebra.conditions import (
     FALSE,
@@ -24,7 +25,7 @@ from stability.algebra.rational import Rat
 from stability.algebra.region import Region
 from stability.algebra.simplify import simplify
 
-_SHORT_DISCRIMINANT, _QUESTION = 60, 2_000_000
+_SHORT_DISCRIMINANT = 60
 
 
 @dataclass(frozen=True)
@@ -91,7 +92,7 @@ class RadicalEliminator(Eliminator):
         inverted = (
             0 in leading
             and len(roots) == 1
-            and implies(free.region, any_of(roots.values()), Relation(c, NONZERO), _QUESTION)
+            and implies(free.region, any_of(roots.values()), Relation(c, NONZERO), limits.ROOT_QUESTION)
         )
         options = []
         if 0 in leading and not inverted:
@@ -103,7 +104,7 @@ class RadicalEliminator(Eliminator):
                 options.append(case.assigned(equation, unknown, sqrt(-c / a) * side))
                 continue
             name = self.fresh(unknown, side if len(roots) > 1 else 0, (a, b, c, side))
-            square = attempt(lambda: branch.base.expand(b * b - 4 * a * c), 100_000)
+            square = attempt(lambda: branch.base.expand(b * b - 4 * a * c), limits.DISCRIMINANT)
             opaque = square is None or square.size > _SHORT_DISCRIMINANT or self._has_opaque(equation.value)
             root = self.quadratics[name] = Quadratic(name, unknown, (a, b, c), side, opaque, inverted)
             base = case.base.declare({name: signs}) if opaque else case.base.define(name, root.formula(a, b, c), signs)
@@ -145,4 +146,4 @@ def _hidden_factors(branch: Branch, value: Rat, unknown: str) -> Rat | None:
         whole = branch.base.expand(value).numerator
         return whole if sum(power for part, power in whole.factors[1] if part.degree(unknown)) > 1 else None
 
-    return attempt(written_out, 400_000) if value.uses(branch.base.named) else None
+    return attempt(written_out, limits.HIDDEN_FACTORS) if value.uses(branch.base.named) else None

@@ -9,12 +9,13 @@ from typing import Any
 
 from flint import fmpq
 
+from stability import limits
 from stability.algebra.budget import interruptible, spend
 from stability.algebra.ring import Atom, Poly, Ring, ring_of, union
 from stability.errors import Undefined
 
 # Past these sizes a polynomial is factored in a child process, or has only its monomial content taken out.
-FACTOR_IN_PLACE, FACTOR_AT_ALL = 600, 6000
+FACTOR_IN_PLACE = 600
 GCD_IN_PLACE = 20_000_000
 _OPERATION = 40  # the cost of any operation, in products of terms
 Monomial = dict[str, int]
@@ -273,7 +274,7 @@ class Rat:
     @cached_property
     def factors(self) -> tuple[Fraction, tuple[tuple[Rat, int], ...]]:
         """A constant and polynomial factors with their powers. Very large factors may be left reducible."""
-        return self._factored(FACTOR_AT_ALL)
+        return self._factored(limits.FACTORED_TERMS)
 
     @property
     def rough_factors(self) -> tuple[Fraction, tuple[tuple[Rat, int], ...]]:
@@ -284,7 +285,7 @@ class Rat:
         if not self:
             return Fraction(0), ()
         found = _factor(self.ring, self.top, largest)
-        found += [(part, -power) for part, power in _factor(self.ring, self.bottom, FACTOR_AT_ALL)]
+        found += [(part, -power) for part, power in _factor(self.ring, self.bottom, limits.FACTORED_TERMS)]
         constant = self.leading
         for part, power in found:
             constant /= part.leading**power

@@ -13,6 +13,7 @@ from fractions import Fraction
 from functools import partial
 from zlib import crc32
 
+from stability import limits
 from stability.algebra.balls import constant_sign
 from stability.algebra.budget import attempt
 from stability.algebra.conditions import (
@@ -37,7 +38,7 @@ from stability.errors import Undefined
 
 Step = tuple[str, Rat]
 _STRICT = (POSITIVE, NEGATIVE)
-_LARGEST_TO_MATCH, _ABSORBING_WORK = 2000, 1_500_000
+_LARGEST_TO_MATCH = 2000
 
 
 @dataclass(frozen=True, eq=False)
@@ -153,7 +154,7 @@ class Region:
         region = self
         for relation in relations:
             if not region.empty:
-                absorbed = attempt(partial(region._absorb, relation, False), _ABSORBING_WORK) or region
+                absorbed = attempt(partial(region._absorb, relation, False), limits.SHORTCUT) or region
                 region = replace(absorbed, facts=(*region.facts, relation))
         return region
 

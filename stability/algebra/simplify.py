@@ -1,5 +1,6 @@
 """Shorten a condition without changing where, in a region, it holds."""
 
+from stability import limits
 from stability.algebra.budget import attempt
 from stability.algebra.conditions import (
     FALSE,
@@ -22,7 +23,6 @@ from stability.algebra.decide import find, implies
 from stability.algebra.rational import ONE, Rat
 from stability.algebra.region import Region
 
-_WORK, _QUESTION = 5_000_000, 1_500_000
 _MOST_CASES, _LONG = 16, 80
 
 
@@ -54,7 +54,7 @@ def is_short(condition: Condition) -> bool:
 def simplify(region: Region, condition: Condition) -> Condition:
     """An equivalent condition: a choice of cases, each without the relations that the others imply."""
     plain = _strip_all(region, condition)
-    return attempt(lambda: _simplify(region, plain), _WORK) or plain
+    return attempt(lambda: _simplify(region, plain), limits.SIMPLIFYING) or plain
 
 
 def _simplify(region: Region, condition: Condition) -> Condition:
@@ -62,7 +62,9 @@ def _simplify(region: Region, condition: Condition) -> Condition:
     if options is None:
         return condition
     possible = [
-        case for case in options if not find(region, all_of(filter(is_short, case)), _QUESTION, tries=20).impossible
+        case
+        for case in options
+        if not find(region, all_of(filter(is_short, case)), limits.SHORTCUT, tries=20).impossible
     ]
     if len(possible) > 2 and isinstance(condition, All | Relation):
         possible = [list(condition.parts) if isinstance(condition, All) else [condition]]
@@ -72,7 +74,7 @@ def _simplify(region: Region, condition: Condition) -> Condition:
         if (
             len(kept) > 1
             and all(map(is_short, kept))
-            and implies(region, case, _with_domain(region, others), _QUESTION)
+            and implies(region, case, _with_domain(region, others), limits.SHORTCUT)
         ):
             kept.remove(case)
     return any_of(kept)
@@ -80,7 +82,7 @@ def _simplify(region: Region, condition: Condition) -> Condition:
 
 def _strip_all(region: Region, condition: Condition) -> Condition:
     if isinstance(condition, Relation):
-        return attempt(lambda: stripped(region, condition), _QUESTION // 2) or condition
+        return attempt(lambda: stripped(region, condition), limits.STRIPPING) or condition
     return (all_of if isinstance(condition, All) else any_of)(_strip_all(region, part) for part in condition.parts)
 
 
@@ -127,6 +129,8 @@ def _minimal(region: Region, case: list[Condition]) -> list[Condition]:
     kept = list(case)
     for part in sorted(case, key=lambda x: -x.value.size if isinstance(x, Relation) else 0):
         others = [other for other in kept if other is not part]
-        if is_short(part) and implies(region, all_of(filter(is_short, others)), _with_domain(region, part), _QUESTION):
+        if is_short(part) and implies(
+            region, all_of(filter(is_short, others)), _with_domain(region, part), limits.SHORTCUT
+        ):
             kept = others
     return kept

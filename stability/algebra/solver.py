@@ -8,6 +8,7 @@ from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import Any, Literal
 
+from stability import limits
 from stability.algebra.budget import interruptible, spend
 from stability.algebra.conditions import NONNEGATIVE, NONZERO, NULL, OPERATORS, REAL, Relation, Signs
 from stability.algebra.functions import PIECEWISE, pieces
@@ -16,8 +17,6 @@ from stability.algebra.ring import Atom
 from stability.algebra.signs import variable_sign
 from stability.errors import OutOfBudget
 
-MOST_VARIABLES, MOST_TERMS = 12, 400
-RESOURCES, SECONDS = 400_000, 1.5
 _COST_OF_A_TERM = 30_000
 Answer = dict[str, Fraction] | Literal["impossible", "unknown"]
 
@@ -26,13 +25,13 @@ def solve(relations: Sequence[Relation], known: Mapping[str, Signs]) -> Answer:
     """Values that may satisfy the relations, or the word that none can."""
     names = {name for relation in relations for name in relation.value.symbols}
     terms = sum(relation.value.size for relation in relations)
-    if len(names) > MOST_VARIABLES or terms > MOST_TERMS:
+    if len(names) > limits.SOLVER_VARIABLES or terms > limits.SOLVER_TERMS:
         return "unknown"
     spend(_COST_OF_A_TERM * (10 + terms))
     import z3
 
     try:
-        return interruptible(lambda: _ask(z3, relations, known), SECONDS)
+        return interruptible(lambda: _ask(z3, relations, known), limits.SOLVER_SECONDS)
     except (OutOfBudget, z3.Z3Exception):
         return "unknown"
 
@@ -40,8 +39,8 @@ def solve(relations: Sequence[Relation], known: Mapping[str, Signs]) -> Answer:
 def _ask(z3: Any, relations: Sequence[Relation], known: Mapping[str, Signs]) -> Answer:
     context = z3.Context()
     solver = z3.Tactic("qfnra-nlsat", ctx=context).solver()
-    solver.set("rlimit", RESOURCES)
-    solver.set("timeout", int(SECONDS * 1000))
+    solver.set("rlimit", limits.SOLVER_RESOURCES)
+    solver.set("timeout", int(limits.SOLVER_SECONDS * 1000))
     variables: dict[str, Any] = {}
 
     def variable(name: str) -> Any:

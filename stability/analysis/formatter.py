@@ -6,22 +6,35 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
+from stability import limits
 from stability.algebra import functions
 from stability.algebra.budget import attempt
-from stability.algebra.conditions import NEGATIVE, NONNEGATIVE, OPERATORS, POSITIVE, All, Condition, Relation, times
+from stability.algebra.conditions import (
+    NEGATIVE,
+    NONNEGATIVE,
+    OPERATORS,
+    POSITIVE,
+    TRUE,
+    All,
+    Condition,
+    Relation,
+    times,
+)
 from stability.algebra.display import Printer, length
 from stability.algebra.rational import Rat
 from stability.algebra.region import Region
 from stability.algebra.simplify import stripped
-from stability.analysis.local.blocks import apart
+from stability.analysis.equilibria.families import Family
 from stability.analysis.local.next_generation import ReproductionNumber
 from stability.analysis.structure.system import System
 from stability.errors import Undefined
-from stability.notation import tree
+from stability.notation import parse, tree
 from stability.notation.tree import Call, Compare, Logic, Name, Node, Power
 from stability.notation.tree import Number as Digits
 
-_SMALL, _TIDY_TERMS, _IN_R0_TERMS, _WORK = 12, 28, 120, 3_000_000
+_SMALL = 12
+_TIDY_TERMS = 28
+_IN_R0_TERMS = 120
 _LONGEST_ALIAS = 4000
 _SYMBOLS = {signs: symbol for symbol, signs in OPERATORS.items()}
 
@@ -84,6 +97,29 @@ class Formatter:
         self._aliases = {**{named.node: self._radicand(named) - 1 for named in self._rational}, **(aliases or {})}
         self._formulas: dict[tuple[Rat, bool], Node] = {}
 
+    def at(self, family: Family, r0_state: Family | None) -> Formatter:
+        """The formatter for results about one family, which may use that family's own names."""
+        system, aliases = self.system, dict[Node, Rat]()
+        for root in family.quadratics:
+            spelled = {value: Name(name) for name, value in family.named.items() if value in root.coefficients}
+            if len(spelled) == 3:
+                a, b, c = root.coefficients
+                discriminant = tree.substitute(
+                    parse("b^2 - 4*a*c"), {"a": spelled[a], "b": spelled[b], "c": spelled[c]}
+                )
+                aliases |= {node: value for value, node in spelled.items()} | {discriminant: b * b - 4 * a * c}
+        coordinates = [name for name in family.named if Name(name) not in aliases]
+        region = system.with_states(system.region, [*system.states, *coordinates, *family.forces])
+        if r0_state and r0_state.exists == TRUE:
+            region = system.with_states(self.region, [x for x in coordinates if x not in self.region.signs])
+        return Formatter(system, region, self.numbers, self.r0, aliases, family.region)
+
+    def named_invasion(self, numbers: Sequence[ReproductionNumber], place: int) -> tuple[NamedNumber, ...]:
+        """The invasion numbers at the family E_place, under their names. A part of R0 keeps its own."""
+        known = {named.number.polynomial: named for named in self.numbers}
+        names = (f"Rinv_{place}{x.states[0].replace('_', '') * (len(numbers) > 1)}" for x in numbers)
+        return tuple(known.get(x.polynomial) or NamedNumber(self.system.fresh(y), x) for x, y in zip(numbers, names))
+
     @staticmethod
     def _radicand(named: NamedNumber) -> Rat:
         return -named.number.polynomial[-1]
@@ -104,7 +140,9 @@ class Formatter:
         """The shortest form found. With `thresholds` it may use the named numbers."""
         if (value, thresholds) not in self._formulas:
             forms = (
-                [value] if value.is_constant else apart(lambda: list(self._forms(value, thresholds)), _WORK) or [value]
+                [value]
+                if value.is_constant
+                else attempt(lambda: list(self._forms(value, thresholds)), limits.FORMATTING) or [value]
             )
             self._formulas[value, thresholds] = min(
                 map(self._written, _promising(forms)), key=lambda option: option[0]
@@ -169,7 +207,7 @@ class Formatter:
         result = Rat.of(constant)
         for factor, power in factors:
             if 1 < factor.size <= _TIDY_TERMS and factor not in self.system.tidied:
-                self.system.tidied[factor] = apart(partial(self._tidy_factor, factor), _WORK // 6) or factor
+                self.system.tidied[factor] = attempt(partial(self._tidy_factor, factor), limits.TIDYING) or factor
             result *= self.system.tidied.get(factor, factor) ** power
         return result
 
@@ -198,7 +236,7 @@ class Formatter:
 
     def condition(self, condition: Condition) -> Node:
         if isinstance(condition, Relation):
-            return apart(lambda: self._relation(condition), _WORK) or self.printer.relation(condition)
+            return attempt(lambda: self._relation(condition), limits.FORMATTING) or self.printer.relation(condition)
         return self.joined("and" if isinstance(condition, All) else "or", [*map(self.condition, condition.parts)])
 
     def joined(self, operator: str, parts: Sequence[Node]) -> Node:
@@ -237,10 +275,12 @@ class Formatter:
 
         if not excess or value.size + excess.size > _LONGEST_ALIAS:
             return None
-        found = attempt(lambda: sign_of_ratio(value, excess), _WORK // 4)
+        found = attempt(lambda: sign_of_ratio(value, excess), limits.PROPORTIONAL)
         if found or value.size + excess.size > 2 * _IN_R0_TERMS:
             return found
-        return attempt(lambda: sign_of_ratio(self.region.expand(value), self.region.expand(excess)), _WORK // 6)
+        return attempt(
+            lambda: sign_of_ratio(self.region.expand(value), self.region.expand(excess)), limits.PROPORTIONAL
+        )
 
     def defining(self, named: NamedNumber) -> dict[str, Node]:
         """The definitions that end in this number. Empty if it has no closed form."""
@@ -257,8 +297,11 @@ class Formatter:
             values = {f"K_{i + 1}{j + 1}": number.block[i][j] for i, j in places}
         else:
             values = {"T_K": -number.polynomial[1], "D_K": number.polynomial[2]}
-        letter = next((x for x in "KMGHW" if not any(key.replace("K", x) in self.system.taken for key in values)), "K")
-        names = [self.system.name_for((number.polynomial, key), key.replace("K", letter)) for key in values]
+        # The entries of an invasion number carry its family's number, so that families never compete for a letter.
+        letters = [x + "".join(filter(str.isdigit, named.name)) * (named not in self.numbers) for x in "KMGHW"]
+        free = (x for x in letters if not any(key.replace("K", x) in self.system.taken for key in values))
+        letter = next(free, letters[0])
+        names = [self.system.name_for((named.name, key), key.replace("K", letter)) for key in values]
         parts = {name: self.formula(value, False) for name, value in zip(names, values.values())}
         if len(parts) == 4:
             a, b, c, d = map(Name, parts)
@@ -287,6 +330,12 @@ class Formatter:
         written = self.system.model.definitions
         plain = replace(self.printer, spelled={})
         return {x: written.get(x) or (plain(y) if x in self._sums else self.formula(y)) for x, y in values.items()}
+
+
+def named_rates(system: System) -> dict[str, Node]:
+    """The author's definitions that hold no state, and the abbreviations for sums of rates."""
+    still = {name: node for name, node in system.model.definitions.items() if name not in system.splitter.moving}
+    return still | Formatter(system, system.region).definitions(system.region.named)
 
 
 def _can_abbreviate(radicand: Rat | None, region: Region) -> bool:

@@ -14,6 +14,7 @@ from stability.analysis.equilibria.families import Family
 from stability.analysis.formatter import DefinedFormula, Formatter, plain_condition
 from stability.analysis.local.linearisation import Linearisation
 from stability.analysis.review import hints, step
+from stability.analysis.threshold.r0 import exists_past_threshold
 from stability.gate.results import WrittenFamily
 from stability.notation import tree
 from stability.notation.tree import Compare, Name, Node
@@ -62,7 +63,7 @@ class Formulas:
     @step("equilibria", False)
     def _passes(self, family: Family) -> bool:
         derivation = self.derivation
-        siblings = derivation.listed(disease_free=family.kind != "endemic")
+        siblings = (derivation.endemic if family.kind == "endemic" else derivation.disease_free).listed
         objection = derivation.gate.against_family(self.printed(family), [*map(self.printed, siblings)])
         return self.review.passes("equilibria", objection, str(derivation.place(family)))
 
@@ -98,7 +99,7 @@ class Formulas:
     def _condition_to_exist(self, family: Family) -> Node | None:
         if family.exists is None:
             return tree.TRUE if family.is_continuum and family.kind != "endemic" and self._always(family) else None
-        if self.derivation.exists_past_threshold(family):
+        if exists_past_threshold(family, self.derivation.reproduction):
             return Compare((Name(self.derivation.formatter.r0 or "R0"), tree.ONE), (">",))
         return self.derivation.formatter_at(family).condition(family.exists)
 
@@ -124,7 +125,7 @@ class Formulas:
         if not self.passes(family):
             return True
         derivation, stated, printed = self.derivation, self._condition(family), self.printed(family)
-        if stated.node is None or (linearised := derivation.local(family)) is None:
+        if stated.node is None or (linearised := derivation.linearisation(family)) is None:
             return False
         applies = tree.Logic("and", (printed.exists or tree.TRUE, self.smooth_when(family)))
         printed = replace(printed, definitions={**printed.definitions, **stated.definitions}, exists=applies)
@@ -139,7 +140,7 @@ class Formulas:
 
     def smooth_when(self, family: Family) -> Node:
         """Where the model has a derivative at the family. The condition for stability says nothing elsewhere."""
-        linearised = self.derivation.local(family)
+        linearised = self.derivation.linearisation(family)
         return self.derivation.formatter_at(family).condition(linearised.smooth) if linearised else tree.TRUE
 
     def _is_globally_stable(self, family: Family) -> bool:
@@ -152,7 +153,7 @@ class Formulas:
 
     def _condition_for_stability(self, family: Family) -> DefinedFormula:
         derivation = self.derivation
-        condition, linearised = derivation.stable_when(family), derivation.local(family)
+        condition, linearised = derivation.stable_when(family), derivation.linearisation(family)
         if condition in (TRUE, FALSE):
             return DefinedFormula(tree.TRUE if condition == TRUE else tree.FALSE, {})
         if linearised is None or linearised.open_tests is None or linearised.is_flat:

@@ -7,16 +7,17 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, partial, wraps
 from itertools import islice
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
+from stability import limits
 from stability.algebra import sampling
 from stability.algebra.balls import approximate
+from stability.algebra.budget import attempt
 from stability.algebra.conditions import POSITIVE, TRUE, Condition
 from stability.algebra.decide import cases, find
 from stability.algebra.display import Printer
 from stability.algebra.rational import Rat
 from stability.algebra.region import Region
-from stability.analysis.local.blocks import apart
 from stability.analysis.structure.system import System
 from stability.errors import InputError, OutOfBudget, Undefined
 from stability.gate.equations import Conserved, Equations
@@ -24,7 +25,9 @@ from stability.gate.points import Admissible
 from stability.gate.results import Gate, Objection, Threshold
 
 T = TypeVar("T")
-_HINTS, _HINT_TRIES, _HINT_WORK = 4, 60, 40_000_000
+Method = TypeVar("Method", bound=Callable[..., object])
+_HINTS = 4
+_HINT_TRIES = 60
 
 
 @dataclass(frozen=True)
@@ -83,15 +86,26 @@ class Review:
         return Gate(self.equations, Admissible(signs, model.assume, model.definitions), threshold)
 
 
-def step(statement: str, fallback: Any = None) -> Callable[[Callable[..., T]], Callable[..., T]]:
-    """A step that breaks down leaves its own result undecided, and the others still arrive."""
+def step(statement: str, fallback: object = None, progress: str = "", after: str = "") -> Callable[[Method], Method]:
+    """Guard a method, so that if it breaks down only its own result is undecided.
 
-    def decorate(method: Callable[..., T]) -> Callable[..., T]:
+    Args:
+        statement: What is then recorded as withheld.
+        fallback: What the method then returns.
+        progress: The name under which the step is announced.
+        after: An attribute to compute first, because it gives new names before this step does.
+    """
+
+    def decorate(method: Method) -> Method:
         @wraps(method)
-        def guarded(self: Any, *arguments: Any) -> T:
+        def guarded(self: Any, *arguments: object) -> object:
+            if after:
+                getattr(self, after)
+            if progress:
+                self.progress(progress)
             return self.review.guarded(statement, partial(method, self, *arguments), fallback)
 
-        return guarded
+        return cast(Method, guarded)
 
     return decorate
 
@@ -107,4 +121,4 @@ def hints(region: Region, values: Mapping[str, Rat], condition: Condition = TRUE
                 exact = {name: known[name] for name in point} | {x: y.subs(known) for x, y in values.items()}
                 yield {name: approximate(value) for name, value in exact.items() if not value.symbols}
 
-    return apart(lambda: list(points()), _HINT_WORK) or []
+    return attempt(lambda: list(points()), limits.WITNESS) or []

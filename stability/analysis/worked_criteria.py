@@ -6,10 +6,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 
+from stability import limits
 from stability.algebra import matrices
 from stability.algebra.budget import attempt
 from stability.algebra.conditions import FALSE, NONZERO, NULL, REAL, TRUE, Condition, Relation, Signs, all_of, negation
-from stability.algebra.decide import WORK, find
+from stability.algebra.decide import find
 from stability.algebra.display import Printer
 from stability.algebra.matrices import Matrix
 from stability.algebra.rational import Rat
@@ -25,8 +26,6 @@ from stability.criteria.routh import RootCount, RouthRow, count_roots, routh_arr
 from stability.criteria.time import CONTINUOUS, DISCRETE, Time
 from stability.errors import InputError
 from stability.notation import text
-
-_QUESTION = 1_500_000  # the work for one sign; an entry that is not settled within it only loses the count
 
 
 @dataclass(frozen=True)
@@ -45,7 +44,7 @@ class Worked:
         return Printer(tuple(self.region.signs), self.region, decimals=not self.region.signs)
 
     def sign(self, value: Rat) -> Signs:
-        return attempt(lambda: self.region.sign(value), WORK) or REAL
+        return attempt(lambda: self.region.sign(value), limits.DECISION) or REAL
 
 
 @dataclass(frozen=True)
@@ -117,7 +116,7 @@ class WorkedLyapunov(Worked):
 
 def _never(region: Region, value: Rat, signs: Signs) -> bool:
     return not region.sign(value) & signs or (
-        not value.is_constant and find(region, Relation(value, signs), _QUESTION, tries=20).impossible
+        not value.is_constant and find(region, Relation(value, signs), limits.SHORTCUT, tries=20).impossible
     )
 
 

@@ -150,9 +150,7 @@ class Analysis:
 
     @cached_property
     def disease_free(self) -> tuple[Equilibrium, ...]:
-        return tuple(
-            Equilibrium(self, x) for x in self._derivation.listed(disease_free=True) if x.kind == "disease-free"
-        )
+        return tuple(Equilibrium(self, x) for x in self._derivation.disease_free.listed if x.kind == "disease-free")
 
     @property
     def endemic(self) -> tuple[Equilibrium, ...]:
@@ -274,7 +272,9 @@ class Equilibrium:
 
     @property
     def _linearised(self) -> Linearisation | None:
-        return None if self._formulas.is_withheld(self._family) else self._analysis._derivation.local(self._family)
+        return (
+            None if self._formulas.is_withheld(self._family) else self._analysis._derivation.linearisation(self._family)
+        )
 
     @cached_property
     def jacobian(self) -> Any:

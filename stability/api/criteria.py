@@ -12,6 +12,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import asdict, astuple
 from typing import TYPE_CHECKING, Any
 
+from stability import limits
 from stability.algebra.budget import limited
 from stability.algebra.conditions import OPERATORS
 from stability.algebra.matrices import Matrix
@@ -28,8 +29,6 @@ from stability.read.operands import Operands
 
 if TYPE_CHECKING:
     from stability.report.document import Document
-
-_WORK, _SECONDS, _MOST_ROWS = 300_000_000, 30, 200
 
 
 class WorkedCriterion:
@@ -224,10 +223,10 @@ class Lyapunov(WorkedCriterion):
 
 
 def _worked(step: Callable[..., Any], rows: int, *arguments: Any) -> Any:
-    if rows > _MOST_ROWS:
-        raise InputError(f"the size is above {_MOST_ROWS}", mend="Factor it first.")
+    if rows > limits.CRITERION_ROWS:
+        raise InputError(f"the size is above {limits.CRITERION_ROWS}", mend="Factor it first.")
     try:
-        with limited(_WORK, _SECONDS):
+        with limited(limits.CRITERION):
             return step(*arguments)
     except OutOfBudget as error:
         raise InputError(f"it is too large to work out: {error}", mend="Give numbers for some symbols.") from None

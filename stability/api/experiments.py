@@ -8,6 +8,8 @@ from collections.abc import Iterable, Mapping
 from functools import partial
 from typing import Any
 
+from stability import limits
+from stability.algebra.budget import attempt
 from stability.algebra.rational import Rat
 from stability.analysis.derivation import Derivation
 from stability.analysis.experiments.critical import critical_values
@@ -15,7 +17,6 @@ from stability.analysis.experiments.defaults import horizon
 from stability.analysis.experiments.indices import indices
 from stability.analysis.experiments.step_size import StepLimit, largest_steps
 from stability.analysis.experiments.variation import Progress, Variation
-from stability.analysis.local.blocks import apart
 from stability.analysis.threshold.sensitivity import critical_forms
 from stability.api import figures as plotting
 from stability.api.arguments import ScenarioLike, Study, Values, checked, default_scenario, with_r0
@@ -36,7 +37,6 @@ __all__ = [
     "sweep",
 ]
 KINDS = ("series", "phase", "eigenvalues", "bifurcation", "map", "sensitivity", "diagram")
-_WORK = 20_000_000
 
 
 def simulate(
@@ -139,7 +139,9 @@ def critical_value(model: Model, parameter: Any, scenario: ScenarioLike = None, 
         raise InputError(f"{name} is not a parameter", mend=suggestion(name, model.parameters))
     forms = []
     for named in derivation.formatter.numbers:
-        found = apart(partial(critical_forms, derivation.formatter.region, named.number, name), _WORK)
+        found = attempt(
+            partial(critical_forms, derivation.formatter.region, named.number, name), limits.CRITICAL_VALUES
+        )
         if found is None:
             raise InputError(f"no closed form is found for {name}", mend="Give a scenario or values, to get a number.")
         forms += [_sympy(derivation, value) for value in found]

@@ -16,7 +16,8 @@ from stability.algebra.rational import Rat
 from stability.algebra.reality import has_value
 from stability.analysis.formulas import formulas_of, needed
 from stability.audit.context import BLUR, ClaimContext
-from stability.audit.loci import Locus, Sample
+from stability.audit.loci import Locus, Sample, formatter_for, loci_of
+from stability.audit.names import ClaimNames
 from stability.audit.printed import Printed
 from stability.audit.verdict import Correction, Counterexample, Verdict
 from stability.claims import Path
@@ -62,7 +63,7 @@ def differs(context: ClaimContext, entry: Entry, sample: Sample) -> bool | None:
             return None
         if context.scenario and (printed := as_printed(entry.node)):
             return printed.fits(_span(sample, truth)) is False
-        gap = to_rat(entry.node, context.scope(sample.values)) - truth
+        gap = to_rat(entry.node, ClaimNames(context, sample.values)) - truth
         side = sample.solution.sign(gap)
         if side and context.scenario and context.uses_r0:
             return abs(float(sample.number(gap))) > BLUR * max(1, abs(float(sample.number(truth)))) or None
@@ -96,7 +97,7 @@ def judge(context: ClaimContext, locus: Locus, entry: Entry) -> Sample | bool:
     ):
         return True
     try:
-        claimed = to_rat(entry.node, context.scope(locus.values))
+        claimed = to_rat(entry.node, ClaimNames(context, locus.values))
     except Undefined:
         return locus.samples[0] if locus.samples else False
     if locus.solution.values:
@@ -118,7 +119,7 @@ def judge(context: ClaimContext, locus: Locus, entry: Entry) -> Sample | bool:
 
 def real_where(context: ClaimContext, node: Node, values: Mapping[str, Rat]) -> Condition:
     """Where the roots and logarithms of a formula are real as it is written, before any of them cancel."""
-    needs = relations(domain(context.without_own(node), context.scope(values), context.region.signs))
+    needs = relations(domain(context.without_own(node), ClaimNames(context, values), context.region.signs))
     return all_of(need for need in needs if need.signs != NONZERO)
 
 
@@ -133,13 +134,13 @@ def compare(
 ) -> Finding:
     """The claim holds if every entry is proved right at every site."""
     proved, agreed = True, 0
-    for locus in loci or context.loci:
+    for locus in loci or loci_of(context):
         entries = list(entries_at(locus))
         outcomes = [_within_budget(context, locus, entry) for entry in entries]
         if wrong := [(entry, x) for entry, x in zip(entries, outcomes) if isinstance(x, Sample)]:
             return Finding(refuted(context, locus, wrong), [targets(context, locus, entries, wrong[0][1])])
         proved, agreed = proved and all(outcomes), agreed + len(locus.samples)
-    if proved and not agreed and all(find(locus.region).impossible for locus in loci or context.loci):
+    if proved and not agreed and all(find(locus.region).impossible for locus in loci or loci_of(context)):
         return Finding(context.verdict("vacuous", "never-exists"))
     return Finding(context.held() if proved else replace(context.verdict("undecided", "open"), agreed=agreed))
 
@@ -158,7 +159,7 @@ def refuted(context: ClaimContext, locus: Locus, wrong: Sequence[tuple[Entry, Sa
     corrections = tuple(Correction(entry.place, entry.node, _right(context, locus, entry)) for entry, _ in wrong)
     entry, sample = wrong[0]
     try:
-        claimed = sample.number(to_rat(entry.node, context.scope(sample.values)))
+        claimed = sample.number(to_rat(entry.node, ClaimNames(context, sample.values)))
     except Undefined:
         claimed = None
     example = Counterexample(relevant(context, locus, sample, entry), claimed, sample.number(entry.truth))
@@ -176,7 +177,7 @@ def _right(context: ClaimContext, locus: Locus, entry: Entry) -> Node | str:
         return (printed or Printed("0.000000")).corrected(_span(locus.samples[0], entry.truth)[0])
     # Abbreviations are the engine's, not the author's, so a short correction is written without them.
     plain = entry.truth.subs(context.system.region.named) if entry.truth.size <= 6 else entry.truth
-    formatter = context.formatter(locus)
+    formatter = formatter_for(context, locus)
     written = formatter.printer(plain)
     written = written if tree.size(written) <= 16 else formatter.formula(entry.truth, thresholds=False)
     if set(tree.names(written)) & set(context.lets) & set(locus.region.named) - set(context.model.definitions):
@@ -211,7 +212,7 @@ def with_definitions(context: ClaimContext, verdict: Verdict, locus: Locus | Non
 
 def floats(context: ClaimContext, sample: Sample) -> dict[str, float]:
     """The model's own names at a sample, for a quick look at many candidate repairs."""
-    scope, found = context.without_lets.scope(sample.values), {}
+    scope, found = ClaimNames(context.without_lets, sample.values), {}
     for name in context.without_lets.known:
         if name != "R0" or not context.means_r0 or any("R0" in tree.names(x) for _, x in context.claim.formulas()):
             try:

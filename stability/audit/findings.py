@@ -7,6 +7,7 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 
+from stability import limits
 from stability.algebra.balls import approximate
 from stability.algebra.budget import limited
 from stability.analysis.derivation import Derivation
@@ -15,7 +16,8 @@ from stability.audit import readings
 from stability.audit.claims.conditions import conditional
 from stability.audit.comparison import Finding
 from stability.audit.context import ClaimContext, Settled
-from stability.audit.judge import CHECKERS, RIGHT, SECONDS, WORK, context_of, judged, outcome_of
+from stability.audit.judge import CHECKERS, RIGHT, context_of, judged, outcome_of
+from stability.audit.names import coordinates_of, unknown_names
 from stability.audit.repairs.condition_leads import condition_targets
 from stability.audit.repairs.search import renamed, repairs
 from stability.audit.verdict import Correction, Remark, Verdict
@@ -121,7 +123,7 @@ def _taken_for_granted(derivation: Derivation, context: ClaimContext, outcome: s
             if not (x.declared or x.name in context.written) and x.form.symbols <= set(given)
         ):
             with suppress(InputError):
-                sides = (law.form, law.form.subs(context.coordinates(given)))
+                sides = (law.form, law.form.subs(coordinates_of(context, given)))
                 yield Remark("at-size", value=tree.Compare(tuple(map(context.system.written, sides)), ("==",)))
     if context.keys.get("at") == "endemic" and context.scenario and len(context.scenario.endemic) > 1:
         yield Remark("several-endemic")
@@ -157,7 +159,7 @@ def _explained(derivation: Derivation, claim: Claim) -> Verdict:
 
 def _repaired(context: ClaimContext, finding: Finding, verdict: Verdict) -> Verdict:
     try:
-        with limited(WORK, SECONDS, separate=True):
+        with limited(limits.CLAIM):
             general = verdict.reason in ("not-sufficient", "not-necessary", "neither") and not context.scenario
             if CHECKERS[context.claim.kind] is conditional and general:
                 finding = replace(finding, targets=[condition_targets(context, verdict)])
@@ -206,7 +208,7 @@ def _without_stray_names(context: ClaimContext, verdict: Verdict) -> Verdict:
     if len(guesses) < len(verdict.unknown):
         return verdict
     mended, edits = renamed(claim, guesses)
-    if context_of(derivation, mended).unknown():
+    if unknown_names(context_of(derivation, mended)):
         return verdict
     try:
         rest = _explained(derivation, mended)

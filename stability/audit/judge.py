@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 
+from stability import limits
 from stability.algebra.balls import constant_sign
 from stability.algebra.budget import limited
 from stability.algebra.convert import to_rat
@@ -19,6 +20,7 @@ from stability.audit.claims.lyapunov import lyapunov_function
 from stability.audit.claims.r0 import r0
 from stability.audit.comparison import Finding
 from stability.audit.context import ClaimContext, Settled
+from stability.audit.names import ClaimNames, r0_value, unknown_names
 from stability.audit.verdict import Counterexample, Outcome, Remark, Verdict
 from stability.claims import Claim
 from stability.errors import InputError, OutOfBudget, Undefined
@@ -47,8 +49,6 @@ CHECKERS: dict[str, Callable[[ClaimContext], Finding]] = {
     "lyapunov-function": lyapunov_function,
 }
 RIGHT, _KINDNESS = ("holds", "equivalent"), ("holds", "equivalent", "undecided", "fails", "vacuous")
-WORK, SECONDS = 200_000_000, 15
-_QUICK_WORK, _QUICK_SECONDS = 30_000_000, 4
 
 
 def _subject(derivation: Derivation, claim: Claim) -> Derivation:
@@ -77,21 +77,20 @@ def context_of(derivation: Derivation, claim: Claim, belief: Claim | None = None
         derivation.system.taken |= clashing
     context = ClaimContext(derivation, claim, belief)
     if "polynomial" in claim.keys:
-        context.extra = (linear.eigenvalue_letter(context),)
-    elif claim.kind == "solution":
-        context.extra = ("n" if context.model.discrete else "t", *claim.keys.get("constants", ()))
-    elif claim.kind == "lyapunov-function":
-        context.extra = tuple(x for state in context.model.states if (x := f"{state}_star") not in context.known)
-    return context
+        return replace(context, extra=(linear.eigenvalue_letter(context),))
+    if claim.kind == "solution":
+        return replace(context, extra=("n" if context.model.discrete else "t", *claim.keys.get("constants", ())))
+    starred = (f"{state}_star" for state in context.model.states if claim.kind == "lyapunov-function")
+    return replace(context, extra=tuple(name for name in starred if name not in context.known))
 
 
-def _find(context: ClaimContext, work: int = WORK, seconds: int = SECONDS) -> Finding:
-    if stray := context.unknown():
+def _find(context: ClaimContext) -> Finding:
+    if stray := unknown_names(context):
         return Finding(replace(context.verdict("fails", "unknown-symbol"), unknown=stray))
     for _, node in context.claim.formulas():
         check_size(context.written_out(node))
     try:
-        with limited(work, seconds, separate=True):
+        with limited(limits.REPAIRED_CLAIM if context.quick else limits.CLAIM):
             return CHECKERS[context.claim.kind](context)
     except Settled as early:
         return Finding(context.verdict(early.outcome, early.reason))
@@ -105,8 +104,7 @@ def judged(context: ClaimContext) -> tuple[ClaimContext, Finding]:
     """In the reading that is kindest to the claim, and past the gate."""
 
     def read(other: ClaimContext, remarks: tuple[Remark, ...]) -> tuple[ClaimContext, Finding]:
-        other.quick = context.quick
-        found = _find(other, *((_QUICK_WORK, _QUICK_SECONDS) if context.quick else ()))
+        found = _find(other := replace(other, quick=context.quick))
         return other, replace(
             found, verdict=_reviewed(other, replace(found.verdict, remarks=(*found.verdict.remarks, *remarks)))
         )
@@ -169,12 +167,10 @@ def _may_be_another_split(context: ClaimContext) -> bool:
         return False
     with suppress(InputError, OutOfBudget, Settled, Undefined):
         if context.system.hides_split:
-            there = (
-                context if context.is_general else ClaimContext(context.derivation, claim, scenario=context.numbers())
-            )
+            there = context if context.is_general else context.in_numbers
             said = claim.keys["value"]
-            claimed = Rat.of(Fraction(said)) if isinstance(said, str) else to_rat(said, there.scope({}))
-            product = (claimed - 1) * (there.r0({}) - 1)
+            claimed = Rat.of(Fraction(said)) if isinstance(said, str) else to_rat(said, ClaimNames(there, {}))
+            product = (claimed - 1) * (r0_value(there, {}) - 1)
             return not product.symbols and constant_sign(product) == 1
     return False
 
@@ -198,8 +194,6 @@ def _reviewed(context: ClaimContext, verdict: Verdict) -> Verdict:
 def outcome_of(derivation: Derivation, claim: Claim, belief: Claim | None = None) -> Outcome:
     """The verdict alone, without evidence."""
     try:
-        context = context_of(derivation, claim, belief)
-        context.quick = True
-        return judged(context)[1].verdict.outcome
+        return judged(replace(context_of(derivation, claim, belief), quick=True))[1].verdict.outcome
     except InputError:
         return "undecided"

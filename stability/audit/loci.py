@@ -3,17 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from functools import cached_property
-from itertools import islice
+from functools import cached_property, lru_cache
+from itertools import chain, islice
 
 from stability.algebra import sampling
+from stability.algebra.balls import constant_sign
 from stability.algebra.rational import Rat
 from stability.algebra.region import Region
 from stability.algebra.solutions import Solution
-from stability.analysis.equilibria.families import Family
-from stability.errors import Undefined
+from stability.analysis.equilibria.families import Family, within
+from stability.analysis.formatter import Formatter
+from stability.analysis.local.linearisation import by_coordinates
+from stability.analysis.scenario.analysis import ScenarioAnalysis
+from stability.analysis.scenario.equilibrium import NumericEquilibrium
+from stability.audit.context import ClaimContext, Settled
+from stability.audit.names import given_point, in_parameters
+from stability.errors import InputError, Undefined
 
 _SMALL_SAMPLES, _GENERIC_SAMPLES = 6, 4
 
@@ -70,3 +77,100 @@ class Locus:
     def samples(self) -> list[Sample]:
         """Small numbers first, so that the first counterexample is one to check by hand."""
         return self._samples(sampling.points(self.region, 40), _SMALL_SAMPLES) + self.generic
+
+
+def locus_of(context: ClaimContext, point: NumericEquilibrium) -> Locus:
+    exact = {name: value for name, value in point.solution.values.items() if not value.symbols}
+    return Locus(exact, context.system.region, solution=point.solution)
+
+
+def formatter_for(context: ClaimContext, locus: Locus) -> Formatter:
+    if locus.family is not None and locus.family.point is not None and locus.values is locus.family.point:
+        return context.derivation.formatter_at(locus.family)
+    return Formatter(context.system, locus.region)
+
+
+@lru_cache(maxsize=8)
+def everywhere(context: ClaimContext) -> Locus:
+    return Locus({}, within(context.system.with_states(context.region), context.system.defined))
+
+
+def named_families(context: ClaimContext) -> list[Family]:
+    """The families that `at` names. Raises Settled unless it is known that there are no others."""
+    derivation, disease_free = context.derivation, context.keys["at"] == "disease-free"
+    found = derivation.disease_free if disease_free else derivation.endemic
+    if disease_free and derivation.reproduction:
+        return [derivation.reproduction.reference.equilibrium]
+    if not found.complete:
+        raise Settled("undecided", "budget")
+    return list(found.families)
+
+
+def named_points(context: ClaimContext, scenario: ScenarioAnalysis) -> list[NumericEquilibrium]:
+    """The scenario's disease-free or endemic equilibria, as `at` says."""
+    unsized = any(not law.declared for law in scenario.system.laws)
+    if not scenario.scenario.initial and (unsized or (context.claim.scenario and scenario.has_continuum(True))):
+        # Only an initial state would say how large the population is.
+        raise Settled("undecided", "open")
+    if context.keys["at"] == "endemic":
+        return scenario.endemic
+    if context.claim.kind in ("exists", "absent") and (scenario.disease_free or not scenario.has_continuum(True)):
+        return scenario.disease_free
+    if context.sampled and (found := context.derivation.reproduction):
+        point = {state: in_parameters(context, value) for state, value in found.point.items()}
+        inside = context.model.domain == "real" or all(constant_sign(x) in (0, 1) for x in point.values())
+        return [NumericEquilibrium(scenario.system, Solution(point))] if inside else []
+    if scenario.has_continuum(disease_free=True) and scenario.reference:
+        return [NumericEquilibrium(scenario.system, Solution(scenario.reference))]
+    return [scenario.reference_point] if scenario.reference_point else []
+
+
+def is_exhaustive(context: ClaimContext, scenario: ScenarioAnalysis) -> bool:
+    """Whether `points` is proved to miss none."""
+    at = context.keys["at"]
+    if isinstance(at, Mapping):
+        return True
+    return scenario.is_complete(at == "disease-free") and not (at == "endemic" and scenario.has_continuum(False))
+
+
+@lru_cache(maxsize=8)
+def loci_of(context: ClaimContext) -> list[Locus]:
+    """Together they hold every point that the claim speaks of."""
+    at = context.keys.get("at")
+    if at is None:
+        return [everywhere(context)]
+    if isinstance(at, Mapping):
+        return [Locus(given_point(context), context.region)]
+    if not context.model.infected:
+        raise InputError(f"a model without infected states has no {at} state", "at", "Give infected, or a point.")
+    if context.belief and context.belief.kind == "equilibrium":
+        believed = ClaimContext(
+            context.derivation,
+            replace(context.belief, keys={**context.belief.keys, "at": context.belief.keys["point"]}),
+        )
+        return [Locus(given_point(believed), context.system.region)]
+    if context.scenario:
+        if not is_exhaustive(context, context.scenario):
+            raise Settled("undecided", "open")
+        found = [locus_of(context, point) for point in named_points(context, context.scenario)]
+        if not found:
+            raise Settled("fails", "no-such-equilibrium")
+        return found
+    found = list(
+        chain.from_iterable(_loci_on(context, face) for face in dict.fromkeys(x.face for x in named_families(context)))
+    )
+    if not found:
+        raise Settled("vacuous", "never-exists")
+    return [replace(x, region=context.with_sizes(x.region)) for x in found]
+
+
+def _loci_on(context: ClaimContext, face: frozenset[str]) -> list[Locus]:
+    families = [family for family in named_families(context) if family.face == face]
+    if all(
+        x.point is not None and x.region is not None and (x.kind != "endemic" or not x.quadratics) for x in families
+    ):
+        return [Locus(x.point or {}, x.region or Region(), x) for x in families]
+    own = by_coordinates(context.system, families[0])
+    if own is None:
+        raise Settled("undecided", "budget")
+    return [Locus(own.values, own.region, families[0])]

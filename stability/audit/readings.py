@@ -19,6 +19,7 @@ from stability.analysis.structure.invariance import rate_of
 from stability.audit.claims.equilibrium import needs_size
 from stability.audit.comparison import as_printed
 from stability.audit.context import ClaimContext
+from stability.audit.names import coordinates_of
 from stability.audit.printed import Printed
 from stability.audit.verdict import Remark
 from stability.claims import Claim
@@ -271,7 +272,7 @@ def signed(context: ClaimContext) -> Iterator[Derivation]:
     """With states of either sign, for a scenario's equilibrium that is printed with a negative coordinate."""
     if context.claim.kind == "equilibrium" and context.scenario and context.model.domain != "real":
         with suppress(InputError, Undefined):
-            if any(x.is_constant and x.leading < 0 for x in context.coordinates(context.keys["point"]).values()):
+            if any(x.is_constant and x.leading < 0 for x in coordinates_of(context, context.keys["point"]).values()):
                 yield context.derivation.of(context.model.replace(domain="real"))
 
 
@@ -281,9 +282,7 @@ def rounded(context: ClaimContext) -> ClaimContext | None:
     printed = any(as_printed(node) for path, node in context.claim.formulas() if path[0] != "let")
     if model.parameters or not context.is_general or len(model.scenarios) > 1 or not printed:
         return None
-    found = ClaimContext(context.derivation, context.claim, scenario=context.numbers())
-    found.extra = context.extra
-    return found
+    return context.in_numbers
 
 
 def uninfected_part(derivation: Derivation, family: Family) -> dict[str, Node]:

@@ -16,6 +16,8 @@ from stability.analysis.review import hints
 from stability.analysis.scenario.second_opinion import scenario_gate
 from stability.audit.claims.lyapunov import invariant
 from stability.audit.context import ClaimContext, Settled
+from stability.audit.loci import loci_of, named_families, named_points
+from stability.audit.names import ClaimNames, condition_of
 from stability.audit.verdict import Counterexample, Verdict
 from stability.errors import InputError, OutOfBudget, Undefined
 from stability.gate.claims import Subject, against_verdict
@@ -31,7 +33,7 @@ def objection(context: ClaimContext, verdict: Verdict) -> Objection | None:
     if verdict.outcome == "undecided" or verdict.unknown or verdict.reason == "shape":
         return None
     if not (context.is_general or context.scenario):
-        context = ClaimContext(context.derivation, context.claim, context.belief, context.numbers())
+        context = context.in_numbers
     examples = [_floats(x, kind) for x in verdict.counterexamples]
     if verdict.outcome == "fails" and context.scenario and not examples:
         examples = [{**_numbers(context), **x} for x in _hints(context)] if "at" in context.keys else [{}]
@@ -88,7 +90,7 @@ def _families(context: ClaimContext) -> list[Family]:
     derivation, at = context.derivation, context.keys.get("at")
     if isinstance(at, str) and not (at == "disease-free" and context.claim.kind in ("exists", "absent")):
         with suppress(Settled):
-            return context.families()
+            return named_families(context)
     return [*derivation.disease_free.ordinary, *(derivation.endemic.ordinary if at != "disease-free" else ())]
 
 
@@ -105,7 +107,7 @@ def _hints(context: ClaimContext) -> Iterator[Mapping[str, float]]:
         if context.scenario:
             named = isinstance(keys.get("at"), str)
             points = (
-                context.points(context.scenario)
+                named_points(context, context.scenario)
                 if named
                 else context.scenario.equilibria
                 if "at" in keys or "point" in keys
@@ -118,12 +120,12 @@ def _hints(context: ClaimContext) -> Iterator[Mapping[str, float]]:
         if found:
             yield from hints(found.generation.region, {}, found.when)
         elif kind in ("exists", "absent"):
-            yield from hints(context.region, {}, context.condition(node, {}) if node else TRUE)
+            yield from hints(context.region, {}, condition_of(context, node, {}) if node else TRUE)
         elif kind == "equilibrium":
             for family in _families(context):
                 yield from hints(family.region, {}) if family.region else ()
-        for locus in context.loci if not found and kind not in ("exists", "absent") else ():
-            premise = context.condition(node, locus.values) if node and kind != "lyapunov-function" else TRUE
+        for locus in loci_of(context) if not found and kind not in ("exists", "absent") else ():
+            premise = condition_of(context, node, locus.values) if node and kind != "lyapunov-function" else TRUE
             if kind == "identity" and "at" not in keys:
-                premise = domain(keys["left"], context.scope({}))
+                premise = domain(keys["left"], ClaimNames(context, {}))
             yield from hints(locus.region, locus.values if isinstance(keys.get("at"), str) else {}, premise)

@@ -6,6 +6,8 @@ from functools import partial
 from itertools import islice
 from typing import TypeVar
 
+from stability import limits
+from stability.algebra.budget import attempt
 from stability.algebra.conditions import NONNEGATIVE, POSITIVE, REAL, TRUE, Condition, Relation
 from stability.algebra.decide import cases, prove
 from stability.algebra.rational import Rat
@@ -13,7 +15,6 @@ from stability.algebra.region import Region
 from stability.analysis.derivation import Derivation
 from stability.analysis.equilibria.families import Family
 from stability.analysis.local import blocks as linear
-from stability.analysis.local.blocks import apart
 from stability.analysis.local.linearisation import Linearisation
 from stability.analysis.local.next_generation import NextGeneration, next_generation
 from stability.analysis.lyapunov.endemic import Volterra
@@ -27,7 +28,7 @@ from stability.notation import text
 
 T = TypeVar("T")
 FORMAT = 1
-_WORK, _SECONDS, _MOST_CASES = 400_000_000, 60, 8
+_MOST_CASES = 8
 
 
 def certificate(derivation: Derivation) -> Data:
@@ -57,7 +58,7 @@ def _theorems(derivation: Derivation) -> Iterator[Data]:
         subject = f"The equilibrium with {' = '.join(family.zero)} = 0" if family.zero else "The interior equilibrium"
         if family.point is not None:
             yield from _recorded(f"{subject} has a closed form.", partial(_equilibrium, system, family))
-        if (local := derivation.local(family)) and local.requirements is not None:
+        if (local := derivation.linearisation(family)) and local.requirements is not None:
             claim = f"{subject} is locally stable exactly when its Jacobian passes the tests."
             yield from _recorded(claim, partial(_stability, derivation, local))
         claim = f"{subject} attracts every positive solution wherever it exists."
@@ -73,7 +74,7 @@ def _theorems(derivation: Derivation) -> Iterator[Data]:
 def _recorded(claim: str, write: Callable[[], Iterable[Data]]) -> list[Data]:
     """The records of a claim or, if its proof cannot be saved, a note that says so."""
     try:
-        found = apart(lambda: list(write()), _WORK, _SECONDS)
+        found = attempt(lambda: list(write()), limits.SAVED_THEOREM)
     except Unrecorded as error:
         return [_unchecked(claim, str(error))]
     return [_unchecked(claim, "formulas too long to save")] if found is None else found

@@ -3,17 +3,15 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from stability import limits
 from stability.algebra.conditions import NEGATIVE, NONNEGATIVE, Relation
 from stability.algebra.decide import prove
 from stability.algebra.functions import PIECEWISE, pieces
 from stability.algebra.rational import ZERO, Rat, total
 from stability.algebra.region import Region
-from stability.analysis.local.blocks import apart
 from stability.analysis.structure.invariance import Bound, rate_of
 from stability.analysis.structure.system import System
 from stability.certify.sheet import Unrecorded, is_plain
-
-_QUESTION = 3_000_000
 
 
 def without_choices(region: Region, bounds: Sequence[Bound]) -> Iterator[tuple[Region, Sequence[Bound]]]:
@@ -39,7 +37,7 @@ def facet_rate(system: System, interior: Region, facet: Rat, known: Rat | None =
     guesses = (_per_head(system, losses, own), _per_head(system, parts, system.states))
     for rate in (known or ZERO, *guesses):
         claim = Relation(change + rate * facet, NONNEGATIVE)
-        if is_plain(apart(lambda claim=claim: prove(interior, claim, _QUESTION, cheap=True), _QUESTION)):  # type: ignore[misc]
+        if is_plain(prove(interior, claim, limits.HYPOTHESIS, cheap=True)):
             return rate
     raise Unrecorded("an argument on the faces of the invariant region")
 

@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from itertools import count
 from typing import Any
 
+from stability import limits
 from stability.algebra import matrices
 from stability.algebra.conditions import NEGATIVE, NONNEGATIVE, POSITIVE, REAL, TRUE, Condition, Relation, Signs
 from stability.algebra.decide import SignProof, prove
@@ -12,7 +13,7 @@ from stability.algebra.matrices import Matrix
 from stability.algebra.rational import ONE, Rat
 from stability.algebra.region import Region
 from stability.algebra.ring import Atom
-from stability.analysis.local.blocks import Block, SignTest, apart
+from stability.analysis.local.blocks import Block, SignTest
 from stability.analysis.local.next_generation import NextGeneration
 from stability.analysis.structure.system import SIGNS, System
 from stability.errors import StabilityError
@@ -22,7 +23,8 @@ from stability.notation.tree import Name
 Data = dict[str, Any]
 _SIGN_NAMES = {signs: name for name, signs in SIGNS.items()}
 _GROUNDS = {"solver": "the solver", "cases": "a split into cases", "means": "the inequality of means"}
-_LONGEST_FORMULA, _LONGEST_TEST, _QUESTION = 1_000, 400, 8_000_000
+_LONGEST_FORMULA = 1_000
+_LONGEST_TEST = 400
 
 
 class Unrecorded(StabilityError):
@@ -79,7 +81,7 @@ class Sheet:
     def need(self, value: Rat, signs: Signs = POSITIVE, proof: SignProof | None = None) -> None:
         """Note a sign on which the theorem rests, if its proof is one that the checker cannot follow."""
         relation = Relation(value, signs)
-        proof = proof or apart(lambda: prove(self.region, relation, _QUESTION), _QUESTION)
+        proof = proof or prove(self.region, relation, limits.PROOF_BY_ANY_MEANS)
         if not is_plain(proof):
             grounds = (_GROUNDS[x.method] for x in (proof.reasons if proof else ()) if x.method in _GROUNDS)
             self._unchecked[self.condition(relation)] = next(grounds, "a sign whose proof is not recorded")
@@ -106,7 +108,7 @@ class Sheet:
         if proof := test.proof_within(self.region) if short else test.proof:
             found["sign"] = "positive"
             self.need(value, POSITIVE, proof)
-        elif short and (proof := apart(lambda: prove(self.region, Relation(value, NEGATIVE), _QUESTION), _QUESTION)):
+        elif short and (proof := prove(self.region, Relation(value, NEGATIVE), limits.PROOF_BY_ANY_MEANS)):
             found["sign"] = "negative"
             self.need(value, NEGATIVE, proof)
         # The checker does not factor, so a test is written out for the sake of its factors too.

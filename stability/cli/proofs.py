@@ -7,6 +7,7 @@ from typing import Annotated
 
 import typer
 
+from stability import limits
 from stability.cli.common import (
     Encoding,
     FreezeAt,
@@ -49,7 +50,9 @@ def prove(
 
 def verify(
     file: Annotated[Path, typer.Argument(metavar="FILE.json", help="Proofs saved by `stability prove`.")],
-    seconds: Annotated[int, typer.Option(min=1, max=10**6, metavar="S", help="The time allowed for the file.")] = 120,
+    seconds: Annotated[
+        int, typer.Option(min=1, max=10**6, metavar="S", help="The time allowed for the file.")
+    ] = limits.VERIFY_SECONDS,
     as_json: Json = False,
 ) -> None:
     """Re-check saved proofs. Exits with 1 if one is rejected, and with 3 if one cannot be checked."""

@@ -143,7 +143,7 @@ def _results(derivation: Derivation, data: Data) -> None:
 def _family(page: _Page, entry: Data, named: Collection[str], derivation: Derivation, is_reference: bool) -> None:
     title = {"disease-free": "Disease-free", "endemic": "Endemic", "other": "Equilibrium"}[entry["kind"]]
     continuum = entry["point"] and entry["free"]
-    several = is_reference and len(derivation.listed(disease_free=True)) > 1
+    several = is_reference and len(derivation.disease_free.listed) > 1
     say(f"\n{title}{' continuum' * bool(continuum)}{', where R0 is taken' * several}", bold=True)
     if entry["point"]:
         _coordinates(page, entry)

@@ -4,18 +4,10 @@ import math
 from fractions import Fraction
 from typing import NamedTuple
 
+from stability import limits
 from stability.errors import InputError
 from stability.notation.tree import Call, Name, Node, Number, Power, Product, Sum
 
-MAX_CHARACTERS = 200_000
-MAX_DEPTH = 150
-MAX_DIGITS = 4_000
-MAX_MAGNITUDE = 10**300
-MAX_DEGREE = 1_000
-MAX_TERMS = 1_000_000
-MAX_SYMBOLS = 100_000
-MAX_MODEL_SYMBOLS = 1_000_000
-MAX_STATES = 1_000
 _SMALL_FACTOR = 1_000
 _WRITTEN_OUT = "Abbreviations count as written out."
 
@@ -42,37 +34,37 @@ def check_size(node: Node) -> None:
 def check_digits(written: str) -> None:
     """Refuse a decimal that is too long to be made exact."""
     mantissa, _, exponent = written.lower().partition("e")
-    if len(exponent) > 9 or len(mantissa) + abs(int(exponent or 0)) > MAX_DIGITS:
+    if len(exponent) > 9 or len(mantissa) + abs(int(exponent or 0)) > limits.MAX_DIGITS:
         raise _too_many_digits()
 
 
 def check_number(value: Fraction | int) -> None:
-    if max(value.numerator.bit_length(), value.denominator.bit_length()) > MAX_DIGITS * math.log2(10):
+    if max(value.numerator.bit_length(), value.denominator.bit_length()) > limits.MAX_DIGITS * math.log2(10):
         raise _too_many_digits()
-    if abs(value.numerator) > MAX_MAGNITUDE * value.denominator:
+    if abs(value.numerator) > limits.MAX_MAGNITUDE * value.denominator:
         raise InputError("a number is larger than 1e300", mend="Check its exponent, or use larger units.")
 
 
 def check_length(source: str) -> None:
-    if len(source) > MAX_CHARACTERS:
-        raise InputError(f"the formula is longer than {MAX_CHARACTERS:,} characters", mend="Use definitions.")
+    if len(source) > limits.MAX_CHARACTERS:
+        raise InputError(f"the formula is longer than {limits.MAX_CHARACTERS:,} characters", mend="Use definitions.")
 
 
-def too_deep(limit: int = MAX_DEPTH) -> InputError:
+def too_deep(limit: int = limits.MAX_DEPTH) -> InputError:
     return InputError(f"the formula is nested more than {limit} deep", mend=f"Flatten it. {_WRITTEN_OUT}")
 
 
 def _too_many_digits() -> InputError:
-    return InputError(f"a number has more than {MAX_DIGITS:,} digits", mend="Round it, or check its exponent.")
+    return InputError(f"a number has more than {limits.MAX_DIGITS:,} digits", mend="Round it, or check its exponent.")
 
 
 def _too_many_terms() -> InputError:
-    cause = f"the formula multiplies out to more than {MAX_TERMS:,} terms"
+    cause = f"the formula multiplies out to more than {limits.MAX_TERMS:,} terms"
     return InputError(cause, mend="Lower the powers, or make a bracket of parameters into one parameter.")
 
 
 def _too_high() -> InputError:
-    return InputError(f"an exponent or a degree is above {MAX_DEGREE:,}", mend=f"Lower it. {_WRITTEN_OUT}")
+    return InputError(f"an exponent or a degree is above {limits.MAX_DEGREE:,}", mend=f"Lower it. {_WRITTEN_OUT}")
 
 
 class Gauge:
@@ -99,15 +91,15 @@ class Gauge:
             return _exact(_Size(), node.value)
         if id(node) in self._seen:
             return self._seen[id(node)][1]
-        if level >= MAX_DEPTH:
+        if level >= limits.MAX_DEPTH:
             raise too_deep()
         parts = [self._size(part, level + 1) for part in node.parts] or [_Size()]
         symbols, depths, degrees, _, digits, scales, _, logs = zip(*parts)
         size = _Size(sum(symbols), max(depths) + 1, max(degrees), 1, max(digits), max(scales), None, any(logs))
-        if size.depth > MAX_DEPTH:
+        if size.depth > limits.MAX_DEPTH:
             raise too_deep()
-        if size.symbols > MAX_SYMBOLS:
-            cause = f"the formula has more than {MAX_SYMBOLS:,} names and numbers"
+        if size.symbols > limits.MAX_SYMBOLS:
+            cause = f"the formula has more than {limits.MAX_SYMBOLS:,} names and numbers"
             raise InputError(cause, mend=f"Shorten it. {_WRITTEN_OUT}")
         match node:
             case Sum():
@@ -118,9 +110,9 @@ class Gauge:
                 size = _power(size, *parts)
             case Call():
                 size = _call(size, node.function)
-        if size.degree > MAX_DEGREE:
+        if size.degree > limits.MAX_DEGREE:
             raise _too_high()
-        if size.digits > MAX_DIGITS:
+        if size.digits > limits.MAX_DIGITS:
             raise _too_many_digits()
         self._seen[id(node)] = node, size
         return size
@@ -129,7 +121,7 @@ class Gauge:
         terms, large, scale = {1: 1, -1: 1}, {1: 0, -1: 0}, 1.0
         value: Fraction | None = Fraction(1) if size.degree == 0 else None
         for part, power in zip(parts, powers):
-            terms[power] = min(terms[power] * part.terms, MAX_TERMS + 1)
+            terms[power] = min(terms[power] * part.terms, limits.MAX_TERMS + 1)
             large[power] += part.terms > _SMALL_FACTOR
             scale = _bounded(scale * part.scale**power)
             if power < 0 and part.value == 0 and self._equations:
@@ -140,7 +132,7 @@ class Gauge:
                 check_number(value := value * part.value**power)
         if value is not None:
             return _exact(size, value)
-        if max(large.values()) > 1 or (self._equations and max(terms.values()) > MAX_TERMS):
+        if max(large.values()) > 1 or (self._equations and max(terms.values()) > limits.MAX_TERMS):
             raise _too_many_terms()
         degree, digits = sum(part.degree for part in parts), sum(part.digits for part in parts)
         return size._replace(degree=degree, terms=max(terms.values()), digits=digits, scale=scale)
@@ -163,20 +155,20 @@ def _sum(size: _Size, parts: list[_Size], signs: tuple[int, ...]) -> _Size:
         check_number(total := total + value)
     if len(values) == len(parts):
         return _exact(size, total)
-    terms = min(sum(part.terms for part in parts), MAX_TERMS + 1)
+    terms = min(sum(part.terms for part in parts), limits.MAX_TERMS + 1)
     return size._replace(terms=terms, scale=_bounded(sum(part.scale for part in parts)))
 
 
 def _power(size: _Size, base: _Size, exponent: _Size) -> _Size:
-    if exponent.scale > MAX_DEGREE:
+    if exponent.scale > limits.MAX_DEGREE:
         raise _too_high()
     times = math.ceil(exponent.scale)
-    if base.digits * times > MAX_DIGITS:
+    if base.digits * times > limits.MAX_DIGITS:
         raise _too_many_digits()
     if base.value and exponent.value is not None and exponent.value.denominator == 1:
         return _exact(size, base.value**exponent.value.numerator)
     terms = math.comb(base.terms + times - 1, times)
-    if times > 1 and terms > MAX_TERMS:
+    if times > 1 and terms > limits.MAX_TERMS:
         raise _too_many_terms()
     scale = _bounded(math.exp(min(abs(math.log(base.scale)) * exponent.scale, 700)))
     degree = max(base.degree * times, exponent.degree)
@@ -187,6 +179,6 @@ def _call(size: _Size, function: str) -> _Size:
     if function != "exp":
         return size._replace(has_log=size.has_log or function == "log")
     # exp(n*log(x)) is a power in disguise.
-    if size.scale > MAX_DEGREE and (size.has_log or size.degree == 0):
+    if size.scale > limits.MAX_DEGREE and (size.has_log or size.degree == 0):
         raise _too_high()
     return size if size.degree else size._replace(scale=_bounded(math.exp(min(size.scale, 700))))

@@ -2,9 +2,10 @@
 
 import re
 
+from stability import limits
 from stability.errors import InputError, suggestion
 from stability.notation import tree
-from stability.notation.sizes import MAX_DEPTH, too_deep
+from stability.notation.sizes import too_deep
 
 _SIGNS = {
     "=<": "Write <=.",
@@ -43,7 +44,7 @@ def check_brackets(source: str) -> None:
     for bracket in re.finditer(r"[()]", source):
         if bracket[0] == "(":
             opened.append(bracket.end())
-            if len(opened) > MAX_DEPTH:
+            if len(opened) > limits.MAX_DEPTH:
                 raise too_deep()
         elif opened:
             opened.pop()

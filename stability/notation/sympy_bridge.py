@@ -9,6 +9,7 @@ from typing import Any
 import sympy
 from sympy.core.function import AppliedUndef
 
+from stability import limits
 from stability.errors import InputError
 from stability.notation import sizes, tree
 from stability.notation.spelling import spelled
@@ -68,7 +69,7 @@ def outline(expression: Any) -> Node:
     def visit(part: Any, level: int) -> Node:
         if not isinstance(part, sympy.Basic):
             return from_sympy(part) if level == 0 else Name("")
-        if level > sizes.MAX_DEPTH:
+        if level > limits.MAX_DEPTH:
             raise sizes.too_deep()
         if part.is_Rational:
             sizes.check_number(value := Fraction(part.p, part.q))

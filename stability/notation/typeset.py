@@ -7,6 +7,7 @@ import re
 from collections.abc import Callable, Sequence
 from itertools import accumulate
 
+from stability import limits
 from stability.errors import InputError
 from stability.notation import tree
 from stability.notation.scanner import CALLS, Dialect, Token, scan
@@ -14,9 +15,8 @@ from stability.notation.sizes import check_length, check_size, too_deep
 from stability.notation.slips import logic, numeric
 from stability.notation.text import text
 from stability.notation.tree import Call, Compare, Name, Node, Number, Power
-from stability.notation.vocabulary import MAX_WORD, Vocabulary, ambiguous, decimal, is_symbol
+from stability.notation.vocabulary import Vocabulary, ambiguous, decimal, is_symbol
 
-MAX_TYPESET_DEPTH = 40
 _CLOSERS = {"(": ")", "[": "]", "{": "}", r"\{": r"\}"}
 _RELATIONS = ("<", "<=", ">", ">=", "==", "!=")
 _DECIMAL = re.compile(r"[0-9]*\.?[0-9]+([eE][+-]?[0-9]+)?")
@@ -161,7 +161,7 @@ class _Parser:
         if right.text == "x" and "x" not in self.vocabulary.states and self.ahead[-2].kind != "sign":
             raise ambiguous("x", "a sign of multiplication", "a name", "Write the products with *.")
         glued = left.kind == "name" and left.end == right.start and left.text not in self.vocabulary.states
-        if glued and right.text[0].islower() and known.isdisjoint(accumulate(right.text[:MAX_WORD])):
+        if glued and right.text[0].islower() and known.isdisjoint(accumulate(right.text[: limits.MAX_WORD])):
             letter = right.text[0]
             raise ambiguous(f"{left.text} before {letter}", f"{left.text}*{letter}", f"{left.text}_{letter}")
         wordy = right.text.isalpha() and not (right.text.isupper() or is_symbol(right.text) or right.text in CALLS)
@@ -171,8 +171,8 @@ class _Parser:
 
     def factor(self, visible: bool = True) -> _Factors:
         self.depth += 1
-        if self.depth > MAX_TYPESET_DEPTH:
-            raise too_deep(MAX_TYPESET_DEPTH)
+        if self.depth > limits.MAX_TYPESET_DEPTH:
+            raise too_deep(limits.MAX_TYPESET_DEPTH)
         unseen = visible and self.dialect == "latex" and self.next.text == "{"
         factors = self.atom()
         if unseen and len(tree.signed_terms(inside := factors[0][1])) > 1:

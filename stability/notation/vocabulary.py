@@ -5,11 +5,11 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from stability import limits
 from stability.errors import InputError
 from stability.notation.scanner import Dialect
 from stability.notation.spelling import GREEK_WORDS
 
-MAX_WORD = 80
 _GREEK = "|".join(sorted(GREEK_WORDS, key=len, reverse=True))
 _SYMBOL = re.compile(rf"(?:{_GREEK}|[^\W\d_])(?:_?[0-9]+|_[^\W_])?")
 _INDEXED = re.compile(rf"(?:{_GREEK})(?:_?[0-9]+)?|[^\W\d_]_[0-9]+")
@@ -27,7 +27,7 @@ def is_symbol(word: str) -> bool:
 
 def splits(word: str, known: Collection[str], greek: bool = False) -> list[tuple[str, ...]]:
     """Up to two ways to write a word as known names side by side, the shorter first."""
-    if len(word) > MAX_WORD:
+    if len(word) > limits.MAX_WORD:
         return []
     tails: dict[int, list[tuple[str, ...]]] = {len(word): [()]}
     for start in reversed(range(len(word))):
@@ -93,8 +93,8 @@ class Vocabulary:
             if (squared := re.fullmatch(r"(\D+)([23])", word)) and word not in self.known and squared[1] in self.states:
                 raise ambiguous(word, f"{squared[1]}^{squared[2]}", f"one name, {squared[1]}_{squared[2]}")
             return (word,)
-        if len(word) > MAX_WORD:
-            raise InputError(f"a word has more than {MAX_WORD} letters", mend="Write its products with *.")
+        if len(word) > limits.MAX_WORD:
+            raise InputError(f"a word has more than {limits.MAX_WORD} letters", mend="Write its products with *.")
         if dialect == "maple":
             for reading in splits(word, self.states):
                 raise _product_or_name(word, reading)

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from typing import Any
 
+from stability import limits
 from stability.errors import Breakdown, Undefined
 from stability.model import Model, Scenario
 from stability.numeric.derivatives import jacobian
@@ -13,7 +14,6 @@ from stability.numeric.field import Field
 
 SOLVERS = {"lsoda": "LSODA", "radau": "Radau", "bdf": "BDF", "rk45": "RK45", "dop853": "DOP853"}
 _IMPLICIT = ("lsoda", "radau", "bdf")
-MOST_SOLVER_STEPS = 500_000
 # LSODA reports success for a step too short to change t. A few such steps cross a fast transient; many mean a pole.
 _MOST_IDLE_STEPS = 100
 _DEEPEST = 1e-200
@@ -49,7 +49,7 @@ class Integration:
     def steps(self, until: float) -> Iterator[None]:
         """Pause after each accepted step. Raises Undefined or Stalled."""
         self._solver, idle = self._start(until), 0
-        for _ in range(MOST_SOLVER_STEPS):
+        for _ in range(limits.SOLVER_STEPS):
             with warnings.catch_warnings():
                 # SciPy and NumPy warn of the same failures that the status and the values show.
                 warnings.simplefilter("ignore")
@@ -71,7 +71,7 @@ class Integration:
             if self._solver.status == "finished":
                 return
         name = self._fastest()
-        cause = f"the solver reached its limit of {MOST_SOLVER_STEPS:,} steps, held back by {name}"
+        cause = f"the solver reached its limit of {limits.SOLVER_STEPS:,} steps, held back by {name}"
         raise Stalled(cause, Breakdown("step-limit", name))
 
     def at(self, time: float) -> list[float]:

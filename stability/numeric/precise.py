@@ -3,6 +3,7 @@
 from collections.abc import Collection
 from fractions import Fraction
 
+from stability import limits
 from stability.errors import InputError, OutOfBudget, SimulationError, Undefined
 from stability.model import Model, Scenario
 from stability.notation.tree import size
@@ -12,9 +13,7 @@ from stability.numeric.methods import ORDERS, stepper
 
 Enclosure = tuple[Fraction, Fraction]
 
-FIRST_BITS, MOST_BITS = 256, 2**15
-# Counted in operations at the first precision, so that every machine gives up at the same point.
-WORK = 3_000_000
+FIRST_BITS = 256
 LARGEST_STATE = 10**1000
 
 
@@ -26,7 +25,7 @@ def iterate(
     step: object = None,
     *,
     tolerance: Fraction = Fraction(1, 10**30),
-    work: int = WORK,
+    work: int = limits.ENCLOSURE_WORK,
 ) -> dict[int, dict[str, Enclosure]]:
     """For each step number and state, exact ends at most `tolerance` apart that contain the value.
 
@@ -48,7 +47,7 @@ def iterate(
     # Each of these methods evaluates the equations as many times a step as its order.
     operations *= ORDERS.get(method or "", 1)
     bits = FIRST_BITS
-    while bits <= MOST_BITS and last * (cost := operations * (1 + (bits // 2048) ** 2)) <= work:
+    while bits <= limits.ENCLOSURE_BITS and last * (cost := operations * (1 + (bits // 2048) ** 2)) <= work:
         arithmetic = Intervals(bits)
         field, exact_length = Field(model, scenario, arithmetic), arithmetic.number(length)
         state, found, number = tuple(field.initial), {}, 0

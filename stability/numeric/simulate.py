@@ -6,6 +6,7 @@ from fractions import Fraction
 from itertools import repeat
 from typing import Any
 
+from stability import limits
 from stability.errors import Breakdown, InputError, SimulationError, Undefined, suggestion
 from stability.model import Model, Scenario, name_of, placed
 from stability.notation import names
@@ -17,8 +18,6 @@ from stability.numeric.plan import Run
 from stability.numeric.trajectory import Row, Trajectory, TurnsNegative
 
 METHODS = (*SOLVERS, *FIXED_STEP)
-MOST_STEPS = 10_000_000
-MOST_KEPT_VALUES = 20_000_000
 
 
 def scenario_with(
@@ -90,9 +89,9 @@ class Simulation:
             raise InputError(f"{until} is not a whole number", "until", "Give the number of steps of the map.")
         self.step = None if step is None else self._spacing
         self.steps = math.ceil(self.until / self._spacing)
-        if self.steps > MOST_STEPS:
+        if self.steps > limits.SIMULATION_STEPS:
             mend = "Stop earlier." if model.discrete else "Stop earlier, or take a longer step."
-            raise InputError(f"the run needs more than the limit of {MOST_STEPS:,} steps", mend=mend)
+            raise InputError(f"the run needs more than the limit of {limits.SIMULATION_STEPS:,} steps", mend=mend)
 
     def __iter__(self) -> Iterator[Row]:
         self.warnings.clear()
@@ -200,9 +199,9 @@ def simulate(model: Model, scenario: str | Scenario | None = None, *, until: obj
     ((0.0, 8.0), (0.5, 4.0), (1.0, 2.0))
     """
     run = Simulation(model, scenario, until=until, **options)
-    if run.steps * len(run.columns) > MOST_KEPT_VALUES:
+    if run.steps * len(run.columns) > limits.KEPT_VALUES:
         mend = "Take fewer steps, or iterate over a Simulation, which keeps no rows."
-        raise InputError(f"the result would pass the limit of {MOST_KEPT_VALUES:,} numbers", mend=mend)
+        raise InputError(f"the result would pass the limit of {limits.KEPT_VALUES:,} numbers", mend=mend)
     rows = tuple(run)
     return Trajectory(run.columns, rows, run.scenario, run.method, run.step, tuple(run.warnings))
 

@@ -5,9 +5,9 @@ import re
 import unicodedata
 from pathlib import Path
 
+from stability import limits
 from stability.errors import InputError
 
-MAX_BYTES = 5_000_000
 # UTF-32 comes first because its little-endian mark begins with that of UTF-16.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -30,12 +30,12 @@ _LONE_LETTER = re.compile(
 def read_bytes(path: Path) -> bytes:
     try:
         with path.open("rb") as file:
-            data = file.read(MAX_BYTES + 1)
+            data = file.read(limits.MAX_BYTES + 1)
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or error
         raise InputError(f"the file cannot be read ({reason})", mend="Check its path and permissions.") from None
-    if len(data) > MAX_BYTES:
-        raise InputError(f"the file is larger than {MAX_BYTES // 10**6} MB", mend="Keep only the model in it.")
+    if len(data) > limits.MAX_BYTES:
+        raise InputError(f"the file is larger than {limits.MAX_BYTES // 10**6} MB", mend="Keep only the model in it.")
     return data
 
 

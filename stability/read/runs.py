@@ -3,21 +3,23 @@
 from collections.abc import Mapping
 from typing import Any
 
+from stability import limits
 from stability.errors import InputError, suggestion
 from stability.model import Model, name_of, placed
 from stability.notation.parser import constant
 from stability.numeric.plan import Run
 
 _KEYS = ("scenario", "until", "method", "step", "vary")
-MOST_RUNS, MOST_LEVELS = 24, 24
 
 
 def read_runs(entries: Any, model: Model) -> tuple[Run, ...]:
     """Checked runs, from `Run` objects or from tables with the same keys."""
     if not isinstance(entries, list | tuple):
         raise InputError("a list of runs is needed", "runs", 'Write runs = [Run("scenario", 100), ...].')
-    if len(entries) > MOST_RUNS:
-        raise InputError(f"there are more than {MOST_RUNS} runs", "runs", "Keep those that the report should show.")
+    if len(entries) > limits.MAX_RUNS:
+        raise InputError(
+            f"there are more than {limits.MAX_RUNS} runs", "runs", "Keep those that the report should show."
+        )
     found = []
     for position, entry in enumerate(entries, 1):
         with placed(f"run {position}"):
@@ -51,8 +53,10 @@ def _run(entry: Any, model: Model) -> Run:
 
 def _levels(given: Any, model: Model) -> tuple[str, tuple[Any, ...]]:
     match next(iter(given.items())) if isinstance(given, Mapping) and len(given) == 1 else given:
-        case (key, [*levels]) if 0 < len(levels) <= MOST_LEVELS:
+        case (key, [*levels]) if 0 < len(levels) <= limits.MAX_LEVELS:
             if (name := name_of(key)) not in (known := (*model.parameters, *model.states)):
                 raise InputError(f"{name} is not a parameter or a state", mend=suggestion(name, known))
             return name, tuple(dict.fromkeys(map(constant, levels)))
-    raise InputError(f"one name with 1 to {MOST_LEVELS} values is needed", mend="Write vary = { beta = [0.1, 0.2] }.")
+    raise InputError(
+        f"one name with 1 to {limits.MAX_LEVELS} values is needed", mend="Write vary = { beta = [0.1, 0.2] }."
+    )

@@ -97,7 +97,7 @@ def _results(derivation: Derivation, phrases: Phrases) -> Data:
         "hypotheses": {hypothesis.name: hypothesis.holds for hypothesis in derivation.hypotheses},
         "equilibria": list(map(family_data, derivation.families)),
         "equilibria_complete": formulas.is_complete,
-        "special_equilibria": derivation.has_unlisted,
+        "special_equilibria": derivation.disease_free.has_unlisted or derivation.endemic.has_unlisted,
         "backward_when": written(formulas.backward_when),
         "conserved": {name: text(derivation.formatter.printer(law.form)) for name, law in laws.items()},
         "scenarios": {name: scenario_data(scenario) for name, scenario in derivation.scenarios.items()},

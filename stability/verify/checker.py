@@ -5,6 +5,7 @@ import time
 from pathlib import Path
 from typing import Any
 
+from stability import limits
 from stability.errors import InputError
 from stability.verify.comparison import check_comparison
 from stability.verify.document import Data, read, understood
@@ -14,7 +15,6 @@ from stability.verify.premises import Premises
 from stability.verify.statements import model_lines, statement
 from stability.verify.volterra import check_volterra
 
-SECONDS = 120.0
 _CHECKS = {
     "equilibrium": check_equilibrium,
     "reproduction": check_reproduction,
@@ -24,7 +24,7 @@ _CHECKS = {
 }
 
 
-def verify(path: str | os.PathLike[str], seconds: float = SECONDS) -> Verification:
+def verify(path: str | os.PathLike[str], seconds: float = limits.VERIFY_SECONDS) -> Verification:
     """Check a file of proofs. Theorems that are not reached within `seconds` are not checkable."""
     try:
         return verify_document(read(Path(path)), seconds)
@@ -32,7 +32,7 @@ def verify(path: str | os.PathLike[str], seconds: float = SECONDS) -> Verificati
         raise error.within(os.fspath(path)) from None
 
 
-def verify_document(document: Any, seconds: float = SECONDS) -> Verification:
+def verify_document(document: Any, seconds: float = limits.VERIFY_SECONDS) -> Verification:
     """As `verify`, for the content of a file."""
     parsed = understood(document)
     model, deadline = parsed["model"], time.monotonic() + seconds

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from stability import limits
 from stability.errors import InputError, suggestion
 from stability.notation import Node, is_condition, parse
 
 FORMAT = 1
-MAX_BYTES = 5_000_000
 Data = dict[str, Any]
 _AGAIN = "Write the file again with `stability prove`."
 
@@ -168,12 +168,12 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> Data:
 def read(path: Path) -> Any:
     try:
         with path.open("rb") as file:
-            data = file.read(MAX_BYTES + 1)
+            data = file.read(limits.MAX_BYTES + 1)
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or error
         raise InputError(f"the file cannot be read ({reason})", mend="Check its path and permissions.") from None
-    if len(data) > MAX_BYTES:
-        raise InputError(f"the file is larger than {MAX_BYTES // 10**6} MB", mend="Keep fewer theorems in it.")
+    if len(data) > limits.MAX_BYTES:
+        raise InputError(f"the file is larger than {limits.MAX_BYTES // 10**6} MB", mend="Keep fewer theorems in it.")
     try:
         return json.loads(data, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:

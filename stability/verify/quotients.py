@@ -19,10 +19,10 @@ from typing import Any
 from sympy import ZZ, Symbol
 from sympy.polys.rings import PolyRing
 
+from stability import limits
 from stability.verify.outcome import NotCheckable, Rejected
 
 Poly = Any  # sympy.polys.rings.PolyElement
-WORK = 30_000_000
 _MOST_VARIABLES, _MOST_BITS, _HIGHEST_POWER = 600, 50_000, 2_000
 _LARGEST_STEP, _LARGEST_TO_DIVIDE = 3_000_000, 2_000
 
@@ -31,8 +31,8 @@ class QuotientField:
     """One ring, with numbered variables, and the work and time that may be spent in it."""
 
     def __init__(self, size: int, deadline: float) -> None:
-        self.work, self.deadline, self._scale = WORK, deadline, 1 + size // 50
-        self.spend(0 if size <= _MOST_VARIABLES else WORK)
+        self.work, self.deadline, self._scale = limits.VERIFY_WORK, deadline, 1 + size // 50
+        self.spend(0 if size <= _MOST_VARIABLES else limits.VERIFY_WORK)
         self.ring = PolyRing([Symbol(f"x{index}") for index in range(size)], ZZ)
         self.variables, self._sample = cache(self._variables), cache(self._sampled)
 
@@ -70,7 +70,7 @@ class QuotientField:
         result = self.ring.ground_new(constant)
         for poly in sorted(factors, key=len):
             if factors[poly] > 1 and math.comb(len(poly) + factors[poly] - 1, factors[poly]) > _LARGEST_STEP:
-                self.spend(WORK)
+                self.spend(limits.VERIFY_WORK)
             for part in [poly] * factors[poly] if len(poly) > 1 else [poly ** factors[poly]]:
                 result = self.times(result, part)
         return result
@@ -142,7 +142,7 @@ class Quotient:
     def __post_init__(self) -> None:
         self.factors = {poly: power for poly, power in self.factors.items() if power and self.constant}
         high = any(abs(power) > _HIGHEST_POWER for power in self.factors.values())
-        self.home.spend(WORK if high or self._bits > _MOST_BITS else 2 + len(self.factors))
+        self.home.spend(limits.VERIFY_WORK if high or self._bits > _MOST_BITS else 2 + len(self.factors))
 
     @property
     def _bits(self) -> int:
@@ -180,7 +180,7 @@ class Quotient:
         """A negative power is for values that the caller knows are not zero."""
         if power < 0 and not self:
             raise Rejected("a formula divides by zero")
-        self.home.spend(WORK if self._bits * abs(power) > _MOST_BITS else 0)
+        self.home.spend(limits.VERIFY_WORK if self._bits * abs(power) > _MOST_BITS else 0)
         return Quotient(self.home, self.constant**power, {poly: own * power for poly, own in self.factors.items()})
 
     def cancelled(self) -> Quotient:

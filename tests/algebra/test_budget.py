@@ -5,15 +5,16 @@ import time
 import pytest
 from algebra.oracle import condition, rat
 
-from stability.algebra.budget import LARGEST_STEP, attempt, interruptible, limited, spend
+from stability.algebra.budget import attempt, interruptible, limited, spend
 from stability.algebra.decide import Search, find
 from stability.algebra.region import Region
 from stability.errors import OutOfBudget, Undefined
+from stability.limits import LARGEST_OPERATION, Budget
 
 
 def test_work_is_paid_from_the_enclosing_block():
-    with limited(100):
-        with limited(1000):
+    with limited(Budget(100)):
+        with limited(Budget(1000)):
             spend(60)
         spend(40)
         with pytest.raises(OutOfBudget):
@@ -21,25 +22,25 @@ def test_work_is_paid_from_the_enclosing_block():
 
 
 def test_a_separate_block_has_its_own_account():
-    with limited(10):
-        with limited(1000, separate=True):
+    with limited(Budget(10)):
+        with limited(Budget(1000, separate=True)):
             spend(1000)
         spend(10)
 
 
 def test_one_huge_step_is_refused_even_without_a_budget():
     with pytest.raises(OutOfBudget):
-        spend(LARGEST_STEP + 1)
+        spend(LARGEST_OPERATION + 1)
 
 
 def test_a_step_that_runs_out_of_work_or_time_gives_none():
-    assert attempt(lambda: rat("a + b + c + d + 1") ** 40, 100_000) is None
-    assert attempt(lambda: rat("a + b") ** 2, 100_000, seconds=-1) is None
-    assert attempt(lambda: rat("a + b") ** 2, 100_000) == rat("a^2 + 2*a*b + b^2")
+    assert attempt(lambda: rat("a + b + c + d + 1") ** 40, Budget(100_000)) is None
+    assert attempt(lambda: rat("a + b") ** 2, Budget(100_000, -1)) is None
+    assert attempt(lambda: rat("a + b") ** 2, Budget(100_000)) == rat("a^2 + 2*a*b + b^2")
 
 
 def test_a_search_that_runs_out_claims_nothing():
-    assert find(Region(), condition("x^2 + 1 < 0"), work=10) == Search()
+    assert find(Region(), condition("x^2 + 1 < 0"), budget=Budget(10)) == Search()
 
 
 def test_a_child_hands_back_its_result_or_its_error():

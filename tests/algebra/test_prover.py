@@ -271,7 +271,7 @@ def test_the_solver_gives_division_and_roots_their_real_meaning(source, impossib
 
 
 def test_a_solver_that_gives_up_proves_nothing(monkeypatch):
-    monkeypatch.setattr(solver, "RESOURCES", 1)
+    monkeypatch.setattr("stability.limits.SOLVER_RESOURCES", 1)
     assert prove(BASE, Relation(rat("r^2 - r*s + s^2 + 1"))) is None
 
 

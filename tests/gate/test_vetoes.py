@@ -168,7 +168,7 @@ def test_a_wrong_repair_is_not_offered(monkeypatch, withheld):
     assert (result.verdict, result.repairs) == ("fails", ()) and ("repair", "value") in statements(withheld)
 
 
-@pytest.mark.parametrize("step", ["bifurcation", "comparison", "local_stability", "reproduction_at", "invariance"])
+@pytest.mark.parametrize("step", ["bifurcation", "comparison", "linearise", "reproduction_at", "invariant_region"])
 def test_an_internal_error_costs_only_its_own_step(monkeypatch, withheld, step):
     monkeypatch.setattr(derivation, step, lambda *_, **__: {}["broken"])
     result = analyze(SIR)

@@ -68,9 +68,7 @@ class Examiner:
         point = {state: self.values()(text) for state, text in self.keys["point"].items()}
         if len(point) == len(self.oracle.states):
             # Without infection, a closed population whose size is not declared rests at every size.
-            unsized = self.equations.size == "size" and not any(
-                point[x] for x in self.equations.infected
-            )
+            unsized = self.equations.size == "size" and not any(point[x] for x in self.equations.infected)
             at_rest = unsized and all(close(x, 0) for x in self.oracle.change(point))
             return self.oracle.is_equilibrium(point) or (None if at_rest else False)
         known = self.oracle.equilibria

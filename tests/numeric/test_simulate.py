@@ -114,7 +114,7 @@ def test_a_failure_names_the_state_and_the_time(equations, options, message):
 
 
 def test_a_chattering_solver_is_stopped(monkeypatch):
-    monkeypatch.setattr(adaptive, "MOST_SOLVER_STEPS", 2000)
+    monkeypatch.setattr("stability.limits.SOLVER_STEPS", 2000)
     with pytest.raises(SimulationError, match="limit of 2,000 steps"):
         simulate(Model({"x": "-x/abs(x)"}), until=5, values={"x": 1})
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from stability import limits
 from stability.algebra.budget import spend
 from stability.algebra.conditions import NEGATIVE, POSITIVE, Condition, substituted
 from stability.algebra.elimination import Branch, Equation
@@ -12,7 +13,6 @@ from stability.algebra.signs import evident_sign
 from stability.analysis.structure.system import System
 from stability.errors import OutOfBudget, Undefined
 
-MOST_FACES = 300
 Face = frozenset[str]  # the states that are zero; all others are positive
 
 
@@ -35,7 +35,7 @@ def faces(system: System, disease_free: bool) -> list[Face]:
     for zero in _assignments(shapes, infected if disease_free else 0, 0, (1 << len(bits)) - 1):
         if disease_free or infected & ~zero:
             found.append(frozenset(state for state, bit in bits.items() if zero & bit))
-        if len(found) > MOST_FACES:
+        if len(found) > limits.FACES:
             raise OutOfBudget("too many sets of states can vanish together")
     return sorted(found, key=lambda face: (-len(face), [state in face for state in system.states]))
 

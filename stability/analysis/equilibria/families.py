@@ -5,9 +5,10 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Literal
 
+from stability import limits
 from stability.algebra.budget import attempt, limited
 from stability.algebra.conditions import (
     FALSE,
@@ -38,8 +39,7 @@ from stability.analysis.structure.system import System
 from stability.errors import OutOfBudget, Undefined
 
 Kind = Literal["disease-free", "endemic", "other"]
-_FACE_WORK, _ALL_FACES_WORK = 35_000_000, 70_000_000
-_LONGEST_COORDINATE, _MOST_FORCES, _MOST_UNKNOWNS = 400, 2, 40
+_MOST_FORCES = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,6 +104,37 @@ class Equilibria:
         """The generic families, then the special ones that are listed."""
         return (*self.generic, *(family for family in self.families if family.is_listed))
 
+    @cached_property
+    def listed(self) -> tuple[Family, ...]:
+        """The ordinary families, without those that lie on the boundary of a continuum."""
+        wide = [family for family in self.ordinary if family.is_continuum]
+        return tuple(
+            x
+            for x in self.ordinary
+            if not any(y.face < x.face and x.special >= y.special and _borders(x, y) for y in wide)
+        )
+
+    @property
+    def has_unlisted(self) -> bool:
+        """Whether an exact equation between parameters may bring further equilibria."""
+        return any(family.special and not family.is_listed for family in self.families)
+
+    def holding(self, family: Family) -> Family | None:
+        """The family if it is listed, or else the listed continuum on whose boundary it lies."""
+        around = (x for x in self.listed if x.is_continuum and _borders(family, x))
+        return family if family in self.listed else next(around, None)
+
+
+def _borders(boundary: Family, continuum: Family) -> bool:
+    """Whether the continuum's formula, carried to the other family's free states and zeros, gives that family."""
+    if boundary.point is None or continuum.point is None:
+        return False
+    try:
+        at = {state: boundary.point[state] for state in continuum.free}
+        return all(value.subs(at) == boundary.point[state] for state, value in continuum.point.items())
+    except Undefined:
+        return False
+
 
 def kind_of(system: System, disease_free: bool) -> Kind:
     return "other" if not system.infected else "disease-free" if disease_free else "endemic"
@@ -112,7 +143,7 @@ def kind_of(system: System, disease_free: bool) -> Kind:
 def equilibria(system: System, disease_free: bool) -> Equilibria:
     """The families without infection (for a model with no infected states, all of them), or those with it."""
     found: list[Family] = []
-    with limited(_ALL_FACES_WORK, 12, separate=True):
+    with limited(limits.ALL_FACES):
         try:
             listed = faces(system, disease_free)
         except OutOfBudget:
@@ -126,7 +157,7 @@ def equilibria(system: System, disease_free: bool) -> Equilibria:
         repeats = [
             x
             for x in found
-            if x.is_listed and attempt(partial(_adds_nothing, system, x, found), 3_000_000) is not False
+            if x.is_listed and attempt(partial(_adds_nothing, system, x, found), limits.SIDE_QUESTION) is not False
         ]
     return Equilibria(tuple(replace(x, is_listed=False) if x in repeats else x for x in found))
 
@@ -152,10 +183,12 @@ def _on_face(system: System, blank: Family) -> list[Family]:
     start = equilibrium_equations(system, blank.face)
     if start is None:
         return []
-    if blank.kind == "endemic" and len(start.unknowns) > _MOST_UNKNOWNS:
+    if blank.kind == "endemic" and len(start.unknowns) > limits.ENDEMIC_UNKNOWNS:
         return [blank]
     frozen = (
-        attempt(lambda: frozen_forces(system, blank.face, start), _FACE_WORK // 10) if blank.kind == "endemic" else None
+        attempt(lambda: frozen_forces(system, blank.face, start), limits.FORCES_OF_INFECTION)
+        if blank.kind == "endemic"
+        else None
     )
     ways = [(start, blank)]
     if frozen and len(frozen.forces) <= _MOST_FORCES:
@@ -166,7 +199,7 @@ def _on_face(system: System, blank: Family) -> list[Family]:
         ways.insert(0 if first else 1, (frozen.start, replace(blank, forces=frozen.forces)))
     results = []
     for way in ways:
-        if (found := attempt(partial(_solved, system, *way), _FACE_WORK, 10)) is not None:
+        if (found := attempt(partial(_solved, system, *way), limits.ONE_FACE)) is not None:
             results.append(found)
             if _left(found) <= 1:
                 break
@@ -208,10 +241,10 @@ def _with_zeros(family: Family) -> Family:
 
 def _family(system: System, solver: RadicalEliminator, branch: Branch, blank: Family) -> Family | None:
     side = all_of(branch.conditions)
-    if find(branch.base, all_of(filter(is_short, branch.conditions)), 1_500_000, tries=20).impossible:
+    if find(branch.base, all_of(filter(is_short, branch.conditions)), limits.SHORTCUT, tries=20).impossible:
         return None
-    known = attempt(branch.values, 3_000_000) or {}
-    if any(value.size > _LONGEST_COORDINATE for value in known.values()):
+    known = attempt(branch.values, limits.SIDE_QUESTION) or {}
+    if any(value.size > limits.COORDINATE_TERMS for value in known.values()):
         known = {}
     values = dict.fromkeys(blank.zero, ZERO) | {name: Rat.symbol(name) for name in branch.unknowns} | known
     values = {state: values[state] for state in system.states if state in values}

@@ -4,8 +4,10 @@ from dataclasses import dataclass
 from fractions import Fraction
 from itertools import pairwise
 
+from stability import limits
 from stability.algebra import solutions
 from stability.algebra.balls import midpoint
+from stability.algebra.budget import attempt
 from stability.algebra.conditions import REAL
 from stability.algebra.elimination import Branch, Equation
 from stability.algebra.rational import Rat, total
@@ -13,11 +15,11 @@ from stability.algebra.region import Region
 from stability.analysis.derivation import Derivation
 from stability.analysis.experiments.indices import exact_r0
 from stability.analysis.experiments.variation import Variation, simplest
-from stability.analysis.local.blocks import apart
 from stability.analysis.scenario.analysis import ScenarioAnalysis
 from stability.analysis.scenario.specialise import specialised, value_at
 
-_WORK, _DECADES, _HALVINGS = 20_000_000, 6, 44
+_DECADES = 6
+_HALVINGS = 44
 _CLOSE = Fraction(1, 10**9)
 
 
@@ -35,7 +37,7 @@ class Critical:
 
 def critical_values(derivation: Derivation, variation: Variation, parameter: str, search: bool = True) -> Critical:
     """Where R0 is a maximum, a value at which one number is 1 counts only if no other is larger."""
-    roots = apart(lambda: _roots(derivation, variation, parameter), _WORK)
+    roots = attempt(lambda: _roots(derivation, variation, parameter), limits.CRITICAL_VALUES)
     candidates = roots if roots is not None else _crossings(variation, parameter) if search else []
     excesses = {value: _excess(variation, parameter, value) for value in candidates}
     values = sorted(value for value, excess in excesses.items() if excess is not None and abs(excess) < _CLOSE)

@@ -4,16 +4,15 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import combinations
 
+from stability import limits
+from stability.algebra.budget import attempt
 from stability.algebra.convert import to_rat
 from stability.algebra.display import Printer
 from stability.algebra.rational import Rat, total
-from stability.analysis.local.blocks import apart
 from stability.analysis.structure.system import System
 from stability.errors import Undefined
 from stability.model import Model
 from stability.notation import Node
-
-_WORK = 5_000_000
 
 
 @dataclass(frozen=True)
@@ -31,7 +30,7 @@ class Plane:
 
 def plane(system: System, pair: tuple[str, str]) -> Plane | None:
     """For a scenario's system. None if the two states depend on a third that no constant total determines."""
-    return apart(lambda: _plane(system, pair), _WORK)
+    return attempt(lambda: _plane(system, pair), limits.PHASE_PLANE)
 
 
 def _plane(system: System, pair: tuple[str, str]) -> Plane | None:

@@ -2,29 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
-from typing import TypeVar
+from functools import cached_property, partial
 
+from stability import limits
 from stability.algebra import matrices
-from stability.algebra.budget import attempt, limited
+from stability.algebra.budget import attempt
 from stability.algebra.conditions import NONNEGATIVE, NONPOSITIVE, POSITIVE, Relation
 from stability.algebra.decide import SignProof, prove
 from stability.algebra.matrices import Matrix
 from stability.algebra.rational import Rat, total
 from stability.algebra.region import Region
 from stability.criteria.time import Requirement, Time
-
-T = TypeVar("T")
-_POLYNOMIAL_WORK, _TEST_WORK = 5_000_000, 25_000_000
-_TOO_LONG, _MOST_ENTRIES = 60_000, 400
-
-
-def apart(step: Callable[[], T], work: float, seconds: float = 6) -> T | None:
-    """A step that is cached, on a budget of its own. None if it runs out."""
-    with limited(work, seconds, separate=True):
-        return attempt(step, work, seconds)
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,20 +26,20 @@ class SignTest:
 
     @cached_property
     def value(self) -> Rat | None:
-        return apart(self.requirement.compute, _POLYNOMIAL_WORK)
+        return attempt(self.requirement.compute, limits.POLYNOMIAL)
 
     @cached_property
     def proof(self) -> SignProof | None:
         """That it is positive throughout the region, by its terms."""
         value = self.value
-        if value is None or value.size > _TOO_LONG:
+        if value is None or value.size > limits.DETERMINANT_TERMS:
             return None
-        return apart(lambda: prove(self.region, Relation(value), _TEST_WORK, cheap=True), _TEST_WORK)
+        return prove(self.region, Relation(value), limits.PROOF_BY_TERMS, cheap=True)
 
     def proof_within(self, region: Region) -> SignProof | None:
         """A proof by any means, throughout a part of the region."""
         value = self.value
-        return self.proof or (None if value is None else apart(lambda: prove(region, Relation(value)), 8_000_000))
+        return self.proof or (None if value is None else prove(region, Relation(value), limits.PROOF_BY_ANY_MEANS))
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,12 +70,12 @@ class Block:
 
     @cached_property
     def factors(self) -> tuple[Factor, ...] | None:
-        if sum(bool(entry) for row in self.matrix for entry in row) > _MOST_ENTRIES:
+        if sum(bool(entry) for row in self.matrix for entry in row) > limits.JACOBIAN_ENTRIES:
             return None
-        polynomial = apart(lambda: matrices.characteristic(self.matrix), _POLYNOMIAL_WORK)
+        polynomial = attempt(lambda: matrices.characteristic(self.matrix), limits.POLYNOMIAL)
         if polynomial is None:
             return None
-        parts = apart(lambda: self._split(polynomial), _POLYNOMIAL_WORK // 2) or [tuple(polynomial)]
+        parts = attempt(lambda: self._split(polynomial), limits.FACTORING) or [tuple(polynomial)]
         return tuple(Factor(part, self.region, self.time) for part in parts)
 
     def _split(self, polynomial: list[Rat]) -> list[tuple[Rat, ...]]:
@@ -94,16 +84,19 @@ class Block:
             # A factor such as lambda + mu often shows only once the abbreviations are written out.
             hidden = None
             if len(factor) > 2 and any(part.uses(self.region.named) for part in factor):
-                hidden = attempt(lambda x=factor: matrices.monic_factors([*map(self.region.expand, x)]), 600_000)  # type: ignore[misc]
+                hidden = attempt(partial(self._written_out, factor), limits.FACTORING_AGAIN)
             found += hidden if hidden and len(hidden) > 1 else [factor]
         return found
+
+    def _written_out(self, factor: tuple[Rat, ...]) -> list[tuple[Rat, ...]]:
+        return matrices.monic_factors([*map(self.region.expand, factor)])
 
     @cached_property
     def is_cooperative(self) -> bool:
         """No entry off the diagonal of a flow's Jacobian is negative, so the rightmost eigenvalue is real."""
         entries = (x for i, row in enumerate(self.matrix) for j, x in enumerate(row) if i != j and x)
         return not self.time.discrete and bool(
-            apart(lambda: all(self.region.sign(x) <= NONNEGATIVE for x in entries), 1e6)
+            attempt(lambda: all(self.region.sign(x) <= NONNEGATIVE for x in entries), limits.GLANCE)
         )
 
     @cached_property
@@ -119,7 +112,7 @@ class Block:
             for i, row in enumerate(self.matrix)
             for j, x in enumerate(row)
         )
-        return self.is_cooperative and linked and bool(apart(leaks, 1e6))
+        return self.is_cooperative and linked and bool(attempt(leaks, limits.GLANCE))
 
     def open_tests(self) -> list[tuple[Factor, SignTest]] | None:
         """The tests on which stability still hangs, or None if the polynomial is out of reach."""

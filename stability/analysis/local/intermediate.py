@@ -8,7 +8,9 @@ from fractions import Fraction
 from functools import partial
 from itertools import pairwise, product
 
+from stability import limits
 from stability.algebra import matrices, sampling, spectrum
+from stability.algebra.budget import attempt
 from stability.algebra.conditions import NEGATIVE, NULL, POSITIVE, REAL, Relation, all_of, any_of
 from stability.algebra.convert import to_rat
 from stability.algebra.decide import find, witness
@@ -16,7 +18,7 @@ from stability.algebra.rational import ONE, Rat, total
 from stability.algebra.region import Region
 from stability.algebra.solutions import Solution
 from stability.analysis.equilibria.families import within
-from stability.analysis.local.blocks import SignTest, apart
+from stability.analysis.local.blocks import SignTest
 from stability.analysis.local.linearisation import Linearisation
 from stability.analysis.structure.as_written import written_terms
 from stability.analysis.structure.system import System
@@ -81,7 +83,7 @@ def multiplied(factors: Sequence[Sequence[Rat]]) -> list[Rat]:
 
 def sign_patterns(region: Region, coefficients: Sequence[Rat]) -> list[tuple[int, ...]] | None:
     """The signs that nonzero coefficients may have together, less those proved impossible. None if too many."""
-    possible = [apart(partial(region.sign, value), 1_000_000) or REAL for value in coefficients]
+    possible = [attempt(partial(region.sign, value), limits.GLANCE) or REAL for value in coefficients]
     options = [sorted(signs - {0}, reverse=True) or [0] for signs in possible]
     unsettled = [place for place, signs in enumerate(options) if len(signs) > 1]
     if len(unsettled) > _MOST_OPEN_SIGNS:
@@ -89,9 +91,9 @@ def sign_patterns(region: Region, coefficients: Sequence[Rat]) -> list[tuple[int
 
     def is_impossible(pattern: tuple[int, ...]) -> bool:
         wanted = all_of(Relation(coefficients[k], POSITIVE if pattern[k] > 0 else NEGATIVE) for k in unsettled)
-        return find(region, wanted, 600_000, tries=20).impossible
+        return find(region, wanted, limits.SIGN_PATTERN, tries=20).impossible
 
-    return [pattern for pattern in product(*options) if not apart(partial(is_impossible, pattern), 600_000)]
+    return [pattern for pattern in product(*options) if not is_impossible(pattern)]
 
 
 def sign_changes(pattern: Sequence[int]) -> int:
@@ -116,8 +118,8 @@ def instability(local: Linearisation) -> Instability | None:
     turning = [x for test, x in zip(tests, values) if test.requirement.crossing in ("hopf", "neimark-sacker")]
     wishes = [all_of(Relation(x, NEGATIVE if x is last else POSITIVE) for x in values) for last in turning[:1]]
     for wish in (*wishes, any_of(Relation(value, NEGATIVE) for value in values)):
-        found = apart(partial(witness, region, wish, 6_000_000, 300), 12_000_000)
-        if found and found.point:
+        found = witness(region, wish, limits.EXAMPLE, 300)
+        if found.point:
             return _with_eigenvalues(local, found.point)
     return None
 
@@ -127,8 +129,7 @@ def may_cross(local: Linearisation, test: SignTest) -> bool:
     pairs = [(other, other.value) for _, other in local.open_tests or ()]
     short = [(other, value) for other, value in pairs if value is not None and value.size <= _SHORT_TEST]
     alone = all_of(Relation(value, NULL if other is test else POSITIVE) for other, value in short)
-    found = apart(lambda: find(local.region, alone, 2_000_000, tries=20), 2_000_000)
-    return not (found and found.impossible)
+    return not find(local.region, alone, limits.COEFFICIENT_SIGN, tries=20).impossible
 
 
 def _with_eigenvalues(local: Linearisation, point: dict[str, Fraction] | None) -> Instability | None:

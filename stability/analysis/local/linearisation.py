@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+import os
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property, partial, reduce
+from itertools import takewhile
 from typing import Any
 
+from stability import limits
 from stability.algebra import matrices, sampling
+from stability.algebra.budget import attempt
 from stability.algebra.conditions import (
     FALSE,
     NEGATIVE,
@@ -32,16 +36,17 @@ from stability.algebra.rational import Rat
 from stability.algebra.region import Region
 from stability.algebra.simplify import simplify, stripped
 from stability.analysis.equilibria.coordinates import Coordinates, coordinates
-from stability.analysis.equilibria.families import Family, within
+from stability.analysis.equilibria.families import Equilibria, Family, within
 from stability.analysis.local import blocks as linear
-from stability.analysis.local.blocks import Block, Factor, SignTest, apart
+from stability.analysis.local.blocks import Block, Factor, SignTest
 from stability.analysis.local.next_generation import NextGeneration, ReproductionNumber, next_generation
 from stability.analysis.structure.system import System
 from stability.criteria.counting import count_rational
 from stability.errors import Undefined
 
 _SHORT_ENTRY, _SHORT_BLOCK, _SHORT_TEST = 40, 3, 150
-_SAMPLES, _MOST_COORDINATES, _SECOND_CHART = 400, 16, 5
+_SAMPLES = 400
+_SECOND_CHART = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,7 +93,7 @@ class Linearisation:
             found = next_generation(system, self.values, self.region, absent)
             return found if found.is_threshold and found.numbers is not None else None
 
-        return apart(threshold, _work(self.equilibrium))
+        return attempt(threshold, _budget(self.equilibrium))
 
     def is_invading(self, block: Block) -> bool:
         return self.invasion is not None and block.states[0] in self.invasion.states
@@ -133,16 +138,20 @@ class Linearisation:
 
         def always(number: ReproductionNumber) -> bool:
             short = sum(value.size for value in number.below_one) <= _SHORT_ENTRY
-            return short and all(prove(self.region, Relation(value), 2_000_000) for value in number.below_one)
+            return short and all(
+                prove(self.region, Relation(value), limits.ROOT_QUESTION) for value in number.below_one
+            )
 
         numbers = self.invasion.numbers if self.invasion else ()
-        return tuple(number for number in numbers if not apart(partial(always, number), 6_000_000))
+        return tuple(number for number in numbers if not attempt(partial(always, number), limits.INVASION))
 
     @cached_property
     def beyond_invasion(self) -> Condition | None:
         """What stability needs besides invasion numbers below 1; None unless it is short."""
         found = self._of_linearisation
-        silent = self.has_corner_on_edge or (found == FALSE and apart(self._is_undecided_somewhere, 4_000_000))
+        silent = self.has_corner_on_edge or (
+            found == FALSE and attempt(self._is_undecided_somewhere, limits.EMPTY_CONDITION)
+        )
         return None if silent else found
 
     @cached_property
@@ -175,18 +184,18 @@ class Linearisation:
         if flat := self._zeros:
             # An eigenvalue stays on the boundary, where linearisation can only show instability.
             others = all_of(Relation(x, NONNEGATIVE) for x in self.requirements or () if x not in flat)
-            unstable = apart(lambda: find(self.region, others).impossible, 4_000_000)
+            unstable = attempt(lambda: find(self.region, others).impossible, limits.EMPTY_CONDITION)
             return FALSE if unstable or self.equilibrium.is_continuum else None
         rest = all_of(Relation(value) for value in values if value is not None)
         if sum(value.size for value in self.requirements or ()) > (_SHORT_TEST if values else _SHORT_ENTRY):
             return rest
 
         def shortened() -> Condition:
-            if find(self.region, all_of([self._resistance, rest]), 4_000_000, tries=20).impossible:
+            if find(self.region, all_of([self._resistance, rest]), limits.EMPTY_CONDITION, tries=20).impossible:
                 return FALSE
             return simplify(within(self.region, self._resistance), rest)
 
-        return apart(shortened, 15_000_000) or rest
+        return attempt(shortened, limits.SHORT_CONDITION) or rest
 
     @property
     def _has_negative_coefficient(self) -> bool:
@@ -194,7 +203,9 @@ class Linearisation:
         factors = (factor for block in self.blocks if not self.is_invading(block) for factor in block.factors or ())
         tests = (test for factor in factors for test in factor.tests if test.requirement.crossing == "fold")
         values = (test.value for test in tests if test.value is not None and test.value.size <= 4 * _SHORT_TEST)
-        return self.off_fold and any(apart(partial(self.region.sign, x), 2_000_000) == NEGATIVE for x in values)
+        return self.off_fold and any(
+            attempt(partial(self.region.sign, x), limits.COEFFICIENT_SIGN) == NEGATIVE for x in values
+        )
 
     @cached_property
     def _zeros(self) -> list[Rat]:
@@ -223,9 +234,9 @@ class Linearisation:
             return None
         if self.condition is not None and self.requirements:
             unstable = any_of(Relation(value, NEGATIVE) for value in self.requirements)
-            found = apart(lambda: witness(self.region, unstable, tries=_SAMPLES), 40_000_000)
+            found = attempt(lambda: witness(self.region, unstable, tries=_SAMPLES), limits.WITNESS)
             return found.point if found else None
-        return apart(lambda: next(self.unstable_points(self.region), None), 30_000_000, 3)
+        return attempt(lambda: next(self.unstable_points(self.region), None), limits.SAMPLED_WITNESS)
 
     def unstable_points(self, region: Region) -> Iterator[dict[str, Fraction]]:
         """Points of a part of the region at which exact arithmetic finds an unstable eigenvalue."""
@@ -252,7 +263,7 @@ def in_closed_form(system: System, family: Family) -> Linearisation | None:
 def by_coordinates(system: System, family: Family, keep_states: bool = False) -> Linearisation | None:
     """The linearisation at any equilibrium on the family's face."""
 
-    if len(system.states) - len(family.zero) > _MOST_COORDINATES:
+    if len(system.states) - len(family.zero) > limits.CHART_STATES:
         return None
 
     def chart() -> Coordinates | None:
@@ -261,7 +272,7 @@ def by_coordinates(system: System, family: Family, keep_states: bool = False) ->
         except Undefined:
             return None
 
-    found = apart(chart, 10_000_000)
+    found = attempt(chart, limits.CHART)
     return _smooth(Linearisation(system, family, found.values, found.region, found)) if found else None
 
 
@@ -269,7 +280,7 @@ def _smooth(local: Linearisation) -> Linearisation | None:
     """None unless the model has a derivative at the equilibrium, but for a boundary that its closed form names."""
     family = local.equilibrium
     try:
-        if apart(lambda: local.blocks, _work(family)) is None:
+        if attempt(lambda: local.blocks, _budget(family)) is None:
             return None
     except Undefined:
         return None
@@ -285,7 +296,7 @@ def _smooth(local: Linearisation) -> Linearisation | None:
         unsure = (x for x in relations(needs) if not find(region, complement(x)).impossible)
         return all_of(stripped(local.system.region, x) for x in unsure)
 
-    smooth = apart(where, 10_000_000)
+    smooth = attempt(where, limits.CHART)
     if smooth is None or (smooth != TRUE and not closed):
         return None
     return _with(local, smooth=smooth)
@@ -297,12 +308,18 @@ def _with(local: Linearisation, **changes: Any) -> Linearisation:
     return changed
 
 
-def _work(family: Family) -> int:
-    return 400_000_000 if family.kind == "disease-free" else 6_000_000
+def _budget(family: Family) -> limits.Budget:
+    return limits.WHOLE_MODEL if family.kind == "disease-free" else limits.ENDEMIC_JACOBIAN
 
 
-def local_stability(system: System, family: Family, alone: bool) -> Linearisation | None:
-    """The linearisation that says most, and most plainly. `alone` says that no other family shares the face."""
+def linearise(system: System, family: Family, siblings: Equilibria) -> Linearisation | None:
+    """The linearisation that says most, with its condition decided. None where it is not smooth or out of reach."""
+    if found := _plainest(system, family, siblings):
+        found.condition  # noqa: B018  (the costly part, which must run under the caller's guard and clock)
+    return found
+
+
+def _plainest(system: System, family: Family, siblings: Equilibria) -> Linearisation | None:
     closed = in_closed_form(system, family)
     if closed and (family.kind == "disease-free" or family.is_continuum):
         return closed
@@ -313,13 +330,23 @@ def local_stability(system: System, family: Family, alone: bool) -> Linearisatio
     if own and own.is_too_long and max(len(block.states) for block in own.blocks) <= _SECOND_CHART:
         other = by_coordinates(system, family, keep_states=True)
         own = other if other and other.is_evident else own
-    if own and closed and alone and not family.named:
+    if own and closed and sum(x.face == family.face for x in siblings.ordinary) == 1 and not family.named:
         own = _with(own, outline=closed)
     if own is None or own.is_evident:
         return own or closed
     if family.quadratics:
-        return apart(lambda: _on_its_branch(own), 10_000_000) or own
+        return attempt(lambda: _on_its_branch(own), limits.CHART) or own
     return short or own
+
+
+def linearise_each(
+    families: Iterable[Family], linearised: Callable[[Family], Linearisation | None]
+) -> dict[Family, Linearisation | None]:
+    """The linearisations in order, for as long as processor time allows. Unlike the clock, it ignores other load."""
+    found, start = {}, sum(os.times()[:4])
+    for family in takewhile(lambda _: sum(os.times()[:4]) - start <= limits.STABILITY_SECONDS, families):
+        found[family] = linearised(family)
+    return found
 
 
 def _on_its_branch(local: Linearisation) -> Linearisation:

@@ -12,6 +12,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Literal
 
+from stability import limits
 from stability.algebra import functions, matrices
 from stability.algebra.budget import attempt
 from stability.algebra.conditions import NEGATIVE, NONNEGATIVE, Condition, Relation, all_of, negation
@@ -25,7 +26,6 @@ from stability.analysis.structure.system import System
 from stability.errors import OutOfBudget
 
 HypothesisName = Literal["no-import", "new-infections", "transitions", "dies-out", "stable-without-disease"]
-_QUESTION, _MOST_CONTACTS = 3_000_000, 100
 
 
 @dataclass(frozen=True)
@@ -109,7 +109,7 @@ class NextGeneration:
         """K on the `entries`, which has the same nonzero eigenvalues. Only those columns of V^(-1) are needed."""
         if not self.entries:
             return []
-        if sum(not entry.is_constant for row in self.new for entry in row) > _MOST_CONTACTS * max(
+        if sum(not entry.is_constant for row in self.new for entry in row) > limits.CONTACT_RATES * max(
             1, len(self.states) // len(self.entries)
         ):
             raise OutOfBudget("there are too many contact rates for a formula")
@@ -154,7 +154,9 @@ class NextGeneration:
             if entry and (i != j or self.discrete)
         ]
         blocks = [matrices.submatrix(self.transitions, block) for block in matrices.blocks(self.transitions)]
-        minors = attempt(lambda: [x for block in blocks for x in positive_for_m_matrix(block, self.region)], _QUESTION)
+        minors = attempt(
+            lambda: [x for block in blocks for x in positive_for_m_matrix(block, self.region)], limits.SIDE_QUESTION
+        )
         return (
             verified("new-infections", self.region, [Relation(x, NONNEGATIVE) for row in self.new for x in row if x]),
             verified("transitions", self.region, [Relation(entry, NONNEGATIVE) for entry in passed]),
@@ -177,16 +179,18 @@ class NextGeneration:
 
 
 def verified(name: HypothesisName, region: Region, relations: Iterable[Relation]) -> Hypothesis:
-    needs = tuple(x for x in dict.fromkeys(relations) if prove(region, x, _QUESTION) is None)
+    needs = tuple(x for x in dict.fromkeys(relations) if prove(region, x, limits.SIDE_QUESTION) is None)
     if not needs:
         return Hypothesis(name, True)
-    refuted = any(find(region, negation(relation), _QUESTION).point is not None for relation in needs[:5])
+    refuted = any(find(region, negation(relation), limits.SIDE_QUESTION).point is not None for relation in needs[:5])
     return Hypothesis(name, False if refuted else None, needs)
 
 
 def _dominant_factors(polynomial: tuple[Rat, ...], region: Region) -> list[tuple[Rat, ...]]:
     """Perron's root is the largest real root. A factor with positive terms, or with no real root, cannot hold it."""
-    factors = attempt(lambda: matrices.monic_factors(polynomial), _QUESTION) if any(polynomial[1:-1]) else None
+    factors = (
+        attempt(lambda: matrices.monic_factors(polynomial), limits.SIDE_QUESTION) if any(polynomial[1:-1]) else None
+    )
     live = [x for x in factors or () if not all(region.sign(part) <= NONNEGATIVE for part in x)]
     live = [x for x in live if len(x) != 3 or x == polynomial or region.sign(x[1] ** 2 - 4 * x[2]) != NEGATIVE]
     return live if len(live) == 1 or (live and all(len(x) == 2 for x in live)) else [polynomial]

@@ -8,6 +8,7 @@ their equations are linear and stable, and infection disturbs them by at most a 
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from stability import limits
 from stability.algebra import matrices
 from stability.algebra.budget import attempt
 from stability.algebra.conditions import NONNEGATIVE, POSITIVE, Relation
@@ -25,9 +26,8 @@ from stability.analysis.structure.invariance import (
     written_bounds,
 )
 from stability.analysis.structure.system import System
+from stability.analysis.threshold.r0 import Reproduction
 from stability.errors import Undefined
-
-_QUESTION = 3_000_000
 
 
 @dataclass(frozen=True)
@@ -46,8 +46,11 @@ class Comparison:
     followers: tuple[str, ...]
 
 
-def comparison(system: System, point: Mapping[str, Rat], generation: NextGeneration) -> Comparison | None:
-    """None if it could not be proved, which does not mean that it is false."""
+def comparison(system: System, r0: Reproduction) -> Comparison | None:
+    """The proof, or None if none was found, which does not mean that the statement is false."""
+    point, generation = r0.point, r0.generation
+    if len(system.states) > limits.GLOBAL_STATES:
+        return None
     if system.time.discrete or system.model.domain == "real" or not (generation.is_threshold and generation.numbers):
         return None
     region, infected = generation.region, system.infected
@@ -72,9 +75,11 @@ def comparison(system: System, point: Mapping[str, Rat], generation: NextGenerat
         interior = inside(system, region, core, kept.bounds)
         if not kept.holds or not all(_is_small(system, interior, push, kept.bounds) for push in pushes):
             continue
-        proofs = {state: prove(interior, Relation(gap, NONNEGATIVE), _QUESTION) for state, gap in gaps.items()}
+        proofs = {
+            state: prove(interior, Relation(gap, NONNEGATIVE), limits.SIDE_QUESTION) for state, gap in gaps.items()
+        }
         if all(proofs.values()) and all(_has_no_pole(interior, gap) for gap in gaps.values()):
-            weights, perron = attempt(lambda: _perron(generation), 1_000_000) or (None, None)
+            weights, perron = attempt(lambda: _perron(generation), limits.PERRON_VECTOR) or (None, None)
             return Comparison(kept.bounds, gaps, {x: y for x, y in proofs.items() if y}, weights, perron, trailing)
     return None
 

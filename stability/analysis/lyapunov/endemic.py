@@ -1,20 +1,36 @@
 """Global stability of an equilibrium with positive states: a Volterra function, or Dulac's criterion in the plane."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
+from stability import limits
 from stability.algebra import matrices
-from stability.algebra.conditions import NEGATIVE, NONNEGATIVE, NONZERO, NULL, POSITIVE, Relation, all_of, any_of
-from stability.algebra.decide import SignProof, find, prove
+from stability.algebra.budget import attempt
+from stability.algebra.conditions import (
+    FALSE,
+    NEGATIVE,
+    NONNEGATIVE,
+    NONZERO,
+    NULL,
+    POSITIVE,
+    TRUE,
+    Condition,
+    Relation,
+    all_of,
+    any_of,
+)
+from stability.algebra.decide import SignProof, find, implies, prove
 from stability.algebra.rational import ONE, ZERO, Rat, total
 from stability.algebra.region import Region
 from stability.analysis.equilibria.coordinates import Coordinates
+from stability.analysis.equilibria.families import Equilibria
+from stability.analysis.local.linearisation import Linearisation, by_coordinates
 from stability.analysis.lyapunov.cascade import followers
 from stability.analysis.structure.invariance import Bound, invariance, total_bounds
 from stability.analysis.structure.system import System
+from stability.analysis.threshold.r0 import Reproduction
 
 Exponents = tuple[int, ...]
-_QUESTION = 3_000_000
 
 
 @dataclass(frozen=True)
@@ -52,6 +68,33 @@ class Dulac:
     proof: SignProof
     bound: Bound
     followers: tuple[str, ...]
+
+
+def global_stability(
+    linearised: Linearisation, endemic: Equilibria, r0: Reproduction | None
+) -> Volterra | Dulac | None:
+    """The proof that a family without zero states attracts every positive solution wherever it exists."""
+    system, family = linearised.system, linearised.equilibrium
+    if family.is_continuum or system.time.discrete or len(system.states) > limits.GLOBAL_STATES:
+        return None
+    if linearised.condition == FALSE:
+        return None
+    own = linearised if linearised.coordinates else by_coordinates(system, family)
+    chart = own.coordinates if own else None
+    found = attempt(lambda: volterra(system, chart), limits.LYAPUNOV_FUNCTION) if chart else None
+    alone = endemic.complete and endemic.families == (family,) and linearised.condition == TRUE
+    if found or not (alone and family.region and r0 and len(r0.numbers) == 1 and r0.generation.is_threshold):
+        return found
+    region, above = family.region, Relation(-total(r0.numbers[0].number.polynomial))
+    past_threshold = implies(region, TRUE, above, limits.HYPOTHESIS)
+    return attempt(lambda: dulac(system, region), limits.LYAPUNOV_FUNCTION) if past_threshold else None
+
+
+def stable_when(linearised: Linearisation | None, globally: Callable[[], object]) -> Condition | None:
+    """The condition for local stability. A proof of global stability settles what the Jacobian left open."""
+    if linearised is None:
+        return None
+    return linearised.condition if linearised.condition in (TRUE, FALSE) or not globally() else TRUE
 
 
 def laurent_terms(value: Rat, names: Sequence[str]) -> dict[Exponents, Rat] | None:
@@ -109,9 +152,9 @@ def volterra(system: System, chart: Coordinates) -> Volterra | None:
             return None
         terms = tuple((a, Rat.monomial({x: n for x, n in zip(names, key) if n})) for key, a in means.items())
         return Volterra(derivative=derivative, means=terms, proof=None, curve=curve[0], pin=curve[1], **found)  # type: ignore[arg-type]
-    proof = prove(region, Relation(-derivative, NONNEGATIVE), _QUESTION) if len(core) <= 2 else None
+    proof = prove(region, Relation(-derivative, NONNEGATIVE), limits.SIDE_QUESTION) if len(core) <= 2 else None
     elsewhere = any_of(Relation(Rat.symbol(name) - 1, NONZERO) for name in names)
-    if proof and find(region, all_of([Relation(derivative, NULL), elsewhere]), _QUESTION).impossible:
+    if proof and find(region, all_of([Relation(derivative, NULL), elsewhere]), limits.SIDE_QUESTION).impossible:
         return Volterra(derivative=derivative, means=(), proof=proof, curve=None, pin=None, **found)  # type: ignore[arg-type]
     return None
 
@@ -184,6 +227,6 @@ def dulac(system: System, region: Region) -> Dulac | None:
     interior = system.with_states(region, core)
     for multiplier in (1 / Rat.symbol(i), 1 / (Rat.symbol(s) * Rat.symbol(i)), ONE):
         divergence = (multiplier * f).diff(s) + (multiplier * g).diff(i)
-        if proof := prove(interior, Relation(-divergence), _QUESTION):
+        if proof := prove(interior, Relation(-divergence), limits.SIDE_QUESTION):
             return Dulac((s, i), multiplier, divergence, proof, bound, trailing)
     return None

@@ -7,6 +7,7 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import cache, cached_property, partial
 
+from stability import limits
 from stability.algebra import matrices, spectrum
 from stability.algebra.balls import Ball, approximate, midpoint
 from stability.algebra.budget import attempt, limited
@@ -19,7 +20,7 @@ from stability.analysis.equilibria.families import equilibria
 from stability.analysis.local.next_generation import NextGeneration, is_fed, next_generation
 from stability.analysis.review import Review
 from stability.analysis.scenario.equilibrium import ACCURACY, NumericEquilibrium
-from stability.analysis.scenario.search import FACE_WORK, solve_face
+from stability.analysis.scenario.search import solve_face
 from stability.analysis.scenario.second_opinion import passes_equilibrium, passes_r0
 from stability.analysis.structure.system import System
 from stability.analysis.threshold.disease_free import reference_state
@@ -29,8 +30,6 @@ from stability.errors import OutOfBudget, Undefined
 from stability.model import Model, Scenario
 from stability.notation import Node
 
-_ALL_WORK = 600_000_000
-
 
 class ScenarioAnalysis:
     """`complete` says whether the list of equilibria is proved to miss none. A `review` may withhold results."""
@@ -39,7 +38,7 @@ class ScenarioAnalysis:
         self,
         model: Model,
         scenario: Scenario,
-        seconds: float = 12,
+        seconds: float = limits.SCENARIO.seconds,
         general: System | None = None,
         review: Review | None = None,
     ) -> None:
@@ -67,8 +66,8 @@ class ScenarioAnalysis:
 
     def _search(self, disease_free: bool) -> Solutions:
         found = Solutions()
-        with limited(_ALL_WORK, self.seconds, separate=True):
-            listed = attempt(lambda: faces(self.system, disease_free), FACE_WORK)
+        with limited(limits.SCENARIO._replace(seconds=self.seconds)):
+            listed = attempt(lambda: faces(self.system, disease_free), limits.SCENARIO_FACE)
             found.complete = listed is not None
             for face in listed or ():
                 here = solve_face(self.system, face, self.seconds)
@@ -208,6 +207,13 @@ class ScenarioAnalysis:
     @property
     def r0(self) -> float | None:
         return None if self.precise_r0 is None else float(self.precise_r0)
+
+
+def scenario_analyses(review: Review) -> dict[str, ScenarioAnalysis]:
+    """The analysis of each of a model's scenarios, by name."""
+    model = review.system.model
+    seconds = max(limits.SCENARIO_LEAST_SECONDS, limits.SCENARIO.seconds / (len(model.scenarios) or 1))
+    return {name: ScenarioAnalysis(model, x, seconds, review.system, review) for name, x in model.scenarios.items()}
 
 
 def _nearly(solution: Solution, value: Rat) -> Rat:

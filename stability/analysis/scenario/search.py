@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
+from stability import limits
 from stability.algebra import solutions
 from stability.algebra.budget import attempt, spend
 from stability.algebra.elimination import Branch
@@ -16,7 +17,8 @@ from stability.analysis.structure.system import System
 from stability.errors import OutOfBudget, Undefined
 from stability.model import Scenario
 
-FACE_WORK, _MOST_FORCES, _MOST_FROZEN = 60_000_000, 4, 30
+_MOST_FORCES = 4
+_MOST_FROZEN = 30
 
 
 def solve_face(system: System, face: Face, seconds: float) -> Solutions:
@@ -24,7 +26,7 @@ def solve_face(system: System, face: Face, seconds: float) -> Solutions:
 
     def exactly(start: Branch) -> Solutions | None:
         if len(start.unknowns) > _MOST_FROZEN:
-            return attempt(lambda: solutions.isolate(start, elimination_rank(system)), FACE_WORK // 10)
+            return attempt(lambda: solutions.isolate(start, elimination_rank(system)), limits.LARGE_SCENARIO_FACE)
         frozen = frozen_forces(system, face, start) if len(start.unknowns) > 3 else None
         if frozen and len(frozen.forces) > _MOST_FORCES and len(start.unknowns) > 2 * _MOST_FORCES:
             return None
@@ -34,7 +36,7 @@ def solve_face(system: System, face: Face, seconds: float) -> Solutions:
         start = equilibrium_equations(system, face)
         if start is None:
             return Solutions()
-        if exact := attempt(lambda: exactly(start), FACE_WORK, seconds / 2):
+        if exact := attempt(lambda: exactly(start), limits.SCENARIO_FACE._replace(seconds=seconds / 2)):
             return exact
         live = replace(start, equations=tuple(equation for equation in start.equations if equation.value))
         return solutions.search(live, _guesses(system, live) if system.model.domain != "real" else None)

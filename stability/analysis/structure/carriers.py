@@ -1,7 +1,16 @@
 """States that carry infection although their author did not list them, as the recovered do if they can relapse."""
 
+from stability import limits
+from stability.algebra.budget import attempt
 from stability.analysis.structure.system import System
 from stability.analysis.structure.terms import Term, without_infection
+
+
+def with_carriers(system: System) -> System:
+    """The system in which the unlisted carriers count as infected."""
+    system.admissible  # noqa: B018  (contradictory assumptions are refused at once)
+    carriers = None if system.unit_total else attempt(lambda: unlisted_carriers(system), limits.MODEL_QUESTION)
+    return System(system.model.replace(infected=(*system.infected, *carriers))) if carriers else system
 
 
 def unlisted_carriers(system: System) -> tuple[str, ...]:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Literal
 
+from stability import limits
 from stability.algebra import functions
 from stability.algebra.conditions import NEGATIVE, NONNEGATIVE, NONPOSITIVE, NULL, POSITIVE, Relation, all_of
 from stability.algebra.decide import find, prove, witness
@@ -14,8 +15,6 @@ from stability.algebra.rational import ZERO, Rat, total
 from stability.algebra.region import Region
 from stability.analysis.structure.system import System
 from stability.errors import Undefined
-
-_QUESTION = 3_000_000
 
 
 @dataclass(frozen=True)
@@ -71,6 +70,16 @@ def rate_of(system: System, form: Rat) -> Rat:
     return total(form.diff(state) * system.plain_change[state] for state in system.states if state in form.symbols)
 
 
+def invariant_region(system: System) -> Invariance | None:
+    """Positivity, and the bounds that the model suggests and that hold up. None in the real domain."""
+    if system.model.domain == "real":
+        return None
+    states, region = system.states, system.region
+    wished = [*written_bounds(system, states), *containing_bounds(system, region, states)]
+    wished += total_bounds(system, region, states) if len(states) <= limits.GLOBAL_STATES else []
+    return invariance(system, region, states, wished)
+
+
 def invariance(system: System, region: Region, states: Sequence[str], wished: Sequence[Bound]) -> Invariance:
     """The largest set of the wished bounds that holds up by induction, on states that depend on no others."""
     bounds = list({bound.slack: bound for bound in reversed(wished)}.values())[::-1]
@@ -90,13 +99,15 @@ def _is_kept(system: System, region: Region, states: Sequence[str], bound: Bound
     if system.time.discrete:
         others = inside(system, region, states, near)
         return (
-            prove(others.assume(Relation(bound.slack)), Relation(bound.slack - outward, NONNEGATIVE), _QUESTION)
+            prove(
+                others.assume(Relation(bound.slack)), Relation(bound.slack - outward, NONNEGATIVE), limits.SIDE_QUESTION
+            )
             is not None
         )
     facet = inside(system, region, states, []).assume(Relation(bound.slack, NULL), *(Relation(x.slack) for x in near))
-    if find(facet, work=_QUESTION).point is None:
+    if find(facet, budget=limits.SIDE_QUESTION).point is None:
         return False
-    return prove(facet, Relation(outward, NONPOSITIVE), _QUESTION) is not None
+    return prove(facet, Relation(outward, NONPOSITIVE), limits.SIDE_QUESTION) is not None
 
 
 def _is_plain(bound: Bound, system: System) -> bool:
@@ -110,12 +121,14 @@ def _edge(system: System, region: Region, states: Sequence[str], state: str, bou
         value = (system.plain_change[state] + Rat.symbol(state) * system.time.neutral).subs(at_edge)
     except Undefined:
         return Edge(state, None, None)
-    if prove(region.declare(dict.fromkeys(states, POSITIVE)), Relation(value, NONNEGATIVE), _QUESTION, cheap=True):
+    if prove(
+        region.declare(dict.fromkeys(states, POSITIVE)), Relation(value, NONNEGATIVE), limits.SIDE_QUESTION, cheap=True
+    ):
         return Edge(state, value, True)
     facts = [Relation(bound.slack.subs(at_edge)) for bound in bounds]
     facts += [Relation((law.form - law.level).subs(at_edge), NULL) for law in system.laws]
     facet = region.declare({name: POSITIVE for name in states if name not in at_edge})
-    outcome = witness(facet, all_of([*facts, Relation(value, NEGATIVE)]), _QUESTION)
+    outcome = witness(facet, all_of([*facts, Relation(value, NEGATIVE)]), limits.SIDE_QUESTION)
     if outcome.point is not None:
         return Edge(state, value, False, outcome.point | dict.fromkeys(at_edge, Fraction(0)))
     # An edge that the bounds leave without a facet is implied by them, as N >= 0 is by S + I <= N.

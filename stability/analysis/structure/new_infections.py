@@ -8,6 +8,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 
+from stability import limits
 from stability.algebra import matrices
 from stability.algebra.budget import attempt
 from stability.algebra.conditions import NONNEGATIVE, NONPOSITIVE, POSITIVE, Relation, all_of, any_of
@@ -19,7 +20,6 @@ from stability.analysis.structure.terms import Role, Term, by_form, without_infe
 from stability.errors import Undefined
 
 Terms = dict[str, list[Term]]
-_QUESTION = 3_000_000
 _LEAST_R0 = 0.02  # a smaller one shows that the state is a count, and no proportion
 
 
@@ -174,7 +174,7 @@ def with_threshold(terms: Terms, infected: Sequence[str], region: Region) -> Ter
         for role in ("growth", "production", "transfer"):
             moved = [x for state in block for x in terms[state] if x.role == role and x.form.uses(block)]
             persists = partial(_can_persist, terms, block, infected, region)
-            if moved and bool(attempt(persists, _QUESTION)):
+            if moved and bool(attempt(persists, limits.HYPOTHESIS)):
                 terms = terms | {x: [replace(y, role="promoted") if y in moved else y for y in terms[x]] for x in block}
     return terms
 
@@ -189,7 +189,7 @@ def _can_persist(terms: Terms, block: list[str], infected: Sequence[str], region
         return False
     signs = (Relation(x, NONPOSITIVE) for i, row in enumerate(losses) for j, x in enumerate(row) if i != j and x)
     failing = any_of(Relation(-minor) for minor in positive_for_m_matrix(losses, region))
-    return find(region, all_of([failing, *signs]), _QUESTION).point is not None
+    return find(region, all_of([failing, *signs]), limits.SIDE_QUESTION).point is not None
 
 
 def positive_for_m_matrix(block: matrices.Matrix, region: Region) -> list[Rat]:

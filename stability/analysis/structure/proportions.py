@@ -2,6 +2,8 @@
 
 from collections.abc import Collection
 
+from stability import limits
+from stability.algebra.budget import attempt
 from stability.algebra.display import Printer
 from stability.algebra.rational import Rat, total
 from stability.analysis.structure.invariance import rate_of
@@ -9,6 +11,12 @@ from stability.analysis.structure.system import System, UnitTotals
 from stability.model import Model, Scenario
 from stability.notation import names, tree
 from stability.notation.tree import Name, Node
+
+
+def has_counters(system: System) -> bool:
+    """Whether some state only adds up a flow."""
+    counted = system.infected and not system.unit_total
+    return bool(counted and attempt(lambda: system.census.counters, limits.WHOLE_MODEL))
 
 
 def without_counters(system: System, keep: Collection[str] = ()) -> Model:

@@ -9,6 +9,7 @@ from fractions import Fraction
 from functools import cached_property
 from itertools import count
 
+from stability import limits
 from stability.algebra import matrices
 from stability.algebra.budget import attempt
 from stability.algebra.conditions import (
@@ -301,7 +302,7 @@ class System:
         """A basis of the linear conservation laws with constant weights."""
         self._named  # noqa: B018  (abbreviations take their names first, whichever is asked for first)
         units = [total(map(Rat.symbol, group)) for group in self.unit_total]
-        forms, laws = units or attempt(self._conserved, 20_000_000) or [], []
+        forms, laws = units or attempt(self._conserved, limits.CONSERVATION) or [], []
         sums = {x.state: total(map(Rat.symbol, x.members)) for x in self.census.totals if x.exact} if forms else {}
         for form in forms:
             own = [x for x in self.states if x in form.symbols and sum(x in y.symbols for y in forms) == 1]

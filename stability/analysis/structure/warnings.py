@@ -1,11 +1,13 @@
 """Signs of a slip in the model itself, found without any claim."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Literal
 
+from stability import limits
 from stability.algebra import matrices
+from stability.algebra.budget import attempt
 from stability.algebra.conditions import NONNEGATIVE, NONZERO, Relation
 from stability.algebra.decide import witness
 from stability.algebra.rational import Rat, total
@@ -51,6 +53,20 @@ class ModelWarning:
     scenario: str | None = None
     expected: Fraction | None = None
     assumption: Node | None = None
+
+
+def model_warnings(
+    system: System, invariance: Invariance | None, broken: Mapping[str, Sequence[Node]]
+) -> Iterator[ModelWarning]:
+    """All the warnings. `broken` holds, by scenario, the assumptions that its values do not meet."""
+    if invariance is not None:
+        yield from orthant_warnings(system, invariance)
+        yield from attempt(lambda: list(flow_warnings(system)), limits.MODEL_QUESTION) or ()
+        if not system.infected and (states := seemingly_infected(system)):
+            yield ModelWarning("infected-not-given", ", ".join(states), states=states)
+    yield from attempt(lambda: list(total_warnings(system)), limits.MODEL_QUESTION) or ()
+    for name, assumptions in broken.items():
+        yield from (ModelWarning("scenario-assumption", name, scenario=name, assumption=x) for x in assumptions)
 
 
 def orthant_warnings(system: System, invariance: Invariance) -> Iterator[ModelWarning]:

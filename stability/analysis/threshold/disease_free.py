@@ -4,6 +4,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
+from stability import limits
+from stability.algebra.budget import attempt
 from stability.algebra.conditions import FALSE, POSITIVE, REAL, Relation, all_of, substituted
 from stability.algebra.convert import to_rat
 from stability.algebra.decide import find
@@ -12,7 +14,6 @@ from stability.algebra.rational import Rat, total
 from stability.algebra.region import Region
 from stability.analysis.equilibria.families import Family, within
 from stability.analysis.local import linearisation
-from stability.analysis.local.blocks import apart
 from stability.analysis.local.next_generation import Hypothesis, verified
 from stability.analysis.structure.system import System
 from stability.errors import InputError
@@ -85,7 +86,7 @@ def _can_be_stable(system: System, family: Family) -> bool:
     values, region = _uninfected_requirements(system, family), family.region
     if values is None or region is None:
         return True
-    found = apart(lambda: find(region, all_of(map(Relation, values))), 3_000_000)
+    found = attempt(lambda: find(region, all_of(map(Relation, values))), limits.HYPOTHESIS)
     return not (found and found.impossible)
 
 

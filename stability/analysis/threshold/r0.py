@@ -1,18 +1,22 @@
 """R0 at a chosen disease-free state: its formula, where it is the threshold, and the gate's word on it."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
 from typing import Literal
 
-from stability.algebra.conditions import FALSE, TRUE, Condition, all_of
+from stability import limits
+from stability.algebra.budget import attempt
+from stability.algebra.conditions import FALSE, TRUE, Condition, Relation, all_of, any_of, relations
+from stability.algebra.decide import implies
 from stability.algebra.display import Printer
 from stability.algebra.rational import Rat
 from stability.algebra.simplify import simplify
+from stability.analysis.equilibria.families import Equilibria, Family
 from stability.analysis.formatter import DefinedFormula, Formatter, NamedNumber, plain_condition
-from stability.analysis.local.blocks import apart
 from stability.analysis.local.linearisation import Linearisation
 from stability.analysis.local.next_generation import (
+    Hypothesis,
     NextGeneration,
     ReproductionNumber,
     is_fed,
@@ -21,7 +25,7 @@ from stability.analysis.local.next_generation import (
 )
 from stability.analysis.review import Review, hints
 from stability.analysis.structure.system import System
-from stability.analysis.threshold.disease_free import ReferenceState
+from stability.analysis.threshold.disease_free import ReferenceState, reference_state, stable_without_disease
 from stability.errors import Undefined
 from stability.gate.results import Gate, Threshold
 from stability.notation import Node
@@ -37,7 +41,6 @@ Obstacle = Literal[
     "too-large",
     "withheld",
 ]
-_WORK, _SIMPLIFYING = 400_000_000, 30_000_000
 
 
 @dataclass(frozen=True)
@@ -58,13 +61,26 @@ class Reproduction:
     gate: Gate
 
 
+def r0_state(system: System, disease_free: Equilibria) -> ReferenceState | Obstacle:
+    """The disease-free state at which R0 is taken, or why there is none."""
+    if not system.infected:
+        return "no-infected"
+    families = disease_free.generic or disease_free.ordinary
+    found = attempt(lambda: reference_state(system, families), limits.WHOLE_MODEL)
+    return found or ("no-disease-free" if disease_free.complete and not families else "too-large")
+
+
 def reproduction_at(
-    review: Review, reference: ReferenceState, linearised: Linearisation | None, rates: Mapping[str, Node]
+    review: Review,
+    reference: ReferenceState,
+    linearise: Callable[[Family], Linearisation | None],
+    rates: Mapping[str, Node],
 ) -> Reproduction | Obstacle:
-    """`linearised` is the reference's own linearisation, and `rates` define the abbreviations."""
+    """R0 as the spectral radius of F V^(-1) (van den Driessche and Watmough, 2002). `rates` are abbreviations."""
     system, point, region = review.system, reference.equilibrium.point, reference.equilibrium.region
     if point is None or region is None:
         return "no-closed-form"
+    linearised = linearise(reference.equilibrium)
     if not meets_susceptibles(system, point):
         return "no-contact"
     generation = linearised.invasion if linearised else None
@@ -72,18 +88,22 @@ def reproduction_at(
         if is_fed(system, point, region):
             return "no-threshold"
         if generation is None or generation.states != system.infected:
-            generation = apart(lambda: next_generation(system, point, region, system.infected), _WORK)
+            generation = attempt(lambda: next_generation(system, point, region, system.infected), limits.WHOLE_MODEL)
     except Undefined:
         return "not-smooth"
     try:
-        numbers = None if generation is None else apart(lambda: generation.numbers, _WORK)
+        numbers = None if generation is None else attempt(lambda: generation.numbers, limits.WHOLE_MODEL)
     except Undefined:
         return "no-removal"
-    when = None if generation is None or numbers is None else apart(lambda: generation.threshold_when, _WORK)
+    when = (
+        None
+        if generation is None or numbers is None
+        else attempt(lambda: generation.threshold_when, limits.WHOLE_MODEL)
+    )
     if generation is None or numbers is None or when is None:
         return "too-large"
     when = all_of([when, linearised.smooth if linearised else TRUE])
-    if when != TRUE and (when := apart(partial(simplify, region, when), _SIMPLIFYING) or when) == FALSE:
+    if when != TRUE and (when := attempt(partial(simplify, region, when), limits.MODEL_QUESTION) or when) == FALSE:
         return "no-threshold"
     name = system.fresh("R0", "R_0", "Rzero")
     named = tuple(NamedNumber(name if len(numbers) == 1 else _label(system, name, x, numbers), x) for x in numbers)
@@ -101,6 +121,30 @@ def reproduction_at(
     if not review.passes("r0", gate.against_threshold(partial(hints, region, {}, when))):
         return "withheld"
     return Reproduction(name, reference, point, generation, named, when, formatter, stated, gate)
+
+
+def hypotheses(system: System, found: Reproduction) -> tuple[Hypothesis, ...]:
+    """The hypotheses of the next-generation method. Infection cannot arise from nothing, or there would be no R0."""
+
+    def examined() -> tuple[Hypothesis, ...]:
+        closed = not any(term.role == "import" for state in system.infected for term in system.terms[state])
+        stable = stable_without_disease(system, found.reference.equilibrium)
+        return Hypothesis("no-import", closed), *found.generation.hypotheses, stable
+
+    return attempt(examined, limits.WHOLE_MODEL) or (Hypothesis("dies-out", None),)
+
+
+def exists_past_threshold(family: Family, found: Reproduction | None) -> bool:
+    """Whether a family exists exactly when R0 > 1, where a root in R0 or in the disease-free state hides that."""
+    if (exists := family.exists) is None or family.kind != "endemic" or not found:
+        return False
+    state, region = found.reference.equilibrium, found.generation.region
+    if state.exists != TRUE or not (state.named or any(x.number.radicand is None for x in found.numbers)):
+        return False
+    above = any_of(Relation(-margin) for margin in found.generation.below_one)
+    usable = found.generation.is_threshold and not any(x.value.uses(family.named) for x in relations(exists))
+    both = (implies(region, *sides) for sides in ((exists, above), (above, exists)))
+    return usable and bool(attempt(lambda: all(both), limits.THRESHOLD))
 
 
 def _label(system: System, stem: str, number: ReproductionNumber, numbers: tuple[ReproductionNumber, ...]) -> str:

@@ -1,11 +1,18 @@
 """How a reproduction number responds to the parameters, and the value of each at which it is 1."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 
+from stability import limits
 from stability.algebra import functions
+from stability.algebra.budget import attempt
+from stability.algebra.display import Printer
 from stability.algebra.rational import Rat, total
 from stability.algebra.region import Region
 from stability.analysis.local.next_generation import ReproductionNumber
+from stability.analysis.review import Review
+from stability.analysis.threshold.r0 import Reproduction
 from stability.errors import Undefined
 
 
@@ -60,3 +67,19 @@ class Sensitivity:
     parameter: str
     index: Rat
     critical: tuple[Rat, ...] | None
+
+
+def sensitivities(review: Review, found: Reproduction) -> Iterator[Sensitivity]:
+    """For each number of R0, the indices that could be derived in time and that pass the gate."""
+    region, write = found.formatter.region, Printer().expanded
+    tied = {name: write(value) for name, value in review.system.numbers.items()}
+    for named in found.numbers:
+        names = {name for value in named.number.polynomial for name in value.symbols}
+        used = {x for name in names for x in region.expand(Rat.symbol(name)).symbols}
+        for parameter in filter(used.__contains__, review.system.model.parameters):
+            if value := attempt(partial(index, region, named.number, named.name, parameter), limits.FORMATTING):
+                critical = attempt(partial(critical_forms, region, named.number, parameter), limits.GLANCE)
+                written = [*map(write, critical or ())]
+                objection = found.gate.against_index(named.name, parameter, write(value), written, tied)
+                if review.passes("sensitivity", objection, parameter):
+                    yield Sensitivity(named.name, parameter, value, critical)

@@ -29,8 +29,9 @@ from stability.analysis.experiments.critical import agrees
 from stability.analysis.experiments.variation import Variation
 from stability.analysis.threshold.sensitivity import slope
 from stability.audit.comparison import Entry, Finding, Target, as_printed, compare, floats, real_where, with_definitions
-from stability.audit.context import BLUR, ClaimContext, resolved
-from stability.audit.loci import Locus
+from stability.audit.context import BLUR, ClaimContext
+from stability.audit.loci import Locus, everywhere, formatter_for, loci_of
+from stability.audit.names import ClaimNames, in_parameters, resolved
 from stability.audit.verdict import Correction, Counterexample, Verdict
 from stability.errors import InputError, Undefined, suggestion
 from stability.model import Scenario
@@ -39,7 +40,7 @@ from stability.notation.tree import Name, Power, walk
 
 def _with_totals(context: ClaimContext) -> Locus:
     """All states, each declared total being the sum that it is said to be."""
-    region = context.everywhere.region
+    region = everywhere(context).region
     for name, value in context.totals.items():
         if name in region.signs:
             region = region.solved(name, value)
@@ -52,16 +53,18 @@ def identity(context: ClaimContext) -> Finding:
     """One side is taken as given, and says nothing where it has no value. The other may be a rounded number."""
     given, place = ("right", "left") if context.scenario and as_printed(context.keys["left"]) else ("left", "right")
     node, loci = context.keys[given], []
-    for locus in context.loci if "at" in context.keys else [_with_totals(context)]:
+    for locus in loci_of(context) if "at" in context.keys else [_with_totals(context)]:
         region = (
-            locus.region if locus.solution.values else within(locus.region, domain(node, context.scope(locus.values)))
+            locus.region
+            if locus.solution.values
+            else within(locus.region, domain(node, ClaimNames(context, locus.values)))
         )
         if not find(region).impossible:
             loci.append(replace(locus, region=region))
     if not loci:
         return Finding(context.verdict("fails", "undefined"))
     return compare(
-        context, lambda x: [Entry((place,), context.keys[place], to_rat(node, context.scope(x.values)))], loci
+        context, lambda x: [Entry((place,), context.keys[place], to_rat(node, ClaimNames(context, x.values)))], loci
     )
 
 
@@ -74,12 +77,12 @@ def rate_along(context: ClaimContext, value: Rat) -> Rat:
 
 
 def derivative(context: ClaimContext) -> Finding:
-    locus, of = _with_totals(context), to_rat(context.keys["of"], context.scope(context.totals))
+    locus, of = _with_totals(context), to_rat(context.keys["of"], ClaimNames(context, context.totals))
     entry = Entry(("value",), context.keys["value"], rate_along(context, of).subs(locus.values))
     found = compare(context, lambda _: [entry], [locus])
     if found.verdict.outcome != "fails" or context.quick or context.model.discrete:
         return found
-    gap = to_rat(entry.node, context.scope(locus.values)) - entry.truth
+    gap = to_rat(entry.node, ClaimNames(context, locus.values)) - entry.truth
     needs = {x: context.system.change[x] + gap / weight for x in context.model.states if (weight := of.diff(x))}
     return replace(found, equation={state: list(equation_targets(context, locus, x)) for state, x in needs.items()})
 
@@ -97,7 +100,7 @@ def monotone(context: ClaimContext) -> Finding:
     model, general = context.model, ClaimContext(context.derivation, replace(context.claim, scenario=None))
     if parameter not in (*model.parameters, *model.states):
         raise InputError(f"{parameter} is not a parameter", "in", suggestion(parameter, model.parameters))
-    region, found = general.everywhere.region, general.derivation.reproduction
+    region, found = everywhere(general).region, general.derivation.reproduction
     if any(x.signs == NULL and parameter in x.value.symbols for x in relations(general.system.assumptions)):
         return Finding(context.verdict("undecided", "tied"))
     if (
@@ -106,11 +109,11 @@ def monotone(context: ClaimContext) -> Finding:
         and (found.reference.rivals or context.scenario and not agrees(context.derivation, context.scenario))
     ):
         return Finding(_between_scenarios(context, parameter, side))
-    value = to_rat(context.keys["of"], general.scope({}))
+    value = to_rat(context.keys["of"], ClaimNames(general, {}))
     parts = [value]
     if context.keys["of"] == Name("R0") and context.means_r0 and "R0" not in context.lets and found:
         # Roots and maxima keep the order, and the radicands are much simpler.
-        parts = [general.in_parameters(x.number.radicand or x.number.value or value) for x in found.numbers]
+        parts = [in_parameters(general, x.number.radicand or x.number.value or value) for x in found.numbers]
         region = within(region, found.reference.equilibrium.exists or TRUE)
     if value.uses(model.states) and parameter not in region.expand(value).symbols:
         mend = "Write the formula out in the parameters; a state's name does not mean its value at rest here."
@@ -133,7 +136,9 @@ def monotone(context: ClaimContext) -> Finding:
     shown = {x: y for x, y in point.items() if x in region.expand(value).symbols}
     example = Counterexample(shown, actual=locus.at(point).number(rate))
     expected = (
-        () if rate.size > 60 else (Correction(("direction",), None, general.formatter(locus).formula(rate, False)),)
+        ()
+        if rate.size > 60
+        else (Correction(("direction",), None, formatter_for(general, locus).formula(rate, False)),)
     )
     verdict = replace(context.verdict("fails", "false"), expected=expected, counterexamples=(example,))
     return Finding(with_definitions(general, verdict))
@@ -154,7 +159,7 @@ def _between_scenarios(context: ClaimContext, parameter: str, side: int) -> Verd
             ends = [variation.at({parameter: x}) for x in (start, start + step) if variation.admits({parameter: x})]
             if len(ends) < 2 or not all(x and x.r0 is not None for x in ends):
                 continue
-            scopes = (ClaimContext(derivation, context.claim, scenario=x).scope({}) for x in ends)
+            scopes = (ClaimNames(replace(context, at_numbers=x), {}) for x in ends)
             before, after = (to_rat(context.keys["of"], scope) for scope in scopes)
             if not (after - before).symbols and approximate(change := (after - before) / step) * side < -(BLUR**0.5):
                 example = Counterexample(scenario.parameters, actual=approximate(change))
@@ -196,7 +201,7 @@ def solution(context: ClaimContext) -> Finding:
     if taken := [x for x in context.extra if x in system.states or (x == clock and x in context.model.parameters)]:
         mend = f"Rename it; in a solution {clock} is the time, and the constants are names of their own."
         raise InputError(f"{taken[0]} is a name of the model", "value", mend)
-    forms = resolved({state: to_rat(node, context.scope({})) for state, node in given.items()}, "value")
+    forms = resolved({state: to_rat(node, ClaimNames(context, {})) for state, node in given.items()}, "value")
     for state in forms:
         if state not in system.states:
             raise InputError(f"{state} is not a state", "value", suggestion(state, system.states))
@@ -226,7 +231,7 @@ def solution(context: ClaimContext) -> Finding:
                 if sample.solution.sign((moves - should).subs(sample.values)):
                     claimed, actual = (sample.number(side + form * discrete) for side in (moves, should))
                     example = Counterexample(sample.point, claimed, actual)
-                    right = context.formatter(Locus({}, region)).printer(should + form * discrete)
+                    right = formatter_for(context, Locus({}, region)).printer(should + form * discrete)
                     expected = (Correction(("value", state), given[state], right),)
                     verdict = replace(
                         context.verdict("fails", "not-a-solution"), expected=expected, counterexamples=(example,)

@@ -11,6 +11,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
+from stability import limits
 from stability.algebra import sampling
 from stability.algebra.budget import attempt, limited, spend
 from stability.algebra.conditions import (
@@ -36,7 +37,6 @@ from stability.algebra.region import Region
 from stability.analysis.equilibria.families import Family, within
 from stability.analysis.formulas import formulas_of
 from stability.analysis.local import linearisation
-from stability.analysis.local.blocks import apart
 from stability.analysis.local.linearisation import Linearisation
 from stability.audit.claims import survey
 from stability.audit.claims.equilibrium import in_domain, residuals_at
@@ -44,11 +44,11 @@ from stability.audit.claims.given_point import objection
 from stability.audit.claims.survey import Observation
 from stability.audit.comparison import Finding, with_definitions
 from stability.audit.context import ClaimContext, Settled
+from stability.audit.loci import is_exhaustive, named_families
+from stability.audit.names import ClaimNames, condition_of, given_point
 from stability.audit.verdict import Correction, Remark, Verdict
 from stability.errors import InputError, OutOfBudget
 from stability.notation import Node, names, tree
-
-_PROOF_WORK, _SURVEY_WORK = 150_000_000, 100_000_000
 
 
 @dataclass(frozen=True)
@@ -90,7 +90,7 @@ def _in_scenario(context: ClaimContext) -> Verdict:
     found = {x.shows: x for x in observations if x.shows == "not-sufficient" or (x.shows and exact)}
     if found:
         return _failed(context, found)
-    if context.claim.kind.endswith("stable") and not context.is_exhaustive(context.numbers()):
+    if context.claim.kind.endswith("stable") and not is_exhaustive(context, context.numbers()):
         return context.verdict("undecided", "open")
     if not observations:
         return context.verdict("vacuous", "never-exists")
@@ -111,20 +111,20 @@ class _ConditionCheck:
         self.on_boundary = False
 
     def premise(self, values: Mapping[str, Rat]) -> Condition:
-        return TRUE if self.node is None else self.context.condition(self.node, values)
+        return TRUE if self.node is None else condition_of(self.context, self.node, values)
 
     def verdict(self) -> Verdict:
         context = self.context
         anywhere = context.system.with_states(context.region, closed=True)
-        if self.node and not self.exact and find(anywhere, self.premise({}), _SURVEY_WORK // 10).impossible:
+        if self.node and not self.exact and find(anywhere, self.premise({}), limits.CONDITION_PART).impossible:
             return context.verdict("vacuous", "never-met")
-        if proved := attempt(self._proved, _PROOF_WORK):
+        if proved := attempt(self._proved, limits.CONDITION_PROOF):
             return proved
         agreed = 0 if self._is_refuted() else self._survey()
         if not self._is_refuted():
             return replace(context.verdict("undecided", "boundary" if self.on_boundary else "open"), agreed=agreed)
         failed = _failed(context, self.found)
-        return failed if context.quick else apart(lambda: self._with_exact(failed), _SURVEY_WORK) or failed
+        return failed if context.quick else attempt(lambda: self._with_exact(failed), limits.SURVEY) or failed
 
     def _proved(self) -> Verdict | None:
         context = self.context
@@ -149,14 +149,14 @@ class _ConditionCheck:
     def _survey(self) -> int:
         """On a budget of its own: a proof that ran out must not cost the claim its plainest counterexample."""
         agreed = 0
-        with suppress(OutOfBudget), limited(_SURVEY_WORK, 6, separate=not self.context.quick):
+        with suppress(OutOfBudget), limited(limits.SURVEY._replace(separate=not self.context.quick)):
             for observation in survey.sampled(self.context):
                 if observation.shows:
                     self.found.setdefault(observation.shows, observation)
                 agreed += observation.true is not None
                 if self._is_refuted():
                     break
-                spend(2_000_000)
+                spend(limits.SURVEYED_POINT)
         return agreed
 
     def _is_vacuous(self, covers: list[list[Subcase]]) -> bool:
@@ -238,18 +238,18 @@ class _ConditionCheck:
             subcases = [self._stability(family, view) for view in views]
             given = isinstance(self.context.keys["at"], Mapping)
             theorem = partial(self._at_listed if given else self._as_analysed, family)
-            yield subcases + (attempt(theorem, _SURVEY_WORK // 10) or [] if not self.context.belief else [])
+            yield subcases + (attempt(theorem, limits.CONDITION_PART) or [] if not self.context.belief else [])
 
     def _at_listed(self, given: Family) -> list[Subcase]:
         """At a point that is one of the listed families, its theorem holds wherever that family exists."""
         point, region, formulas = given.point or {}, given.region or Region(), formulas_of(self.derivation)
         for family in (x for x in self.derivation.families if x.named and not x.free and self.kind == "stable"):
             nodes, stated = formulas.point(family), formulas.stable_when(family)
-            exists, view = formulas.exists_when(family), self.derivation.local(family)
+            exists, view = formulas.exists_when(family), self.derivation.linearisation(family)
             if not (nodes and exists and stated.node and view) or view.smooth != TRUE or view.off_fold:
                 continue
             own = {
-                x: to_rat(self._written_out(family, y, {}), self.context.without_lets.scope({}))
+                x: to_rat(self._written_out(family, y, {}), ClaimNames(self.context.without_lets, {}))
                 for x, y in nodes.items()
             }
             if all(evidently_equal(region, own[state], value) for state, value in point.items()):
@@ -259,7 +259,7 @@ class _ConditionCheck:
 
     def _as_analysed(self, family: Family) -> list[Subcase]:
         """The theorem that `analyze` states, read just as a claim is, so that the two never disagree."""
-        view = self.derivation.local(family) if family.is_listed or not family.special else None
+        view = self.derivation.linearisation(family) if family.is_listed or not family.special else None
         if view is None or view.is_flat or (not self.exact and (view.off_fold or view.smooth != TRUE)):
             return []
         stated = formulas_of(self.derivation).stable_when(family)
@@ -272,9 +272,8 @@ class _ConditionCheck:
         return [Subcase(region, view.values, surely, surely_not)]
 
     def _read(self, family: Family, node: Node, own: Mapping[str, Node], values: Mapping[str, Rat]) -> Condition:
-        context, node = self.context.without_lets, self._written_out(family, node, own)
-        context.written = set(names(node))
-        return context.condition(node, values)
+        claim = replace(self.context.claim, keys={"if": (node := self._written_out(family, node, own))})
+        return condition_of(replace(self.context.without_lets, claim=claim), node, values)
 
     def _written_out(self, family: Family, node: Node, own: Mapping[str, Node]) -> Node:
         formulas, context = formulas_of(self.derivation), self.context.without_lets
@@ -291,8 +290,8 @@ class _ConditionCheck:
     def _families(self) -> list[Family]:
         context = self.context
         if not isinstance(context.keys["at"], Mapping):
-            return context.families()
-        point, system = context.given_point(), context.system
+            return named_families(context)
+        point, system = given_point(context), context.system
         inside = all_of([in_domain(context, point), substituted(system.defined, point)])
         residuals = residuals_at(context, point).values()
         exists = all_of(
@@ -303,7 +302,7 @@ class _ConditionCheck:
 
     def _views(self, family: Family) -> Iterator[Linearisation | None]:
         system = self.context.system
-        best = self.derivation.local(family)
+        best = self.derivation.linearisation(family)
         yield (
             replace(best, region=best.coordinates.region, off_fold=False)
             if best and best.off_fold and best.coordinates
@@ -348,7 +347,7 @@ class _ConditionCheck:
         sides = (some, none) if self.kind == "exists" else (none, some)
         subcases = [Subcase(region, {}, *sides, partial=not whole)]
         if whole and at == "endemic" and not context.belief and self.node:
-            subcases += attempt(partial(self._existence_as_analysed, families), _SURVEY_WORK // 10) or []
+            subcases += attempt(partial(self._existence_as_analysed, families), limits.CONDITION_PART) or []
         yield subcases
 
     def _existence_as_analysed(self, families: list[Family]) -> list[Subcase]:

@@ -40,8 +40,9 @@ from stability.audit.comparison import (
     targets,
     with_definitions,
 )
-from stability.audit.context import Circular, ClaimContext, resolved
-from stability.audit.loci import Locus, Sample
+from stability.audit.context import ClaimContext
+from stability.audit.loci import Locus, Sample, everywhere, formatter_for, locus_of
+from stability.audit.names import Circular, coordinates_of, resolved
 from stability.audit.verdict import Correction, Counterexample
 from stability.errors import InputError, Undefined, suggestion
 
@@ -54,7 +55,7 @@ def equilibrium(context: ClaimContext) -> Finding:
     if context.scenario:
         return _in_scenario(context)
     try:
-        point = context.coordinates(given)
+        point = coordinates_of(context, given)
     except Circular:
         resolved({state: to_rat(node) for state, node in given.items()})  # a circle of the states alone says nothing
         return _among_known(context)
@@ -113,7 +114,7 @@ def needs_size(context: ClaimContext) -> bool:
     if context.claim.kind != "equilibrium" or context.scenario or all(law.declared for law in context.system.laws):
         return False
     with suppress(Circular, Undefined):
-        point = context.coordinates(context.keys["point"])
+        point = coordinates_of(context, context.keys["point"])
         totals = [law.form.subs(point) for law in context.system.laws if not law.declared]
         odd = any(x.uses(context.model.states) or not x.is_polynomial for x in totals)
         return odd and any(point.get(state, True) for state in context.model.infected)
@@ -220,7 +221,7 @@ def _failure(context: ClaimContext, point: Mapping[str, Rat], residuals: Mapping
         if wrong:
             return Finding(refuted(context, locus, wrong), [targets(context, locus, entries, wrong[0][1])], leads)
     shown = [x for x in moving if sample.solution.sign(residuals[x].subs(sample.values))][:1]
-    printer = context.formatter(whole).printer
+    printer = formatter_for(context, whole).printer
     expected = tuple(Correction(("point", x), context.keys["point"][x], printer(residuals[x])) for x in shown)
     example = Counterexample(sample.point, actual=sample.number(residuals[shown[0]]) if shown else None)
     verdict = context.verdict("fails", "not-at-rest" if shown else "no-such-equilibrium")
@@ -231,7 +232,7 @@ def _failure(context: ClaimContext, point: Mapping[str, Rat], residuals: Mapping
 
 def _in_scenario(context: ClaimContext) -> Finding:
     scenario = context.numbers()
-    loci = [context.locus_of(point) for point in scenario.equilibria]
+    loci = [locus_of(context, point) for point in scenario.equilibria]
     findings = [compare(context, lambda x: _entries(context, x), [locus]) for locus in loci]
     if held := next((x for x in findings if x.verdict.outcome == "holds"), None):
         return held
@@ -247,7 +248,7 @@ def _has_other_size(context: ClaimContext) -> bool:
     """Whether the point adds up to none of: the scenario's population, 1 and the value of a parameter."""
     scenario = context.numbers().scenario
     with suppress(Circular, Undefined):
-        point = context.coordinates(context.keys["point"])
+        point = coordinates_of(context, context.keys["point"])
         for law in context.system.laws if scenario.initial else ():
             size, fair = law.form.subs(point), (law.level.leading, Fraction(1), *scenario.parameters.values())
             if size.is_constant and all(abs(size.leading - x) > abs(x) / 100 for x in fair):
@@ -258,14 +259,14 @@ def _has_other_size(context: ClaimContext) -> bool:
 def _exactly(context: ClaimContext) -> Finding:
     """Where the list of equilibria does not settle it, a whole point may still be put into the equations."""
     try:
-        point = context.coordinates(context.keys["point"])
+        point = coordinates_of(context, context.keys["point"])
         residuals = residuals_at(context, point)
     except (Circular, Undefined):
         return Finding(context.verdict("undecided", "open"))
     moving = [x for x, value in residuals.items() if value and value.is_constant and x in point]
     if moving and not any(map(as_printed, context.keys["point"].values())):
         rate = residuals[moving[0]]
-        right = context.formatter(context.everywhere).printer(rate)
+        right = formatter_for(context, everywhere(context)).printer(rate)
         expected = (Correction(("point", moving[0]), context.keys["point"][moving[0]], right),)
         verdict = context.verdict("fails", "not-at-rest")
         return Finding(replace(verdict, expected=expected, counterexamples=(Counterexample({}, actual=rate.leading),)))

@@ -11,25 +11,27 @@ from stability.analysis.scenario.equilibrium import NumericEquilibrium
 from stability.audit.claims.equilibrium import equilibrium, residuals_at
 from stability.audit.comparison import Entry, as_printed, judge
 from stability.audit.context import ClaimContext, Settled
+from stability.audit.loci import locus_of
+from stability.audit.names import condition_of, given_point
 from stability.audit.verdict import Verdict
 from stability.errors import Undefined
 
 
 def objection(context: ClaimContext) -> Verdict | None:
     """The verdict on the claim, unless its point is an equilibrium wherever its condition is met."""
-    point, node = context.given_point(), context.keys.get("if") or context.keys.get("iff")
+    point, node = given_point(context), context.keys.get("if") or context.keys.get("iff")
     keys = {
         "point": {state: context.keys["at"][state] for state in point},
         **({"let": context.lets} if context.lets else {}),
     }
     found = equilibrium(
-        ClaimContext(context.derivation, replace(context.claim, keys=keys), scenario=context.scenario)
+        ClaimContext(context.derivation, replace(context.claim, keys=keys), at_numbers=context.scenario)
     ).verdict
     if found.outcome == "holds":
         return None
     if found.outcome == "fails" and found.reason != "undefined" and node and not context.scenario:
         moving = any_of(Relation(value, NONZERO) for value in residuals_at(context, point).values())
-        outcome = find(context.region, all_of([context.condition(node, point), moving]))
+        outcome = find(context.region, all_of([condition_of(context, node, point), moving]))
         if outcome.point is None:
             return None if outcome.impossible else context.verdict("undecided", "open")
     expected = tuple(replace(x, place=("at", *x.place[1:])) for x in found.expected)
@@ -40,7 +42,7 @@ def meant(context: ClaimContext) -> list[NumericEquilibrium]:
     """At given numbers: the point if it is an equilibrium, or else those that round to it."""
     scenario, at = context.numbers(), context.keys["at"]
     try:
-        solution = Solution(context.given_point())
+        solution = Solution(given_point(context))
         inside = context.model.domain == "real" or all(solution.sign(x) != -1 for x in solution.values.values())
         if inside and _is_equilibrium(context, solution):
             return [NumericEquilibrium(scenario.system, solution)]
@@ -50,7 +52,7 @@ def meant(context: ClaimContext) -> list[NumericEquilibrium]:
         return []
 
     def rounds(point: NumericEquilibrium) -> bool:
-        locus = context.locus_of(point)
+        locus = locus_of(context, point)
         entries = (
             Entry(("at", x), node, locus.values.get(x, Rat.symbol(x)))
             for x, node in at.items()

@@ -15,7 +15,8 @@ from stability.analysis.equilibria.families import within
 from stability.analysis.worked_criteria import definiteness_of
 from stability.audit.comparison import Entry, Finding, compare, differs, with_definitions
 from stability.audit.context import ClaimContext
-from stability.audit.loci import Locus
+from stability.audit.loci import Locus, everywhere, formatter_for, loci_of
+from stability.audit.names import ClaimNames
 from stability.audit.verdict import Correction, Counterexample, Remark
 from stability.claims import Path
 from stability.criteria.definiteness import definite_when, symmetric_part
@@ -40,7 +41,7 @@ def jacobian_at(context: ClaimContext, locus: Locus, size: int) -> Matrix:
 
 
 def _values(rows: Sequence[Sequence[Node]], context: ClaimContext, locus: Locus) -> list[list[Rat]]:
-    scope = context.scope(locus.values)
+    scope = ClaimNames(context, locus.values)
     return [[to_rat(node, scope) for node in row] for row in rows]
 
 
@@ -50,15 +51,15 @@ def _cells(context: ClaimContext, truth: Matrix) -> Iterator[Entry]:
 
 
 def _misshapen(context: ClaimContext, truth: Mapping[Path, Rat]) -> Finding:
-    locus = context.loci[0]
-    formatter = context.formatter(locus)
+    locus = loci_of(context)[0]
+    formatter = formatter_for(context, locus)
     expected = tuple(Correction(place, None, formatter.formula(value, False)) for place, value in truth.items())
     return Finding(with_definitions(context, replace(context.verdict("fails", "shape"), expected=expected), locus))
 
 
 def jacobian(context: ClaimContext) -> Finding:
     size = len(context.keys["matrix"])
-    if len(truth := jacobian_at(context, context.loci[0], size)) != size:
+    if len(truth := jacobian_at(context, loci_of(context)[0], size)) != size:
         return _misshapen(context, {("matrix", i, j): x for i, row in enumerate(truth) for j, x in enumerate(row)})
 
     def cells(locus: Locus) -> Iterator[Entry]:
@@ -88,7 +89,7 @@ def _monic(context: ClaimContext, locus: Locus, degree: int) -> list[Rat]:
 
 def _scaled(context: ClaimContext, locus: Locus, key: str, truth: Sequence[Rat]) -> list[Entry]:
     """The right entries times the constant that makes most of the claimed ones right."""
-    nodes, scope = context.keys[key], context.scope(locus.values)
+    nodes, scope = context.keys[key], ClaimNames(context, locus.values)
     lead = to_rat(nodes[0], scope)
     scales = [lead] if locus.region.sign(lead) != NULL and not locus.region.is_zero(lead) else []
     options = [
@@ -103,7 +104,7 @@ def characteristic(context: ClaimContext) -> Finding:
     if "polynomial" in context.keys:
         return _polynomial(context)
     degree = len(context.keys["coefficients"]) - 1
-    if len(truth := _monic(context, context.loci[0], degree)) != degree + 1:
+    if len(truth := _monic(context, loci_of(context)[0], degree)) != degree + 1:
         return _misshapen(context, {("coefficients", k): value for k, value in enumerate(truth)})
     return compare(context, lambda locus: _scaled(context, locus, "coefficients", _monic(context, locus, degree)))
 
@@ -122,13 +123,13 @@ def _polynomial(context: ClaimContext) -> Finding:
     [letter], node = context.extra, context.keys["polynomial"]
 
     def entries(locus: Locus) -> list[Entry]:
-        claimed = to_rat(node, context.scope(locus.values))
+        claimed = to_rat(node, ClaimNames(context, locus.values))
         parts = claimed.coefficients(letter) if claimed.is_polynomial_in(letter) else [ONE]
         truth = _monic(context, locus, len(parts) - 1)
         lead = parts[-1] if len(parts) == len(truth) and not locus.region.is_zero(parts[-1]) else ONE
         return [Entry(("polynomial",), node, functions.polynomial(truth, Rat.symbol(letter)) * lead)]
 
-    return compare(context, entries, [replace(x, region=x.region.declare({letter: REAL})) for x in context.loci])
+    return compare(context, entries, [replace(x, region=x.region.declare({letter: REAL})) for x in loci_of(context)])
 
 
 def routh(context: ClaimContext) -> Finding:
@@ -137,7 +138,7 @@ def routh(context: ClaimContext) -> Finding:
     def column(locus: Locus) -> list[Rat]:
         return [row.entries[0] for row in routh_array(_monic(context, locus, degree), locus.region.is_zero)]
 
-    if len(truth := column(context.loci[0])) != degree + 1:
+    if len(truth := column(loci_of(context)[0])) != degree + 1:
         return _misshapen(context, {("column", k): value for k, value in enumerate(truth)})
     return compare(context, lambda locus: _scaled(context, locus, "column", column(locus)))
 
@@ -166,7 +167,7 @@ def lyapunov(context: ClaimContext) -> Finding:
 
 
 def definite(context: ClaimContext) -> Finding:
-    locus, kind = context.everywhere, context.keys["is"]
+    locus, kind = everywhere(context), context.keys["is"]
     matrix = _values(context.keys["matrix"], context, locus)
     unreal = witness(locus.region, complement(has_value((x for row in matrix for x in row), poles=False)))
     if unreal.point is not None:

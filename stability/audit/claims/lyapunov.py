@@ -36,7 +36,8 @@ from stability.audit.claims.calculus import rate_along
 from stability.audit.claims.given_point import objection
 from stability.audit.comparison import Finding, real_where
 from stability.audit.context import ClaimContext
-from stability.audit.loci import Locus
+from stability.audit.loci import Locus, everywhere, formatter_for, loci_of
+from stability.audit.names import ClaimNames, condition_of
 from stability.audit.verdict import Counterexample, Remark, Verdict
 from stability.errors import Undefined
 
@@ -49,7 +50,7 @@ def lyapunov_function(context: ClaimContext) -> Finding:
 
 
 def _sites(context: ClaimContext) -> Iterator[Locus]:
-    for locus in context.loci:
+    for locus in loci_of(context):
         own = by_coordinates(context.system, locus.family) if locus.family and locus.family.kind == "endemic" else None
         yield Locus(own.values, context.with_sizes(own.region), locus.family) if own else locus
 
@@ -67,7 +68,7 @@ def _at(context: ClaimContext, locus: Locus) -> Verdict:
     values = {**locus.values, **moved, **{f"{x}_star": y for x, y in rest.items() if f"{x}_star" in context.extra}}
     # The analysis may have given an abbreviation the same name as a starred value.
     stars = {name: Rat.symbol(f"{name}'") for name in context.extra}
-    function = to_rat(context.keys["value"], context.scope(stars))
+    function = to_rat(context.keys["value"], ClaimNames(context, stars))
     starred = {**locus.values, **moved, **{f"{name}'": values[name] for name in stars}}
     try:
         there = canonical(region, function.subs(starred))
@@ -75,7 +76,7 @@ def _at(context: ClaimContext, locus: Locus) -> Verdict:
         rate = rate_along(context, function).subs(starred)
     except Undefined:
         return context.verdict("fails", "undefined")
-    premise = context.condition(context.keys["if"], values) if "if" in context.keys else TRUE
+    premise = condition_of(context, context.keys["if"], values) if "if" in context.keys else TRUE
     if find(region, premise).impossible:
         return context.verdict("vacuous", "never-met")
     if region.is_zero(height):
@@ -102,7 +103,7 @@ def _at(context: ClaimContext, locus: Locus) -> Verdict:
         ):
             limited = where != premise and bounds != TRUE
             remarks = (
-                Remark("within-region", value=context.formatter(context.everywhere).condition(bounds)),
+                Remark("within-region", value=formatter_for(context, everywhere(context)).condition(bounds)),
             ) * limited
             return replace(context.verdict("holds", "proved"), remarks=(*remarks, Remark("not-strict")))
     # Above the disease-free state a solution may be outside an invariant region that was not found.

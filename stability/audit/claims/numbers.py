@@ -10,7 +10,8 @@ from stability.algebra.rational import Rat
 from stability.analysis.scenario.equilibrium import NumericEquilibrium
 from stability.audit.comparison import Finding
 from stability.audit.context import ClaimContext
-from stability.audit.loci import Locus
+from stability.audit.loci import Locus, loci_of
+from stability.audit.names import ClaimNames
 from stability.audit.printed import Printed, Span, parts_of
 from stability.audit.verdict import Correction, Counterexample, Remark, Repair, Verdict
 from stability.claims import Path
@@ -46,15 +47,8 @@ def _real(digits: str, place: Path) -> Printed:
     return Printed(digits)
 
 
-def _numerical(context: ClaimContext) -> ClaimContext:
-    """The setting with the scenario that a claim about numbers leaves unsaid."""
-    found = ClaimContext(context.derivation, context.claim, context.belief, context.numbers())
-    found.quick = context.quick
-    return found
-
-
 def value(context: ClaimContext) -> Finding:
-    context, cells = _numerical(context), []
+    context, cells = context.in_numbers, []
     initial = context.numbers().scenario.initial
     if (
         "at" not in context.keys
@@ -63,9 +57,9 @@ def value(context: ClaimContext) -> Finding:
     ):
         raise InputError("the expression holds a state", "of", 'Say where with at, such as at = "endemic".')
     start = Locus({state: Rat.of(initial.get(state, 0)) for state in context.model.states}, context.system.region)
-    for locus in context.loci if "at" in context.keys else [start]:
+    for locus in loci_of(context) if "at" in context.keys else [start]:
         try:
-            exact = to_rat(context.keys["of"], context.scope(locus.values))
+            exact = to_rat(context.keys["of"], ClaimNames(context, locus.values))
             span = (exact.leading, exact.leading) if exact.is_constant else bounds(locus.solution.enclose(exact, 150))
         except Undefined:
             return Finding(context.verdict("fails", "undefined"))
@@ -74,8 +68,8 @@ def value(context: ClaimContext) -> Finding:
 
 
 def eigenvalues(context: ClaimContext) -> Finding:
-    context = _numerical(context)
-    verdicts = [_spectrum(context, NumericEquilibrium(context.system, locus.located)) for locus in context.loci]
+    context = context.in_numbers
+    verdicts = [_spectrum(context, NumericEquilibrium(context.system, locus.located)) for locus in loci_of(context)]
     return Finding(min(verdicts, key=lambda verdict: ("fails", "undecided", "holds").index(verdict.outcome)))
 
 

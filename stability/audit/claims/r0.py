@@ -30,6 +30,7 @@ from stability.audit.comparison import (
 )
 from stability.audit.context import BLUR, ClaimContext, Settled
 from stability.audit.loci import Locus
+from stability.audit.names import ClaimNames, r0_value
 from stability.audit.verdict import Correction, Counterexample, Verdict
 from stability.errors import OutOfBudget, Undefined
 from stability.notation import Node, names, substitute, tree
@@ -46,7 +47,7 @@ def r0(context: ClaimContext) -> Finding:
         raise Settled("undecided", "no-r0")
     locus, value = Locus(found.point, within(found.generation.region, found.when)), found.generation.value
     try:
-        gap = complement(has_value([to_rat(node, context.scope(locus.values))]))
+        gap = complement(has_value([to_rat(node, ClaimNames(context, locus.values))]))
     except Undefined:
         return Finding(_with_r0(context, context.verdict("fails", "undefined")))
     threshold = _Threshold(context, locus, found)
@@ -73,7 +74,7 @@ def r0(context: ClaimContext) -> Finding:
     if context.quick:
         return Finding(context.verdict("fails", "differs"))
     sample = locus.at(sampling.simplest(locus.region, point, threshold.disagrees))
-    claimed = sample.number(to_rat(node, context.scope(sample.values)))
+    claimed = sample.number(to_rat(node, ClaimNames(context, sample.values)))
     used = {*names(context.written_out(node)), *(x for y in threshold.margins for x in locus.region.expand(y).symbols)}
     shown = {
         name: x
@@ -94,19 +95,20 @@ def _without_value(context: ClaimContext, point: Point | None) -> Verdict | None
 
 def _in_scenario(context: ClaimContext) -> Finding:
     """A formula that the general check accepts is not wrong here either, though R0 be rounded or its square."""
-    scenario, entry = context.numbers(), Entry(("value",), context.keys["value"], context.r0({}))
+    scenario, entry = context.numbers(), Entry(("value",), context.keys["value"], r0_value(context, {}))
     found = compare(context, lambda _: [entry], [Locus(scenario.reference or {}, context.system.region)])
     if found.verdict.outcome == "holds" or scenario.broken_assumptions or not names(context.written_out(entry.node)):
         return found
     if not agrees(context.derivation, scenario):
         return found
-    general = ClaimContext(context.derivation, replace(context.claim, scenario=None))
-    general.quick = True
+    general = ClaimContext(context.derivation, replace(context.claim, scenario=None), quick=True)
     try:
         verdict = r0(general).verdict
     except (OutOfBudget, Settled, Undefined):
         return found
-    sides = (approximate(x) - 1 for x in (to_rat(entry.node, context.scope(scenario.reference or {})), entry.truth))
+    sides = (
+        approximate(x) - 1 for x in (to_rat(entry.node, ClaimNames(context, scenario.reference or {})), entry.truth)
+    )
     if math.prod(sides) < -BLUR:
         return found
     if verdict.outcome == "equivalent" or (verdict.outcome, found.verdict.outcome) == ("holds", "undecided"):
@@ -134,7 +136,7 @@ def _is_power(context: ClaimContext, locus: Locus, entry: Entry) -> bool:
             else None
         )
         if raised and locus.generic and all(differs(context, raised, sample) is False for sample in locus.generic):
-            claimed = to_rat(entry.node, context.scope(locus.values))
+            claimed = to_rat(entry.node, ClaimNames(context, locus.values))
             return locus.region.sign(claimed) <= NONNEGATIVE and evidently_equal(
                 locus.region, claimed**below, raised.truth
             )
@@ -172,7 +174,7 @@ class _Threshold:
 
     def disagrees(self, point: Point) -> bool:
         try:
-            scope = self.context.scope(self.locus.at(point).values)
+            scope = ClaimNames(self.context, self.locus.at(point).values)
             claimed = constant_sign(to_rat(self.context.keys["value"], scope) - 1)
         except Undefined:
             return False
@@ -206,7 +208,7 @@ class _Threshold:
         """A point of disagreement, if the search finds one. `is_same` tells whether it proved that there is none."""
         region = self.locus.region
         try:
-            excess = to_rat(_under_roots(self.context.keys["value"]), self.context.scope(self.locus.values)) - 1
+            excess = to_rat(_under_roots(self.context.keys["value"]), ClaimNames(self.context, self.locus.values)) - 1
         except (OutOfBudget, Undefined):
             return None
         below, above = all_of(map(Relation, self.margins)), any_of(Relation(x, NEGATIVE) for x in self.margins)

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from itertools import islice
 
+from stability import limits
 from stability.algebra import sampling
 from stability.algebra.balls import approximate
 from stability.algebra.conditions import All, Condition, Relation
@@ -15,6 +16,8 @@ from stability.analysis.scenario.analysis import ScenarioAnalysis
 from stability.analysis.scenario.equilibrium import NumericEquilibrium
 from stability.audit.claims.given_point import meant
 from stability.audit.context import ClaimContext, Settled
+from stability.audit.loci import is_exhaustive, named_points
+from stability.audit.names import condition_of, r0_value
 from stability.audit.verdict import Counterexample
 from stability.errors import InputError, OutOfBudget, Undefined
 from stability.model import Scenario
@@ -41,7 +44,7 @@ class Observation:
     def r0(self) -> float | None:
         """The general formula where there is one, since that is what the claim speaks of."""
         try:
-            return approximate(self.context.r0({})) if self.context.sampled else self.context.numbers().r0
+            return approximate(r0_value(self.context, {})) if self.context.sampled else self.context.numbers().r0
         except (Settled, Undefined):
             return self.context.numbers().r0
 
@@ -69,9 +72,8 @@ def at_parameters(context: ClaimContext, values: Mapping[str, Fraction]) -> list
         if not law.declared and law.name in values
     } | {states[0]: values[name] for name, states in context.sizes.items() if name in values}
     try:
-        scenario = ScenarioAnalysis(context.model, Scenario(parameters, initial), seconds=2, general=system)
-        there = ClaimContext(context.derivation, context.claim, context.belief, scenario)
-        there.sizes, there.sampled = context.sizes, True
+        scenario = ScenarioAnalysis(context.model, Scenario(parameters, initial), limits.SURVEYED_POINT_SECONDS, system)
+        there = ClaimContext(context.derivation, context.claim, context.belief, scenario, sampled=True, parent=context)
         return [] if scenario.broken_assumptions else observe(there)
     except (InputError, OutOfBudget, Settled, Undefined):
         return []
@@ -80,10 +82,10 @@ def at_parameters(context: ClaimContext, values: Mapping[str, Fraction]) -> list
 def observe(context: ClaimContext) -> list[Observation]:
     """For existence one observation; for stability one for each equilibrium that the claim names."""
     scenario, kind = context.numbers(), context.claim.kind
-    points = meant(context) if isinstance(context.keys["at"], Mapping) else context.points(scenario)
+    points = meant(context) if isinstance(context.keys["at"], Mapping) else named_points(context, scenario)
     if kind in ("exists", "absent"):
         some = points or (context.keys["at"] == "endemic" and scenario.has_continuum(disease_free=False))
-        exists = True if some else False if context.is_exhaustive(scenario) else None
+        exists = True if some else False if is_exhaustive(context, scenario) else None
         true = None if exists is None else exists == (kind == "exists")
         return [Observation(context, points[0] if points else None, _is_met(context, Solution({})), true)]
     return [Observation(context, x, _is_met(context, x.solution), _statement(context, x)) for x in points]
@@ -110,7 +112,7 @@ def _statement(context: ClaimContext, point: NumericEquilibrium) -> bool | None:
 def _is_met(context: ClaimContext, solution: Solution) -> bool | None:
     node = context.keys.get("if") or context.keys.get("iff")
     known = {name: value for name, value in solution.values.items() if not value.symbols}
-    return True if node is None else _meets(context.condition(node, known), solution)
+    return True if node is None else _meets(condition_of(context, node, known), solution)
 
 
 def _meets(condition: Condition, solution: Solution) -> bool | None:

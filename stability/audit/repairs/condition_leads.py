@@ -5,6 +5,7 @@ from itertools import chain, islice
 from stability.audit.claims import survey
 from stability.audit.comparison import Target, floats
 from stability.audit.context import ClaimContext
+from stability.audit.loci import everywhere, locus_of
 from stability.audit.verdict import Verdict
 
 _OBSERVATIONS = 40
@@ -16,7 +17,7 @@ def condition_targets(context: ClaimContext, verdict: Verdict) -> list[Target]:
     refuting = (x for example in verdict.counterexamples for x in survey.at_parameters(context, example.point))
     for seen in chain(refuting, islice(survey.sampled(context), _OBSERVATIONS)):
         if seen.true is not None and seen.r0 != 1:
-            locus = seen.context.locus_of(seen.point) if seen.point else seen.context.everywhere
+            locus = locus_of(seen.context, seen.point) if seen.point else everywhere(seen.context)
             values = floats(seen.context, locus.samples[0]) if locus.samples else {}
             found.append(
                 Target(

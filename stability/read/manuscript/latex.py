@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from stability import limits
 from stability.errors import InputError
-from stability.read.files import MAX_BYTES, line_of
+from stability.read.files import line_of
 
-_MAX_EXPANSIONS = _MAX_FORMULAS = 50_000
 _DISPLAYS = r"(?:equation|align|alignat|flalign|eqnarray|gather|multline|displaymath|dmath|numcases|subnumcases|empheq)"
 _OPENER = re.compile(rf"\\begin\{{({_DISPLAYS}\*?)\}}|\$\$?|\\[\[(]|\\[\\$]")
 _LAYOUT = re.compile(
@@ -70,8 +70,8 @@ def formulas(content: str) -> list[Formula]:
         start = opener.start() if _LAYOUT.match(content, opener.start()) else position
         found.append(Formula(start, end, opener[0] not in ("$", r"\(")))
         position = end + len(closer)
-        if len(found) > _MAX_FORMULAS:
-            raise InputError(f"there are more than {_MAX_FORMULAS:,} formulas", mend="Paste only the model.")
+        if len(found) > limits.MAX_FORMULAS:
+            raise InputError(f"there are more than {limits.MAX_FORMULAS:,} formulas", mend="Paste only the model.")
     return found
 
 
@@ -117,7 +117,7 @@ def _expanded(content: str) -> str:
             end = found.end()
             for index in range(1, count + 1):
                 argument, end = _argument(content, end)
-                if body.count(f"#{index}") * len(argument) > MAX_BYTES:
+                if body.count(f"#{index}") * len(argument) > limits.MAX_BYTES:
                     raise _endless(found[0])
                 body = body.replace(f"#{index}", " " + argument.replace("\n", " "))
             if found[1].endswith("brace") and (caption := re.compile(r"\s*[_^]").match(content, end)):
@@ -125,7 +125,7 @@ def _expanded(content: str) -> str:
             kept += [content[position : found.start()], f" {body}", " " * content[end : end + 1].isalpha()]
             kept.append("\n" * content.count("\n", found.start(), end))
             position, expansions, length = end, expansions + 1, length + len(body)
-            if expansions > _MAX_EXPANSIONS or length > MAX_BYTES // 10:
+            if expansions > limits.MAX_EXPANSIONS or length > limits.MAX_BYTES // 10:
                 raise _endless(found[0])
         if not kept:
             return content

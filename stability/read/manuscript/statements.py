@@ -6,13 +6,13 @@ from dataclasses import dataclass
 from itertools import accumulate
 from typing import Literal
 
+from stability import limits
 from stability.errors import InputError
 from stability.notation.scanner import Dialect, Token, scan
 from stability.notation.vocabulary import is_symbol
 from stability.read.files import line_of
 from stability.read.manuscript import latex
 
-MAX_MATHEMATICS = 300_000
 Kind = Literal["rate", "step", "initial", "definition", "unsupported", "other"]
 _NAME, _CLOCK = r"(?P<name>[^\W\d]\w*)", r"(?P<clock>[a-z]|tau)"
 _OF, _D = r"(?:\((?:[a-z]|tau)\))?", r"(?:d|\\partial)"
@@ -80,8 +80,12 @@ def _passages(content: str, dialect: Dialect, notes: list[str]) -> Iterator[tupl
     spans = latex.formulas(content) if dialect == "latex" else []
     if dialect == "latex":
         content = latex.without_layout(content)
-    if sum(span.end - span.start for span in spans) > MAX_MATHEMATICS or (not spans and len(content) > MAX_MATHEMATICS):
-        raise InputError(f"there are over {MAX_MATHEMATICS:,} characters of formulas", mend="Paste only the model.")
+    if sum(span.end - span.start for span in spans) > limits.MAX_MATHEMATICS or (
+        not spans and len(content) > limits.MAX_MATHEMATICS
+    ):
+        raise InputError(
+            f"there are over {limits.MAX_MATHEMATICS:,} characters of formulas", mend="Paste only the model."
+        )
     if dialect != "maple":
         content = _LABEL.sub(lambda label: _dropped(label, notes), content)
     if dialect == "latex" and not spans:

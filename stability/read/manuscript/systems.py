@@ -2,15 +2,14 @@
 
 from itertools import groupby
 
+from stability import limits
 from stability.errors import InputError
-from stability.notation.sizes import MAX_STATES
 from stability.notation.spelling import GREEK_WORDS
 from stability.read.files import line_of
 from stability.read.manuscript.statements import PastedStatement, canonical, has_derivative, is_value, place_of
 
 System = list[PastedStatement]
 _Definitions = dict[str, PastedStatement]
-_MAX_GROUPS = 200
 
 
 def choose_system(found: list[PastedStatement], content: str, variant: str, notes: list[str]) -> System:
@@ -20,8 +19,8 @@ def choose_system(found: list[PastedStatement], content: str, variant: str, note
     if any(item.displayed for item in equations):
         equations = [item for item in equations if item.displayed]
     groups = [list(group) for _, group in groupby(equations, lambda item: item.group)]
-    if len(equations) > MAX_STATES or len(groups) > _MAX_GROUPS:
-        cause = f"there are more than {MAX_STATES:,} equations or {_MAX_GROUPS} groups of them"
+    if len(equations) > limits.MAX_STATES or len(groups) > limits.MAX_GROUPS:
+        cause = f"there are more than {limits.MAX_STATES:,} equations or {limits.MAX_GROUPS} groups of them"
         raise InputError(cause, mend="Paste only the model.")
     defined = {item.name: item for item in reversed(found) if item.kind == "definition" and not is_value(item)}
     systems = _merged(

@@ -6,11 +6,10 @@ from xml.parsers import expat
 
 import libsbml
 
+from stability import limits
 from stability.errors import InputError
 from stability.model import placed
 
-_MAX_XML_DEPTH = 500
-_MAX_OPERANDS = 5_000
 # The namespaces of layout and render: packages in level 3, annotations in level 2.
 _DRAWING = re.compile(r"http://(www\.sbml\.org/sbml/level3/version\d/(layout|render)|projects\.eml\.org/bcb/sbml)/")
 _WHOLE, _DECIMAL = r"[-+]?\d+(\.0*)?", r"[-+]?((\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?|inf|nan)"
@@ -40,8 +39,9 @@ def _vetted_tags(data: bytes) -> _Tags:
         text.append(" ")
         counts[-1] += 1
         counts.append(0 if tag.endswith("apply") else -len(data))
-        if len(counts) > _MAX_XML_DEPTH or counts[-2] > _MAX_OPERANDS:
-            cause = f"the XML is nested over {_MAX_XML_DEPTH} deep, or an operator has over {_MAX_OPERANDS:,} operands"
+        if len(counts) > limits.MAX_XML_DEPTH or counts[-2] > limits.MAX_OPERANDS:
+            cause = f"the XML is nested over {limits.MAX_XML_DEPTH} deep, "
+            cause += f"or an operator has over {limits.MAX_OPERANDS:,} operands"
             raise InputError(cause, f"line {parser.CurrentLineNumber}", "Split the formula with assignment rules.")
         drawn.append(drawn[-1] or bool(_DRAWING.match(tag)))
         tags.append((parser.CurrentByteIndex, drawn[-1]))

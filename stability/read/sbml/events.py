@@ -4,11 +4,10 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
 
+from stability import limits
 from stability.errors import InputError
 from stability.model import placed
 from stability.notation.tree import Compare, Name, Node, add
-
-_MAX_EVALUATIONS = 100_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,7 +117,7 @@ class Player:
 
     def _value(self, node: Node, time: Fraction | None = None) -> Fraction:
         self._evaluations += 1
-        if self._evaluations > _MAX_EVALUATIONS:
+        if self._evaluations > limits.MAX_EVENT_EVALUATIONS:
             mend = "Freeze the model earlier, or stop its events from triggering each other."
             raise InputError("too many events fire before that time", mend=mend)
         return self._value_at(node, self._now if time is None else time)

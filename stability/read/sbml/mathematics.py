@@ -10,12 +10,12 @@ from typing import Any
 
 import libsbml
 
+from stability import limits
 from stability.errors import InputError
 from stability.notation import sizes, tree
 from stability.notation.tree import Call, Compare, Logic, Name, Node, Number, Power, Sum
 
 TIME = "#time"
-_MAX_STEPS = 150_000
 _RELATIONS = {"lt": "<", "leq": "<=", "gt": ">", "geq": ">=", "eq": "==", "neq": "!="}
 _E = Call("exp", (tree.ONE,))
 # libSBML's own values for e and pi have nine digits.
@@ -75,10 +75,12 @@ class Translator:
 
     def _node(self, ast: Any, scope: Mapping[str, Node], level: int) -> Node:
         self._steps += 1
-        if level > sizes.MAX_DEPTH:
+        if level > limits.MAX_DEPTH:
             raise sizes.too_deep()
-        if self._steps > _MAX_STEPS:
-            raise InputError(f"written out, the formulas have more than {_MAX_STEPS:,} parts", mend="Shorten them.")
+        if self._steps > limits.MAX_SBML_PARTS:
+            raise InputError(
+                f"written out, the formulas have more than {limits.MAX_SBML_PARTS:,} parts", mend="Shorten them."
+            )
         kind = ast.getType()
         if kind == libsbml.AST_NAME:
             if ast.getName() in scope:
@@ -89,7 +91,7 @@ class Translator:
             return leaf
         parts = [self._node(child, scope, level + 1) for child in _operands(ast, kind)]
         node = self._applied(ast.getName(), parts, level) if kind == libsbml.AST_FUNCTION else _operation(ast, parts)
-        if len(tree.children(node)) > sizes.MAX_SYMBOLS // 10:
+        if len(tree.children(node)) > limits.MAX_SYMBOLS // 10:
             sizes.check_size(node)
         return node
 

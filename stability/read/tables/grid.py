@@ -13,13 +13,12 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
+from stability import limits
 from stability.errors import InputError
 from stability.notation.spelling import plain
 from stability.notation.vocabulary import decimal, decimal_marks
 from stability.read.files import read_bytes, read_text
 
-MAX_CELLS = 500_000
-_MAX_UNPACKED = 20_000_000
 _NUMBER = re.compile(
     r"([+-]?)([0-9.,]*[0-9][0-9.,]*)(?: ?[eE]([+-]?[0-9]{1,3})| ?[*x] ?10\^\{?\(?([+-]?[0-9]{1,3})\)?\}?)?( ?%)?"
 )
@@ -100,7 +99,7 @@ def _cleaned(cell: str) -> str:
 
 
 def _separated(content: str, separator: str) -> CellGrid:
-    if content.count(separator) + content.count("\n") > MAX_CELLS:
+    if content.count(separator) + content.count("\n") > limits.MAX_CELLS:
         raise _too_large()
     reader = csv.reader(io.StringIO(content), delimiter=separator, skipinitialspace=True)
     try:
@@ -111,7 +110,9 @@ def _separated(content: str, separator: str) -> CellGrid:
 
 
 def _too_large() -> InputError:
-    return InputError(f"the table has more than {MAX_CELLS:,} cells", mend="Keep only the rows and columns needed.")
+    return InputError(
+        f"the table has more than {limits.MAX_CELLS:,} cells", mend="Keep only the rows and columns needed."
+    )
 
 
 def _sheets(data: bytes) -> dict[str, CellGrid]:
@@ -119,7 +120,7 @@ def _sheets(data: bytes) -> dict[str, CellGrid]:
 
     try:
         archive = zipfile.ZipFile(io.BytesIO(data))
-        if sum(item.file_size for item in archive.infolist()) > _MAX_UNPACKED:
+        if sum(item.file_size for item in archive.infolist()) > limits.MAX_UNPACKED:
             raise _too_large()
         # A script that cannot calculate may store 0 for each formula, and ask for a calculation on loading.
         parts = (archive.read(name) for name in archive.namelist() if name.endswith("workbook.xml"))
@@ -141,8 +142,8 @@ def _sheet(values: Any, typed: Any, stale: bool) -> CellGrid:
     values.reset_dimensions()
     typed.reset_dimensions()
     rows, formulas, cells = [], [], 0
-    for number, (row, sources) in enumerate(islice(zip(values.iter_rows(), typed.iter_rows()), MAX_CELLS), 1):
-        if (cells := cells + len(row)) > MAX_CELLS:
+    for number, (row, sources) in enumerate(islice(zip(values.iter_rows(), typed.iter_rows()), limits.MAX_CELLS), 1):
+        if (cells := cells + len(row)) > limits.MAX_CELLS:
             raise _too_large()
         texts = [_cell(cell) for cell in row]
         for column, (cell, source) in enumerate(zip(row, sources)):

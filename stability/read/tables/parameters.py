@@ -7,12 +7,13 @@ from functools import cache
 from itertools import takewhile, zip_longest
 from pathlib import Path
 
+from stability import limits
 from stability.errors import InputError, MissingValue, nearest
 from stability.model import Model, placed
 from stability.notation.parser import constant
 from stability.notation.spelling import spelled
 from stability.read.loaded import Loaded
-from stability.read.tables.grid import MAX_CELLS, CellGrid, Uncomputed, read_grid
+from stability.read.tables.grid import CellGrid, Uncomputed, read_grid
 
 _MEANINGS = re.compile(r"meaning|descri|defini|interpret|keterangan|deskripsi|arti|makna", re.IGNORECASE)
 _REMARKS = re.compile(
@@ -121,8 +122,8 @@ def _spellings(model: Model) -> dict[str, str]:
 
 
 def _transposed(lines: list[_Line]) -> list[_Line]:
-    if len(lines) * max(len(cells) for _, cells in lines) > MAX_CELLS:
-        raise InputError(f"the table has more than {MAX_CELLS:,} cells", mend="Keep only the names and values.")
+    if len(lines) * max(len(cells) for _, cells in lines) > limits.MAX_CELLS:
+        raise InputError(f"the table has more than {limits.MAX_CELLS:,} cells", mend="Keep only the names and values.")
     columns = zip_longest(*(cells for _, cells in lines), fillvalue="")
     return [(f"column {number}", list(cells)) for number, cells in enumerate(columns, 1)]
 

@@ -6,6 +6,7 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
+from stability import limits
 from stability.claims import Claim, make
 from stability.errors import InputError, suggestion
 from stability.model import Model, name_of, placed
@@ -17,7 +18,6 @@ from stability.read.loaded import Loaded, identified
 from stability.read.runs import read_runs
 
 FORMAT = 1
-MAX_TOML = 1_000_000
 _PLAIN_KEYS = ("id", "where", "kind", "scenario", "in", "variable", "constants", "values", "rows", "step")
 _TYPES: dict[str, type | tuple[type, ...]] = {
     **dict.fromkeys(("name", "source", "time", "domain"), str),
@@ -48,8 +48,10 @@ def read_toml(content: str, folder: Path, encoding: str | None = None) -> Loaded
 
 
 def _document(content: str) -> dict[str, Any]:
-    if len(content) > MAX_TOML:
-        raise InputError(f"the file has more than {MAX_TOML:,} characters", mend="Move long tables to CSV files.")
+    if len(content) > limits.MAX_TOML:
+        raise InputError(
+            f"the file has more than {limits.MAX_TOML:,} characters", mend="Move long tables to CSV files."
+        )
     # tomllib needs quadratic memory for a dotted key.
     if re.search(r"""(?:\.[ \t]*+(?:[\w-]++|"[^"\n.]*+"|'[^'\n.]*+')[ \t]*+){50}""", content):
         raise InputError("lists or tables are nested too deeply", mend="Shorten the dotted key.")

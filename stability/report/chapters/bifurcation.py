@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from stability.algebra.conditions import FALSE, TRUE, Condition, relations
 from stability.analysis.formatter import Formatter
-from stability.analysis.local.bifurcation import Direction
+from stability.analysis.threshold.bifurcation import Direction
 from stability.notation import Node, tree
 from stability.notation.tree import Name
 from stability.report.chapters.context import OWN, Context, equations

@@ -5,11 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+from stability import limits
+from stability.algebra.budget import attempt
 from stability.algebra.conditions import Relation
 from stability.algebra.display import Printer
 from stability.algebra.rational import ONE, Rat
 from stability.analysis.local import blocks as linear
-from stability.analysis.local.blocks import Factor, SignTest, apart
+from stability.analysis.local.blocks import Factor, SignTest
 from stability.analysis.local.intermediate import multiplied
 from stability.criteria.jury import jury_table
 from stability.criteria.routh import routh_array
@@ -241,7 +243,7 @@ class Characteristic:
         degree, say = len(self.local.system.kept), self.context.say
         if len(factors) < 2 or not 2 < degree == sum(factor.degree for factor in factors) <= _LARGEST_ARRAY:
             return
-        whole = apart(lambda: multiplied([factor.coefficients for factor in factors]), 1_000_000)
+        whole = attempt(lambda: multiplied([factor.coefficients for factor in factors]), limits.GLANCE)
         if whole is None or self.local.equilibrium.is_continuum or sum(value.size for value in whole) > _WHOLE:
             return
         written = [node for value in whole[1:] if (node := self.short(value))]
@@ -258,7 +260,7 @@ class Characteristic:
             return
         rows = _generic_array(generic)
         yield [say("characteristic.routh"), routh_rows(rows, self.letter)]
-        values = apart(lambda: routh_array(whole), 1_000_000)
+        values = attempt(lambda: routh_array(whole), limits.GLANCE)
         if values and not any(row.special for row in values):
             pairs = [(row[0], self.short(value.entries[0])) for row, value in zip(rows[2:-1], values[2:])]
             shown = [

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator
 
+from stability import limits
+from stability.algebra.budget import attempt
 from stability.algebra.conditions import FALSE
 from stability.algebra.rational import Rat
 from stability.analysis.equilibria.families import Family
 from stability.analysis.formatter import Formatter
-from stability.analysis.local.blocks import apart
 from stability.analysis.lyapunov.am_gm import am_gm_groups
 from stability.analysis.lyapunov.disease_free import Comparison
 from stability.analysis.lyapunov.endemic import Dulac, Volterra
@@ -153,7 +154,7 @@ def _volterra(context: Context, family: Family, found: Volterra) -> Iterator[Blo
     quotients = [chain(ratios[name], tree.quotient([Name(x)], [marked(x, mark)])) for x, name in found.ratios.items()]
     yield say("global.ratios", E=context.symbol(family), ratios=context.phrases.join(quotients))
     if found.means:
-        grouped = apart(lambda: am_gm_groups(found.coordinates.region, found.means), 3_000_000)
+        grouped = attempt(lambda: am_gm_groups(found.coordinates.region, found.means), limits.FORMATTING)
         parts = [
             _weighted(shown(weight), tree.add([(1, tree.number(len(powers))), *((-1, shown(x)) for x in powers)]))
             for weight, powers in grouped or [(weight, (power,)) for weight, power in found.means]

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
+from stability import limits
+from stability.algebra.budget import attempt
 from stability.algebra.rational import Rat
-from stability.analysis.local.blocks import apart
 from stability.analysis.local.intermediate import Slope, jacobian_in_definitions, own_rate
 from stability.notation import Node, tree
 from stability.notation.tree import Name
@@ -18,7 +19,7 @@ def general(context: Context) -> Iterator[BlockLike]:
         return
     forms, slopes = [system.linear_part(system.jacobian)], list[Slope]()
     moving = len(system.splitter.moving) > len(system.states)
-    if moving and (kept := apart(lambda: jacobian_in_definitions(system), 3_000_000)):
+    if moving and (kept := attempt(lambda: jacobian_in_definitions(system), limits.FORMATTING)):
         forms, slopes = [kept[0], *forms][: 1 if kept[1] else 2], kept[1]
     letter = context.letters("D", "G", "H", "Psi")[0]
     names = {slope.name: Name(f"{letter}_{place}") for place, slope in enumerate(slopes, 1)}

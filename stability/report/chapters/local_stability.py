@@ -54,7 +54,7 @@ def chapter(context: Context) -> tuple[Block | None, list[LocalResult]]:
 
 
 def _finding(context: Context, family: Family) -> LocalResult:
-    local, symbol = context.derivation.local(family), context.symbol(family)
+    local, symbol = context.derivation.linearisation(family), context.symbol(family)
     if local is None:
         return LocalResult(family, None, "", blocks(context.say("local.out-of-reach", E=symbol)))
     if context.formulas.is_withheld(family):
@@ -105,7 +105,7 @@ def _is_shared(context: Context, local: Linearisation) -> bool:
 def _same_chart(context: Context, local: Linearisation) -> Family | None:
     """An earlier family whose Jacobian is the same formula."""
     first = next(iter(_neighbours(context, local)), local.equilibrium)
-    other = None if first is local.equilibrium else context.derivation.local(first)
+    other = None if first is local.equilibrium else context.derivation.linearisation(first)
     return first if other and other.coordinates and other.values == local.values else None
 
 

@@ -3,10 +3,11 @@
 from collections import Counter
 from collections.abc import Iterator
 
+from stability import limits
 from stability.algebra import matrices
+from stability.algebra.budget import attempt
 from stability.algebra.rational import ZERO, Rat
 from stability.analysis.formatter import Formatter, NamedNumber
-from stability.analysis.local.blocks import apart
 from stability.analysis.local.next_generation import Hypothesis
 from stability.analysis.structure.as_written import written_roles
 from stability.analysis.structure.terms import NEW_INFECTIONS, Role
@@ -108,7 +109,9 @@ def _matrices(context: Context, found: Reproduction) -> Iterator[BlockLike]:
         return
     product = chain(OWN["K"], tree.quotient([OWN["F"], _INVERSE], []))
     whole = size <= _WHOLE_PRODUCT + 2 * context.teaching or len(generation.entries) == size
-    if whole and (inverse := apart(lambda: matrices.solve(generation.transitions, matrices.identity(size)), 2e6)):
+    if whole and (
+        inverse := attempt(lambda: matrices.solve(generation.transitions, matrices.identity(size)), limits.FORMATTING)
+    ):
         yield say("r0.product")
         result = chain(*product.parts, shown(generation.matrix, "m"))
         yield display(chain(_INVERSE, shown(inverse, "u")), result, end=".", packed=True)

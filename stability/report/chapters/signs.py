@@ -1,10 +1,12 @@
 """Why a quantity of a stability test is positive, or when."""
 
+from stability import limits
+from stability.algebra.budget import attempt
 from stability.algebra.conditions import NEGATIVE, Relation
 from stability.algebra.decide import SignProof
 from stability.algebra.rational import Rat
 from stability.analysis.formatter import Formatter
-from stability.analysis.local.blocks import Block, SignTest, apart
+from stability.analysis.local.blocks import Block, SignTest
 from stability.analysis.local.linearisation import Linearisation
 from stability.notation import Node, tree
 from stability.notation.tree import Call, Compare, Name, Sum
@@ -13,7 +15,8 @@ from stability.report.inline import Text
 from stability.report.mathematics import with_marks
 
 _METHODS = ("terms", "assumed", "substitution", "means", "cases", "solver")
-_SHORT_VALUE, _SHORT_CONDITION, _GLANCE = 16, 16, 1_000_000
+_SHORT_VALUE = 16
+_SHORT_CONDITION = 16
 
 
 def certificate(context: Context, proof: SignProof) -> Text:
@@ -53,7 +56,7 @@ class Signs:
             return say("sign.cooperative")
         if value is None:
             return say("sign.too-large")
-        if apart(lambda: self.local.region.is_zero(value), _GLANCE):
+        if attempt(lambda: self.local.region.is_zero(value), limits.GLANCE):
             return say("sign.zero")
         invading = self.local.is_invading(block)
         proof = test.proof if invading or test in self.open else test.proof_within(self.local.region)
@@ -70,7 +73,7 @@ class Signs:
         return say("sign.required", terms=value.size)
 
     def is_negative(self, value: Rat) -> bool:
-        return apart(lambda: self.local.region.sign(value), _GLANCE) == NEGATIVE
+        return attempt(lambda: self.local.region.sign(value), limits.GLANCE) == NEGATIVE
 
     @property
     def resistance(self) -> Node:

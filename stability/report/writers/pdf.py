@@ -7,6 +7,7 @@ import subprocess
 import tempfile
 from pathlib import Path
 
+from stability import limits
 from stability.errors import MissingToolError, StabilityError
 
 _ENGINES = ("pdflatex", "xelatex", "lualatex")
@@ -14,7 +15,6 @@ _INSTALL = (
     "Install TeX Live (on Debian and Ubuntu: apt install texlive-latex-recommended texlive-pictures), MacTeX or "
     "MiKTeX, or write a .tex or .html file instead."
 )
-_SECONDS = 300
 
 
 def compiled(source: str) -> bytes:
@@ -36,10 +36,12 @@ def compiled(source: str) -> bytes:
                     env=environment,
                     stdin=subprocess.DEVNULL,
                     capture_output=True,
-                    timeout=_SECONDS,
+                    timeout=limits.TEX_SECONDS,
                 )
             except subprocess.TimeoutExpired:
-                raise StabilityError(f"TeX did not finish in {_SECONDS} s. Write a .tex file to see why.") from None
+                raise StabilityError(
+                    f"TeX did not finish in {limits.TEX_SECONDS} s. Write a .tex file to see why."
+                ) from None
             log = done.stdout.decode(errors="replace")
             if missing := re.search(r"File `([^']+)' not found", log):
                 raise MissingToolError(f"TeX lacks {missing[1]}", mend=_INSTALL)

@@ -1,12 +1,11 @@
 """Claims that are easy to misjudge: boundaries, poles, roots that are not real, zeros, totals and rounding."""
 
-from importlib import import_module
-
 import pytest
 from audit.subjects import CLOSED_SIR, CLOSED_SIS, SATURATED, SIR, STRAINS, VECTOR, judged, line
 
 from stability import InputError, Model, Parameter, check
 from stability import claims as c
+from stability.limits import Budget
 
 ENDEMIC, FREE = "endemic", "disease-free"
 IMPORTED = Model(
@@ -142,7 +141,7 @@ def test_a_trap_is_judged_rightly(name):
 
 
 def test_a_proof_that_runs_out_leaves_room_for_a_counterexample(monkeypatch):
-    monkeypatch.setattr(import_module("stability.audit.claims.conditions"), "_PROOF_WORK", 1)
+    monkeypatch.setattr("stability.limits.CONDITION_PROOF", Budget(1))
     assert judged(SIR, c.Stable(FREE)).verdict == "fails"
     assert judged(SIR, c.Exists(ENDEMIC, "R0 > 2")).verdict == "undecided"
 

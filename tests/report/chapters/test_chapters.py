@@ -193,6 +193,6 @@ def test_a_shortened_formula_keeps_its_value(name):
     region = derivation.system.region
     scope = {**region.named, **{x.name: region.expand(x.number.radicand) for x in derivation.formatter.numbers}}
     for family in derivation.families:
-        entries = [entry for row in derivation.local(family).jacobian for entry in row]
+        entries = [entry for row in derivation.linearisation(family).jacobian for entry in row]
         for value in (*family.point.values(), *entries):
             assert to_rat(derivation.formatter_at(family).formula(value), scope) == region.expand(value)

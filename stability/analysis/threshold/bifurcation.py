@@ -1,9 +1,11 @@
 """The direction of the bifurcation at R0 = 1, by the theorem of Castillo-Chavez and Song (2004)."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 
+from stability import limits
 from stability.algebra import matrices
+from stability.algebra.budget import attempt
 from stability.algebra.conditions import (
     FALSE,
     NONNEGATIVE,
@@ -20,8 +22,10 @@ from stability.algebra.rational import ZERO, Rat, total
 from stability.algebra.region import Region
 from stability.algebra.simplify import simplify
 from stability.analysis.equilibria.families import within
-from stability.analysis.local.next_generation import NextGeneration, ReproductionNumber
+from stability.analysis.local.linearisation import Linearisation
+from stability.analysis.local.next_generation import Hypothesis, NextGeneration, ReproductionNumber
 from stability.analysis.structure.system import System
+from stability.analysis.threshold.r0 import Reproduction
 from stability.errors import Undefined
 
 
@@ -56,9 +60,25 @@ class Bifurcation:
         return any_of(direction.backward for direction in self.directions)
 
 
-def bifurcation(system: System, point: Mapping[str, Rat], generation: NextGeneration) -> Bifurcation | None:
-    """The hypotheses of the next-generation method must hold at the point. None where the theorem does not decide."""
-    if system.time.discrete and not _is_aperiodic(generation):
+def bifurcation(
+    found: Reproduction, linearised: Linearisation | None, hypotheses: Sequence[Hypothesis]
+) -> Bifurcation | None:
+    """The direction at R0 = 1, or None where the theorem does not decide.
+
+    A flow must meet the hypotheses of the next-generation method. For a map it speaks of the parameters that do.
+    """
+    if linearised is None or linearised.smooth != TRUE or len(linearised.system.states) > limits.GLOBAL_STATES:
+        return None
+    system, generation = linearised.system, found.generation
+    if not all(x.holds or (system.time.discrete and x.needs) for x in hypotheses):
+        return None
+    if needs := [need for hypothesis in generation.hypotheses for need in hypothesis.needs]:
+        generation = replace(generation, region=generation.region.assume(*needs))
+    return attempt(lambda: _directions(system, found.point, generation), limits.THEOREM)
+
+
+def _directions(system: System, point: Mapping[str, Rat], generation: NextGeneration) -> Bifurcation | None:
+    if generation.region.empty or (system.time.discrete and not _is_aperiodic(generation)):
         return None
     try:
         found = [_direction(system, point, generation, number) for number in generation.numbers]
@@ -121,7 +141,7 @@ def _direction(
     a, b = _coefficients(system, point, parameter, at, right, left)
     if region.is_zero(a) or prove(region, Relation(b, NONZERO)) is None:
         return None
-    proof = prove(region, Relation(-a), 8_000_000)
+    proof = prove(region, Relation(-a), limits.PROOF_BY_ANY_MEANS)
     if not (proof or number.has_closed_form):
         return None
     backward = FALSE if proof else all_of([needs, simplify(region, Relation(a))])

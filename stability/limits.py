@@ -1,0 +1,145 @@
+"""Every budget and size limit, each with its reason.
+
+A step that passes one is undecided, and input that passes one is refused. Work is counted in operations on terms, so
+that a step gives up at the same place on every machine; the seconds are only a backstop.
+"""
+
+from typing import NamedTuple
+
+
+class Budget(NamedTuple):
+    """What a step may spend. It spends from the enclosing step's budget too, unless it is `separate`."""
+
+    work: float
+    seconds: float = 20
+    separate: bool = False
+
+
+def _own(work: float, seconds: float = 6) -> Budget:
+    """For a result that is cached, and so must not depend on how much its first caller had left."""
+    return Budget(work, seconds, separate=True)
+
+
+# Algebra
+DECISION = Budget(20e6)  # whether a condition can hold in a region
+SIDE_QUESTION = Budget(3e6)  # one of the many small signs on which a theorem rests
+ROOT_QUESTION = Budget(2e6)  # whether a root or an invasion number lies in a range
+SHORTCUT = Budget(1.5e6)  # a question whose answer only prunes a case or shortens a condition
+STRIPPING = Budget(750e3)  # dropping the factors of known sign from one relation
+SIMPLIFYING = Budget(5e6)  # shortening a condition or factoring for display; the long form is still right
+HIDDEN_FACTORS = Budget(400e3)  # writing out the abbreviations of an equation, in case it then factors
+DISCRIMINANT = Budget(100e3)  # past this a root is known by its sign alone
+ORIENTATION = Budget(200e3)  # whether to print 1 - p or p - 1
+LARGEST_OPERATION = 30e6  # one product that cannot be interrupted
+NATIVE_SECONDS = 8  # a resultant or factorisation, in a child process
+SOLVER_RESOURCES = 400_000  # z3's own measure of work, which is the same on every machine
+SOLVER_SECONDS = 1.5  # z3 does not count all its work
+SOLVER_VARIABLES = 12  # its cost is doubly exponential in these
+SOLVER_TERMS = 400  # a longer question is never answered in time
+FACTORED_TERMS = 6000  # a longer polynomial has only its monomial content taken out
+RESULTANT_DEGREE = 600  # the product of the total degrees, which bounds that of the resultant
+ISOLATED_DEGREE = 120  # isolating the roots of a higher one cannot be interrupted, and may take hours
+BISECTED_INTERVALS = 20_000  # in enclosing the roots of an equation with exp or log
+EXPANDED_POWER = 100_000  # a higher power could not be held in memory
+
+# Structure and equilibria
+WHOLE_MODEL = _own(400e6)  # a pass over all the equations, or over F and V; enough for 50 groups
+MODEL_QUESTION = _own(30e6)  # carriers, scaling, one kind of warning, or shortening R0's hypotheses
+CONSERVATION = _own(20e6, 20)  # the linear conservation laws
+HYPOTHESIS = _own(3e6)  # whether infection persists, or a disease-free state is stable, for some parameters
+ALL_FACES = _own(70e6, 12)  # all the disease-free equilibria in symbols, or all the endemic ones
+ONE_FACE = Budget(35e6, 10)  # so that one hard face leaves half for the others
+FORCES_OF_INFECTION = Budget(3.5e6)  # rewriting a face's equations in them
+FACES = 300  # sets of states that vanish together; their number doubles with each strain
+ENDEMIC_UNKNOWNS = 40  # elimination in more of them never ends in a formula
+COORDINATE_TERMS = 400  # a longer coordinate is not given in closed form
+CONTACT_RATES = 100  # symbolic entries of F, for each infected state through which infection enters
+
+# Local stability
+STABILITY_SECONDS = 10  # of processor time, for the disease-free families together and for the endemic ones
+ENDEMIC_JACOBIAN = _own(6e6)  # if its closed form costs more, its own coordinates do better
+CHART = _own(10e6)  # an equilibrium's own coordinates, its branch, or where it is smooth
+POLYNOMIAL = _own(5e6)  # a characteristic polynomial, or one Hurwitz determinant
+FACTORING = _own(2.5e6)  # an unfactored polynomial can still be tested
+FACTORING_AGAIN = Budget(600e3)  # with its abbreviations written out
+PROOF_BY_TERMS = _own(25e6)  # that a long determinant is positive
+PROOF_BY_ANY_MEANS = _own(8e6)  # that a short one is, or a coefficient of the bifurcation
+GLANCE = _own(1e6)  # a sign or product that is only worth having if it comes at once
+COEFFICIENT_SIGN = _own(2e6)  # whether one test fails always, or can fail alone
+INVASION = _own(6e6)  # whether an invasion number is always below 1
+EMPTY_CONDITION = _own(4e6)  # whether a condition for stability is never met
+SHORT_CONDITION = _own(15e6)  # shortening that condition
+WITNESS = _own(40e6)  # a point of instability, or points for the gate
+SAMPLED_WITNESS = _own(30e6, 3)  # one by exact eigenvalues, where there is no condition to solve
+EXAMPLE = _own(12e6)  # one for the report, of a chosen kind
+SIGN_PATTERN = _own(600e3)  # ruling out one row of Descartes' table
+DETERMINANT_TERMS = 60_000  # the sign of a longer one is not examined
+JACOBIAN_ENTRIES = 400  # nonzero ones in a block whose polynomial is sought
+CHART_STATES = 16  # that do not vanish, for an equilibrium's own coordinates
+
+# Global stability, bifurcation and sensitivity
+THEOREM = _own(30e6, 4)  # the direction of the bifurcation, or global stability without disease
+LYAPUNOV_FUNCTION = _own(10e6, 3)  # a Volterra function, or Dulac's criterion
+THRESHOLD = _own(10e6)  # whether an equilibrium exists exactly when R0 > 1
+PERRON_VECTOR = Budget(1e6)  # without it the proof is by comparison
+CRITICAL_VALUES = _own(20e6)  # solving R0 = 1 for one parameter
+GLOBAL_STATES = 24  # these theorems solve dense linear systems in symbols
+
+# Numbers
+SCENARIO = _own(600e6, 12)  # all disease-free equilibria, or all endemic ones; several scenarios share the seconds
+SCENARIO_LEAST_SECONDS = 4  # however many share them
+SCENARIO_FACE = Budget(60e6)  # solving one face exactly, before Newton's method takes over
+LARGE_SCENARIO_FACE = Budget(6e6)  # with very many unknowns, only an easy face can be solved exactly
+PHASE_PLANE = _own(5e6)  # the nullclines of two states
+ENCLOSURE_WORK = 3_000_000  # interval operations at the first precision, in checking a printed table
+ENCLOSURE_BITS = 2**15  # enough for some 30,000 steps of a chaotic map
+SIMULATION_STEPS = 10_000_000  # fixed steps, which take about a minute
+SOLVER_STEPS = 500_000  # an adaptive run that needs more is stuck
+KEPT_VALUES = 20_000_000  # numbers of a trajectory that are held in memory
+
+# Claims
+CLAIM = _own(200e6, 15)  # one verdict, or the search for its repairs
+REPAIRED_CLAIM = _own(30e6, 4)  # the verdict on one of many edited claims
+CONDITION_PROOF = Budget(150e6)  # so that a quarter of the claim's budget is left
+CONDITION_PART = Budget(10e6)  # whether it is ever met, or reading a theorem of the analysis
+SURVEY = _own(100e6)  # trying a condition at numbers, or writing the right one
+SURVEYED_POINT = 2_000_000  # charged for each point, which has a budget of its own
+SURVEYED_POINT_SECONDS = 2  # a slow point is passed over
+CRITERION = Budget(300e6, 30)  # a worked Routh, Hurwitz, Jury or Lyapunov table
+CRITERION_ROWS = 200  # its work grows at least with the cube of these
+
+# Output
+FORMATTING = _own(3e6)  # a shorter form of one result, or one step of a report's derivation
+TIDYING = _own(500e3)  # a shorter form of one factor
+PROPORTIONAL = Budget(750e3)  # whether a quantity is a multiple of R0 - 1
+SAVED_THEOREM = _own(400e6, 60)  # writing one theorem with its proofs
+TEX_SECONDS = 300  # one run of TeX
+VERIFY_SECONDS = 120  # a whole file of saved proofs, unless the caller says otherwise
+VERIFY_WORK = 30_000_000  # one of its theorems, in the verifier's own operations
+
+# Input: far above any real model, and low enough that refusing takes under two seconds and 1 GB
+MAX_BYTES = 5_000_000  # any file
+MAX_TOML = 1_000_000  # characters, as tomllib is slow
+MAX_MATHEMATICS = 300_000  # characters of formulas in a paste or manuscript
+MAX_FORMULAS = 50_000  # in a manuscript
+MAX_EXPANSIONS = 50_000  # uses of macros, which may be recursive
+MAX_GROUPS = 200  # of equations, which are compared in pairs
+MAX_CELLS = 500_000  # of a table
+MAX_UNPACKED = 20_000_000  # bytes of an xlsx file, which may be a zip bomb
+MAX_SBML_PARTS = 150_000  # of its formulas, with their functions written out
+MAX_OPERANDS = 5_000  # of one MathML operator, which libSBML nests
+MAX_XML_DEPTH = 500  # libSBML recurses in native code
+MAX_EVENT_EVALUATIONS = 100_000  # events may trigger each other for ever
+MAX_STATES = 1_000  # the Jacobian is dense
+MAX_CHARACTERS = 200_000  # one formula as typed
+MAX_SYMBOLS = 100_000  # names and numbers in a formula, with definitions written out
+MAX_MODEL_SYMBOLS = 1_000_000  # likewise in a model
+MAX_DEPTH = 150  # trees are walked by recursion
+MAX_TYPESET_DEPTH = 40  # that parser takes several frames for each level
+MAX_WORD = 80  # letters that may be split into a product in every way
+MAX_DEGREE = 1_000  # and any exponent
+MAX_TERMS = 1_000_000  # of a multiplied-out power or product
+MAX_DIGITS = 4_000  # Python prints 4,300
+MAX_MAGNITUDE = 10**300  # so that every number is a float too
+MAX_RUNS = 24  # simulations in one report
+MAX_LEVELS = 24  # values in one of its sweeps
