@@ -32,10 +32,10 @@ from stability.notation import parse, tree
 from stability.notation.tree import Call, Compare, Logic, Name, Node, Power
 from stability.notation.tree import Number as Digits
 
-_SMALL = 12
-_TIDY_TERMS = 28
-_IN_R0_TERMS = 120
-_LONGEST_ALIAS = 4000
+_SMALL = 12  # terms up to which every form of a value is tried
+_TIDY_TERMS = 28  # a longer factor stays unreadable with any abbreviation
+_IN_R0_TERMS = 120  # a longer value is not rewritten in R0 or the abbreviations
+_LONGEST_ALIAS = 4000  # terms past which dividing by R0 - 1 costs more than the rest of the output
 _SYMBOLS = {signs: symbol for symbol, signs in OPERATORS.items()}
 
 
@@ -53,6 +53,7 @@ class NamedNumber:
 
     @property
     def node(self) -> Node:
+        """The radicand in terms of the name, as R0^2."""
         power = self.number.power
         return Name(self.name) if power == 1 else Power((Name(self.name), tree.number(power)))
 
@@ -66,7 +67,7 @@ class DefinedFormula:
 
 
 def plain_condition(condition: Condition) -> Node:
-    """Term by term and with its denominators: quick to write, for the gate."""
+    """A condition term by term and with its denominators: quick to write, for the gate."""
     if isinstance(condition, Relation):
         symbol = _SYMBOLS.get(condition.signs)
         return Compare((Printer().expanded(condition.value), tree.ZERO), (symbol,)) if symbol else tree.TRUE
@@ -74,7 +75,7 @@ def plain_condition(condition: Condition) -> Node:
 
 
 class Formatter:
-    """Every form it returns is equal to the value it was given, for all parameters of the region.
+    """Writes exact values as short formulas, each equal to its value for all parameters of the region.
 
     A condition on one of the `aliases` is written with that name. `outlook`, a part of the region, only decides which
     way round differences are written.
@@ -126,6 +127,7 @@ class Formatter:
 
     @cached_property
     def printer(self) -> Printer:
+        """Writes a value as it stands, in the model's own order of names."""
         model = self.system.model
         spelled = {named.symbol: named.node for named in self._rational}
         others = [name for name in self.region.signs if name not in (*model.parameters, *model.states, *spelled)]
@@ -235,6 +237,7 @@ class Formatter:
                     yield polynomial.subs({part: Rat.symbol(part) + (Rat.symbol(name) - value) / value.diff(part)})
 
     def condition(self, condition: Condition) -> Node:
+        """The shortest equivalent form found, such as R0 < 1."""
         if isinstance(condition, Relation):
             return attempt(lambda: self._relation(condition), limits.FORMATTING) or self.printer.relation(condition)
         return self.joined("and" if isinstance(condition, All) else "or", [*map(self.condition, condition.parts)])

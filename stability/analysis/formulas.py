@@ -19,11 +19,12 @@ from stability.gate.results import WrittenFamily
 from stability.notation import tree
 from stability.notation.tree import Compare, Name, Node
 
-_LONGEST, _READABLE = 400, 20
+_LONGEST = 400  # terms in all the coefficients of a factor, past which no condition is stated
+_READABLE = 20  # terms up to which factoring a coefficient helps
 
 
 class Formulas:
-    """Each has passed the gate, or is None. In a stability condition, a state's name means its value at rest."""
+    """The results that may be shown: each has passed the gate, or is None. A state's name means its value at rest."""
 
     def __init__(self, derivation: Derivation) -> None:
         self.derivation, self.review = derivation, derivation.review
@@ -69,6 +70,7 @@ class Formulas:
 
     @property
     def is_complete(self) -> bool:
+        """Whether the list of equilibria is proved to miss none."""
         return self.derivation.disease_free.complete and self.derivation.endemic.complete and not self.misses_one
 
     @cached_property
@@ -176,7 +178,7 @@ class Formulas:
         return DefinedFormula(formatter.joined("and", parts), definitions)
 
     def formatter_of(self, linearised: Linearisation) -> Formatter:
-        """In an equilibrium's own coordinates some parameters are gone, so R0 is of no help."""
+        """The formatter for a linearisation. In its own coordinates some parameters are gone, and R0 too."""
         if linearised.coordinates:
             return Formatter(linearised.system, linearised.coordinates.region)
         return self.derivation.formatter_at(linearised.equilibrium)
@@ -207,6 +209,7 @@ class Formulas:
     @cached_property
     @step("bifurcation")
     def backward_when(self) -> Node | None:
+        """The condition for the bifurcation at R0 = 1 to be backward."""
         found, derivation = self.derivation.bifurcation, self.derivation
         if found is None:
             return None
@@ -224,7 +227,7 @@ class Formulas:
 
 
 def formulas_of(derivation: Derivation) -> Formulas:
-    """The one for this derivation, so that the gate sees each result once."""
+    """The formulas of a derivation, made once, so that the gate sees each result once."""
     if "formulas" not in vars(derivation):
         vars(derivation)["formulas"] = Formulas(derivation)
     return vars(derivation)["formulas"]

@@ -26,8 +26,8 @@ from stability.gate.results import Gate, Objection, Threshold
 
 T = TypeVar("T")
 Method = TypeVar("Method", bound=Callable[..., object])
-_HINTS = 4
-_HINT_TRIES = 60
+_HINTS = 4  # points proposed to the gate, which needs only one that floats can resolve
+_HINT_TRIES = 60  # draws for them in each case of the region
 
 
 @dataclass(frozen=True)
@@ -44,12 +44,13 @@ class Withheld:
 
 
 class Review:
-    """One record may serve several systems, such as a model and its proportions."""
+    """Puts a system's results before the gate, and records those withheld. Related systems share one record."""
 
     def __init__(self, system: System, record: list[Withheld] | None = None) -> None:
         self.system, self.withheld = system, [] if record is None else record
 
     def note(self, item: Withheld) -> None:
+        """Record that a result is withheld."""
         if item not in self.withheld:
             self.withheld.append(item)
 
@@ -66,18 +67,20 @@ class Review:
             return fallback
 
     def passes(self, statement: str, objection: Objection | None, subject: str = "") -> bool:
+        """Whether the gate had no objection; one that it had is recorded."""
         if objection:
             self.note(Withheld(statement, subject, objection))
         return objection is None
 
     @cached_property
     def equations(self) -> Equations:
+        """The author's equations and the conservation laws, as the gate reads them."""
         write = Printer().expanded
         laws = [Conserved(write(law.form), write(law.level), law.dropped) for law in self.system.laws]
         return Equations(self.system.model, laws)
 
     def gate(self, sizes: Mapping[str, object] | None = None, threshold: Threshold | None = None) -> Gate:
-        """`sizes` names further parameters."""
+        """A gate over the admissible parameters, and over the further `sizes`."""
         model, region = self.system.model, self.system.region
         signs = {name: parameter.sign for name, parameter in model.parameters.items()}
         signs |= dict.fromkeys(sizes or (), "real" if model.domain == "real" else "positive")

@@ -30,13 +30,14 @@ from stability.notation import text
 
 @dataclass(frozen=True)
 class Worked:
-    """`stable` is True or False if that is so for all values of the symbols; `condition` is exact in any case."""
+    """A criterion's result: the exact `condition` for stability within a `region` of the symbols."""
 
     region: Region
     condition: Condition
 
     @property
     def stable(self) -> bool | None:
+        """True or False if that is so for all values of the symbols, and otherwise None."""
         return {TRUE: True, FALSE: False}.get(self.condition)
 
     @cached_property
@@ -44,12 +45,13 @@ class Worked:
         return Printer(tuple(self.region.signs), self.region, decimals=not self.region.signs)
 
     def sign(self, value: Rat) -> Signs:
+        """The signs that a value may have in the region."""
         return attempt(lambda: self.region.sign(value), limits.DECISION) or REAL
 
 
 @dataclass(frozen=True)
 class WorkedPolynomial(Worked):
-    """The `coefficients` start with a positive one; `negated` says that all were multiplied by -1 for that."""
+    """A result for `coefficients` that start with a positive one, if need be by being `negated`."""
 
     variable: str
     coefficients: tuple[Rat, ...]
@@ -58,7 +60,7 @@ class WorkedPolynomial(Worked):
 
 @dataclass(frozen=True)
 class WorkedRouth(WorkedPolynomial):
-    """`count` is None unless every entry in the first column is known to be positive or known to be negative."""
+    """A Routh array. `count` is None unless every entry of its first column has a known sign."""
 
     rows: tuple[RouthRow, ...]
     count: RootCount | None
@@ -71,13 +73,15 @@ class WorkedRouth(WorkedPolynomial):
 
 @dataclass(frozen=True)
 class WorkedHurwitz(WorkedPolynomial):
+    """A Hurwitz matrix and its leading minors."""
+
     matrix: Matrix
     determinants: tuple[Rat, ...]
 
 
 @dataclass(frozen=True)
 class WorkedJury(WorkedPolynomial):
-    """`count` is given for numerical coefficients."""
+    """A Jury table. `count` is given for numerical coefficients."""
 
     table: JuryTable
     count: RootCount | None
@@ -85,7 +89,9 @@ class WorkedJury(WorkedPolynomial):
 
 @dataclass(frozen=True)
 class WorkedDefiniteness(Worked):
-    """`kind` holds for all values of the symbols, or is None; `condition` is that for being positive definite.
+    """The sign of a quadratic form.
+
+    `kind` holds for all values of the symbols, or is None; `condition` is that for being positive definite.
 
     `form` is the symmetric part, `minors` its leading minors and `sums` its sums of principal minors of each order.
     `variables` are those of the quadratic form, if the matrix came from one.
@@ -101,7 +107,9 @@ class WorkedDefiniteness(Worked):
 
 @dataclass(frozen=True)
 class WorkedLyapunov(Worked):
-    """`solution` is P wherever `solved` holds. That is where it is `unique`, unless roots put a gap in its formula.
+    """The solution of a Lyapunov equation.
+
+    `solution` is P wherever `solved` holds. That is where it is `unique`, unless roots put a gap in its formula.
 
     Where it is not unique the system is not stable; if that is everywhere, `solution` is None.
     """
@@ -153,6 +161,7 @@ def _condition(region: Region, time: Time, coefficients: Sequence[Rat]) -> Condi
 
 
 def worked_routh(coefficients: Sequence[Rat], variable: str, region: Region) -> WorkedRouth:
+    """Routh's criterion for all roots to lie in the left half-plane."""
     upright, negated = _upright(coefficients, region)
     rows = tuple(routh_array(upright, partial(_is_zero, region)))
     signs = [region.sign(row.entries[0]) for row in rows]
@@ -161,12 +170,14 @@ def worked_routh(coefficients: Sequence[Rat], variable: str, region: Region) -> 
 
 
 def worked_hurwitz(coefficients: Sequence[Rat], variable: str, region: Region) -> WorkedHurwitz:
+    """Hurwitz's criterion for all roots to lie in the left half-plane."""
     upright, negated = _upright(coefficients, region)
     condition, determinants = _condition(region, CONTINUOUS, upright), tuple(hurwitz_determinants(upright))
     return WorkedHurwitz(region, condition, variable, upright, negated, hurwitz_matrix(upright), determinants)
 
 
 def worked_jury(coefficients: Sequence[Rat], variable: str, region: Region) -> WorkedJury:
+    """Jury's criterion for all roots to lie in the unit disc."""
     upright, negated = _upright(coefficients, region)
     count = count_in_disc(upright) if matrices.is_numeric([upright]) else None
     condition = _condition(region, DISCRETE, upright)
@@ -180,12 +191,14 @@ def definiteness_of(matrix: Matrix, region: Region) -> str | None:
 
 
 def worked_definiteness(matrix: Matrix, region: Region, variables: Sequence[str] = ()) -> WorkedDefiniteness:
+    """The definiteness of x'Mx, by Sylvester's criterion and the sums of principal minors."""
     form, condition = symmetric_part(matrix), simplify(region, definite_when(matrix, "positive definite"))
     minors, sums = tuple(matrices.leading_minors(form)), tuple(minor_sums(form))
     return WorkedDefiniteness(region, condition, matrix, form, minors, sums, definiteness_of(matrix, region), variables)
 
 
 def worked_lyapunov(system: Matrix, weight: Matrix | None, discrete: bool, region: Region) -> WorkedLyapunov:
+    """Lyapunov's criterion: the system is stable exactly when the solution P is positive definite."""
     weight = weight or matrices.identity(len(system))
     if (
         len(weight) != len(system)

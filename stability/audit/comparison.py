@@ -28,7 +28,7 @@ from stability.notation.tree import Number
 
 @dataclass(frozen=True)
 class Entry:
-    """One formula of the claim, and what it should equal at a site."""
+    """One formula of the claim, and what it should equal at a locus."""
 
     place: Path
     node: Node
@@ -77,7 +77,7 @@ def _span(sample: Sample, value: Rat) -> tuple[Fraction, Fraction]:
 
 
 def as_printed(node: Node) -> Printed | None:
-    """In a scenario a lone decimal is a rounded number."""
+    """The formula as a printed number, if it is a lone decimal, which in a scenario is rounded."""
     [(_, inner), *others] = tree.signed_terms(node)
     return Printed(text(node)) if not others and isinstance(inner, Number) and not inner.digits.isdigit() else None
 
@@ -132,7 +132,7 @@ def _unreal(context: ClaimContext, locus: Locus, entry: Entry) -> dict[str, Frac
 def compare(
     context: ClaimContext, entries_at: Callable[[Locus], Iterable[Entry]], loci: Sequence[Locus] | None = None
 ) -> Finding:
-    """The claim holds if every entry is proved right at every site."""
+    """The finding on some entries: they hold if each is proved right on every locus."""
     proved, agreed = True, 0
     for locus in loci or loci_of(context):
         entries = list(entries_at(locus))
@@ -224,6 +224,7 @@ def floats(context: ClaimContext, sample: Sample) -> dict[str, float]:
 
 
 def targets(context: ClaimContext, locus: Locus, entries: Sequence[Entry], first: Sample) -> list[Target]:
+    """The right values of the entries at a few samples, which a repair must meet."""
     found = []
     # A maximum hides all its arguments but one, so it takes many points to see each of them.
     hidden = any(atom.function in PIECEWISE for entry in entries for atom in entry.truth.atoms)

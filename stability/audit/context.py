@@ -87,9 +87,11 @@ class ClaimContext:
         return "R0" not in (*self.model.states, *self.model.parameters, *self.model.definitions)
 
     def verdict(self, outcome: Outcome, reason: Reason) -> Verdict:
+        """A verdict on this claim, without evidence."""
         return Verdict(self.claim, outcome, reason)
 
     def held(self) -> Verdict:
+        """The verdict that it holds."""
         return self.verdict("holds", "recomputed" if self.scenario else "identity")
 
     def numbers(self) -> ScenarioAnalysis:
@@ -122,10 +124,12 @@ class ClaimContext:
 
     @cached_property
     def written(self) -> set[str]:
+        """The names that the claim uses."""
         return {name for _, node in self.claim.formulas() for name in names(node)}
 
     @property
     def uses_r0(self) -> bool:
+        """Whether the claim gives or names R0."""
         return self.claim.kind == "r0" or (self.means_r0 and "R0" in self.written)
 
     @cached_property
@@ -155,6 +159,7 @@ class ClaimContext:
 
     @property
     def known(self) -> tuple[str, ...]:
+        """The names that the claim may use."""
         model, laws = self.model, (*(law.name for law in self.system.laws), *self.sizes)
         r0 = ["R0"] if self.means_r0 and model.infected else []
         return tuple(
@@ -163,14 +168,15 @@ class ClaimContext:
 
     @cached_property
     def without_lets(self) -> ClaimContext:
+        """The same context for a formula of ours, which the claim's abbreviations must not touch."""
         return replace(self, claim=replace(self.claim, keys={}), parent=self)
 
     def written_out(self, node: Node) -> Node:
-        """Without the claim's abbreviations or the model's."""
+        """A formula without the claim's abbreviations or the model's."""
         return self.model.expand(self.without_own(node))
 
     def without_own(self, node: Node) -> Node:
-        """Without the claim's abbreviations."""
+        """A formula without the claim's abbreviations."""
         opened: dict[str, Node] = {}
         for name, value in self.lets.items():
             opened[name] = tree.substitute(value, opened)
@@ -183,4 +189,5 @@ class ClaimContext:
         return laws | {name: to_rat(node) for name, node in self.model.totals.items()}
 
     def with_sizes(self, region: Region) -> Region:
+        """A region that also has the `sizes` as variables."""
         return region.declare({x: self.region.signs[x] for x in self.sizes if x not in region.signs})

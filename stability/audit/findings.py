@@ -35,6 +35,7 @@ _BUILT_ON = {
 
 
 def audit(derivation: Derivation, claims: Iterable[Claim]) -> tuple[Verdict, ...]:
+    """The verdict on each claim, with its evidence, its repairs and the earlier slip that it follows from."""
     claims, verdicts = list(claims), list[Verdict]()
     meant = derivation.review.guarded("model", partial(_as_meant, derivation, claims), None)
     for position, claim in enumerate(claims, 1):

@@ -48,7 +48,8 @@ CHECKERS: dict[str, Callable[[ClaimContext], Finding]] = {
     "definite": linear.definite,
     "lyapunov-function": lyapunov_function,
 }
-RIGHT, _KINDNESS = ("holds", "equivalent"), ("holds", "equivalent", "undecided", "fails", "vacuous")
+RIGHT = ("holds", "equivalent")
+_KINDNESS = (*RIGHT, "undecided", "fails", "vacuous")  # of several fair readings, the earliest verdict counts
 
 
 def _subject(derivation: Derivation, claim: Claim) -> Derivation:
@@ -70,6 +71,7 @@ def _subject(derivation: Derivation, claim: Claim) -> Derivation:
 
 
 def context_of(derivation: Derivation, claim: Claim, belief: Claim | None = None) -> ClaimContext:
+    """The context of a claim: the model that it is about, and the names that only it knows."""
     derivation = _subject(derivation, claim)
     own = {*claim.keys.get("constants", ()), claim.keys.get("variable", "")}
     if clashing := own & set(derivation.system.region.named) - set(derivation.model.definitions):
@@ -101,7 +103,7 @@ def _find(context: ClaimContext) -> Finding:
 
 
 def judged(context: ClaimContext) -> tuple[ClaimContext, Finding]:
-    """In the reading that is kindest to the claim, and past the gate."""
+    """The finding on a claim and its context, in the reading that is kindest to it, and past the gate."""
 
     def read(other: ClaimContext, remarks: tuple[Remark, ...]) -> tuple[ClaimContext, Finding]:
         found = _find(other := replace(other, quick=context.quick))

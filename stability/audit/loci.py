@@ -22,18 +22,20 @@ from stability.audit.context import ClaimContext, Settled
 from stability.audit.names import given_point, in_parameters
 from stability.errors import InputError, Undefined
 
-_SMALL_SAMPLES, _GENERIC_SAMPLES = 6, 4
+_SMALL_SAMPLES = 6  # simple numbers, which make a counterexample easy to check
+_GENERIC_SAMPLES = 4  # irregular ones, at which two different formulas almost never agree
 
 
 @dataclass(frozen=True)
 class Sample:
-    """One point of a site. `values` holds every known name; irrational coordinates stay with the `solution`."""
+    """One point of a locus. `values` holds every known name; irrational coordinates stay with the `solution`."""
 
     point: Mapping[str, Fraction]
     values: Mapping[str, Rat]
     solution: Solution
 
     def number(self, value: Rat) -> Fraction | float:
+        """A value at this point: exact if it is rational."""
         value = value.subs(self.values)
         return value.leading if value.is_constant else float(self.solution.enclose(value))
 
@@ -49,10 +51,11 @@ class Locus:
 
     @property
     def located(self) -> Solution:
-        """For a site of a scenario, its one point."""
+        """For a locus of a scenario, its one point."""
         return self.solution if self.solution.values else Solution(self.values)
 
     def at(self, point: Mapping[str, Fraction]) -> Sample:
+        """The sample at given values of the free names."""
         known = sampling.completed(self.region, point)
         return Sample(point, known | {name: value.subs(known) for name, value in self.values.items()}, self.solution)
 
@@ -67,24 +70,28 @@ class Locus:
 
     @cached_property
     def generic(self) -> list[Sample]:
+        """Samples in general position."""
         return self._samples(sampling.generic_points(self.region, 20), _GENERIC_SAMPLES)
 
     @cached_property
     def scattered(self) -> list[Sample]:
+        """Many samples, to see each argument of a maximum."""
         return self._samples(islice(sampling.points(self.region, 60), 20, None), 40)
 
     @cached_property
     def samples(self) -> list[Sample]:
-        """Small numbers first, so that the first counterexample is one to check by hand."""
+        """The samples to try, small numbers first, so that the first counterexample is one to check by hand."""
         return self._samples(sampling.points(self.region, 40), _SMALL_SAMPLES) + self.generic
 
 
 def locus_of(context: ClaimContext, point: NumericEquilibrium) -> Locus:
+    """A scenario's equilibrium as a locus."""
     exact = {name: value for name, value in point.solution.values.items() if not value.symbols}
     return Locus(exact, context.system.region, solution=point.solution)
 
 
 def formatter_for(context: ClaimContext, locus: Locus) -> Formatter:
+    """The formatter for corrections on a locus."""
     if locus.family is not None and locus.family.point is not None and locus.values is locus.family.point:
         return context.derivation.formatter_at(locus.family)
     return Formatter(context.system, locus.region)
@@ -92,6 +99,7 @@ def formatter_for(context: ClaimContext, locus: Locus) -> Formatter:
 
 @lru_cache(maxsize=8)
 def everywhere(context: ClaimContext) -> Locus:
+    """All admissible parameters and states."""
     return Locus({}, within(context.system.with_states(context.region), context.system.defined))
 
 
@@ -126,7 +134,7 @@ def named_points(context: ClaimContext, scenario: ScenarioAnalysis) -> list[Nume
 
 
 def is_exhaustive(context: ClaimContext, scenario: ScenarioAnalysis) -> bool:
-    """Whether `points` is proved to miss none."""
+    """Whether `named_points` is proved to miss none."""
     at = context.keys["at"]
     if isinstance(at, Mapping):
         return True
@@ -135,7 +143,7 @@ def is_exhaustive(context: ClaimContext, scenario: ScenarioAnalysis) -> bool:
 
 @lru_cache(maxsize=8)
 def loci_of(context: ClaimContext) -> list[Locus]:
-    """Together they hold every point that the claim speaks of."""
+    """The loci that together hold every point that the claim speaks of."""
     at = context.keys.get("at")
     if at is None:
         return [everywhere(context)]

@@ -80,6 +80,7 @@ def unknown_names(context: ClaimContext) -> dict[str, str | None]:
 
 
 def r0_value(context: ClaimContext, values: Mapping[str, Rat]) -> Rat:
+    """What the name R0 stands for at some values. Raises Settled if there is no R0."""
     if context.belief and context.belief.kind == "r0":
         believed = ClaimContext(context.derivation, context.belief, at_numbers=context.scenario)
         return to_rat(context.belief.keys["value"], ClaimNames(believed, values))
@@ -96,7 +97,7 @@ def r0_value(context: ClaimContext, values: Mapping[str, Rat]) -> Rat:
 
 
 def in_parameters(context: ClaimContext, value: Rat) -> Rat:
-    """Without the names that only the disease-free state knows."""
+    """A value without the names that only the disease-free state knows."""
     found = context.derivation.reproduction
     named = found.generation.region.named if found else {}
     if context.sampled:
@@ -145,7 +146,7 @@ def given_point(context: ClaimContext) -> dict[str, Rat]:
 
 
 def coordinates_of(context: ClaimContext, given: Mapping[str, Node]) -> dict[str, Rat]:
-    """In a point, a conserved total is its size, even if it is defined as a sum of the states."""
+    """The values of written coordinates. A conserved total means its size, even if it is defined as a sum."""
     scope = ClaimNames(context, {law.name: law.level for law in context.system.laws})
     return resolved({state: to_rat(node, scope) for state, node in given.items()})
 

@@ -23,10 +23,11 @@ class Printed:
 
     @property
     def unit(self) -> Fraction:
+        """One unit of the last digit."""
         return Fraction(10) ** int(Decimal(self.digits).as_tuple().exponent)
 
     def fits(self, span: Span) -> bool | None:
-        """None if the enclosure straddles the limit."""
+        """Whether an enclosure lies within one unit of the number; None if it straddles the limit."""
         low, high = self.value - self.unit, self.value + self.unit
         return True if low <= span[0] and span[1] <= high else False if span[1] < low or span[0] > high else None
 

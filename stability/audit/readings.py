@@ -32,11 +32,11 @@ from stability.numeric.field import needed
 
 Reading = tuple[Derivation, tuple[Remark, ...]]
 Group = tuple[str, tuple[str, ...]]  # the name of a size, and the states that add up to it
-_MOST_READINGS = 4
+_MOST_READINGS = 4  # of one kind; each costs a whole derivation
 
 
 def sized(context: ClaimContext) -> list[Reading]:
-    """For a claim that does not mention the size of a closed population: at the size that its author had in mind."""
+    """Readings at the size that the author had in mind, for a claim that leaves a closed population's size open."""
     derivation, keys = context.derivation, context.keys
     about = context.uses_r0 or isinstance(keys.get("at"), str) or context.claim.kind in ("derivative", "identity")
     if not context.is_general or not (about or needs_size(context)):
@@ -94,7 +94,7 @@ def _sizes(derivation: Derivation, states: tuple[str, ...]) -> list[Node]:
 
 
 def has_suffix_of(size: str, states: tuple[str, ...]) -> bool:
-    """As N_h has of S_h and I_h."""
+    """Whether the name of a size ends as all the states do, as N_h does with S_h and I_h."""
     return bool(suffix := size[1:].lstrip("_")) and all(state.endswith(suffix) for state in states)
 
 
@@ -113,7 +113,7 @@ def _can_share(derivation: Derivation, groups: tuple[Group, ...], sizes: tuple[N
 
 
 def rescaled(context: ClaimContext) -> Iterator[Reading]:
-    """With a closed population at the size of its parameter N, where the scenario starts a little beside it."""
+    """Readings with a closed population at the size of its parameter N, if the scenario starts beside it."""
     derivation, model, system = context.derivation, context.model, context.derivation.system
     if context.is_general or not (context.uses_r0 or {"at", "point"} & set(context.keys)):
         return
@@ -134,7 +134,7 @@ def rescaled(context: ClaimContext) -> Iterator[Reading]:
 
 
 def reduced(context: ClaimContext) -> Iterator[Reading]:
-    """For a claim with fewer entries than there are states: without states that a total fixes or that only follow."""
+    """Readings without states that a total fixes or that only follow, for a claim with too few entries."""
     derivation, count = context.derivation, len(context.model.states)
     size = order_of(context.claim, context.model) or count
     if size < count and not (isinstance(context.keys.get("at"), Mapping) or context.system.unit_total):
@@ -196,7 +196,7 @@ def _reduced(derivation: Derivation, missing: int) -> list[Reading]:
 
 
 def elsewhere(context: ClaimContext) -> Iterator[Reading]:
-    """At another disease-free state that infection could meet; for R0 in proportions, also in numbers.
+    """Readings at another disease-free state that infection could meet; for R0 in proportions, in numbers.
 
     Only the author's formula for R0 can say which R0 is meant, so other claims that name R0 have no such reading.
     """
@@ -225,7 +225,7 @@ def _at_other_starts(context: ClaimContext) -> Iterator[Reading]:
 
 
 def held_constant(context: ClaimContext) -> Iterator[Reading]:
-    """A conserved total that is defined as a sum is usually not differentiated."""
+    """The reading in which a conserved total that is defined as a sum is not differentiated."""
     model = context.model
     names = [law.name for law in context.system.laws if law.name in model.definitions]
     if names and order_of(context.claim, model) and context.claim.kind != "definite":
@@ -237,14 +237,14 @@ def held_constant(context: ClaimContext) -> Iterator[Reading]:
 
 
 def in_counts(context: ClaimContext) -> ClaimContext | None:
-    """A scenario in which births balance deaths has equilibria in numbers, and not only in proportions."""
+    """The reading in numbers and not proportions, for a scenario in which births may balance deaths."""
     origin = context.derivation.origin if context.system.unit_total else None
     about = context.claim.kind in ("equilibrium", "value") and not context.is_general and not context.uses_r0
     return ClaimContext(origin, context.claim) if origin and about else None
 
 
 def as_power(context: ClaimContext) -> Iterator[Claim]:
-    """A number that is given for R0, read as its square or its root."""
+    """Claims that read a number given for R0 as its square or its root."""
     claim = context.claim
     named = claim.kind == "value" and claim.keys["of"] == Name("R0") and "R0" not in context.lets
     numeric = claim.kind == "r0" and not (context.is_general and context.model.parameters)
@@ -256,7 +256,7 @@ def as_power(context: ClaimContext) -> Iterator[Claim]:
 
 
 def in_whole_people(context: ClaimContext) -> Iterator[Claim]:
-    """A scenario's point in the hundreds, with its whole numbers marked as rounded."""
+    """The claim with its whole numbers marked as rounded, for a scenario's point in the hundreds."""
     key, claim = "point" if "point" in context.keys else "at", context.claim
     given = context.keys[key] if context.scenario and isinstance(context.keys.get(key), Mapping) else {}
     whole = {x: int(y.digits) for x, y in given.items() if isinstance(y, tree.Number) and y.digits.isdigit()}
@@ -269,7 +269,7 @@ def in_whole_people(context: ClaimContext) -> Iterator[Claim]:
 
 
 def signed(context: ClaimContext) -> Iterator[Derivation]:
-    """With states of either sign, for a scenario's equilibrium that is printed with a negative coordinate."""
+    """The reading with states of either sign, for a scenario's point that has a negative coordinate."""
     if context.claim.kind == "equilibrium" and context.scenario and context.model.domain != "real":
         with suppress(InputError, Undefined):
             if any(x.is_constant and x.leading < 0 for x in coordinates_of(context, context.keys["point"]).values()):
@@ -277,7 +277,7 @@ def signed(context: ClaimContext) -> Iterator[Derivation]:
 
 
 def rounded(context: ClaimContext) -> ClaimContext | None:
-    """A model without parameters is its own scenario, so a decimal in a claim about it may be rounded."""
+    """The reading in which decimals are rounded, for a model without parameters."""
     model = context.model
     printed = any(as_printed(node) for path, node in context.claim.formulas() if path[0] != "let")
     if model.parameters or not context.is_general or len(model.scenarios) > 1 or not printed:

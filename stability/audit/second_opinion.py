@@ -28,7 +28,7 @@ _write = Printer().expanded
 
 
 def objection(context: ClaimContext, verdict: Verdict) -> Objection | None:
-    """None if the verdict passes. One that fails without a counterexample has only a right value to show."""
+    """The gate's objection to a verdict, or None. A failure without a counterexample is tried on its own numbers."""
     kind = context.claim.kind
     if verdict.outcome == "undecided" or verdict.unknown or verdict.reason == "shape":
         return None

@@ -110,7 +110,9 @@ class Repair:
 
 @dataclass(frozen=True)
 class Verdict:
-    """`definitions` explain the abbreviations in `expected`. `unknown` maps a stray name to the one likely meant.
+    """The outcome for one claim, with its evidence.
+
+    `definitions` explain the abbreviations in `expected`. `unknown` maps a stray name to the one likely meant.
 
     `follows` is the id of an earlier failed claim that accounts for this one. `agreed` counts the samples that were
     tried without finding a counterexample, which proves nothing. `remarks` are worth knowing whatever the verdict.

@@ -1,6 +1,6 @@
 """An equilibrium described by its own coordinates.
 
-The rest equations are linear in some parameters. Solving for those and for the easy states leaves the other
+The equilibrium equations are linear in some parameters. Solving for those and for the easy states leaves the other
 coordinates as free positive variables, so that no root ever appears.
 """
 
@@ -19,7 +19,7 @@ from stability.analysis.structure.system import System
 
 @dataclass(frozen=True, eq=False)
 class Coordinates:
-    """`region` holds exactly the pairs of parameters and equilibrium on one face.
+    """A chart of one face: `region` holds exactly its pairs of parameters and equilibrium.
 
     `values` gives the zero states, and the states and parameters that `steps` solved for, in the remaining ones.
     """
@@ -30,7 +30,10 @@ class Coordinates:
 
 
 def coordinates(system: System, face: Face, keep_states: bool = False) -> Coordinates | None:
-    """None if the model is undefined on the face. With `keep_states`, rates of transfer are solved for instead."""
+    """The chart of a face, from solving each equilibrium equation for a state or a parameter.
+
+    None if the model is undefined on the face. With `keep_states`, rates of transfer are solved for instead.
+    """
     start = equilibrium_equations(system, face)
     if start is None:
         return None

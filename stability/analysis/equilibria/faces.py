@@ -24,7 +24,7 @@ class _Shape:
 
 
 def faces(system: System, disease_free: bool) -> list[Face]:
-    """The faces on which the signs of the terms allow rest: without infection, or with it."""
+    """The faces on which the signs of the terms allow an equilibrium: without infection, or with it."""
     if system.model.domain == "real":
         return [frozenset(system.infected)] if disease_free else [frozenset()] if system.infected else []
     bits = {state: 1 << place for place, state in enumerate(system.states)}
@@ -91,7 +91,7 @@ def independent_states(system: System) -> list[str]:
 
 
 def equilibrium_equations(system: System, face: Face) -> Branch | None:
-    """The equations for rest on a face, or None if the model is undefined there."""
+    """The equations of an equilibrium on a face, or None if the model is undefined there."""
     zeros = dict.fromkeys(face, 0)
     stages = {state: stage for stage, group in enumerate(system.stages) for state in group}
     try:
@@ -109,7 +109,7 @@ def equilibrium_equations(system: System, face: Face) -> Branch | None:
 
 
 def elimination_rank(system: System) -> dict[str, int]:
-    """Infectious states are eliminated last, so that what remains is an equation in one of them."""
+    """How late each state is eliminated: the infectious last, so that an equation in one of them remains."""
     contacts = [term.form for terms in system.terms.values() for term in terms if term.is_new]
     infectious = {name for value in contacts for name in value.numerator.symbols}
     return {state: (state in system.infected) + (state in infectious) for state in system.states}

@@ -39,7 +39,7 @@ from stability.analysis.structure.system import System
 from stability.errors import OutOfBudget, Undefined
 
 Kind = Literal["disease-free", "endemic", "other"]
-_MOST_FORCES = 2
+_MOST_FORCES = 2  # with more forces of infection as unknowns, no single polynomial remains
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,6 +78,7 @@ class Family:
 
     @property
     def is_continuum(self) -> bool:
+        """Whether its points fill a curve or more, for fixed parameters."""
         return self.point is not None and bool(self.free)
 
     @property
@@ -90,13 +91,14 @@ class Family:
 
 @dataclass(frozen=True)
 class Equilibria:
-    """`complete` is False if the faces were too many to go through."""
+    """The disease-free families or the endemic ones. They are not `complete` if the faces were too many."""
 
     families: tuple[Family, ...]
     complete: bool = True
 
     @property
     def generic(self) -> tuple[Family, ...]:
+        """The families that need no equation between parameters."""
         return tuple(family for family in self.families if not family.special)
 
     @property
@@ -137,6 +139,7 @@ def _borders(boundary: Family, continuum: Family) -> bool:
 
 
 def kind_of(system: System, disease_free: bool) -> Kind:
+    """What an equilibrium is called; "other" in a model without infected states."""
     return "other" if not system.infected else "disease-free" if disease_free else "endemic"
 
 

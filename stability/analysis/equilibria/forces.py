@@ -1,4 +1,4 @@
-"""Forces of infection as unknowns. With them frozen the rest equations are linear, so that few unknowns are left."""
+"""Forces of infection as unknowns. With them frozen the equilibrium equations are linear, so that few unknowns are left."""
 
 from dataclasses import dataclass, replace
 
@@ -23,7 +23,7 @@ class FrozenForces:
 
 
 def frozen_forces(system: System, face: Face, start: Branch) -> FrozenForces | None:
-    """None where there is nothing to gain."""
+    """The equations of a face with the forces of infection as unknowns; None where that gains nothing."""
     if len(start.unknowns) < 3 or any(equation.value.atoms for equation in start.equations):
         return None
     rates = _per_capita(system, face, start)

@@ -17,9 +17,13 @@ from stability.analysis.experiments.variation import Progress, Span, Variation, 
 from stability.errors import InputError
 
 EventKind = Literal["fold", "branch", "hopf", "flip", "neimark-sacker"]
-_INTERVALS, _NARROWEST, _NUDGE, _INSET = 24, Fraction(1, 2**21), Fraction(1, 64), Fraction(1, 1024)
+_INTERVALS = 24  # of the first, even sampling; a change within one of them can go unseen
+_NARROWEST = Fraction(1, 2**21)  # of the range: a bifurcation is located to about a millionth
+_NUDGE = Fraction(1, 64)  # of an interval, to step off a degenerate value
+_INSET = Fraction(1, 1024)  # of an interval, to stay inside the ends of the range
 # Distances are fractions of each state's range over the whole diagram.
-_LONGEST_CHORD, _TOUCHING = 0.04, 0.02
+_LONGEST_CHORD = 0.04  # a longer segment looks like a corner
+_TOUCHING = 0.02  # branches this close at a change of stability are taken to meet
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +37,7 @@ class BranchPoint:
 
     @property
     def face(self) -> tuple[bool, ...]:
+        """Which states are zero."""
         return tuple(x == 0 for x in self.state)
 
 
@@ -57,7 +62,7 @@ class BifurcationPoint:
 
 @dataclass(frozen=True)
 class Branches:
-    """`complete` says that no sample missed an equilibrium and that every change seen was located."""
+    """The curves and bifurcations of a diagram. It is `complete` if no sample or change seen was left open."""
 
     parameter: str
     span: Span
@@ -69,7 +74,9 @@ class Branches:
 def branches(
     variation: Variation, parameter: str, span: Span, most: int = 400, progress: Progress | None = None
 ) -> Branches:
-    """Sample evenly, then bisect where the equilibria change in number or stability, or a branch turns steep.
+    """The bifurcation diagram over a range of one parameter.
+
+    Sample evenly, then bisect where the equilibria change in number or stability, or a branch turns steep.
 
     At most `most` values are analysed.
     """
@@ -96,13 +103,15 @@ def branches(
         else:
             located = False
             links += [(a, b) for a, b in pairs if a.unstable == b.unstable]
-    events = [(kind, rest) for kind, rest in events if kind != "branch" or _matters(rest, links)]
-    r0 = r0_over(variation, parameter, {rest.value for _, rest in events})
-    found = tuple(BifurcationPoint(kind, rest.value, rest.state, r0[rest.value]) for kind, rest in events)
+    events = [(kind, point) for kind, point in events if kind != "branch" or _matters(point, links)]
+    r0 = r0_over(variation, parameter, {point.value for _, point in events})
+    found = tuple(BifurcationPoint(kind, point.value, point.state, r0[point.value]) for kind, point in events)
     return Branches(parameter, span, _curves(links), found, located and sampler.complete)
 
 
 class _Sampler:
+    """The equilibria at each value of the parameter that has been tried."""
+
     def __init__(self, variation: Variation, parameter: str, span: Span, most: int, progress: Progress | None) -> None:
         self.variation, self.parameter, self.span, self.most, self.progress = variation, parameter, span, most, progress
         self.pitch, self.narrowest = (span[1] - span[0]) / _INTERVALS, (span[1] - span[0]) * _NARROWEST
@@ -112,6 +121,7 @@ class _Sampler:
         self.complete = True
 
     def run(self) -> None:
+        """Sample evenly, then bisect."""
         # Just inside the ends: at a rate of exactly 0 a model often loses a state, which is no bifurcation.
         for place in (_INSET, *range(1, _INTERVALS), _INTERVALS - _INSET):
             self._sample(self.span[0] + place * self.pitch, self.pitch * (-1 if place > _INTERVALS - 1 else 1))
@@ -134,14 +144,14 @@ class _Sampler:
 
     def _sample(self, value: Fraction, room: Fraction) -> None:
         """Round values often lie exactly on a bifurcation or on a degenerate edge, so a neighbour may stand in."""
-        found = self._rests(value)
-        if found is None or any(rest.unstable is None for rest in found):
-            found = self._rests(value := value + room * _NUDGE)
+        found = self._points_at(value)
+        if found is None or any(point.unstable is None for point in found):
+            found = self._points_at(value := value + room * _NUDGE)
         if found is not None:
             self.samples[value] = found
             self.complete &= value not in self._doubtful
 
-    def _rests(self, value: Fraction) -> list[BranchPoint] | None:
+    def _points_at(self, value: Fraction) -> list[BranchPoint] | None:
         if len(self.tried) >= self.most:
             return None
         self.tried.add(value)
@@ -163,13 +173,13 @@ class _Sampler:
     def sizes(self) -> list[float]:
         """Each state's typical greatest size, which a branch that runs off to infinity does not inflate."""
         even = [x for value, x in sorted(self.samples.items()) if (value - self.span[0]) % self.pitch == 0]
-        columns = zip(*(rest.state for rests in even or self.samples.values() for rest in rests))
+        columns = zip(*(point.state for points in even or self.samples.values() for point in points))
         ordered = (sorted(filter(None, map(abs, column))) or [1.0] for column in columns)
         return [column[len(column) * 9 // 10] for column in ordered] or [1.0] * len(self.variation.model.states)
 
 
-def _signature(rests: Sequence[BranchPoint]) -> list[tuple[tuple[bool, ...], int]]:
-    return sorted((rest.face, -1 if rest.unstable is None else rest.unstable) for rest in rests)
+def _signature(points: Sequence[BranchPoint]) -> list[tuple[tuple[bool, ...], int]]:
+    return sorted((point.face, -1 if point.unstable is None else point.unstable) for point in points)
 
 
 def _distance(first: BranchPoint, second: BranchPoint, sizes: Sequence[float]) -> float:
@@ -214,9 +224,9 @@ def _close_up(
             links.append((first, second))
         else:
             joint(_crossing(first, second, discrete), first, second)
-    crossings = [rest for kind, rest in events if kind == "branch" and rest in joints]
+    crossings = [point for kind, point in events if kind == "branch" and point in joints]
     for end in list(ends):
-        if near := [rest for rest in crossings if _distance(rest, end, sizes) < _TOUCHING]:
+        if near := [point for point in crossings if _distance(point, end, sizes) < _TOUCHING]:
             links.append((end, near[0]))
             ends.remove(end)
     for first, second in sorted(combinations(ends, 2), key=lambda pair: round(_distance(pair[0], pair[1], sizes), 9)):
@@ -228,8 +238,10 @@ def _close_up(
 
 def _matters(joint: BranchPoint, links: list[tuple[BranchPoint, BranchPoint]]) -> bool:
     """An unstable branch may be crossed by one that never enters the domain."""
-    neighbours = [rest for link in links if joint in link for rest in link if rest is not joint]
-    return len(neighbours) > 2 or not all(rest.unstable for rest in neighbours) or len({x.face for x in neighbours}) > 1
+    neighbours = [point for link in links if joint in link for point in link if point is not joint]
+    return (
+        len(neighbours) > 2 or not all(point.unstable for point in neighbours) or len({x.face for x in neighbours}) > 1
+    )
 
 
 def _crossing(first: BranchPoint, second: BranchPoint, discrete: bool) -> EventKind:
@@ -243,14 +255,14 @@ def _crossing(first: BranchPoint, second: BranchPoint, discrete: bool) -> EventK
 def _curves(links: list[tuple[BranchPoint, BranchPoint]]) -> tuple[Curve, ...]:
     chains: dict[bool | None, list[list[BranchPoint]]] = defaultdict(list)
     for link in links:
-        first, second = sorted(link, key=lambda rest: rest.value)
-        counts = [rest.unstable for rest in link if rest.unstable is not None]
+        first, second = sorted(link, key=lambda point: point.value)
+        counts = [point.unstable for point in link if point.unstable is not None]
         alike = chains[not counts[0] if counts else None]
         if (chain := next((x for x in alike if x[-1] is first and x[-2].face == second.face), None)) is None:
             alike.append(chain := [first])
         chain.append(second)
     return tuple(
-        Curve(tuple(float(rest.value) for rest in chain), tuple(rest.state for rest in chain), stable)
+        Curve(tuple(float(point.value) for point in chain), tuple(point.state for point in chain), stable)
         for stable, alike in chains.items()
         for chain in alike
     )

@@ -18,9 +18,9 @@ from stability.analysis.experiments.variation import Variation, simplest
 from stability.analysis.scenario.analysis import ScenarioAnalysis
 from stability.analysis.scenario.specialise import specialised, value_at
 
-_DECADES = 6
-_HALVINGS = 44
-_CLOSE = Fraction(1, 10**9)
+_DECADES = 6  # searched on each side of the parameter's value
+_HALVINGS = 44  # of a bracket, for 13 digits
+_CLOSE = Fraction(1, 10**9)  # far above the error of a root, and far below that of a wrong one
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,10 @@ class Critical:
 
 
 def critical_values(derivation: Derivation, variation: Variation, parameter: str, search: bool = True) -> Critical:
-    """Where R0 is a maximum, a value at which one number is 1 counts only if no other is larger."""
+    """The values of a parameter at which R0 = 1.
+
+    Where R0 is a maximum, a value at which one number is 1 counts only if no other is larger.
+    """
     roots = attempt(lambda: _roots(derivation, variation, parameter), limits.CRITICAL_VALUES)
     candidates = roots if roots is not None else _crossings(variation, parameter) if search else []
     excesses = {value: _excess(variation, parameter, value) for value in candidates}
@@ -74,7 +77,7 @@ def _roots(derivation: Derivation, variation: Variation, parameter: str) -> list
 
 
 def agrees(derivation: Derivation, scenario: ScenarioAnalysis) -> bool:
-    """Special values can move the disease-free state away from the one that the general formula is taken at."""
+    """Whether a scenario takes R0 at the same disease-free state as the general formula does."""
     general, own = derivation.reproduction, scenario.reference
     if general is None or own is None:
         return False

@@ -10,9 +10,11 @@ from stability.analysis.experiments.variation import Span, Variation
 from stability.analysis.scenario.analysis import ScenarioAnalysis
 from stability.errors import InputError
 
-_ROUND = ("1", "1.5", "2", "3", "4", "5", "6", "8", "10")
-_LONGEST = 1e100
-_MOST_PERIODS, _MAP_STEPS, _UNSETTLED_MAP_STEPS = 12, (20, 500), 40
+_ROUND = ("1", "1.5", "2", "3", "4", "5", "6", "8", "10")  # where an axis may end, times a power of ten
+_LONGEST = 1e100  # so that the horizon stays a float
+_MOST_PERIODS = 12  # more oscillations blur in a figure
+_MAP_STEPS = (20, 500)  # enough to see a trend, and few enough to draw
+_UNSETTLED_MAP_STEPS = 40  # a cycle or chaos shows by then
 
 
 def horizon(analysis: ScenarioAnalysis) -> Fraction:
@@ -74,5 +76,5 @@ def default_span(derivation: Derivation, variation: Variation, parameter: str) -
 
 
 def r0_name(derivation: Derivation) -> str:
-    """Also for a model whose R0 is known only in numbers."""
+    """What R0 is called, also in a model whose R0 is known only in numbers."""
     return derivation.formatter.r0 or derivation.system.name_for("r0", "R0", "R_0", "Rzero")

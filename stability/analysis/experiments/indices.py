@@ -9,7 +9,8 @@ from stability.analysis.scenario.analysis import ScenarioAnalysis
 
 # R0 is known to some 50 digits, so this step leaves an error of about 1e-28 in a central difference.
 _STEP = Fraction(1, 10**14)
-_KINK, _PLACES = Fraction(1, 10**6), 12
+_KINK = Fraction(1, 10**6)  # one-sided slopes that differ by more show a corner
+_PLACES = 12  # so that an index of exactly 1 prints as 1
 
 
 @dataclass(frozen=True)
@@ -24,15 +25,17 @@ class Index:
 
     @property
     def value(self) -> float | None:
+        """The index, or None if its two sides differ."""
         return self.left if self.left == self.right else None
 
 
 def exact_r0(analysis: ScenarioAnalysis | None) -> Fraction | None:
+    """A scenario's R0 to some 50 digits, or None if it has none."""
     return None if analysis is None or analysis.precise_r0 is None else midpoint(analysis.precise_r0)
 
 
 def indices(variation: Variation, progress: Progress | None = None) -> dict[str, Index]:
-    """By differences of the spectral radius itself, so that no closed form is needed. The index of a 0 is 0."""
+    """Each parameter's index, by differences of the spectral radius itself. The index of a 0 is 0."""
     r0, found = exact_r0(variation.base), {}
     for done, parameter in enumerate(variation.parameters, 1):
         found[parameter] = _index(variation, parameter, r0) if r0 else Index(None, None)

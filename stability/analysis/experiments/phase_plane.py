@@ -17,7 +17,7 @@ from stability.notation import Node
 
 @dataclass(frozen=True)
 class Plane:
-    """`model` is the system of the two states alone, with numbers for parameters.
+    """A phase plane: `model` is the system of the two states alone, with numbers for parameters.
 
     A state rests where one of its `nullclines` is 0. They are irreducible factors, so crossing curves stay apart.
     Where one of the `others` is negative, a state that a total determines would be.
@@ -29,7 +29,7 @@ class Plane:
 
 
 def plane(system: System, pair: tuple[str, str]) -> Plane | None:
-    """For a scenario's system. None if the two states depend on a third that no constant total determines."""
+    """A scenario's phase plane; None if the two states depend on a third that no constant total determines."""
     return attempt(lambda: _plane(system, pair), limits.PHASE_PLANE)
 
 

@@ -9,12 +9,15 @@ from stability.errors import InputError
 
 # For each stable equilibrium, the watched states that are positive there. Empty if none is stable.
 Regime = tuple[tuple[str, ...], ...]
-_COARSEST, _FINEST = 8, 128
+_COARSEST = 8  # cells to a side at the start; a smaller island can be missed
+_FINEST = 128  # cells to a side at which a boundary looks smooth in print
 
 
 @dataclass(frozen=True)
 class StabilityMap:
-    """`cells[j][i]` is the regime within a fraction of a cell of (x[i], y[j]); None if inadmissible or undecided.
+    """The stable equilibria over a grid of two parameters.
+
+    `cells[j][i]` is the regime within a fraction of a cell of (x[i], y[j]); None if inadmissible or undecided.
 
     The `watched` states are the infected ones or, without any, all of them.
     """
@@ -33,7 +36,9 @@ def stability_map(
     most: int = 2500,
     progress: Progress | None = None,
 ) -> StabilityMap:
-    """Start from a coarse grid and halve each cell whose corners disagree, while `most` analyses allow another round.
+    """The stability map over a rectangle.
+
+    Start from a coarse grid and halve each cell whose corners disagree, while `most` analyses allow another round.
 
     A cell whose corners agree is taken to be uniform, so an island smaller than a cell can be missed.
     """

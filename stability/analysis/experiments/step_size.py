@@ -15,12 +15,16 @@ from stability.numeric.discretize import SCHEMES
 from stability.numeric.evaluate import evaluate
 from stability.numeric.gains import gains_and_losses
 
-_PER_DECADE, _DECADES = 24, 8
+_PER_DECADE = 24  # steps tried, each a tenth above the last
+_DECADES = 8  # past the slowest time scale; by then the map no longer changes
 
 
 @dataclass(frozen=True)
 class StepLimit:
-    """The equilibrium is stable for the map at every step below `step`. Infinity means that a search found no limit."""
+    """The largest stable step at one equilibrium.
+
+    The equilibrium is stable for the map at every step below `step`. Infinity means that a search found no limit.
+    """
 
     kind: str
     point: dict[str, float]
@@ -28,7 +32,7 @@ class StepLimit:
 
 
 def largest_steps(analysis: ScenarioAnalysis, scheme: str = "euler") -> tuple[StepLimit, ...]:
-    """For each equilibrium that is stable for the flow.
+    """The largest stable step at each equilibrium that is stable for the flow.
 
     Euler's limit is the least -2 Re(z)/|z|^2 over the eigenvalues z. The nonstandard map has the Jacobian
     1 + diag(h/(1 + h*Q)) J, and its limit is sought over steps up to 10^8 times the slowest time scale.

@@ -1,4 +1,4 @@
-"""One scenario under changes of its parameters. Each setting is analysed afresh, so 0 is a value like any other."""
+"""One scenario under changes of its parameters. Each choice is analysed afresh, so 0 is a value like any other."""
 
 from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
@@ -19,7 +19,7 @@ Span = tuple[Fraction, Fraction]
 
 
 class Variation:
-    """`base` is the analysis of the scenario itself. A parameter that an assumed equality gives follows the others."""
+    """A scenario, analysed as `base`, whose parameters can be changed. One that an equality fixes follows."""
 
     def __init__(self, model: Model, scenario: Scenario, review: Review | None = None) -> None:
         self.model, self.scenario = model, scenario
@@ -46,7 +46,7 @@ class Variation:
         return name
 
     def at(self, values: Mapping[str, Fraction]) -> ScenarioAnalysis | None:
-        """None where the equations have no value."""
+        """The analysis with some values changed; None where the equations have no value."""
         try:
             found = ScenarioAnalysis(
                 self.model, scenario_with(self.model, self.scenario, self._with_tied(values)), general=self.general

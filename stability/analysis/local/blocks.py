@@ -26,11 +26,12 @@ class SignTest:
 
     @cached_property
     def value(self) -> Rat | None:
+        """The quantity itself."""
         return attempt(self.requirement.compute, limits.POLYNOMIAL)
 
     @cached_property
     def proof(self) -> SignProof | None:
-        """That it is positive throughout the region, by its terms."""
+        """A proof by its terms that it is positive throughout the region."""
         value = self.value
         if value is None or value.size > limits.DETERMINANT_TERMS:
             return None
@@ -56,6 +57,7 @@ class Factor:
 
     @cached_property
     def tests(self) -> tuple[SignTest, ...]:
+        """The tests of Liénard and Chipart; for a map, after the bilinear change of variable."""
         return tuple(SignTest(requirement, self.region) for requirement in self.time.requirements(self.coefficients))
 
 
@@ -70,6 +72,7 @@ class Block:
 
     @cached_property
     def factors(self) -> tuple[Factor, ...] | None:
+        """The factors of the characteristic polynomial, or None if it is out of reach."""
         if sum(bool(entry) for row in self.matrix for entry in row) > limits.JACOBIAN_ENTRIES:
             return None
         polynomial = attempt(lambda: matrices.characteristic(self.matrix), limits.POLYNOMIAL)
@@ -93,7 +96,7 @@ class Block:
 
     @cached_property
     def is_cooperative(self) -> bool:
-        """No entry off the diagonal of a flow's Jacobian is negative, so the rightmost eigenvalue is real."""
+        """Whether this is a flow's Metzler matrix, whose rightmost eigenvalue is real (Perron and Frobenius)."""
         entries = (x for i, row in enumerate(self.matrix) for j, x in enumerate(row) if i != j and x)
         return not self.time.discrete and bool(
             attempt(lambda: all(self.region.sign(x) <= NONNEGATIVE for x in entries), limits.GLANCE)
@@ -101,7 +104,7 @@ class Block:
 
     @cached_property
     def is_compartmental(self) -> bool:
-        """Cooperative and irreducible, with no column sum positive and one negative: then it is stable."""
+        """Whether it is also irreducible, with no column sum positive and one negative, and so stable."""
 
         def leaks() -> bool:
             sums = [self.region.sign(total(column)) for column in matrices.transpose(self.matrix)]
@@ -128,6 +131,7 @@ class Block:
 
 
 def split(states: Sequence[str], jacobian: Matrix, region: Region, time: Time) -> tuple[Block, ...]:
+    """The irreducible diagonal blocks of a Jacobian, whose eigenvalues together are its own."""
     return tuple(
         Block(tuple(states[place] for place in block), matrices.submatrix(jacobian, block), region, time)
         for block in matrices.blocks(jacobian)

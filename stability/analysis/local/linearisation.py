@@ -44,9 +44,11 @@ from stability.analysis.structure.system import System
 from stability.criteria.counting import count_rational
 from stability.errors import Undefined
 
-_SHORT_ENTRY, _SHORT_BLOCK, _SHORT_TEST = 40, 3, 150
-_SAMPLES = 400
-_SECOND_CHART = 5
+_SHORT_ENTRY = 40  # terms in a Jacobian's entry that a reader can follow
+_SHORT_BLOCK = 3  # states up to which a block's tests stay short in the parameters
+_SHORT_TEST = 150  # terms up to which a test is decided by any means and written out
+_SAMPLES = 400  # in the search for instability, whose region may be thin
+_SECOND_CHART = 5  # states in a block up to which other coordinates are worth a try
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,6 +70,8 @@ class Linearisation:
 
     @cached_property
     def jacobian(self) -> Matrix:
+        """The Jacobian of the kept states at the equilibrium."""
+
         def at_rest(entry: Rat) -> Rat:
             value = settled(self.region, entry.subs(self.values))
             return Rat.of(0) if self.region.is_zero(value) else value
@@ -76,6 +80,7 @@ class Linearisation:
 
     @cached_property
     def blocks(self) -> tuple[Block, ...]:
+        """Its irreducible diagonal blocks."""
         return linear.split(self.system.kept, self.jacobian, self.region, self.system.time)
 
     @cached_property
@@ -96,6 +101,7 @@ class Linearisation:
         return attempt(threshold, _budget(self.equilibrium))
 
     def is_invading(self, block: Block) -> bool:
+        """Whether a block is one of absent infections, which its invasion number decides."""
         return self.invasion is not None and block.states[0] in self.invasion.states
 
     @cached_property
@@ -126,7 +132,7 @@ class Linearisation:
 
     @cached_property
     def requirements(self) -> list[Rat] | None:
-        """All positive: stable. One negative: unstable. None if they are too large to write out."""
+        """Quantities that are all positive if it is stable; a negative one shows instability."""
         if self.open_tests is None or any(test.value is None for _, test in self.open_tests):
             return None
         values = [test.value for _, test in self.open_tests if test.value is not None]

@@ -30,7 +30,7 @@ HypothesisName = Literal["no-import", "new-infections", "transitions", "dies-out
 
 @dataclass(frozen=True)
 class Hypothesis:
-    """`holds` is None if undecided. `needs` are the relations that were not proved."""
+    """One hypothesis of the method. `holds` is None if undecided; `needs` are the relations not proved."""
 
     name: HypothesisName
     holds: bool | None
@@ -70,7 +70,7 @@ class ReproductionNumber:
 
     @cached_property
     def below_one(self) -> list[Rat]:
-        """All are positive exactly when the number is below 1, and one is negative only when it is above."""
+        """Quantities that are all positive exactly when the number is below 1; one is negative only above."""
         if self.radicand is not None:
             return [1 - self.radicand]
         # The largest root of a nonnegative matrix is real, so no root lies at or past 1 if p(1 + x) has positive terms.
@@ -119,7 +119,7 @@ class NextGeneration:
 
     @cached_property
     def numbers(self) -> tuple[ReproductionNumber, ...]:
-        """R0 is the largest of these, or 0 if there are none."""
+        """The spectral radii of the irreducible blocks. R0 is the largest, or 0 if there are none."""
         found: list[ReproductionNumber] = []
         for block in sorted(matrices.blocks(self.small_matrix)):
             part = matrices.submatrix(self.small_matrix, block)
@@ -135,6 +135,7 @@ class NextGeneration:
 
     @cached_property
     def value(self) -> Rat | None:
+        """The spectral radius in closed form, or None."""
         values = [number.value for number in self.numbers if number.value is not None]
         if len(values) < len(self.numbers):
             return None
@@ -142,11 +143,12 @@ class NextGeneration:
 
     @property
     def below_one(self) -> list[Rat]:
+        """Quantities that are all positive exactly when every number is below 1."""
         return [value for number in self.numbers for value in number.below_one]
 
     @cached_property
     def hypotheses(self) -> tuple[Hypothesis, ...]:
-        """F >= 0; nothing negative is passed on; and V is a nonsingular M-matrix, so infection alone dies out."""
+        """The hypotheses on F and V: F >= 0, no negative transition, and V a nonsingular M-matrix."""
         passed = [
             -entry + int(i == j)
             for i, row in enumerate(self.transitions)
@@ -179,6 +181,7 @@ class NextGeneration:
 
 
 def verified(name: HypothesisName, region: Region, relations: Iterable[Relation]) -> Hypothesis:
+    """The hypothesis that all the relations hold throughout a region: proved, refuted or undecided."""
     needs = tuple(x for x in dict.fromkeys(relations) if prove(region, x, limits.SIDE_QUESTION) is None)
     if not needs:
         return Hypothesis(name, True)
@@ -197,7 +200,7 @@ def _dominant_factors(polynomial: tuple[Rat, ...], region: Region) -> list[tuple
 
 
 def meets_susceptibles(system: System, point: Mapping[str, Rat]) -> bool:
-    """Otherwise R0 would be 0, and say nothing of the epidemic that the author has in mind."""
+    """Whether anyone can be infected at the point. Otherwise R0 would be 0, and say nothing."""
     return system.has_incidence and (not system.susceptible or any(point[x] for x in system.susceptible))
 
 

@@ -34,6 +34,7 @@ def _is_continuous(system: System, region: Region, equations: Mapping[str, Rat])
 
 
 def is_linear_and_stable(system: System, region: Region, equations: Mapping[str, Rat]) -> bool:
+    """Whether equations are linear in their states, with a constant matrix that is proved stable."""
     matrix = [[value.diff(state) for state in equations] for value in equations.values()]
     if any(entry.uses(system.states) for row in matrix for entry in row):
         return False

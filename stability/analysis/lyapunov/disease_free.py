@@ -1,7 +1,7 @@
 """Global stability of the disease-free state for R0 < 1 (Shuai and van den Driessche, 2013).
 
 Write the infected equations as x' = (F - V)x - f(x, y). On an invariant region where f >= 0, x is bounded by the
-solution of the linear system, which decays when R0 < 1. The healthy states then follow, because without infection
+solution of the linear system, which decays when R0 < 1. The uninfected states then follow, because without infection
 their equations are linear and stable, and infection disturbs them by at most a multiple of |x|.
 """
 
@@ -32,7 +32,7 @@ from stability.errors import Undefined
 
 @dataclass(frozen=True)
 class Comparison:
-    """For R0 < 1 the disease-free state attracts every solution with nonnegative states within the `bounds`.
+    """A proof that for R0 < 1 the disease-free state attracts every nonnegative solution within the `bounds`.
 
     `gaps` are the components of f, with the `proofs` that they are not negative. If there are `weights` c, then
     L = c.x has L' = (R0 - 1) w.x - c.f with the Perron vector `perron` w >= 0; otherwise the proof is by comparison.
@@ -47,7 +47,7 @@ class Comparison:
 
 
 def comparison(system: System, r0: Reproduction) -> Comparison | None:
-    """The proof, or None if none was found, which does not mean that the statement is false."""
+    """The proof by comparison with the linear system; None if none was found, which disproves nothing."""
     point, generation = r0.point, r0.generation
     if len(system.states) > limits.GLOBAL_STATES:
         return None

@@ -35,7 +35,9 @@ Exponents = tuple[int, ...]
 
 @dataclass(frozen=True)
 class Volterra:
-    """L = sum of c_i (x_i - x_i* - x_i* ln(x_i/x_i*)) over the states with `weights`; the `followers` converge after.
+    """A proof of global stability by a Volterra function and LaSalle's invariance principle.
+
+    L = sum of c_i (x_i - x_i* - x_i* ln(x_i/x_i*)) over the states with `weights`; the `followers` converge after.
 
     In these formulas a state's name means its value at the equilibrium, and `ratios` name each x_i/x_i*. L' is
     `derivative`. With `means`, L' = -sum of a_m (z^m - 1) with every a_m > 0, which AM-GM makes at most 0, with
@@ -56,7 +58,9 @@ class Volterra:
 
 @dataclass(frozen=True)
 class Dulac:
-    """In the plane of `states`, the divergence of `multiplier` times the field is negative, so there is no cycle.
+    """A proof of global stability in the plane, by Dulac's criterion.
+
+    In the plane of `states`, the divergence of `multiplier` times the field is negative, so there is no cycle.
 
     Solutions are bounded by `bound`. The susceptible state grows on its own axis, and the only equilibrium on the
     other axis is the disease-free one, a saddle that attracts that axis alone. Poincaré and Bendixson do the rest.
@@ -199,7 +203,7 @@ def _lasalle(
 
 
 def dulac(system: System, region: Region) -> Dulac | None:
-    """For a model whose core is one susceptible and one infected state.
+    """Dulac's proof for a model whose core is one susceptible and one infected state, or None.
 
     The caller must know that the endemic state is the only one, that it is locally stable, and that R0 > 1 there.
     """

@@ -32,7 +32,7 @@ from stability.notation import Node
 
 
 class ScenarioAnalysis:
-    """`complete` says whether the list of equilibria is proved to miss none. A `review` may withhold results."""
+    """The equilibria and R0 of a model at given numbers. A `review` may withhold results."""
 
     def __init__(
         self,
@@ -47,6 +47,7 @@ class ScenarioAnalysis:
 
     @cached_property
     def broken_assumptions(self) -> list[Node]:
+        """The model's assumptions that these values do not meet."""
         return [x for x in self.system.model.assume if not holds_at(to_condition(x, self.system.scope), {})]
 
     def _solve(self, disease_free: bool) -> Solutions:
@@ -91,27 +92,30 @@ class ScenarioAnalysis:
 
     @cached_property
     def disease_free(self) -> list[NumericEquilibrium]:
-        """For a model without infected states, all the equilibria."""
+        """The equilibria without infection; for a model without infected states, all of them."""
         return self._listed(self._without_infection)
 
     @cached_property
     def endemic(self) -> list[NumericEquilibrium]:
+        """The equilibria with infection."""
         return [point for point in self._listed(self._with_infection) if point.kind == "endemic"]
 
     @property
     def equilibria(self) -> list[NumericEquilibrium]:
-        """Under a conservation law, those on the level set. A continuum shows only by its corners."""
+        """All the equilibria, on the level set of any conservation law. A continuum shows by its corners."""
         return self.disease_free + self.endemic
 
     def is_complete(self, disease_free: bool) -> bool:
+        """Whether the list of disease-free equilibria, or of endemic ones, is proved to miss none."""
         return (self._without_infection if disease_free else self._with_infection).complete
 
     def has_continuum(self, disease_free: bool) -> bool:
-        """Within the level set of any conservation law."""
+        """Whether those equilibria fail to be isolated, within the level set of any conservation law."""
         return (self._without_infection if disease_free else self._with_infection).continuum
 
     @property
     def complete(self) -> bool:
+        """Whether the list of equilibria is proved to miss none."""
         return self._without_infection.complete and self._with_infection.complete
 
     @property
@@ -153,6 +157,7 @@ class ScenarioAnalysis:
 
     @cached_property
     def next_generation(self) -> NextGeneration | None:
+        """F and V at the reference, if their spectral radius is the threshold."""
         if not self.system.infected or self.reference is None:
             return None
         system, started = self.system, self.scenario.initial
@@ -206,6 +211,7 @@ class ScenarioAnalysis:
 
     @property
     def r0(self) -> float | None:
+        """The basic reproduction number, or None if the scenario has none."""
         return None if self.precise_r0 is None else float(self.precise_r0)
 
 

@@ -29,7 +29,8 @@ Type = Literal[
     "non-hyperbolic",
     "undecided",
 ]
-ACCURACY, _BITS = 200, 1024
+ACCURACY = 200  # bits of a coordinate, or 60 digits, which leaves R0 some 50
+_BITS = 1024  # of the arithmetic that counts eigenvalues, which loses many
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +42,7 @@ class NumericEquilibrium:
 
     @cached_property
     def coordinates(self) -> dict[str, float]:
+        """The value of each state, by name."""
         return {state: float(self.solution.enclose(Rat.symbol(state))) for state in self.system.states}
 
     def is_at(self, place: Mapping[str, float]) -> bool:
@@ -49,6 +51,7 @@ class NumericEquilibrium:
 
     @cached_property
     def kind(self) -> Kind:
+        """Whether it is "disease-free", "endemic" or, in a model without infected states, "other"."""
         return kind_of(self.system, all(self.solution.sign(Rat.symbol(x)) == 0 for x in self.system.infected))
 
     @cached_property
@@ -102,22 +105,24 @@ class NumericEquilibrium:
 
     @property
     def stable(self) -> bool | None:
-        """None unless it is proved to be hyperbolic."""
+        """Whether it is locally asymptotically stable; None unless it is proved to be hyperbolic."""
         count = self.count()
         return None if count is None or count.boundary else not count.outside
 
     @cached_property
     def precise_eigenvalues(self) -> list[spectrum.Complex]:
+        """The eigenvalues of the Jacobian, with digits to spare."""
         return [value for _, block in self.blocks or () for value in _eigenvalues(block, self._enclosed(block))]
 
     @cached_property
     def eigenvalues(self) -> tuple[complex, ...]:
-        """The least stable first."""
+        """The eigenvalues of the Jacobian, the least stable first."""
         size = abs if self.system.time.discrete else lambda value: value.real
         return tuple(sorted(map(complex, self.precise_eigenvalues), key=lambda value: (-size(value), -value.imag)))
 
     @property
     def type(self) -> Type:
+        """Its name in the phase portrait, such as "stable focus" or "saddle"."""
         count = self.count()
         if count is None or count.boundary:
             return "undecided" if count is None else "non-hyperbolic"

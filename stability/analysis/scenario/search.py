@@ -17,12 +17,12 @@ from stability.analysis.structure.system import System
 from stability.errors import OutOfBudget, Undefined
 from stability.model import Scenario
 
-_MOST_FORCES = 4
-_MOST_FROZEN = 30
+_MOST_FORCES = 4  # resultants in more forces of infection do not finish
+_MOST_FROZEN = 30  # unknowns past which finding those forces costs more than it saves
 
 
 def solve_face(system: System, face: Face, seconds: float) -> Solutions:
-    """Exactly if that can be done; otherwise whatever a numerical search finds and intervals confirm."""
+    """The equilibria on a face: exactly if possible, or else those of Newton's method that intervals confirm."""
 
     def exactly(start: Branch) -> Solutions | None:
         if len(start.unknowns) > _MOST_FROZEN:

@@ -14,6 +14,7 @@ def number_at(region: Region, number: ReproductionNumber, scenario: ScenarioAnal
 
 
 def value_at(region: Region, value: Rat, scenario: ScenarioAnalysis) -> float | None:
+    """A general formula at a scenario's values, as a float; None where it has no value there."""
     exact = specialised(region, value, scenario)
     return None if exact is None or exact.symbols else approximate(exact)
 

@@ -12,7 +12,7 @@ from stability.notation import Node, tree
 
 
 def written_terms(system: System, state: str) -> list[Node]:
-    """Each with its sign."""
+    """The terms of a state's equation as its author bracketed them, each with its sign."""
     return [tree.add([pair]) for pair in system.splitter.split(system.model.equations[state])]
 
 
@@ -28,6 +28,7 @@ def pieces(system: System) -> Iterator[Piece]:
 
 
 def written_flows(system: System) -> list[Flow]:
+    """The arrows of the compartment diagram, with definitions such as a force of infection kept by name."""
     order = sorted(system.states, key=lambda state: state in system.census.counters)
     return flows(pieces(system), system.admissible, order, system.time.discrete)
 

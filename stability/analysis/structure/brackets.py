@@ -7,7 +7,7 @@ from stability.model import Model
 from stability.notation import tree
 from stability.notation.tree import Name, Node, Product, Sum
 
-_MOST_TERMS = 400
+_MOST_TERMS = 400  # a product that would open into more stays one term
 
 
 class Splitter:
@@ -26,9 +26,11 @@ class Splitter:
         return found
 
     def moves(self, node: Node) -> bool:
+        """Whether a formula depends on the states."""
         return any(isinstance(part, Name) and part.name in self.moving for part in tree.walk(node))
 
     def split(self, node: Node) -> list[tuple[int, Node]]:
+        """The signed terms of a formula."""
         if isinstance(node, Sum):
             return [(sign * inner, x) for sign, part in zip(node.signs, node.parts) for inner, x in self.split(part)]
         factors = list(_flat_factors(node))
@@ -55,7 +57,7 @@ class Splitter:
         return all(sign > 0 and is_multiple(term) for sign, term in tree.signed_terms(node))
 
     def is_remainder(self, node: Node) -> bool:
-        """Like 1 - x or N - I - R: one constant less what is taken, or the negative of that."""
+        """Whether a sum is like 1 - x or N - I - R: one constant less what is taken, or its negative."""
         terms = tree.signed_terms(node)
         still = [sign for sign, term in terms if not self.moves(term)]
         return len(still) == 1 < len(terms) and all(sign != still[0] for sign, term in terms if self.moves(term))

@@ -14,7 +14,7 @@ def with_carriers(system: System) -> System:
 
 
 def unlisted_carriers(system: System) -> tuple[str, ...]:
-    """Those that bring infection back by themselves, and that only infection fills. R0 is no threshold without them."""
+    """The uninfected states that only infection fills and that bring it back. R0 needs them."""
     carrying = set(system.infected)
     while carrying:
         left = [without_infection(system.plain_change[x], tuple(carrying), system.interior) for x in carrying]

@@ -16,7 +16,7 @@ from stability.numeric.field import needed
 
 @dataclass(frozen=True)
 class Total:
-    """The `state` counts its `members` and, unless it is `exact`, a further class that has no equation."""
+    """A `state` that counts its `members` and, unless it is `exact`, a further class that has no equation."""
 
     state: str
     members: tuple[str, ...]
@@ -25,7 +25,7 @@ class Total:
 
 @dataclass(frozen=True)
 class Census:
-    """Individuals move within each of the `groups`. The `counters` only add up a flow, and nothing depends on them."""
+    """The populations of a model: individuals move within each of the `groups`, and `counters` only add up a flow."""
 
     arrows: Sequence[Flow]
     groups: Sequence[Sequence[str]]
@@ -34,7 +34,7 @@ class Census:
 
 
 def census(model: Model, terms: Mapping[str, Sequence[Term]], region: Region) -> Census:
-    """The region must declare the states positive."""
+    """The populations, counters and totals of a model. The region must declare the states positive."""
     written = [*model.equations.items(), *model.new_infections.items()]
     used = {name for state, node in written for name in needed(model, [node]) if name != state}
     used |= {state for state, own in terms.items() if any(state in term.form.symbols for term in own)}

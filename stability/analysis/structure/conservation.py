@@ -12,7 +12,7 @@ from stability.algebra.rational import ONE, ZERO, Rat
 
 @dataclass(frozen=True)
 class ConservationLaw:
-    """`form`, linear in the states, stays equal to `level`, so the state `dropped` follows from the others.
+    """A linear `form` in the states that stays at `level`, so that the state `dropped` follows from the rest.
 
     `name` is the declared total, or a new parameter for the size if the law is not `declared`.
     """

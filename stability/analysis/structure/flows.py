@@ -14,7 +14,7 @@ Piece = tuple[str, Rat, Rat]  # a state, and the rate and the form of one term i
 
 @dataclass(frozen=True)
 class Flow:
-    """`amount` moves from `source` to `target` per unit time or step; None is the outside."""
+    """An `amount` that moves from `source` to `target` per unit time or step; None is the outside."""
 
     source: str | None
     target: str | None
@@ -22,7 +22,7 @@ class Flow:
 
 
 def flows(pieces: Iterable[Piece], region: Region, order: Sequence[str], discrete: bool) -> list[Flow]:
-    """Gains are matched to a loss of the same form for as long as it is proved to cover them, in this `order`."""
+    """The flows: each gain, in this `order`, is matched to a loss of the same form that is proved to cover it."""
     table: dict[Rat, dict[str, list[Rat]]] = {}
     for state, rate, form in pieces:
         table.setdefault(form, {}).setdefault(state, []).append(rate)

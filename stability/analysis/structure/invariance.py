@@ -19,7 +19,7 @@ from stability.errors import Undefined
 
 @dataclass(frozen=True)
 class Bound:
-    """`form` <= `limit`, where the form is linear in the states.
+    """A bound `form` <= `limit`, where the form is linear in the states.
 
     For a "total", `change` is the form's rate of change, and is at most rate*(limit - form).
     """
@@ -32,6 +32,7 @@ class Bound:
 
     @property
     def slack(self) -> Rat:
+        """The limit less the form, which the bound keeps nonnegative."""
         return self.limit - self.form
 
 
@@ -47,18 +48,19 @@ class Edge:
 
 @dataclass(frozen=True)
 class Invariance:
-    """If every edge holds, solutions that start with nonnegative states within the bounds stay so."""
+    """An invariant region: if every edge holds, nonnegative solutions within the bounds stay so (Nagumo)."""
 
     edges: tuple[Edge, ...]
     bounds: tuple[Bound, ...]
 
     @property
     def holds(self) -> bool:
+        """Whether every state is proved to stay nonnegative."""
         return all(edge.holds for edge in self.edges)
 
 
 def inside(system: System, region: Region, states: Sequence[str], bounds: Sequence[Bound]) -> Region:
-    """The interior. An inequality that is not strict carries over to the boundary by continuity."""
+    """The interior of the bounds. An inequality that is not strict carries over to the boundary by continuity."""
     region = region.declare(dict.fromkeys(states, POSITIVE))
     laws = [Relation(law.form - law.level, NULL) for law in system.laws]
     simplest_first = sorted(bounds, key=lambda bound: bound.form.size)
@@ -163,7 +165,7 @@ def _remainders(system: System) -> Iterator[Rat]:
 
 
 def containing_bounds(system: System, region: Region, states: Sequence[str]) -> Iterator[Bound]:
-    """A state that can turn negative by itself may be a total that holds the others, as N does S and I."""
+    """Bounds by a state that may be a total and hold the others, as N does S and I."""
     for whole in (x for x in system.census.totals if {x.state, *x.members} <= set(states)):
         yield Bound(total(map(Rat.symbol, whole.members)) - Rat.symbol(whole.state), ZERO, "contained")
     for state in () if system.census.totals else states:

@@ -67,11 +67,14 @@ def hides_split(terms: Terms, infected: Sequence[str]) -> bool:
 
 
 class _Roles:
+    """Gives each term of an infected state its role, by comparing it with the terms of the same form elsewhere."""
+
     def __init__(self, terms: Terms, infected: Sequence[str], region: Region) -> None:
         self.alike, self.infected, self.region = by_form(terms), frozenset(infected), region
         self.uninfected = frozenset(terms) - self.infected
 
     def of(self, terms: list[Term]) -> list[Term]:
+        """One state's terms with their roles."""
         found = {term: self._of_gain(term) for term in terms if term.gains}
         contacts = [term for term in found if found[term] == "contact"]
         for gain in [term for term in found if found[term] not in ("contact", "import")]:
@@ -193,7 +196,10 @@ def _can_persist(terms: Terms, block: list[str], infected: Sequence[str], region
 
 
 def positive_for_m_matrix(block: matrices.Matrix, region: Region) -> list[Rat]:
-    """Strictly positive column sums are enough, and cheap; the leading minors are exact."""
+    """Quantities that are all positive only if a block with the signs of an M-matrix is a nonsingular one.
+
+    Strictly positive column sums are enough, and cheap; the leading minors are exact.
+    """
     if len(block) > 3:
         sums = [total(column) for column in matrices.transpose(block)]
         if all(region.sign(value) == POSITIVE for value in sums):

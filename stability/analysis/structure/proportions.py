@@ -20,6 +20,7 @@ def has_counters(system: System) -> bool:
 
 
 def without_counters(system: System, keep: Collection[str] = ()) -> Model:
+    """The model without its counters, except those to `keep`."""
     model, gone = system.model, set(system.census.counters).difference(keep)
 
     def start(scenario: Scenario) -> Scenario:
@@ -68,12 +69,13 @@ def growth_rate(system: System) -> Rat:
 
 
 def scaled_scenario(scenario: Scenario, population: tuple[str, ...]) -> Scenario:
+    """The scenario with its initial state divided by the size of the population."""
     size = sum(scenario.initial.get(state, 0) for state in population)
     return Scenario(scenario.parameters, {x: value / size for x, value in scenario.initial.items()} if size else {})
 
 
 def in_proportions(system: System) -> Model:
-    """x' = f(x) - x N'/N. The states keep their names, and are to be analysed with their `unit_totals`."""
+    """The model in proportions, x' = f(x) - x N'/N. The states keep their names; see `unit_totals`."""
     model, population = system.model, unit_totals(system)[0]
     everyone = total(map(Rat.symbol, population))
     whole = {name: tree.ONE for name in model.definitions if system.scope[name] == everyone}

@@ -58,7 +58,9 @@ _MOST_SYMBOLS = 300  # past this a scenario reads its terms from its own numbers
 
 
 class System:
-    """`change` holds what vanishes at rest. The states in each group of `unit_total` are proportions that sum to 1.
+    """A model as exact rational functions, with what follows from its structure alone.
+
+    `change` holds what vanishes at rest. The states in each group of `unit_total` are proportions that sum to 1.
 
     A scenario's system may be given the `general` one, to share its work.
     """
@@ -78,7 +80,7 @@ class System:
         self.taken = {*model.states, *model.parameters, *model.definitions}
         self._values: dict[Node, Rat] = {}
         self._names: dict[object, str] = {}
-        self.tidied: dict[Rat, Rat] = {}  # polynomials in their shortest form, shared by every Style
+        self.tidied: dict[Rat, Rat] = {}  # polynomials in their shortest form, shared by every Formatter
 
     def name_for(self, meaning: object, *wishes: str) -> str:
         """A fresh name, or the one that the same meaning was given before."""
@@ -124,6 +126,7 @@ class System:
         return self.with_definitions(self.numbers)
 
     def with_definitions(self, values: Mapping[str, Rat]) -> dict[str, Rat]:
+        """The given values, and what each definition stands for at them."""
         scope = dict(values)
         for name, node in self.model.definitions.items():
             scope[name] = self._converted(node, scope, f"definitions.{name}")
@@ -149,6 +152,7 @@ class System:
 
     @cached_property
     def assumptions(self) -> Condition:
+        """The author's assumptions on the parameters; none in a scenario."""
         if self.scenario or not self.model.assume:
             return all_of([])
         scope = self.with_definitions({})
@@ -189,7 +193,7 @@ class System:
 
     @cached_property
     def terms(self) -> dict[str, list[Term]]:
-        """Those of `plain_change`, by state. A scenario's roles are the general model's, whatever its values."""
+        """The terms of `plain_change` by state, with their roles. A scenario's roles are the general model's."""
         if self._follows_general:
             self.plain_change  # noqa: B018  (a zero denominator is refused by name)
             return {
@@ -220,6 +224,7 @@ class System:
 
     @cached_property
     def hides_split(self) -> bool:
+        """Whether numerical coefficients may have merged a new infection with another term."""
         terms = self.general.terms if self._follows_general else self.terms
         return not self.model.new_infections and self.has_incidence and hides_split(terms, self.infected)
 
@@ -239,7 +244,7 @@ class System:
 
     @cached_property
     def census(self) -> Census:
-        """A scenario's is the general model's: equal numbers do not make bacteria people."""
+        """The populations. A scenario's are the general model's: equal numbers do not make bacteria people."""
         return self.general.census if self._follows_general else census(self.model, self.terms, self.interior)
 
     @cached_property
@@ -279,7 +284,7 @@ class System:
 
     @property
     def change(self) -> dict[str, Rat]:
-        """As `plain_change`, in the abbreviations of `region`."""
+        """The rate of change, or the step, in the abbreviations of `region`."""
         return self._named[2]
 
     @cached_property
@@ -294,7 +299,7 @@ class System:
 
     @cached_property
     def jacobian(self) -> list[list[Rat]]:
-        """Of `change`; the Jacobian of a map is this plus the identity."""
+        """The Jacobian of `change`; that of a map is this plus the identity."""
         return [[self.change[row].diff(column) for column in self.states] for row in self.states]
 
     @cached_property
@@ -354,12 +359,12 @@ class System:
 
     @cached_property
     def reduced_change(self) -> dict[str, Rat]:
-        """Of the kept states, within a level set of the laws."""
+        """The change of the kept states, within a level set of the laws."""
         return {state: self.change[state].subs(self.dropped) for state in self.kept}
 
     @cached_property
     def reduced_jacobian(self) -> list[list[Rat]]:
-        """Of the kept states' `change`, within a level set of the laws."""
+        """The Jacobian of `reduced_change`, with the dropped states still named."""
         place = {state: index for index, state in enumerate(self.states)}
 
         def entry(row: list[Rat], column: str) -> Rat:

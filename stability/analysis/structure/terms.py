@@ -20,7 +20,7 @@ NEW_INFECTIONS = ("contact", "declared", "promoted")  # the other roles are tran
 
 @dataclass(frozen=True)
 class Term:
-    """`rate` times `form` in the change of `state`. The rate is one product of parameters, and holds no state.
+    """One term in the change of `state`: a `rate`, which is a product of parameters, times a `form` in the states.
 
     `gains` is the sign that the term has, or has for small parameters where that depends on them.
     """
@@ -33,6 +33,7 @@ class Term:
 
     @property
     def is_new(self) -> bool:
+        """Whether it is a new infection, and so belongs to F."""
         return self.role in NEW_INFECTIONS
 
     @cached_property
@@ -41,7 +42,7 @@ class Term:
 
 
 def terms_of(state: str, change: Rat, states: Sequence[str], infected: Sequence[str], region: Region) -> list[Term]:
-    """The region must declare the states positive."""
+    """The terms of one state's change. The region must declare the states positive."""
     table: dict[tuple[Rat, Rat], Fraction] = {}
 
     def record(pairs: Iterable[tuple[Rat, Rat]]) -> None:
@@ -85,7 +86,7 @@ def _lasting(form: Rat, infected: Sequence[str], region: Region) -> Rat:
 
 
 def without_infection(value: Rat, infected: Sequence[str], region: Region) -> Rat:
-    """0 where it has no value there."""
+    """The value where the infected states are 0, or 0 if it has none there."""
     try:
         return settled(region, value.subs(dict.fromkeys(infected, 0)))
     except Undefined:
@@ -93,6 +94,7 @@ def without_infection(value: Rat, infected: Sequence[str], region: Region) -> Ra
 
 
 def is_gain(rate: Rat, region: Region) -> bool:
+    """Whether a rate is positive or, where its sign is open, is so for small parameters."""
     if (signs := region.sign(rate)) <= NONNEGATIVE or signs <= NONPOSITIVE:
         return signs <= NONNEGATIVE
     # As in 1 - p without a bound on p: the terms of lowest degree decide.
@@ -118,6 +120,7 @@ def _lowest_signs(polynomial: Rat) -> set[bool]:
 
 
 def by_form(terms: Mapping[str, Sequence[Term]]) -> dict[Rat, list[Term]]:
+    """The terms of all states, grouped by their form."""
     found: dict[Rat, list[Term]] = {}
     for term in (term for own in terms.values() for term in own):
         found.setdefault(term.form, []).append(term)

@@ -30,7 +30,7 @@ Code = Literal[
 
 @dataclass(frozen=True)
 class Slip:
-    """In the equation of `state`, the signed term `written` was perhaps `meant`."""
+    """A likely slip: in the equation of `state`, the signed term `written` was perhaps `meant`."""
 
     state: str
     written: Node
@@ -39,7 +39,9 @@ class Slip:
 
 @dataclass(frozen=True)
 class ModelWarning:
-    """`value` is the offending quantity: the rate at the edge, the drift of a total, the sum, or the stray term.
+    """A sign of a slip in the model.
+
+    `value` is the offending quantity: the rate at the edge, the drift of a total, the sum, or the stray term.
 
     `states` are those involved, and `expected` is the declared total that an initial state misses.
     """
@@ -70,6 +72,7 @@ def model_warnings(
 
 
 def orthant_warnings(system: System, invariance: Invariance) -> Iterator[ModelWarning]:
+    """The states that can turn negative, each with a witness."""
     for edge in invariance.edges:
         if edge.witness is not None and edge.value is not None:
             shown = {name: value for name, value in edge.witness.items() if name in {*edge.value.symbols, edge.state}}
@@ -92,6 +95,7 @@ def _likely_slip(system: System, edge: Edge) -> Slip | None:
 
 
 def total_warnings(system: System) -> Iterator[ModelWarning]:
+    """The declared totals that are not constant, or that a scenario's initial state misses."""
     for name, node in system.model.totals.items():
         form, members = system.value(node), tree.names(node)
         last = next((state for state in reversed(members) if state not in system.infected), members[-1])

@@ -31,7 +31,7 @@ from stability.errors import Undefined
 
 @dataclass(frozen=True)
 class Direction:
-    """One number crosses 1, the others being below 1, as `parameter` passes `critical`.
+    """The bifurcation at which one number crosses 1, the others being below, as `parameter` passes `critical`.
 
     `right` and `left` are the null vectors w and v there. The bifurcation is backward exactly when
     a = sum of v_k w_i w_j d^2 f_k/dx_i dx_j is positive; b, the rate at which the eigenvalue moves, is not zero.
@@ -51,12 +51,13 @@ class Direction:
 
 @dataclass(frozen=True)
 class Bifurcation:
-    """`backward` is the condition, on the parameters at which R0 = 1, for a backward bifurcation."""
+    """The bifurcation at R0 = 1, with a direction for each number of which R0 is the largest."""
 
     directions: tuple[Direction, ...]
 
     @property
     def backward(self) -> Condition:
+        """The condition, on the parameters at which R0 = 1, for it to be backward."""
         return any_of(direction.backward for direction in self.directions)
 
 

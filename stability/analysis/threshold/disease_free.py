@@ -37,7 +37,10 @@ class ReferenceState:
 
 
 def reference_state(system: System, families: Sequence[Family]) -> ReferenceState | None:
-    """With several states, the one that can be stable without disease; with a continuum, the wholly susceptible."""
+    """The disease-free state at which to take R0, or None.
+
+    With several states, the one that can be stable without disease; with a continuum, the wholly susceptible.
+    """
     crowded, given = any(family.is_continuum for family in families), bool(system.model.disease_free)
     options = [(x, x) for x in families]
     if given:
@@ -98,6 +101,7 @@ def _can_be_invaded(system: System, family: Family) -> bool:
 
 
 def stable_without_disease(system: System, family: Family) -> Hypothesis:
+    """The hypothesis that the state is stable while infection is absent."""
     values = _uninfected_requirements(system, family)
     if values is None or family.region is None:
         return Hypothesis("stable-without-disease", None)

@@ -17,7 +17,7 @@ from stability.errors import Undefined
 
 
 def slope(region: Region, value: Rat, parameter: str) -> Rat:
-    """The derivative, through the abbreviations."""
+    """The derivative by a parameter, through the abbreviations."""
     inner = (value.diff(name) * region.named[name].diff(parameter) for name in region.named if name in value.symbols)
     return value.diff(parameter) + total(inner)
 
@@ -61,7 +61,7 @@ def _may_be_admissible(region: Region, parameter: str, value: Rat) -> bool:
 
 @dataclass(frozen=True)
 class Sensitivity:
-    """One parameter and one named number. `critical` is None without a closed form, and empty if there is no root."""
+    """The index of one number to one parameter, and its `critical` values (None without a closed form)."""
 
     number: str
     parameter: str

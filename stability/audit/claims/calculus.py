@@ -50,7 +50,10 @@ def _with_totals(context: ClaimContext) -> Locus:
 
 
 def identity(context: ClaimContext) -> Finding:
-    """One side is taken as given, and says nothing where it has no value. The other may be a rounded number."""
+    """Check that two expressions are equal.
+
+    One side is taken as given, and says nothing where it has no value. The other may be a rounded number.
+    """
     given, place = ("right", "left") if context.scenario and as_printed(context.keys["left"]) else ("left", "right")
     node, loci = context.keys[given], []
     for locus in loci_of(context) if "at" in context.keys else [_with_totals(context)]:
@@ -77,6 +80,7 @@ def rate_along(context: ClaimContext, value: Rat) -> Rat:
 
 
 def derivative(context: ClaimContext) -> Finding:
+    """Check an expression's rate of change along solutions."""
     locus, of = _with_totals(context), to_rat(context.keys["of"], ClaimNames(context, context.totals))
     entry = Entry(("value",), context.keys["value"], rate_along(context, of).subs(locus.values))
     found = compare(context, lambda _: [entry], [locus])
@@ -88,6 +92,7 @@ def derivative(context: ClaimContext) -> Finding:
 
 
 def equation_targets(context: ClaimContext, locus: Locus, wanted: Rat) -> Iterator[Target]:
+    """The values that an equation would have to take for the claim to be right."""
     for sample in locus.generic:
         try:
             yield Target(floats(context, sample), {("equation",): float(sample.number(wanted))})
@@ -96,6 +101,7 @@ def equation_targets(context: ClaimContext, locus: Locus, wanted: Rat) -> Iterat
 
 
 def monotone(context: ClaimContext) -> Finding:
+    """Check that an expression moves one way with a parameter, by the sign of its derivative."""
     parameter, side = context.keys["in"], 1 if context.keys["direction"] == "up" else -1
     model, general = context.model, ClaimContext(context.derivation, replace(context.claim, scenario=None))
     if parameter not in (*model.parameters, *model.states):
@@ -170,15 +176,15 @@ def _between_scenarios(context: ClaimContext, parameter: str, side: int) -> Verd
 def _along(region: Region, numbers: Mapping[str, Rat]) -> Region:
     """The other names' range once these are fixed. A scenario's numbers need not be admissible themselves."""
     free = {name: region.signs.get(name, REAL) for name in sampling.free_names(region) if name not in numbers}
-    limits = (substituted(x, region.named) for x in (*region.facts, region.proviso))
-    binding = (x for x in limits if any(part.value.uses(free) for part in relations(x)))
+    bounds = (substituted(x, region.named) for x in (*region.facts, region.proviso))
+    binding = (x for x in bounds if any(part.value.uses(free) for part in relations(x)))
     return within(Region().declare(free), substituted(all_of(binding), numbers))
 
 
 def _is_unbroken(region: Region, parts: list[Rat], parameter: str) -> bool:
     """A sign of the derivative orders the values only along an interval without a pole."""
-    limits = [region.expand(fact.value) for fact in region.facts if parameter in region.expand(fact.value).symbols]
-    linear = all(x.is_polynomial_in(parameter) and x.degree(parameter) <= 1 for x in limits)
+    bounds = [region.expand(fact.value) for fact in region.facts if parameter in region.expand(fact.value).symbols]
+    linear = all(x.is_polynomial_in(parameter) and x.degree(parameter) <= 1 for x in bounds)
     convex = (
         linear
         and region.proviso == TRUE
@@ -196,6 +202,7 @@ def _poles(value: Rat) -> Iterator[Rat]:
 
 
 def solution(context: ClaimContext) -> Finding:
+    """Check closed-form solutions by putting them into the equations."""
     system, discrete, given = context.system, context.model.discrete, context.keys["value"]
     clock, *constants = context.extra
     if taken := [x for x in context.extra if x in system.states or (x == clock and x in context.model.parameters)]:

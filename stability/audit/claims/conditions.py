@@ -67,6 +67,7 @@ class Subcase:
 
 
 def conditional(context: ClaimContext) -> Finding:
+    """Check that an equilibrium is stable, unstable, present or absent under the claim's condition."""
     at, kind = context.keys["at"], context.claim.kind
     if not isinstance(at, Mapping) and not context.model.infected:
         raise InputError(f"a model without infected states has no {at} state", "at", "Give infected, or a point.")
@@ -103,6 +104,8 @@ def _in_scenario(context: ClaimContext) -> Verdict:
 
 
 class _ConditionCheck:
+    """The check for all parameters: a proof on every subcase, or else a search for a counterexample."""
+
     def __init__(self, context: ClaimContext) -> None:
         self.context, self.derivation, self.kind = context, context.derivation, context.claim.kind
         self.node: Node | None = context.keys.get("if") or context.keys.get("iff")
@@ -111,6 +114,7 @@ class _ConditionCheck:
         self.on_boundary = False
 
     def premise(self, values: Mapping[str, Rat]) -> Condition:
+        """The claim's condition at these values."""
         return TRUE if self.node is None else condition_of(self.context, self.node, values)
 
     def verdict(self) -> Verdict:

@@ -48,6 +48,7 @@ from stability.errors import InputError, Undefined, suggestion
 
 
 def equilibrium(context: ClaimContext) -> Finding:
+    """Check that some equilibrium has the claimed coordinates."""
     system, given = context.system, context.keys["point"]
     for state in given:
         if state not in system.states:
@@ -122,6 +123,7 @@ def needs_size(context: ClaimContext) -> bool:
 
 
 def in_domain(context: ClaimContext, point: Mapping[str, Rat]) -> Condition:
+    """The condition for a point to be real and, unless the domain is real, nonnegative."""
     signed = () if context.model.domain == "real" else point.values()
     return all_of([has_value(point.values()), *(Relation(value, NONNEGATIVE) for value in signed)])
 

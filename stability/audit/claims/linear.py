@@ -25,7 +25,7 @@ from stability.criteria.routh import routh_array
 from stability.errors import InputError, Undefined
 from stability.notation import Node, names, tree
 
-_LETTERS = ("lambda", "x", "s", "z", "X", "L", "r", "m", "xi", "eta", "psi")
+_LETTERS = ("lambda", "x", "s", "z", "X", "L", "r", "m", "xi", "eta", "psi")  # for an eigenvalue, likeliest first
 
 
 def jacobian_at(context: ClaimContext, locus: Locus, size: int) -> Matrix:
@@ -58,6 +58,7 @@ def _misshapen(context: ClaimContext, truth: Mapping[Path, Rat]) -> Finding:
 
 
 def jacobian(context: ClaimContext) -> Finding:
+    """Check a Jacobian, entry by entry."""
     size = len(context.keys["matrix"])
     if len(truth := jacobian_at(context, loci_of(context)[0], size)) != size:
         return _misshapen(context, {("matrix", i, j): x for i, row in enumerate(truth) for j, x in enumerate(row)})
@@ -101,6 +102,7 @@ def _scaled(context: ClaimContext, locus: Locus, key: str, truth: Sequence[Rat])
 
 
 def characteristic(context: ClaimContext) -> Finding:
+    """Check a characteristic polynomial, up to a constant factor."""
     if "polynomial" in context.keys:
         return _polynomial(context)
     degree = len(context.keys["coefficients"]) - 1
@@ -133,6 +135,7 @@ def _polynomial(context: ClaimContext) -> Finding:
 
 
 def routh(context: ClaimContext) -> Finding:
+    """Check the first column of a Routh array, up to a constant factor."""
     degree = len(context.keys["column"]) - 1
 
     def column(locus: Locus) -> list[Rat]:
@@ -144,6 +147,7 @@ def routh(context: ClaimContext) -> Finding:
 
 
 def lyapunov(context: ClaimContext) -> Finding:
+    """Check a solution of the Lyapunov equation."""
     size, discrete = len(context.keys["matrix"]), context.model.discrete
     if len(context.keys.get("q", context.keys["matrix"])) != size:
         raise InputError("q and the matrix differ in size", "q", f"Give q {size} rows.")
@@ -167,6 +171,7 @@ def lyapunov(context: ClaimContext) -> Finding:
 
 
 def definite(context: ClaimContext) -> Finding:
+    """Check the definiteness of a matrix, by its principal minors."""
     locus, kind = everywhere(context), context.keys["is"]
     matrix = _values(context.keys["matrix"], context, locus)
     unreal = witness(locus.region, complement(has_value((x for row in matrix for x in row), poles=False)))

@@ -43,13 +43,14 @@ from stability.errors import Undefined
 
 
 def lyapunov_function(context: ClaimContext) -> Finding:
+    """Check that a function is least at the equilibrium and never rises along solutions."""
     if isinstance(context.keys["at"], Mapping) and (found := objection(context)):
         return Finding(found)
-    verdicts = [_at(context, locus) for locus in _sites(context)]
+    verdicts = [_at(context, locus) for locus in _charted_loci(context)]
     return Finding(min(verdicts, key=lambda x: ("fails", "undecided", "holds", "vacuous").index(x.outcome)))
 
 
-def _sites(context: ClaimContext) -> Iterator[Locus]:
+def _charted_loci(context: ClaimContext) -> Iterator[Locus]:
     for locus in loci_of(context):
         own = by_coordinates(context.system, locus.family) if locus.family and locus.family.kind == "endemic" else None
         yield Locus(own.values, context.with_sizes(own.region), locus.family) if own else locus
@@ -59,20 +60,24 @@ def _at(context: ClaimContext, locus: Locus) -> Verdict:
     states, real = context.model.states, context.model.domain == "real"
     if locus.solution.values and not locus.solution.is_rational:
         return context.verdict("undecided", "open")
-    rest = {state: locus.values.get(state, Rat.symbol(state)) for state in states}
+    equilibrium = {state: locus.values.get(state, Rat.symbol(state)) for state in states}
     # Each state is written as its value at rest times a ratio, or as itself where that value is 0.
     ratios = {state: context.system.name_for(("ratio", state), f"{state}_ratio") for state in states}
-    scaled = {x: not real and locus.region.sign(rest[x]) == POSITIVE for x in states}
-    moved = {x: Rat.symbol(ratios[x]) * (rest[x] if scaled[x] else 1) for x in states}
+    scaled = {x: not real and locus.region.sign(equilibrium[x]) == POSITIVE for x in states}
+    moved = {x: Rat.symbol(ratios[x]) * (equilibrium[x] if scaled[x] else 1) for x in states}
     region = locus.region.declare(dict.fromkeys(ratios.values(), REAL if real else POSITIVE))
-    values = {**locus.values, **moved, **{f"{x}_star": y for x, y in rest.items() if f"{x}_star" in context.extra}}
+    values = {
+        **locus.values,
+        **moved,
+        **{f"{x}_star": y for x, y in equilibrium.items() if f"{x}_star" in context.extra},
+    }
     # The analysis may have given an abbreviation the same name as a starred value.
     stars = {name: Rat.symbol(f"{name}'") for name in context.extra}
     function = to_rat(context.keys["value"], ClaimNames(context, stars))
     starred = {**locus.values, **moved, **{f"{name}'": values[name] for name in stars}}
     try:
         there = canonical(region, function.subs(starred))
-        height = there - there.subs({ratios[x]: Rat.of(1) if scaled[x] else rest[x] for x in states})
+        height = there - there.subs({ratios[x]: Rat.of(1) if scaled[x] else equilibrium[x] for x in states})
         rate = rate_along(context, function).subs(starred)
     except Undefined:
         return context.verdict("fails", "undefined")
@@ -84,7 +89,7 @@ def _at(context: ClaimContext, locus: Locus) -> Verdict:
     laws = all_of(Relation((law.form - law.level).subs(values), NULL) for law in context.system.laws)
     bounds = invariant(context, {})
     bounded = all_of([premise, laws, invariant(context, values)])
-    beyond = any_of(Relation(x.value.subs({**locus.values, **rest}), NEGATIVE) for x in relations(bounds))
+    beyond = any_of(Relation(x.value.subs({**locus.values, **equilibrium}), NEGATIVE) for x in relations(bounds))
     if find(region, bounded).point is None or not find(region, all_of([premise, beyond])).impossible:
         # Anything could be proved on a region that has shrunk to nothing, or that the equilibrium is not in.
         bounds = TRUE
@@ -107,7 +112,7 @@ def _at(context: ClaimContext, locus: Locus) -> Verdict:
             ) * limited
             return replace(context.verdict("holds", "proved"), remarks=(*remarks, Remark("not-strict")))
     # Above the disease-free state a solution may be outside an invariant region that was not found.
-    disease_free = context.model.infected and not any(rest[state] for state in context.model.infected)
+    disease_free = context.model.infected and not any(equilibrium[state] for state in context.model.infected)
     bounded = all_of([bounded, *(Relation(1 - Rat.symbol(name), NONNEGATIVE) for name in names if disease_free)])
     for reason, value in (("rises", -rate), ("not-least", height)):
         if (
@@ -117,7 +122,7 @@ def _at(context: ClaimContext, locus: Locus) -> Verdict:
             shown = {x: y for x, y in point.items() if x not in (*ratios.values(), *states)}
             there_now = {state: sample.number(value) for state, value in moved.items()}
             shown |= {x: y if isinstance(y, Fraction) else Fraction(f"{y:.8g}") for x, y in there_now.items()}
-            at_rest = {state: float(sample.number(value)) for state, value in rest.items()}
+            at_rest = {state: float(sample.number(value)) for state, value in equilibrium.items()}
             example = Counterexample(
                 shown, actual=sample.number(rate if reason == "rises" else height), equilibrium=at_rest
             )
@@ -126,6 +131,7 @@ def _at(context: ClaimContext, locus: Locus) -> Verdict:
 
 
 def invariant(context: ClaimContext, values: Mapping[str, Rat]) -> Condition:
+    """The bounds of the invariant region, at these values."""
     derivation = context.derivation
     if context.scenario and context.scenario.broken_assumptions:
         return TRUE

@@ -18,7 +18,8 @@ from stability.claims import Path
 from stability.errors import InputError, Undefined, suggestion
 from stability.notation import names
 
-_MOST_CORRECTIONS, _MOST_REPAIRS = 12, 3
+_MOST_CORRECTIONS = 12  # a table with more wrong cells is wrong throughout
+_MOST_REPAIRS = 3  # more miscopied numbers than this are no coincidence
 
 
 def _judged(context: ClaimContext, cells: Sequence[tuple[Path, str, Span]]) -> Verdict:
@@ -48,6 +49,7 @@ def _real(digits: str, place: Path) -> Printed:
 
 
 def value(context: ClaimContext) -> Finding:
+    """Check the printed value of an expression."""
     context, cells = context.in_numbers, []
     initial = context.numbers().scenario.initial
     if (
@@ -68,6 +70,7 @@ def value(context: ClaimContext) -> Finding:
 
 
 def eigenvalues(context: ClaimContext) -> Finding:
+    """Check printed eigenvalues, in any order."""
     context = context.in_numbers
     verdicts = [_spectrum(context, NumericEquilibrium(context.system, locus.located)) for locus in loci_of(context)]
     return Finding(min(verdicts, key=lambda verdict: ("fails", "undecided", "holds").index(verdict.outcome)))
@@ -125,6 +128,7 @@ def _matching(fits: list[list[int]]) -> dict[int, int]:
 
 
 def trajectory(context: ClaimContext) -> Finding:
+    """Check a printed table against rigorous enclosures of the iterates."""
     from stability.numeric.precise import iterate
 
     model, rows = context.model, context.keys["rows"]

@@ -35,10 +35,12 @@ from stability.audit.verdict import Correction, Counterexample, Verdict
 from stability.errors import OutOfBudget, Undefined
 from stability.notation import Node, names, substitute, tree
 
-_TRIES, _HALVINGS = 150, 45
+_TRIES = 150  # points drawn to find R0 on both sides of 1
+_HALVINGS = 45  # between two of them, which brings R0 to 1 within rounding
 
 
 def r0(context: ClaimContext) -> Finding:
+    """Check a formula for R0: equal to it, equivalent at the threshold, or wrong."""
     node = context.keys["value"]
     if context.scenario:
         return _in_scenario(context)
@@ -157,7 +159,7 @@ def _with_r0(context: ClaimContext, verdict: Verdict) -> Verdict:
 
 
 class _Threshold:
-    """Whether the claimed number is on the same side of 1 as R0."""
+    """Compares the side of 1 on which the claimed number lies with that of R0."""
 
     def __init__(self, context: ClaimContext, locus: Locus, found: Reproduction) -> None:
         self.context, self.locus, self.is_same = context, locus, False
@@ -173,6 +175,7 @@ class _Threshold:
         return None if None in signs else -min((sign for sign in signs if sign is not None), default=1)
 
     def disagrees(self, point: Point) -> bool:
+        """Whether the two lie on opposite sides of 1 at a point."""
         try:
             scope = ClaimNames(self.context, self.locus.at(point).values)
             claimed = constant_sign(to_rat(self.context.keys["value"], scope) - 1)
@@ -200,7 +203,7 @@ class _Threshold:
             below, above = (middle, above) if side < 0 else (below, middle)
 
     def disagreement(self) -> Point | None:
-        """Two numbers that differ at R0 = 1 part ways close to it."""
+        """A sampled point at which they do; two numbers that differ at R0 = 1 part ways close to it."""
         nearby = (point for pair in islice(self._crossings(), 8) for point in islice(self._toward_one(*pair), 14))
         return next(filter(self.disagrees, chain(sampling.points(self.locus.region, 20), nearby)), None)
 
@@ -223,12 +226,12 @@ class _Threshold:
         return outcome.point
 
     def is_crossed(self) -> bool:
-        """Any number passes 1 where R0 does, if R0 never does."""
+        """Whether R0 can lie on both sides of 1. If not, any number passes 1 where R0 does."""
         below, above = all_of(map(Relation, self.margins)), any_of(Relation(x, NEGATIVE) for x in self.margins)
         return all(find(self.locus.region, side).point is not None for side in (below, above))
 
     def at_one(self) -> Iterator[Target]:
-        """Where R0 = 1, so is every number with the same threshold."""
+        """Targets for a repair: where R0 = 1, so is every number with the same threshold."""
         for pair in islice(self._crossings(), 3):
             steps = list(self._toward_one(*pair))
             if len(steps) == _HALVINGS:

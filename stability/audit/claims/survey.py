@@ -22,12 +22,12 @@ from stability.audit.verdict import Counterexample
 from stability.errors import InputError, OutOfBudget, Undefined
 from stability.model import Scenario
 
-_SURVEY = 40
+_SURVEY = 40  # choices of parameters; each costs a whole scenario
 
 
 @dataclass(frozen=True)
 class Observation:
-    """Whether the condition is `met` and the statement `true`; None where that is not certain."""
+    """A claim at one equilibrium in numbers: whether its condition is `met` and its statement `true`."""
 
     context: ClaimContext
     point: NumericEquilibrium | None
@@ -36,19 +36,21 @@ class Observation:
 
     @property
     def shows(self) -> str | None:
+        """How the observation refutes the condition, if it does."""
         if self.met is None or self.true is None or self.met == self.true:
             return None
         return "not-sufficient" if self.met else "not-necessary"
 
     @property
     def r0(self) -> float | None:
-        """The general formula where there is one, since that is what the claim speaks of."""
+        """R0 there, by the general formula where there is one, since the claim speaks of that."""
         try:
             return approximate(r0_value(self.context, {})) if self.context.sampled else self.context.numbers().r0
         except (Settled, Undefined):
             return self.context.numbers().r0
 
     def example(self) -> Counterexample:
+        """The observation as a counterexample."""
         scenario, point = self.context.numbers(), self.point
         conditional = bool({"if", "iff"} & set(self.context.keys))
         sizes = {law.name: law.level.leading for law in scenario.system.laws if not law.declared}

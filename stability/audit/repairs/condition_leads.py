@@ -8,11 +8,14 @@ from stability.audit.context import ClaimContext
 from stability.audit.loci import everywhere, locus_of
 from stability.audit.verdict import Verdict
 
-_OBSERVATIONS = 40
+_OBSERVATIONS = 40  # each is only true or false, so it takes many to single out an edit
 
 
 def condition_targets(context: ClaimContext, verdict: Verdict) -> list[Target]:
-    """Empty unless both outcomes were seen, since any edit that makes a condition trivial would do otherwise."""
+    """The truth of the statement at some parameters, which a repaired condition must match.
+
+    Empty unless both outcomes were seen, since any edit that makes a condition trivial would do otherwise.
+    """
     key, found = "iff" if "iff" in context.keys else "if", []
     refuting = (x for example in verdict.counterexamples for x in survey.at_parameters(context, example.point))
     for seen in chain(refuting, islice(survey.sampled(context), _OBSERVATIONS)):

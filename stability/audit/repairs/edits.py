@@ -9,14 +9,14 @@ from stability.audit.verdict import Change, Edit
 from stability.notation import tree
 from stability.notation.tree import Call, Compare, Logic, Name, Node, Number, Power, Product, Sum
 
-_MOST_BRACKETED_FACTORS = 70
+_MOST_BRACKETED_FACTORS = 70  # past this, brackets span only nearby terms, as the pairs grow with its square
 _OPPOSITE = {"<": ">", ">": "<", "<=": ">=", ">=": "<=", "==": "!=", "!=": "=="}
 TWO = tree.number(2)
 
 
 @dataclass(frozen=True)
 class Candidate:
-    """`result` is the whole formula after `before` has become `after`."""
+    """One edit: `result` is the whole formula after `before` has become `after`."""
 
     edit: Edit
     change: Change
@@ -35,7 +35,7 @@ class Pool:
     terms: Sequence[Node] = ()
 
 
-Local = tuple[Edit, Change, Node, Node | None]
+_Edit = tuple[Edit, Change, Node, Node | None]
 Rebuild = Callable[[Node], Node]
 
 
@@ -61,7 +61,7 @@ def _places(node: Node, rebuild: Rebuild, parent: Node | None) -> Iterator[tuple
         yield from _places(part, inner, node)
 
 
-def _signs(node: Node, parent: Node | None, pool: Pool) -> Iterator[Local]:
+def _signs(node: Node, parent: Node | None, pool: Pool) -> Iterator[_Edit]:
     if isinstance(node, Compare):
         for index, operator in enumerate(node.operators):
             operators = (*node.operators[:index], _OPPOSITE[operator], *node.operators[index + 1 :])
@@ -76,7 +76,7 @@ def _signs(node: Node, parent: Node | None, pool: Pool) -> Iterator[Local]:
         yield "sign", "flip", tree.negate(node), node
 
 
-def _symbols(node: Node, parent: Node | None, pool: Pool) -> Iterator[Local]:
+def _symbols(node: Node, parent: Node | None, pool: Pool) -> Iterator[_Edit]:
     if isinstance(node, Name) or (isinstance(node, Number) and not isinstance(parent, Power)):
         yield from (("symbol", "replace", name, None) for name in pool.names if name != node)
     if isinstance(node, Name) and not isinstance(parent, Product):
@@ -108,7 +108,7 @@ def _throughout(root: Node, pool: Pool) -> Iterator[Candidate]:
                 yield Candidate("symbol", "replace", old, new, tree.substitute(root, {old.name: new}))
 
 
-def _brackets(node: Node, parent: Node | None, pool: Pool) -> Iterator[Local]:
+def _brackets(node: Node, parent: Node | None, pool: Pool) -> Iterator[_Edit]:
     if not isinstance(node, Sum) and (not isinstance(node, Product) or isinstance(parent, Sum)):
         return
     terms = [(sign, tree.powered_factors(term)) for sign, term in tree.signed_terms(node)]
@@ -127,7 +127,7 @@ def _joined(terms: Terms) -> Node:
     return tree.add((sign, tree.multiply(factors)) for sign, factors in terms)
 
 
-def _with_brackets(terms: Terms, a: int, p: int, b: int, q: int) -> Iterator[Local]:
+def _with_brackets(terms: Terms, a: int, p: int, b: int, q: int) -> Iterator[_Edit]:
     """Brackets from factor p of term a to factor q of term b. They may close on a base or open on an exponent."""
     (sign, first), last = terms[a], terms[b][1]
     power, opening, closing = first[p][0], first[p][1], last[q][1]
@@ -161,7 +161,7 @@ def _with_brackets(terms: Terms, a: int, p: int, b: int, q: int) -> Iterator[Loc
         )
 
 
-def _without_brackets(terms: Terms, a: int, p: int) -> Iterator[Local]:
+def _without_brackets(terms: Terms, a: int, p: int) -> Iterator[_Edit]:
     sign, factors = terms[a]
     power, group = factors[p]
     if isinstance(group, Sum) or (isinstance(group, Product) and power < 0):
@@ -171,7 +171,7 @@ def _without_brackets(terms: Terms, a: int, p: int) -> Iterator[Local]:
         yield "brackets", "drop-brackets", _joined([*terms[:a], *inner, *terms[a + 1 :]]), group
 
 
-def _exponents(node: Node, parent: Node | None, pool: Pool) -> Iterator[Local]:
+def _exponents(node: Node, parent: Node | None, pool: Pool) -> Iterator[_Edit]:
     if isinstance(node, Power):
         base, exponent = node.parts
         yield "exponent", "replace", base, None
@@ -187,7 +187,7 @@ def _exponents(node: Node, parent: Node | None, pool: Pool) -> Iterator[Local]:
             yield "exponent", "replace", Call("sqrt", (node,)), None
 
 
-def _factors(node: Node, parent: Node | None, pool: Pool) -> Iterator[Local]:
+def _factors(node: Node, parent: Node | None, pool: Pool) -> Iterator[_Edit]:
     if tree.is_condition(node) or isinstance(parent, Product):
         return
     factors = tree.powered_factors(node)
@@ -197,7 +197,7 @@ def _factors(node: Node, parent: Node | None, pool: Pool) -> Iterator[Local]:
     yield from _fewer_factors(node)
 
 
-def _fewer_factors(node: Node) -> Iterator[Local]:
+def _fewer_factors(node: Node) -> Iterator[_Edit]:
     factors = tree.powered_factors(node)
     for index, (power, factor) in enumerate(factors if len(factors) > 1 else []):
         others = (factors[:index], factors[index + 1 :])
@@ -207,7 +207,7 @@ def _fewer_factors(node: Node) -> Iterator[Local]:
             yield "factor", change, tree.multiply([*others[0], (power, inner), *others[1]]), subject
 
 
-def _terms(node: Node, parent: Node | None, pool: Pool) -> Iterator[Local]:
+def _terms(node: Node, parent: Node | None, pool: Pool) -> Iterator[_Edit]:
     if tree.is_condition(node) or (isinstance(parent, Sum) and not isinstance(node, Sum)):
         return
     terms = tree.signed_terms(node)

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 
 def likely_repairs(verdict: Verdict, derivation: Derivation) -> tuple[Repair, ...]:
-    """Of two edits to the model, the one to an equation that raises a warning is the likelier."""
+    """The distinct repairs, with edits to an equation that raises no warning last."""
 
     def is_far_fetched(repair: Repair) -> bool:
         return repair.equation is not None and all(x.subject != repair.equation for x in derivation.warnings)
