@@ -141,11 +141,8 @@ class Formatter:
     def formula(self, value: Rat, thresholds: bool = True) -> Node:
         """The shortest form found. With `thresholds` it may use the named numbers."""
         if (value, thresholds) not in self._formulas:
-            forms = (
-                [value]
-                if value.is_constant
-                else attempt(lambda: list(self._forms(value, thresholds)), limits.FORMATTING) or [value]
-            )
+            tried = () if value.is_constant else self._forms(value, thresholds)
+            forms = attempt(lambda: list(tried), limits.FORMATTING) or [value]
             self._formulas[value, thresholds] = min(
                 map(self._written, _promising(forms)), key=lambda option: option[0]
             )[1]
@@ -257,9 +254,8 @@ class Formatter:
         for node, value in self._aliases.items():
             # "R0 < 1" would not be met where the root in R0 is not real.
             unreal = node in thresholds and isinstance(node, Power) and not self.region.sign(value + 1) <= NONNEGATIVE
-            if (side := self._proportional(relation.value, value)) and not (
-                unreal and -1 in times(relation.signs, side)
-            ):
+            side = self._proportional(relation.value, value)
+            if side and not (unreal and -1 in times(relation.signs, side)):
                 return Compare(thresholds.get(node, (node, tree.ZERO)), (_SYMBOLS[times(relation.signs, side)],))
         forms = [Relation(form, relation.signs) for form in self._forms(relation.value, True)]
         shorter = [x for x in (stripped(self.region, form) for form in forms) if isinstance(x, Relation)]
@@ -270,9 +266,8 @@ class Formatter:
 
         def sign_of_ratio(above: Rat, below: Rat) -> frozenset[int] | None:
             ratio = above / below
-            if ratio.size >= above.size + below.size - 1 > 2 or any(
-                0 in self.region.factor_sign(x) for x, _ in ratio.factors[1]
-            ):
+            nothing_cancels = ratio.size >= above.size + below.size - 1 > 2
+            if nothing_cancels or any(0 in self.region.factor_sign(x) for x, _ in ratio.factors[1]):
                 return None
             return signs if (signs := self.region.sign(ratio)) in (POSITIVE, NEGATIVE) else None
 

@@ -111,12 +111,11 @@ class Formulas:
         laws = self.derivation.system.laws
         small = dict.fromkeys(family.free, 0)
         parts = [side] if isinstance(side, Relation) else list(side.parts)
-        return bool(laws) and all(
-            isinstance(x, Relation)
-            and x.value.is_polynomial
-            and self.derivation.system.region.sign(x.value.subs(small)) == x.signs == {1}
-            for x in parts
+        plain, sign = (
+            [x for x in parts if isinstance(x, Relation) and x.value.is_polynomial],
+            self.derivation.system.region.sign,
         )
+        return bool(laws) and plain == parts and all(sign(x.value.subs(small)) == x.signs == {1} for x in plain)
 
     def _stable_when(self, family: Family) -> DefinedFormula:
         return DefinedFormula(None, {}) if self.is_withheld(family) else self._condition(family)
@@ -214,14 +213,10 @@ class Formulas:
         if found is None:
             return None
         node = Formatter(derivation.system, derivation.formatter.region).condition(found.backward)
+        said = [node] if len(found.directions) == 1 else [plain_condition(x.backward) for x in found.directions]
         objections = (
-            derivation.gate.against_direction(
-                x.number.states[0],
-                x.parameter,
-                Printer().expanded(x.critical),
-                node if len(found.directions) == 1 else plain_condition(x.backward),
-            )
-            for x in found.directions
+            derivation.gate.against_direction(x.number.states[0], x.parameter, Printer().expanded(x.critical), y)
+            for x, y in zip(found.directions, said)
         )
         return node if self.review.passes("bifurcation", next(filter(None, objections), None)) else None
 

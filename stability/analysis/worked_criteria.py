@@ -200,11 +200,8 @@ def worked_definiteness(matrix: Matrix, region: Region, variables: Sequence[str]
 def worked_lyapunov(system: Matrix, weight: Matrix | None, discrete: bool, region: Region) -> WorkedLyapunov:
     """Lyapunov's criterion: the system is stable exactly when the solution P is positive definite."""
     weight = weight or matrices.identity(len(system))
-    if (
-        len(weight) != len(system)
-        or weight != symmetric_part(weight)
-        or definiteness_of(weight, region) != DEFINITENESS[0]
-    ):
+    fits = len(weight) == len(system) and weight == symmetric_part(weight)
+    if not fits or definiteness_of(weight, region) != DEFINITENESS[0]:
         mend = f"Give a symmetric, positive definite matrix with {len(system)} rows, or leave it out."
         raise InputError("Q does not fit", "q", mend)
     time, characteristic = DISCRETE if discrete else CONTINUOUS, matrices.characteristic(system)

@@ -89,12 +89,8 @@ def judge(context: ClaimContext, locus: Locus, entry: Entry) -> Sample | bool:
         outcomes.append(differs(context, entry, sample))
         if outcomes[-1]:
             return sample
-    if (
-        context.scenario
-        and as_printed(entry.node)
-        and False in outcomes
-        and entry.truth.symbols <= set(locus.solution.values)
-    ):
+    rounded = context.scenario and as_printed(entry.node)
+    if rounded and False in outcomes and entry.truth.symbols <= set(locus.solution.values):
         return True
     try:
         claimed = to_rat(entry.node, ClaimNames(context, locus.values))

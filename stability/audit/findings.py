@@ -50,12 +50,8 @@ def audit(derivation: Derivation, claims: Iterable[Claim]) -> tuple[Verdict, ...
                     "claim", partial(_with_own_r0, derivation, verdict, verdicts), verdict, claim.id
                 )
         if verdict.outcome == "fails":
-            verdict = replace(
-                verdict,
-                follows=derivation.review.guarded(
-                    "repair", partial(_source, derivation, verdict, verdicts), None, claim.id
-                ),
-            )
+            source = partial(_source, derivation, verdict, verdicts)
+            verdict = replace(verdict, follows=derivation.review.guarded("repair", source, None, claim.id))
         verdicts.append(verdict)
     return tuple(verdicts)
 
@@ -64,19 +60,14 @@ def _as_meant(derivation: Derivation, claims: Sequence[Claim]) -> Callable[[Clai
     """Where the author's R0 is right only in another reading, the other claims are judged in that one."""
     first = next((claim for claim in claims if claim.kind == "r0" and claim.scenario is None), None)
     subject = derivation.subject if first else derivation
-    if first is None or not (
-        subject.reproduction and (subject.reproduction.reference.rivals or subject.system.unit_total)
-    ):
+    r0 = subject.reproduction if first else None
+    if first is None or r0 is None or not (r0.reference.rivals or subject.system.unit_total):
         return None
     with suppress(InputError):
         context, found = judged(context_of(derivation, first))
         remarks = [x for x in found.verdict.remarks if x.code in ("at-state", "in-numbers")]
-        if found.verdict.outcome in RIGHT and subject.reproduction.reference.rivals and not subject.system.unit_total:
-            point = (
-                remarks[0].point
-                if remarks
-                else readings.uninfected_part(subject, subject.reproduction.reference.family)
-            )
+        if found.verdict.outcome in RIGHT and r0.reference.rivals and not subject.system.unit_total:
+            point = remarks[0].point if remarks else readings.uninfected_part(subject, r0.reference.family)
             chosen = derivation.of(derivation.model.replace(disease_free=point))
             return partial(_with_remark, chosen, Remark("at-state", point=point), {})
         if found.verdict.outcome in RIGHT and remarks and context.means_r0:
@@ -118,11 +109,8 @@ def _taken_for_granted(derivation: Derivation, context: ClaimContext, outcome: s
         yield Remark("without-counters", ", ".join(counters))
     if context.claim.kind == "equilibrium" and context.is_general and outcome == "holds":
         given = context.keys["point"]
-        for law in (
-            x
-            for x in context.system.laws
-            if not (x.declared or x.name in context.written) and x.form.symbols <= set(given)
-        ):
+        unsaid = (x for x in context.system.laws if not (x.declared or x.name in context.written))
+        for law in (x for x in unsaid if x.form.symbols <= set(given)):
             with suppress(InputError):
                 sides = (law.form, law.form.subs(coordinates_of(context, given)))
                 yield Remark("at-size", value=tree.Compare(tuple(map(context.system.written, sides)), ("==",)))
@@ -135,11 +123,8 @@ def _taken_for_granted(derivation: Derivation, context: ClaimContext, outcome: s
         yield Remark("at-state", point={x: tree.number(Fraction(f"{approximate(y):.4g}")) for x, y in there.items()})
     if (found := subject.reproduction if about and context.is_general else None) is None:
         return
-    if (
-        found.reference.rivals
-        and context.claim.kind != "monotone"
-        and (point := formulas_of(subject).point(found.reference.family))
-    ):
+    chosen = found.reference.rivals and context.claim.kind != "monotone"
+    if chosen and (point := formulas_of(subject).point(found.reference.family)):
         yield Remark("at-state", point={state: x for state, x in point.items() if state not in subject.model.infected})
     if context.uses_r0 and (when := formulas_of(subject).r0_when) not in (None, tree.TRUE):
         yield Remark("threshold-when", value=when)
@@ -198,12 +183,8 @@ def _without_stray_names(context: ClaimContext, verdict: Verdict) -> Verdict:
     for stray in (trial for trial in trials if len(trial) == len(verdict.unknown)):
         mended, edits = renamed(claim, stray)
         if (outcome := outcome_of(derivation, mended)) in ("holds", "equivalent"):
-            return replace(
-                verdict,
-                unknown=stray,
-                repairs=(replace(edits[0], outcome=outcome, together=tuple(edits[1:])),),
-                expected=_corrections(claim, mended),
-            )
+            repair = replace(edits[0], outcome=outcome, together=tuple(edits[1:]))
+            return replace(verdict, unknown=stray, repairs=(repair,), expected=_corrections(claim, mended))
         if outcome == "undecided":
             break
     if len(guesses) < len(verdict.unknown):

@@ -63,11 +63,8 @@ def _subject(derivation: Derivation, claim: Claim) -> Derivation:
     counted = not written.isdisjoint(counters)
     if counted and counters - written and claim.kind == "equilibrium":
         return derivation.of(without_counters(derivation.system, keep=written))
-    return (
-        derivation
-        if counted or (len(states) == readings.order_of(claim, derivation.model) and not derivation.proportions)
-        else derivation.subject
-    )
+    whole = counted or (len(states) == readings.order_of(claim, derivation.model) and not derivation.proportions)
+    return derivation if whole else derivation.subject
 
 
 def context_of(derivation: Derivation, claim: Claim, belief: Claim | None = None) -> ClaimContext:
@@ -118,13 +115,10 @@ def judged(context: ClaimContext) -> tuple[ClaimContext, Finding]:
         return counted
     if (numeric := readings.rounded(context)) and (rounded := read(numeric, ()))[1].verdict.outcome != "undecided":
         first, general = rounded, rounded[1].verdict
-    if general.outcome == "fails" and any(
-        outcome_of(context.derivation, x) == "holds" for x in readings.as_power(context)
-    ):
+    powers = (outcome_of(context.derivation, x) for x in readings.as_power(context))
+    if general.outcome == "fails" and "holds" in powers:
         return context, Finding(context.verdict("equivalent", "power"))
-    if any(
-        x != context.claim and outcome_of(context.derivation, x) == "holds" for x in readings.in_whole_people(context)
-    ):
+    if "holds" in (outcome_of(context.derivation, x) for x in readings.in_whole_people(context) if x != context.claim):
         return context, Finding(context.held())
     if general.outcome == "fails" and any(outcome_of(x, context.claim) == "holds" for x in readings.signed(context)):
         return context, Finding(context.verdict("vacuous", "outside-domain"))
@@ -148,11 +142,8 @@ def judged(context: ClaimContext) -> tuple[ClaimContext, Finding]:
     # A smaller system is what was meant if most of the entries fit it.
     entries = len([*context.claim.formulas()]) if general.reason == "shape" else 0
     near = [x for x in smaller if 2 * len(x[1].verdict.expected) < entries]
-    options = [
-        *near,
-        *(sized or [first]),
-        *(x for x in (*smaller, *others, *constant) if x[1].verdict.outcome != "vacuous"),
-    ]
+    further = (x for x in (*smaller, *others, *constant) if x[1].verdict.outcome != "vacuous")
+    options = [*near, *(sized or [first]), *further]
     kindest, found = min(options, key=lambda x: _KINDNESS.index(x[1].verdict.outcome))
     if found.verdict.outcome == "fails" and _may_be_another_split(kindest):
         return kindest, Finding(kindest.verdict("undecided", "hidden-split"))

@@ -174,9 +174,8 @@ def loci_of(context: ClaimContext) -> list[Locus]:
 
 def _loci_on(context: ClaimContext, face: frozenset[str]) -> list[Locus]:
     families = [family for family in named_families(context) if family.face == face]
-    if all(
-        x.point is not None and x.region is not None and (x.kind != "endemic" or not x.quadratics) for x in families
-    ):
+    rooted = any(x.kind == "endemic" and x.quadratics for x in families)
+    if not rooted and all(x.point is not None and x.region is not None for x in families):
         return [Locus(x.point or {}, x.region or Region(), x) for x in families]
     own = by_coordinates(context.system, families[0])
     if own is None:

@@ -110,11 +110,8 @@ def condition_of(context: ClaimContext, node: Node, values: Mapping[str, Rat]) -
     if context.claim.kind in ("exists", "absent"):  # a total that is defined as a sum of states is its size
         values = {**{law.name: law.level for law in context.system.laws}, **values}
     rounded = context.scenario and not context.sampled
-    found = (
-        context.derivation.reproduction
-        if context.means_r0 and context.uses_r0 and not (rounded or context.belief)
-        else None
-    )
+    general = context.means_r0 and context.uses_r0 and not (rounded or context.belief)
+    found = context.derivation.reproduction if general else None
     excess = r0_value(context, values) - 1 if rounded and context.uses_r0 and "R0" not in context.lets else None
     if excess and excess.is_constant and abs(excess.leading) < BLUR:
         raise Settled("undecided", "boundary")

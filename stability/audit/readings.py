@@ -288,11 +288,8 @@ def rounded(context: ClaimContext) -> ClaimContext | None:
 def uninfected_part(derivation: Derivation, family: Family) -> dict[str, Node]:
     """The coordinates that single out a disease-free state, in the model's own names."""
     point, region = family.point or {}, family.region
-    return {
-        x: derivation.system.written(region.expand(y))
-        for x, y in point.items()
-        if region and x not in derivation.model.infected
-    }
+    uninfected = (state for state in point if state not in derivation.model.infected)
+    return {x: derivation.system.written(region.expand(point[x])) for x in uninfected} if region else {}
 
 
 @lru_cache(maxsize=16)

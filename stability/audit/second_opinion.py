@@ -106,13 +106,8 @@ def _hints(context: ClaimContext) -> Iterator[Mapping[str, float]]:
     with suppress(InputError, OutOfBudget, Settled, Undefined):
         if context.scenario:
             named = isinstance(keys.get("at"), str)
-            points = (
-                named_points(context, context.scenario)
-                if named
-                else context.scenario.equilibria
-                if "at" in keys or "point" in keys
-                else []
-            )
+            others = context.scenario.equilibria if not named and ("at" in keys or "point" in keys) else []
+            points = named_points(context, context.scenario) if named else others
             yield from (point.coordinates for point in points)
             yield from [{}] * (not points or not named)
             return

@@ -81,11 +81,8 @@ def independent_states(system: System) -> list[str]:
     """The states whose equations are needed. Each law makes one redundant, and the longest is the best to lose."""
     spare = []
     for law in system.laws:
-        own = [
-            x
-            for x in system.states
-            if [x in other.form.symbols for other in system.laws] == [y is law for y in system.laws]
-        ]
+        others = [other.form for other in system.laws if other is not law]
+        own = [x for x in system.states if x in law.form.symbols and not any(x in y.symbols for y in others)]
         spare.append(max(own, key=lambda state: (state not in system.infected, system.change[state].size)))
     return [state for state in system.states if state not in spare]
 

@@ -110,11 +110,10 @@ class Equilibria:
     def listed(self) -> tuple[Family, ...]:
         """The ordinary families, without those that lie on the boundary of a continuum."""
         wide = [family for family in self.ordinary if family.is_continuum]
-        return tuple(
-            x
-            for x in self.ordinary
-            if not any(y.face < x.face and x.special >= y.special and _borders(x, y) for y in wide)
-        )
+        covered = [
+            x for x in self.ordinary for y in wide if y.face < x.face and x.special >= y.special and _borders(x, y)
+        ]
+        return tuple(family for family in self.ordinary if family not in covered)
 
     @property
     def has_unlisted(self) -> bool:
@@ -157,11 +156,10 @@ def equilibria(system: System, disease_free: bool) -> Equilibria:
                 found += _on_face(system, blank)
             except (OutOfBudget, Undefined):
                 found.append(blank)
-        repeats = [
-            x
-            for x in found
-            if x.is_listed and attempt(partial(_adds_nothing, system, x, found), limits.SIDE_QUESTION) is not False
-        ]
+        repeated = {
+            x: attempt(partial(_adds_nothing, system, x, found), limits.SIDE_QUESTION) for x in found if x.is_listed
+        }
+        repeats = [family for family, verdict in repeated.items() if verdict is not False]
     return Equilibria(tuple(replace(x, is_listed=False) if x in repeats else x for x in found))
 
 
@@ -188,11 +186,8 @@ def _on_face(system: System, blank: Family) -> list[Family]:
         return []
     if blank.kind == "endemic" and len(start.unknowns) > limits.ENDEMIC_UNKNOWNS:
         return [blank]
-    frozen = (
-        attempt(lambda: frozen_forces(system, blank.face, start), limits.FORCES_OF_INFECTION)
-        if blank.kind == "endemic"
-        else None
-    )
+    freeze = partial(frozen_forces, system, blank.face, start)
+    frozen = attempt(freeze, limits.FORCES_OF_INFECTION) if blank.kind == "endemic" else None
     ways = [(start, blank)]
     if frozen and len(frozen.forces) <= _MOST_FORCES:
         # With a varying total under the force and several states that it acts on, the states alone get nowhere.
@@ -255,11 +250,8 @@ def _family(system: System, solver: RadicalEliminator, branch: Branch, blank: Fa
     quadratics = tuple(solver.quadratics[name] for name in used if name in solver.quadratics)
     named: dict[str, Rat] = {}
     for name in used:
-        named |= (
-            _root_names(system, solver.quadratics[name])
-            if name in solver.quadratics
-            else {name: solver.shorthands[name]}
-        )
+        root = solver.quadratics.get(name)
+        named |= _root_names(system, root) if root else {name: solver.shorthands[name]}
     if len(values) == len(system.states) and not (named or branch.unknowns or branch.special):
         side = _admissible(system, values, side, blank.kind == "disease-free")
     family = replace(

@@ -1,4 +1,4 @@
-"""Forces of infection as unknowns. With them frozen the equilibrium equations are linear, so that few unknowns are left."""
+"""Forces of infection as unknowns. With them frozen the equations are linear, so that few unknowns are left."""
 
 from dataclasses import dataclass, replace
 
@@ -51,13 +51,8 @@ def frozen_forces(system: System, face: Face, start: Branch) -> FrozenForces | N
     ]
     equations += [Equation(name, (Rat.symbol(name) - value).numerator, 1) for name, value in forces.items()]
     signs = {name: POSITIVE if start.base.sign(value) == POSITIVE else REAL for name, value in forces.items()}
-    branch = replace(
-        start,
-        base=start.base.declare(signs),
-        unknowns=(*start.unknowns, *signs),
-        equations=tuple(equations),
-        stages=dict.fromkeys(start.unknowns, 0) | dict.fromkeys(signs, 1),
-    )
+    stages = dict.fromkeys(start.unknowns, 0) | dict.fromkeys(signs, 1)
+    branch = replace(start, base=start.base.declare(signs), unknowns=(*stages,), equations=(*equations,), stages=stages)
     return FrozenForces(branch, forces, {carrier for _, carrier in rates})
 
 
@@ -66,15 +61,8 @@ def _name(system: System, face: Face, value: Rat, place: int) -> str:
     if system.scenario:
         return system.name_for(("force", place), "force")
     written = (name for name in system.model.definitions if name in system.splitter.moving)
-    own = next(
-        (
-            x
-            for x in written
-            if system.scope[x].numerator.subs(dict.fromkeys(face, 0))
-            == (value * system.scope[x].denominator.subs(dict.fromkeys(face, 0)))
-        ),
-        None,
-    )
+    zeros, scope = dict.fromkeys(face, 0), system.scope
+    own = next((x for x in written if scope[x].numerator.subs(zeros) == value * scope[x].denominator.subs(zeros)), None)
     return own or system.name_for(("force", value), "phi", "chi", "Phi")
 
 

@@ -86,11 +86,8 @@ def branches(
     if len(samples) < 2:
         cause = f"the equilibria are not isolated, or {parameter} is not admissible, over this range"
         raise InputError(cause, "bifurcation diagram", "Choose another range or scenario, or plot a simulation.")
-    sizes, links, events = (
-        sampler.sizes(),
-        list[tuple[BranchPoint, BranchPoint]](),
-        list[tuple[EventKind, BranchPoint]](),
-    )
+    sizes, links = sampler.sizes(), list[tuple[BranchPoint, BranchPoint]]()
+    events: list[tuple[EventKind, BranchPoint]] = []
     located = True
     for (low, left), (high, right) in pairwise(samples):
         if high - low > 2 * sampler.pitch:  # inadmissible values lie between

@@ -55,11 +55,8 @@ def _excess(variation: Variation, parameter: str, value: Fraction) -> Fraction |
 def _roots(derivation: Derivation, variation: Variation, parameter: str) -> list[Fraction] | None:
     """Every real solution of "1 is an eigenvalue", or None if the general formula does not serve this scenario."""
     found, numbers = [], derivation.formatter.numbers
-    if (
-        derivation.reproduction is None
-        or derivation.reproduction.reference.rivals
-        or not agrees(derivation, variation.base)
-    ):
+    general = derivation.reproduction
+    if general is None or general.reference.rivals or not agrees(derivation, variation.base):
         return None
     for named in numbers:
         equation = specialised(derivation.formatter.region, total(named.number.polynomial), variation.base, parameter)

@@ -110,11 +110,8 @@ class Block:
             sums = [self.region.sign(total(column)) for column in matrices.transpose(self.matrix)]
             return all(sign <= NONPOSITIVE for sign in sums) and any(0 not in sign for sign in sums)
 
-        linked = all(
-            x == 0 or i == j or self.region.sign(x) == POSITIVE
-            for i, row in enumerate(self.matrix)
-            for j, x in enumerate(row)
-        )
+        links = (x for i, row in enumerate(self.matrix) for j, x in enumerate(row) if i != j and x)
+        linked = all(self.region.sign(x) == POSITIVE for x in links)
         return self.is_cooperative and linked and bool(attempt(leaks, limits.GLANCE))
 
     def open_tests(self) -> list[tuple[Factor, SignTest]] | None:

@@ -124,11 +124,9 @@ class Linearisation:
         """The tests that are not proved positive, or None if a polynomial is out of reach."""
         if self._unproved is None:
             return None
-        return [
-            (factor, test)
-            for factor, test in self._unproved
-            if test.value is None or test.value.size > _SHORT_TEST or test.proof_within(self.region) is None
-        ]
+        short = (test for _, test in self._unproved if test.value is not None and test.value.size <= _SHORT_TEST)
+        proved = [test for test in short if test.proof_within(self.region)]
+        return [(factor, test) for factor, test in self._unproved if test not in proved]
 
     @cached_property
     def requirements(self) -> list[Rat] | None:

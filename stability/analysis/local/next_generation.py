@@ -109,9 +109,8 @@ class NextGeneration:
         """K on the `entries`, which has the same nonzero eigenvalues. Only those columns of V^(-1) are needed."""
         if not self.entries:
             return []
-        if sum(not entry.is_constant for row in self.new for entry in row) > limits.CONTACT_RATES * max(
-            1, len(self.states) // len(self.entries)
-        ):
+        rates = sum(not entry.is_constant for row in self.new for entry in row)
+        if rates > limits.CONTACT_RATES * max(1, len(self.states) // len(self.entries)):
             raise OutOfBudget("there are too many contact rates for a formula")
         units = matrices.submatrix(matrices.identity(len(self.states)), range(len(self.states)), self.entries)
         columns = matrices.solve(self.transitions, units, self.region.is_zero)
@@ -149,12 +148,8 @@ class NextGeneration:
     @cached_property
     def hypotheses(self) -> tuple[Hypothesis, ...]:
         """The hypotheses on F and V: F >= 0, no negative transition, and V a nonsingular M-matrix."""
-        passed = [
-            -entry + int(i == j)
-            for i, row in enumerate(self.transitions)
-            for j, entry in enumerate(row)
-            if entry and (i != j or self.discrete)
-        ]
+        cells = ((i == j, entry) for i, row in enumerate(self.transitions) for j, entry in enumerate(row) if entry)
+        passed = [int(diagonal) - entry for diagonal, entry in cells if self.discrete or not diagonal]
         blocks = [matrices.submatrix(self.transitions, block) for block in matrices.blocks(self.transitions)]
         minors = attempt(
             lambda: [x for block in blocks for x in positive_for_m_matrix(block, self.region)], limits.SIDE_QUESTION

@@ -91,12 +91,8 @@ def _has_no_pole(region: Region, value: Rat) -> bool:
 
 def _is_small(system: System, region: Region, push: Rat, bounds: tuple[Bound, ...]) -> bool:
     """|push| <= C|x|: each term above the bar is an infected state times a term below it times bounded states."""
-    held = {
-        state
-        for x in bounds
-        if all(region.sign(x.form.diff(y)) <= NONNEGATIVE for y in x.form.symbols)
-        for state in x.form.symbols
-    }
+    rising = (x.form for x in bounds if all(region.sign(x.form.diff(y)) <= NONNEGATIVE for y in x.form.symbols))
+    held = {state for form in rising for state in form.symbols}
     held |= {state for law in system.laws if all(c > 0 for _, c in law.form.terms()) for state in law.form.symbols}
     if any(Rat.symbol(atom).uses(system.states) for atom in push.atoms):
         return False

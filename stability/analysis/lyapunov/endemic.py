@@ -113,12 +113,8 @@ def laurent_terms(value: Rat, names: Sequence[str]) -> dict[Exponents, Rat] | No
         return None
     parts: dict[Exponents, Rat] = {(): value.numerator}
     for name in names:
-        parts = {
-            (*key, n - shift[name]): c
-            for key, part in parts.items()
-            for n, c in enumerate(part.coefficients(name))
-            if c
-        }
+        split = ((key, enumerate(part.coefficients(name))) for key, part in parts.items())
+        parts = {(*key, n - shift[name]): c for key, powers in split for n, c in powers if c}
     return {key: part / rest for key, part in parts.items()}
 
 
@@ -167,11 +163,8 @@ def _weights(region: Region, tables: list[dict[Exponents, Rat]]) -> list[Rat] | 
     """Positive weights that cancel every monomial that one state's part adds and another's takes away."""
     keys = [key for key in dict.fromkeys(key for table in tables for key in table) if any(key) and min(key) >= 0]
     rows = [[table.get(key, ZERO) for table in tables] for key in keys]
-    mixed = [
-        (key, row)
-        for key, row in zip(keys, rows)
-        if sum(map(bool, row)) > 1 and any(region.sign(x) != NEGATIVE for x in row if x)
-    ]
+    shared = ((key, row) for key, row in zip(keys, rows) if sum(map(bool, row)) > 1)
+    mixed = [(key, row) for key, row in shared if any(region.sign(x) != NEGATIVE for x in row if x)]
     # A state's own linear term may stay, as the susceptibles' does; try without it last.
     choices = [mixed, *([pair for pair in mixed if pair is not left] for left in mixed if sum(left[0]) == 1)]
     choices.append([pair for pair in mixed if sum(pair[0]) > 1])
@@ -210,12 +203,8 @@ def dulac(system: System, region: Region) -> Dulac | None:
     trailing = followers(system, region)
     core = [state for state in system.states if state not in trailing]
     infected, uninfected = ([state for state in core if (state in system.infected) == side] for side in (True, False))
-    if (
-        system.time.discrete
-        or system.model.domain == "real"
-        or system.laws
-        or (len(infected), len(uninfected)) != (1, 1)
-    ):
+    planar = len(infected) == len(uninfected) == 1 and not system.laws
+    if system.time.discrete or system.model.domain == "real" or not planar:
         return None
     f, g, (s, i) = system.change[uninfected[0]], system.change[infected[0]], (uninfected[0], infected[0])
     closed = system.with_states(region, core, closed=True)

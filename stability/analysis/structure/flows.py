@@ -38,11 +38,8 @@ def _matched(
     form: Rat, rates: dict[str, list[Rat]], region: Region, discrete: bool
 ) -> Iterable[tuple[tuple[str | None, str | None], Rat]]:
     net = {state: rate for state, parts in rates.items() if (rate := total(parts))}
-    losses = {
-        x: -rate
-        for x, rate in net.items()
-        if region.sign(rate) <= NONPOSITIVE or (x in form.symbols and not is_gain(rate, region))
-    }
+    draining = {x for x, rate in net.items() if x in form.symbols and not is_gain(rate, region)}
+    losses = {x: -rate for x, rate in net.items() if x in draining or region.sign(rate) <= NONPOSITIVE}
     gains = {state: rate for state, rate in net.items() if state not in losses}
     # A total that loses what one of its parts loses passes nothing on.
     sources = [x for x in losses if x in form.symbols] or list(losses)

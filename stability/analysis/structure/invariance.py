@@ -100,12 +100,8 @@ def _is_kept(system: System, region: Region, states: Sequence[str], bound: Bound
     near = [x for x in bounds if x is not bound and (system.laws or x.form.uses(bound.form.symbols | outward.symbols))]
     if system.time.discrete:
         others = inside(system, region, states, near)
-        return (
-            prove(
-                others.assume(Relation(bound.slack)), Relation(bound.slack - outward, NONNEGATIVE), limits.SIDE_QUESTION
-            )
-            is not None
-        )
+        stays = Relation(bound.slack - outward, NONNEGATIVE)
+        return prove(others.assume(Relation(bound.slack)), stays, limits.SIDE_QUESTION) is not None
     facet = inside(system, region, states, []).assume(Relation(bound.slack, NULL), *(Relation(x.slack) for x in near))
     if find(facet, budget=limits.SIDE_QUESTION).point is None:
         return False
@@ -123,9 +119,8 @@ def _edge(system: System, region: Region, states: Sequence[str], state: str, bou
         value = (system.plain_change[state] + Rat.symbol(state) * system.time.neutral).subs(at_edge)
     except Undefined:
         return Edge(state, None, None)
-    if prove(
-        region.declare(dict.fromkeys(states, POSITIVE)), Relation(value, NONNEGATIVE), limits.SIDE_QUESTION, cheap=True
-    ):
+    positive = region.declare(dict.fromkeys(states, POSITIVE))
+    if prove(positive, Relation(value, NONNEGATIVE), limits.SIDE_QUESTION, cheap=True):
         return Edge(state, value, True)
     facts = [Relation(bound.slack.subs(at_edge)) for bound in bounds]
     facts += [Relation((law.form - law.level).subs(at_edge), NULL) for law in system.laws]
@@ -190,11 +185,7 @@ def total_bounds(system: System, region: Region, states: Sequence[str]) -> list[
 def _total_bound(system: System, region: Region, group: list[str], earlier: list[Bound]) -> Bound | None:
     form = total(map(Rat.symbol, group))
     change = rate_of(system, form)
-    if (
-        not change
-        or change.denominator.uses(system.states)
-        or any(Rat.symbol(x).uses(system.states) for x in change.atoms)
-    ):
+    if not change or any(x.uses(system.states) for x in (change.denominator, *map(Rat.symbol, change.atoms))):
         return None
     parts: dict[tuple[str, ...], Rat] = {}
     for powers, coefficient in change.terms():

@@ -56,10 +56,8 @@ def hides_split(terms: Terms, infected: Sequence[str]) -> bool:
     for term in (x for state in infected for x in terms[state] if x.is_new and x.state in x.form.symbols):
         others = [x for x in alike[term.form] if x is not term and (x.rate / term.rate).is_constant]
         gained = total(x.rate for x in (term, *others) if x.state in infected)
-        if any(
-            x.state == term.state or (x.state in term.form.symbols and x.state not in infected and x.rate != -gained)
-            for x in others
-        ):
+        donors = term.form.symbols - set(infected)
+        if any(x.state == term.state or (x.state in donors and x.rate != -gained) for x in others):
             return True
     # Births that the susceptibles lose and the infected gain merge with removal.
     own = (x for state in infected for x in terms[state] if x.form == Rat.symbol(state) and x.rate.is_constant)
@@ -120,11 +118,8 @@ class _Roles:
         for own in (x for x in losses if gain.state in x.form.symbols and is_taken(x, [gain.state])):
             size, rates = gain.rate / own.rate, gain.rate.numerator.symbols & own.rate.numerator.symbols
             numeric = not strict and size.is_constant and own.rate.is_constant and leaves
-            if (
-                (rates or numeric or self._has_parameters(gain.form))
-                and size.size == 1
-                and len(size.symbols) <= 3 - 2 * strict
-            ):
+            is_size = size.size == 1 and len(size.symbols) <= 3 - 2 * strict
+            if is_size and (rates or numeric or self._has_parameters(gain.form)):
                 everyone = self.infected | self.uninfected
                 yield from (
                     x for x in terms if (x.rate == own.rate or _is_share(x.rate, own.rate)) and is_taken(x, everyone)

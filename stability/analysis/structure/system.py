@@ -196,13 +196,10 @@ class System:
         """The terms of `plain_change` by state, with their roles. A scenario's roles are the general model's."""
         if self._follows_general:
             self.plain_change  # noqa: B018  (a zero denominator is refused by name)
+            numbers, general = self.numbers, self.general.terms
             return {
-                state: [
-                    replace(term, rate=rate, form=term.form.subs(self.numbers))
-                    for term in terms
-                    if (rate := term.rate.subs(self.numbers))
-                ]
-                for state, terms in self.general.terms.items()
+                state: [replace(x, rate=y, form=x.form.subs(numbers)) for x in terms if (y := x.rate.subs(numbers))]
+                for state, terms in general.items()
             }
 
         def split(changes: Mapping[str, Rat]) -> dict[str, list[Term]]:
@@ -328,11 +325,7 @@ class System:
     @property
     def initial(self) -> Mapping[str, Fraction]:
         """The scenario's initial state; without one, each state is 1."""
-        return (
-            self.scenario.initial
-            if self.scenario and self.scenario.initial
-            else dict.fromkeys(self.states, Fraction(1))
-        )
+        return (self.scenario.initial if self.scenario else None) or dict.fromkeys(self.states, Fraction(1))
 
     def _conserved(self) -> list[Rat]:
         # With the infected states first, each law is solved for an uninfected one where it can be.

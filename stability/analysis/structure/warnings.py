@@ -118,11 +118,8 @@ def flow_warnings(system: System) -> Iterator[ModelWarning]:
     """A flow that leaves two states and enters none, or a contact term that enters two and leaves none."""
     table: dict[Rat, dict[str, Fraction]] = {}
     for state, rate, form in pieces(system):
-        if (
-            form.uses(system.splitter.moving)
-            and rate.symbols | form.denominator.symbols
-            or form.numerator.top.total_degree() > 1
-        ):
+        named_flow = form.uses(system.splitter.moving) and rate.symbols | form.denominator.symbols
+        if named_flow or form.numerator.top.total_degree() > 1:
             amount = rate * form
             row = table.setdefault(amount / amount.leading, {})
             row[state] = row.get(state, Fraction(0)) + amount.leading
@@ -130,13 +127,8 @@ def flow_warnings(system: System) -> Iterator[ModelWarning]:
     for amount, row in table.items():
         row = {state: weight for state, weight in row.items() if weight}
         inside = [state for state in system.states if amount.degree(state)]
-        if (
-            len(row) != 2
-            or len(set(row.values())) != 1
-            or tuple(row) in reported
-            or set(row) & set(system.census.counters)
-            or not amount.uses(system.splitter.moving)
-        ):
+        twice = len(row) == 2 and len(set(row.values())) == 1 and amount.uses(system.splitter.moving)
+        if not twice or tuple(row) in reported or set(row) & set(system.census.counters):
             continue
         weight = next(iter(row.values()))
         if weight < 0 and not set(row) <= set(inside) and set(row) & set(inside) and not _is_total(system, row):
@@ -184,11 +176,6 @@ def seemingly_infected(system: System) -> tuple[str, ...]:
             feeds[flow.target].update([flow.source] if flow.source else drivers(system, flow))
     donors = {source for source, _, _ in contacts}
     loops = matrices.components({state: feeds[state] - donors for state in system.states if state not in donors})
-    found = {
-        x
-        for loop in loops
-        for _, target, linear in contacts
-        if target in loop and set(linear) & set(loop)
-        for x in loop
-    }
+    closed = (loop for loop in loops for _, target, linear in contacts if target in loop and set(linear) & set(loop))
+    found = {state for loop in closed for state in loop}
     return tuple(state for state in system.states if state in found)

@@ -103,11 +103,8 @@ def _transmission(system: System, point: Mapping[str, Rat], generation: NextGene
     elsewhere = {name for row in (point.values(), *generation.transitions) for value in row for name in value.symbols}
     dividing = {name for row in generation.new for value in row for name in value.denominator.symbols}
     assumed = {name for fact in region.facts for name in fact.value.symbols}
-    usable = [
-        name
-        for name in system.model.parameters
-        if name not in blocked and region.signs[name] == POSITIVE and equation.degree(name) == 1
-    ]
+    free = (name for name in system.model.parameters if name not in blocked and region.signs[name] == POSITIVE)
+    usable = [name for name in free if equation.degree(name) == 1]
     linear = filter(equation.is_polynomial_in, usable)
     return sorted(linear, key=lambda x: (x in elsewhere, x in dividing, x in assumed, "beta" not in x))
 
@@ -185,10 +182,8 @@ def _unsolved_vectors(
     right, left = ([Rat.symbol(names[x, i]) if i in infected else ZERO for i in range(len(states))] for x in "wv")
     jacobian = matrices.mapped(system.reduced_jacobian, lambda entry: entry.subs(point))
     pushes = [[-matrices.dot(jacobian[i], right)] for i in uninfected]
-    for i, [value] in zip(
-        uninfected,
-        matrices.solve(matrices.submatrix(jacobian, uninfected), pushes, region.is_zero) if uninfected else (),
-    ):
+    responses = matrices.solve(matrices.submatrix(jacobian, uninfected), pushes, region.is_zero) if uninfected else []
+    for i, [value] in zip(uninfected, responses):
         right[i] = value
     return region, right, left
 

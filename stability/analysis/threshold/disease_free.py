@@ -67,13 +67,8 @@ def _emptiness(family: Family) -> tuple[object, ...]:
     """Between equally full states, as under an Allee effect, the one at a carrying capacity K is the usual choice."""
     values = [value for _, value in sorted((family.point or {}).items())]
     capacity = any(name.startswith("K") for value in values for name in value.symbols)
-    return (
-        len(family.zero),
-        not capacity,
-        sorted(family.zero),
-        [-x.leading * x.is_constant for x in values],
-        str(values),
-    )
+    sizes = [-x.leading * x.is_constant for x in values]
+    return len(family.zero), not capacity, sorted(family.zero), sizes, str(values)
 
 
 def _uninfected_requirements(system: System, family: Family) -> list[Rat] | None:

@@ -95,12 +95,9 @@ def reproduction_at(
         numbers = None if generation is None else attempt(lambda: generation.numbers, limits.WHOLE_MODEL)
     except Undefined:
         return "no-removal"
-    when = (
-        None
-        if generation is None or numbers is None
-        else attempt(lambda: generation.threshold_when, limits.WHOLE_MODEL)
-    )
-    if generation is None or numbers is None or when is None:
+    if generation is None or numbers is None:
+        return "too-large"
+    if (when := attempt(lambda: generation.threshold_when, limits.WHOLE_MODEL)) is None:
         return "too-large"
     when = all_of([when, linearised.smooth if linearised else TRUE])
     if when != TRUE and (when := attempt(partial(simplify, region, when), limits.MODEL_QUESTION) or when) == FALSE:

@@ -57,11 +57,8 @@ def identity(context: ClaimContext) -> Finding:
     given, place = ("right", "left") if context.scenario and as_printed(context.keys["left"]) else ("left", "right")
     node, loci = context.keys[given], []
     for locus in loci_of(context) if "at" in context.keys else [_with_totals(context)]:
-        region = (
-            locus.region
-            if locus.solution.values
-            else within(locus.region, domain(node, ClaimNames(context, locus.values)))
-        )
+        needs = None if locus.solution.values else domain(node, ClaimNames(context, locus.values))
+        region = locus.region if needs is None else within(locus.region, needs)
         if not find(region).impossible:
             loci.append(replace(locus, region=region))
     if not loci:
@@ -109,11 +106,8 @@ def monotone(context: ClaimContext) -> Finding:
     region, found = everywhere(general).region, general.derivation.reproduction
     if any(x.signs == NULL and parameter in x.value.symbols for x in relations(general.system.assumptions)):
         return Finding(context.verdict("undecided", "tied"))
-    if (
-        context.uses_r0
-        and found
-        and (found.reference.rivals or context.scenario and not agrees(context.derivation, context.scenario))
-    ):
+    r0, scenario = found if context.uses_r0 else None, context.scenario
+    if r0 and (r0.reference.rivals or (scenario and not agrees(context.derivation, scenario))):
         return Finding(_between_scenarios(context, parameter, side))
     value = to_rat(context.keys["of"], ClaimNames(general, {}))
     parts = [value]
@@ -141,11 +135,8 @@ def monotone(context: ClaimContext) -> Finding:
     locus = Locus({}, region)
     shown = {x: y for x, y in point.items() if x in region.expand(value).symbols}
     example = Counterexample(shown, actual=locus.at(point).number(rate))
-    expected = (
-        ()
-        if rate.size > 60
-        else (Correction(("direction",), None, formatter_for(general, locus).formula(rate, False)),)
-    )
+    right = None if rate.size > 60 else formatter_for(general, locus).formula(rate, False)
+    expected = (Correction(("direction",), None, right),) if right else ()
     verdict = replace(context.verdict("fails", "false"), expected=expected, counterexamples=(example,))
     return Finding(with_definitions(general, verdict))
 
@@ -159,9 +150,8 @@ def _between_scenarios(context: ClaimContext, parameter: str, side: int) -> Verd
             Variation(model, scenario, derivation.review),
             scenario.parameters.get(parameter, Fraction(0)),
         )
-        for step in (
-            x * (abs(start) or 1) for x in map(Fraction, ("1/10", "1", "-1/2")) if parameter in variation.parameters
-        ):
+        shares = ("1/10", "1", "-1/2") if parameter in variation.parameters else ()
+        for step in (Fraction(share) * (abs(start) or 1) for share in shares):
             ends = [variation.at({parameter: x}) for x in (start, start + step) if variation.admits({parameter: x})]
             if len(ends) < 2 or not all(x and x.r0 is not None for x in ends):
                 continue
@@ -185,11 +175,8 @@ def _is_unbroken(region: Region, parts: list[Rat], parameter: str) -> bool:
     """A sign of the derivative orders the values only along an interval without a pole."""
     bounds = [region.expand(fact.value) for fact in region.facts if parameter in region.expand(fact.value).symbols]
     linear = all(x.is_polynomial_in(parameter) and x.degree(parameter) <= 1 for x in bounds)
-    convex = (
-        linear
-        and region.proviso == TRUE
-        and all(len(x.signs - NULL) < 2 for x in region.facts if x.value.uses([parameter]))
-    )
+    one_sided = all(len(x.signs - NULL) < 2 for x in region.facts if x.value.uses([parameter]))
+    convex = linear and one_sided and region.proviso == TRUE
     return convex and all(find(region, Relation(pole, NULL)).impossible for part in parts for pole in _poles(part))
 
 

@@ -140,11 +140,8 @@ class _ConditionCheck:
         wanted = self.node is not None and (self.exact or (not sufficient and self.kind.endswith("stable")))
         necessary = wanted and all([any(self._necessary(subcase) for subcase in options) for options in covers])  # noqa: C419
         if sufficient and (necessary or not self.exact):
-            return (
-                context.verdict("vacuous", "never-exists")
-                if self._is_vacuous(covers)
-                else context.verdict("holds", "proved")
-            )
+            vacuous = self._is_vacuous(covers)
+            return context.verdict("vacuous", "never-exists") if vacuous else context.verdict("holds", "proved")
         return None
 
     def _is_refuted(self) -> bool:
@@ -200,11 +197,9 @@ class _ConditionCheck:
             return True
         unmet = complement(self.premise(subcase.values))
         outcome = self._search(subcase, all_of([unmet, subcase.surely]), "not-necessary")
-        return (
-            find(subcase.region, all_of([unmet, self._opposite(subcase.surely_not)])).impossible
-            if subcase.partial
-            else outcome.impossible
-        )
+        if subcase.partial:
+            outcome = find(subcase.region, all_of([unmet, self._opposite(subcase.surely_not)]))
+        return outcome.impossible
 
     def _search(self, subcase: Subcase, condition: Condition, shows: str) -> Search:
         if shows in self.found:
@@ -307,11 +302,8 @@ class _ConditionCheck:
     def _views(self, family: Family) -> Iterator[Linearisation | None]:
         system = self.context.system
         best = self.derivation.linearisation(family)
-        yield (
-            replace(best, region=best.coordinates.region, off_fold=False)
-            if best and best.off_fold and best.coordinates
-            else best
-        )
+        whole = best.coordinates if best and best.off_fold else None
+        yield replace(best, region=whole.region, off_fold=False) if best and whole else best
         if best and best.coordinates:
             yield linearisation.in_closed_form(system, family)
 
@@ -403,8 +395,5 @@ def _exists(family: Family) -> Condition | None:
     """In the parameters alone."""
     if family.exists is None or not any(x.value.uses(family.named) for x in relations(family.exists)):
         return family.exists
-    return (
-        substituted(family.exists, {x: family.region.named[x] for x in family.named if x in family.region.named})
-        if family.region
-        else None
-    )
+    named = family.region.named if family.region else None
+    return None if named is None else substituted(family.exists, {x: named[x] for x in family.named if x in named})

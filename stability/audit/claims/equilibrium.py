@@ -162,11 +162,9 @@ def _completed(
     if _is_known(context):
         return Finding(context.held())
     nearest = _nearest(context)
-    return (
-        Finding(context.verdict("undecided", "open"))
-        if nearest is None or not never
-        else compare(context, lambda x: _entries(context, x), [nearest])
-    )
+    if nearest is None or not never:
+        return Finding(context.verdict("undecided", "open"))
+    return compare(context, lambda x: _entries(context, x), [nearest])
 
 
 def _is_known(context: ClaimContext) -> bool:
@@ -203,22 +201,16 @@ def _failure(context: ClaimContext, point: Mapping[str, Rat], residuals: Mapping
     if context.quick:
         return Finding(context.verdict("fails", "differs"))
     whole = Locus(point, context.system.region)
-    moving = [
-        x
-        for x, value in residuals.items()
-        if x in point and not value.uses(context.model.states) and not evidently_equal(whole.region, value, ZERO)
-    ]
+    known = ((x, value) for x, value in residuals.items() if x in point and not value.uses(context.model.states))
+    moving = [x for x, value in known if not evidently_equal(whole.region, value, ZERO)]
     lone = moving if len(moving) == 1 and len(point) == len(context.model.states) else []
     leads = {x: list(equation_targets(context, whole, point[x] * context.model.discrete)) for x in lone}
     if (locus := _nearest(context)) is not None:
         entries = _entries(context, locus)
         # Where the point happens to be another equilibrium, it is no counterexample.
         unknowns = tuple(state for state in context.model.states if state not in point)
-        telling = [
-            y
-            for y in locus.samples
-            if _is_refuted(residuals, unknowns, replace(y, values=completed(locus.region, y.point)))
-        ]
+        plain = ((y, replace(y, values=completed(locus.region, y.point))) for y in locus.samples)
+        telling = [sample for sample, there in plain if _is_refuted(residuals, unknowns, there)]
         wrong = [(x, y) for x in entries if (y := next((y for y in telling if differs(context, x, y)), None))]
         if wrong:
             return Finding(refuted(context, locus, wrong), [targets(context, locus, entries, wrong[0][1])], leads)

@@ -53,11 +53,8 @@ def meant(context: ClaimContext) -> list[NumericEquilibrium]:
 
     def rounds(point: NumericEquilibrium) -> bool:
         locus = locus_of(context, point)
-        entries = (
-            Entry(("at", x), node, locus.values.get(x, Rat.symbol(x)))
-            for x, node in at.items()
-            if x in context.model.states
-        )
+        states = (state for state in at if state in context.model.states)
+        entries = (Entry(("at", x), at[x], locus.values.get(x, Rat.symbol(x))) for x in states)
         return all(judge(context, locus, entry) is True for entry in entries)
 
     if not (found := list(filter(rounds, scenario.equilibria))) and (scenario.continuum or not scenario.complete):

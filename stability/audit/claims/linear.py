@@ -77,12 +77,8 @@ def jacobian(context: ClaimContext) -> Finding:
 
 def _monic(context: ClaimContext, locus: Locus, degree: int) -> list[Rat]:
     belief = context.belief
-    if (
-        belief
-        and belief.kind == "characteristic"
-        and "coefficients" in belief.keys
-        and belief.keys["at"] == context.keys["at"]
-    ):
+    same_place = belief and belief.kind == "characteristic" and belief.keys["at"] == context.keys["at"]
+    if belief and same_place and "coefficients" in belief.keys:
         [believed] = _values([belief.keys["coefficients"]], ClaimContext(context.derivation, belief), locus)
         return [value / believed[0] for value in believed]
     return matrices.characteristic(jacobian_at(context, locus, degree))
@@ -180,11 +176,8 @@ def definite(context: ClaimContext) -> Finding:
     inside = context.model.domain != "real" and any(x.uses(context.model.states) for row in matrix for x in row)
     outcome = witness(locus.region, negation(definite_when(matrix, kind)))
     if outcome.point is None:
-        return Finding(
-            replace(context.verdict("holds", "proved"), remarks=(Remark("positive-states"),) * inside)
-            if outcome.impossible and unreal.impossible
-            else context.verdict("undecided", "open")
-        )
+        proved = replace(context.verdict("holds", "proved"), remarks=(Remark("positive-states"),) * inside)
+        return Finding(proved if outcome.impossible and unreal.impossible else context.verdict("undecided", "open"))
     sample = locus.at(outcome.point)
     there = matrices.mapped(symmetric_part(matrix), lambda entry: entry.subs(sample.values))
     eigenvalues = spectrum.approximate_eigenvalues([[sample.solution.enclose(x) for x in row] for row in there])

@@ -7,6 +7,7 @@ states, and then on the invariant region.
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 
 from stability.algebra.conditions import (
     FALSE,
@@ -66,11 +67,8 @@ def _at(context: ClaimContext, locus: Locus) -> Verdict:
     scaled = {x: not real and locus.region.sign(equilibrium[x]) == POSITIVE for x in states}
     moved = {x: Rat.symbol(ratios[x]) * (equilibrium[x] if scaled[x] else 1) for x in states}
     region = locus.region.declare(dict.fromkeys(ratios.values(), REAL if real else POSITIVE))
-    values = {
-        **locus.values,
-        **moved,
-        **{f"{x}_star": y for x, y in equilibrium.items() if f"{x}_star" in context.extra},
-    }
+    named = {f"{x}_star": y for x, y in equilibrium.items() if f"{x}_star" in context.extra}
+    values = {**locus.values, **moved, **named}
     # The analysis may have given an abbreviation the same name as a starred value.
     stars = {name: Rat.symbol(f"{name}'") for name in context.extra}
     function = to_rat(context.keys["value"], ClaimNames(context, stars))
@@ -103,9 +101,8 @@ def _at(context: ClaimContext, locus: Locus) -> Verdict:
     names = [ratios[x] for x in states if scaled[x]]
     for where in dict.fromkeys([premise, bounded]):
         parts = list(cases(region, where))
-        if all(
-            _is_nonnegative(x, _below_logarithms(x, height), names) and _is_nonnegative(x, -rate, names) for x in parts
-        ):
+        least = partial(_below_logarithms, value=height)
+        if all(_is_nonnegative(x, least(x), names) and _is_nonnegative(x, -rate, names) for x in parts):
             limited = where != premise and bounds != TRUE
             remarks = (
                 Remark("within-region", value=formatter_for(context, everywhere(context)).condition(bounds)),
@@ -115,9 +112,8 @@ def _at(context: ClaimContext, locus: Locus) -> Verdict:
     disease_free = context.model.infected and not any(equilibrium[state] for state in context.model.infected)
     bounded = all_of([bounded, *(Relation(1 - Rat.symbol(name), NONNEGATIVE) for name in names if disease_free)])
     for reason, value in (("rises", -rate), ("not-least", height)):
-        if (
-            point := witness(region, all_of([bounded, Relation(value, NEGATIVE), has_value([value])])).point
-        ) is not None:
+        point = witness(region, all_of([bounded, Relation(value, NEGATIVE), has_value([value])])).point
+        if point is not None:
             sample = Locus({}, region).at(point)
             shown = {x: y for x, y in point.items() if x not in (*ratios.values(), *states)}
             there_now = {state: sample.number(value) for state, value in moved.items()}

@@ -52,11 +52,8 @@ def value(context: ClaimContext) -> Finding:
     """Check the printed value of an expression."""
     context, cells = context.in_numbers, []
     initial = context.numbers().scenario.initial
-    if (
-        "at" not in context.keys
-        and not initial
-        and set(names(context.written_out(context.keys["of"]))) & set(context.model.states)
-    ):
+    states = set(names(context.written_out(context.keys["of"]))) & set(context.model.states)
+    if states and "at" not in context.keys and not initial:
         raise InputError("the expression holds a state", "of", 'Say where with at, such as at = "endemic".')
     start = Locus({state: Rat.of(initial.get(state, 0)) for state in context.model.states}, context.system.region)
     for locus in loci_of(context) if "at" in context.keys else [start]:

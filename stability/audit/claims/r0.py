@@ -78,11 +78,8 @@ def r0(context: ClaimContext) -> Finding:
     sample = locus.at(sampling.simplest(locus.region, point, threshold.disagrees))
     claimed = sample.number(to_rat(node, ClaimNames(context, sample.values)))
     used = {*names(context.written_out(node)), *(x for y in threshold.margins for x in locus.region.expand(y).symbols)}
-    shown = {
-        name: x
-        for name, x in sample.point.items()
-        if name in {*used, *context.model.totals} or used & set(context.model.states)
-    }
+    wanted = sample.point if used & set(context.model.states) else {*used, *context.model.totals}
+    shown = {name: x for name, x in sample.point.items() if name in wanted}
     example = Counterexample(shown, claimed, sample.number(entry.truth) if entry else None)
     leads = [targets(context, locus, [entry], sample)] if entry else []
     verdict = _with_r0(context, replace(context.verdict("fails", "differs"), counterexamples=(example,)))
@@ -132,11 +129,8 @@ def _under_roots(node: Node) -> Node:
 
 def _is_power(context: ClaimContext, locus: Locus, entry: Entry) -> bool:
     for above, below in ((2, 1), (3, 1), (1, 2), (4, 1)):
-        raised = (
-            Entry(entry.place, tree.Power((entry.node, tree.number(below))), entry.truth**above)
-            if entry.truth.size < 200 or above == 1
-            else None
-        )
+        node, short = tree.Power((entry.node, tree.number(below))), entry.truth.size < 200 or above == 1
+        raised = Entry(entry.place, node, entry.truth**above) if short else None
         if raised and locus.generic and all(differs(context, raised, sample) is False for sample in locus.generic):
             claimed = to_rat(entry.node, ClaimNames(context, locus.values))
             return locus.region.sign(claimed) <= NONNEGATIVE and evidently_equal(

@@ -68,11 +68,9 @@ def at_parameters(context: ClaimContext, values: Mapping[str, Fraction]) -> list
     """The observations at one admissible choice of parameters; none if the model has no meaning there."""
     system = context.derivation.system
     parameters = {name: values[name] for name in context.model.parameters}
-    initial = {
-        law.dropped: values[law.name] / law.form.diff(law.dropped).leading
-        for law in system.laws
-        if not law.declared and law.name in values
-    } | {states[0]: values[name] for name, states in context.sizes.items() if name in values}
+    sized = (law for law in system.laws if not law.declared and law.name in values)
+    initial = {law.dropped: values[law.name] / law.form.diff(law.dropped).leading for law in sized}
+    initial |= {states[0]: values[name] for name, states in context.sizes.items() if name in values}
     try:
         scenario = ScenarioAnalysis(context.model, Scenario(parameters, initial), limits.SURVEYED_POINT_SECONDS, system)
         there = ClaimContext(context.derivation, context.claim, context.belief, scenario, sampled=True, parent=context)
@@ -101,14 +99,8 @@ def _statement(context: ClaimContext, point: NumericEquilibrium) -> bool | None:
         return bool(count.outside) == (context.claim.kind == "unstable")
     # Next to other equilibria, one cannot attract its neighbourhood.
     crowded = context.keys["at"] == "disease-free" and scenario.has_continuum(disease_free=True)
-    return (
-        False
-        if crowded
-        and context.claim.kind == "stable"
-        and context.derivation.reproduction
-        and context.derivation.reproduction.reference.in_continuum
-        else None
-    )
+    found = context.derivation.reproduction if crowded and context.claim.kind == "stable" else None
+    return False if found and found.reference.in_continuum else None
 
 
 def _is_met(context: ClaimContext, solution: Solution) -> bool | None:
@@ -128,12 +120,8 @@ def sampled(context: ClaimContext, count: int = _SURVEY) -> Iterator[Observation
     """Observations at the model's own scenarios, then at seeded parameters."""
     region = context.region
     own = (dict(scenario.parameters) for scenario in context.model.scenarios.values())
-    usable = (
-        x
-        for x in own
-        if all((y > 0) - (y < 0) in region.signs[name] for name, y in x.items())
-        and set(x) >= set(context.model.parameters)
-    )
+    whole = (x for x in own if set(x) >= set(context.model.parameters))
+    usable = (x for x in whole if all((y > 0) - (y < 0) in region.signs[name] for name, y in x.items()))
     drawn = islice(sampling.points(region, 3 * count), 0, None, 3)
     for values in (*usable, *drawn) if context.model.parameters else [{}]:
         yield from at_parameters(context, values)

@@ -22,10 +22,6 @@ def condition_targets(context: ClaimContext, verdict: Verdict) -> list[Target]:
         if seen.true is not None and seen.r0 != 1:
             locus = locus_of(seen.context, seen.point) if seen.point else everywhere(seen.context)
             values = floats(seen.context, locus.samples[0]) if locus.samples else {}
-            found.append(
-                Target(
-                    values | ({"R0": seen.r0} if context.means_r0 and seen.r0 else {}),
-                    {(key,): float(seen.true)},
-                )
-            )
+            values |= {"R0": seen.r0} if context.means_r0 and seen.r0 else {}
+            found.append(Target(values, {(key,): float(seen.true)}))
     return found if len({target.entries[key,] for target in found}) == 2 else []

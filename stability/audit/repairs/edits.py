@@ -146,19 +146,11 @@ def _with_brackets(terms: Terms, a: int, p: int, b: int, q: int) -> Iterator[_Ed
     if a < b and p == 0 and sign < 0:
         yield "brackets", "add-brackets", around(group := inside(opening, closing, -1), 1), group
     if isinstance(closing, Power):
-        yield (
-            "brackets",
-            "add-brackets",
-            around(Power((group := inside(opening, closing.parts[0]), closing.parts[1]))),
-            group,
-        )
+        group = inside(opening, closing.parts[0])
+        yield "brackets", "add-brackets", around(Power((group, closing.parts[1]))), group
     if isinstance(opening, Power):
-        yield (
-            "brackets",
-            "add-brackets",
-            around(Power((opening.parts[0], group := inside(opening.parts[1], closing)))),
-            group,
-        )
+        group = inside(opening.parts[1], closing)
+        yield "brackets", "add-brackets", around(Power((opening.parts[0], group))), group
 
 
 def _without_brackets(terms: Terms, a: int, p: int) -> Iterator[_Edit]:
