@@ -47,6 +47,8 @@ def test_sympy_finds_the_same_derivative_of_the_volterra_function_and_it_is_neve
         pytest.param(COMPETITION, id="a saddle"),
         pytest.param(CENTRE, id="closed orbits"),
         pytest.param(CENTRE_AND_SINK, id="closed orbits beside a state that converges"),
+        pytest.param(Model({"x": "y - x", "y": "r*(x - y)"}), id="a line of equilibria"),
+        pytest.param(Model({"x": "x*(y - x)", "y": "r*y*(x - y)"}), id="a line of equilibria under mass action"),
     ],
 )
 def test_there_is_no_proof_where_some_solutions_never_arrive(model):
