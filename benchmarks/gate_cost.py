@@ -22,8 +22,8 @@ ENTRIES = {
     "stability.gate.results:Gate": [
         f"against_{name}" for name in ("threshold", "family", "list", "stability", "direction", "index")
     ],
-    "stability.analysis.review:Review": ["passes_point", "passes_number"],
-    "stability.check.second_opinion:": ["objection"],
+    "stability.analysis.scenario.analysis": ["passes_equilibrium", "passes_r0"],
+    "stability.audit.second_opinion": ["objection"],
 }
 REPEATS = 5
 
@@ -49,7 +49,7 @@ def share(arguments: list[str]) -> float:
     timed(importlib.import_module)("stability.gate.claims" if arguments[0] == "check" else "stability.gate.results")
     for place, names in ENTRIES.items():
         module, _, kind = place.partition(":")
-        if "check" not in module or arguments[0] == "check":
+        if "audit" not in module or arguments[0] == "check":
             owner = getattr(importlib.import_module(module), kind) if kind else importlib.import_module(module)
             for name in names:
                 setattr(owner, name, timed(getattr(owner, name)))

@@ -21,7 +21,8 @@ from stability.analysis.structure.system import System
 class Coordinates:
     """A chart of one face: `region` holds exactly its pairs of parameters and equilibrium.
 
-    `values` gives the zero states, and the states and parameters that `steps` solved for, in the remaining ones.
+    `values` gives the zero states, and the states and parameters that `steps` solved for, in the remaining ones
+    and the abbreviations.
     """
 
     values: Mapping[str, Rat]

@@ -3,16 +3,17 @@
 from collections.abc import Collection, Mapping
 
 from stability.algebra import matrices
-from stability.algebra.conditions import POSITIVE, relations
+from stability.algebra.conditions import NONNEGATIVE, POSITIVE, REAL, relations
 from stability.algebra.rational import Rat
 from stability.algebra.reality import has_value
 from stability.algebra.region import Region
 from stability.analysis.local import blocks
 from stability.analysis.structure.system import System
+from stability.analysis.structure.terms import without_infection
 
 
 def followers(system: System, region: Region, keep: Collection[str] = ()) -> tuple[str, ...]:
-    """The states that no other depends on, and whose own equations are linear with a constant, stable matrix."""
+    """The states of a flow that no other depends on, and whose own equations are linear and stable."""
     found: list[str] = []
     change = system.reduced_change
     for group in reversed(matrices.components({state: value.symbols for state, value in change.items()})):
@@ -26,15 +27,21 @@ def followers(system: System, region: Region, keep: Collection[str] = ()) -> tup
 
 
 def _is_continuous(system: System, region: Region, equations: Mapping[str, Rat]) -> bool:
-    """Past a pole in what drives them, they would not arrive."""
+    """Whether what drives them has no pole, for positive states and for any value of those that can turn negative."""
     free = {state: Rat.symbol(f"x'{state}") for state in system.states}  # not tied to the equilibrium by the region
-    positive = region.declare({f"x'{state}": POSITIVE for state in system.states})
+    driving = {state for value in equations.values() for state in value.symbols if state in system.states}
+    positive = region.declare({f"x'{x}": POSITIVE if _stays_positive(system, x) else REAL for x in driving})
     needs = relations(has_value(value.subs(free) for value in equations.values()))
     return all(positive.sign(need.value) <= need.signs for need in needs)
 
 
+def _stays_positive(system: System, state: str) -> bool:
+    change = system.plain_change[state].numerator * system.plain_change[state].denominator
+    return system.interior.sign(without_infection(change, [state], system.interior)) <= NONNEGATIVE
+
+
 def is_linear_and_stable(system: System, region: Region, equations: Mapping[str, Rat]) -> bool:
-    """Whether equations are linear in their states, with a constant matrix that is proved stable."""
+    """Whether the equations of a flow are linear in their states, with a constant matrix that is proved stable."""
     matrix = [[value.diff(state) for state in equations] for value in equations.values()]
     if any(entry.uses(system.states) for row in matrix for entry in row):
         return False

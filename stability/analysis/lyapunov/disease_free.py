@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from stability import limits
 from stability.algebra import matrices
 from stability.algebra.budget import attempt
-from stability.algebra.conditions import NONNEGATIVE, POSITIVE, Relation
+from stability.algebra.conditions import NONNEGATIVE, NONZERO, POSITIVE, Relation, relations
 from stability.algebra.decide import SignProof, prove
 from stability.algebra.rational import Rat, total
 from stability.algebra.region import Region
@@ -78,7 +78,9 @@ def comparison(system: System, r0: Reproduction) -> Comparison | None:
         proofs = {
             state: prove(interior, Relation(gap, NONNEGATIVE), limits.SIDE_QUESTION) for state, gap in gaps.items()
         }
-        if all(proofs.values()) and all(_has_no_pole(interior, gap) for gap in gaps.values()):
+        everyone = interior.declare(dict.fromkeys(trailing, POSITIVE))
+        real = (prove(everyone, x, limits.SIDE_QUESTION) for x in relations(system.defined) if x.signs != NONZERO)
+        if all(proofs.values()) and all(_has_no_pole(interior, gap) for gap in gaps.values()) and all(real):
             weights, perron = attempt(lambda: _perron(generation), limits.PERRON_VECTOR) or (None, None)
             return Comparison(kept.bounds, gaps, {x: y for x, y in proofs.items() if y}, weights, perron, trailing)
     return None

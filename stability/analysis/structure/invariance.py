@@ -83,7 +83,7 @@ def invariant_region(system: System) -> Invariance | None:
 
 
 def invariance(system: System, region: Region, states: Sequence[str], wished: Sequence[Bound]) -> Invariance:
-    """The largest set of the wished bounds that holds up by induction, on states that depend on no others."""
+    """Those of the wished bounds that are proved to hold up together, on states that depend on no others."""
     bounds = list({bound.slack: bound for bound in reversed(wished)}.values())[::-1]
     count = None
     while count != len(bounds):

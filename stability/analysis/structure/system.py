@@ -63,6 +63,11 @@ class System:
     `change` holds what vanishes at rest. The states in each group of `unit_total` are proportions that sum to 1.
 
     A scenario's system may be given the `general` one, to share its work.
+
+    For a map, `change` is the step f(x) - x, so that flows and maps share their equations of rest; `linear_part` turns
+    its Jacobian into that of f. Names that start with `plain`, and the regions `admissible` (parameters) and `interior`
+    (also positive states), have no abbreviations. `change`, `jacobian` and `region` use abbreviations such as k_1.
+    Names that start with `reduced` are within a level set of the conservation laws.
     """
 
     def __init__(
