@@ -1,6 +1,7 @@
 """Statements about a model that `check` can prove or refute.
 
-Every constructor also takes `id`, `where` (free text), `let` (abbreviations, in order) and `scenario`.
+A formula or a condition is a string or a SymPy object, and may use R0. SymPy reorders and cancels terms, so give a
+string where a repair should follow the formula as it was written.
 
 >>> R0("beta/gamma", where="equation (9)").kind
 'r0'
@@ -9,12 +10,14 @@ Every constructor also takes `id`, `where` (free text), `let` (abbreviations, in
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any
+from typing import Any, Literal, TypeAlias, TypeVar
 
+from stability import limits
+from stability.aliases import ByName, ConditionLike, Formula, NameLike, NumberLike, Rows, Vector
 from stability.errors import InputError, suggestion
 from stability.model import name_of, placed
 from stability.notation import Node, formula, is_condition, text
@@ -23,6 +26,14 @@ from stability.notation.spelling import plain
 from stability.notation.vocabulary import decimal
 
 Path = tuple[str | int, ...]
+Point = ByName[Formula]
+Printed = str | float | Decimal  # a number with the digits that were printed
+# These may be None, which leaves the argument out.
+At = Literal["disease-free", "endemic"] | Point | None
+When: TypeAlias = "ConditionLike | None"
+Let = Point | None
+Key = str | None
+Constants = Sequence[NameLike] | None
 DEFINITENESS = (
     "positive definite",
     "positive semidefinite",
@@ -30,13 +41,27 @@ DEFINITENESS = (
     "negative semidefinite",
     "indefinite",
 )
+_Read = TypeVar("_Read")
 _DECIMAL = r"(?:\d{1,400}\.?\d{0,400}|\.\d{1,400})(?:[eE][+-]?\d{1,3})?"
 PRINTED = re.compile(rf"(?P<real>[+-]?{_DECIMAL}(?![\d.eEij]))?(?:(?P<imaginary>[+-]?(?:{_DECIMAL})?)[ij])?", re.ASCII)
 
 
 @dataclass(frozen=True)
 class Claim:
-    """A statement as its author made it. `keys` holds formula trees, printed numbers (text) and plain choices."""
+    """A statement as its author made it. The capitalised functions of this module each make one.
+
+    Attributes:
+        kind: Its kind, as in a model file.
+        keys: Its arguments: formula trees, printed numbers (as text) and plain choices.
+        id: Its name in the audit.
+        where: Where it was made.
+        scenario: The name of the scenario that it is about, or None for all admissible parameters.
+
+    Examples:
+        >>> claim = Stable("endemic", "R0 > 1", where="Theorem 2")
+        >>> claim.kind, list(claim.keys), claim.where
+        ('stable', ['at', 'if'], 'Theorem 2')
+    """
 
     kind: str
     keys: Mapping[str, Any]
@@ -48,12 +73,12 @@ class Claim:
         """Every formula with its path, such as ("matrix", 0, 1) or ("let", "u")."""
         return _formulas(self.keys, ())
 
-    def with_entry(self, path: Path, value: Any) -> Claim:
+    def with_entry(self, path: Path, value: object) -> Claim:
         """The claim with the entry at a path replaced."""
         return replace(self, keys=_with_entry(self.keys, path, value))
 
 
-def _formulas(value: Any, path: Path) -> Iterator[tuple[Path, Node]]:
+def _formulas(value: object, path: Path) -> Iterator[tuple[Path, Node]]:
     if isinstance(value, Node):
         yield path, value
     elif isinstance(value, Mapping | tuple):
@@ -61,7 +86,7 @@ def _formulas(value: Any, path: Path) -> Iterator[tuple[Path, Node]]:
             yield from _formulas(item, (*path, key))
 
 
-def _with_entry(container: Any, path: Path, value: Any) -> Any:
+def _with_entry(container: Any, path: Path, value: object) -> Any:
     if not path:
         return value
     changed = _with_entry(container[path[0]], path[1:], value)
@@ -70,31 +95,31 @@ def _with_entry(container: Any, path: Path, value: Any) -> Any:
     return tuple(changed if index == path[0] else item for index, item in enumerate(container))
 
 
-def _expression(value: Any) -> Node:
+def _expression(value: object) -> Node:
     if is_condition(node := formula(value)):
         raise InputError(f"{text(node)} is a condition", mend="Write an expression without comparisons.")
     return node
 
 
-def _condition(value: Any) -> Node:
+def _condition(value: object) -> Node:
     if not is_condition(node := formula(value)):
         raise InputError(f"{text(node)} is not a condition", mend="Write a comparison, such as R0 < 1.")
     return node
 
 
-def _printed(value: Any) -> str:
+def _printed(value: object) -> str:
     digits = "".join(plain(str(value)).split())
     if isinstance(value, bool) or not isinstance(value, str | int | float | Decimal) or not digits:
         raise InputError(f"{value!r} is not a printed number", mend='Write it as text, such as "0.250".')
-    if "," in digits and len(digits) <= 400:
+    if "," in digits and len(digits) <= limits.MAX_PRINTED:
         digits = re.sub(r"[0-9][0-9.]*,[0-9.,]*[0-9]", lambda found: decimal(found[0], ()), digits)
-    if len(digits) > 400 or not PRINTED.fullmatch(digits):
+    if len(digits) > limits.MAX_PRINTED or not PRINTED.fullmatch(digits):
         raise InputError(f"{value!r:.60} is not a printed number", mend='Write it like "-0.250" or "-0.6+0.4i".')
     return digits
 
 
-def _each(read: Callable[[Any], Any]) -> Callable[[Any], tuple[Any, ...]]:
-    def read_list(value: Any) -> tuple[Any, ...]:
+def _each(read: Callable[[object], _Read]) -> Callable[[object], tuple[_Read, ...]]:
+    def read_list(value: object) -> tuple[_Read, ...]:
         items = value.tolist() if hasattr(value, "tolist") else value
         if not isinstance(items, list | tuple) or not items:
             raise InputError("a list is needed", mend="Write the entries in square brackets.")
@@ -107,8 +132,8 @@ def _each(read: Callable[[Any], Any]) -> Callable[[Any], tuple[Any, ...]]:
     return read_list
 
 
-def _table(read: Callable[[Any], Any]) -> Callable[[Any], dict[str, Any]]:
-    def read_table(value: Any) -> dict[str, Any]:
+def _table(read: Callable[[object], _Read]) -> Callable[[object], dict[str, _Read]]:
+    def read_table(value: object) -> dict[str, _Read]:
         if not isinstance(value, Mapping) or not value:
             raise InputError("a table is needed", mend='Write it as { S = "...", I = "..." }.')
         found = {}
@@ -120,8 +145,8 @@ def _table(read: Callable[[Any], Any]) -> Callable[[Any], dict[str, Any]]:
     return read_table
 
 
-def _one_of(*allowed: str) -> Callable[[Any], str]:
-    def read_choice(value: Any) -> str:
+def _one_of(*allowed: str) -> Callable[[object], str]:
+    def read_choice(value: object) -> str:
         if value not in allowed:
             raise InputError(f"{value!r} is not allowed", mend=suggestion(str(value), allowed))
         return str(value)
@@ -129,36 +154,36 @@ def _one_of(*allowed: str) -> Callable[[Any], str]:
     return read_choice
 
 
-def _matrix(value: Any) -> tuple[tuple[Node, ...], ...]:
+def _matrix(value: object) -> tuple[tuple[Node, ...], ...]:
     rows = _each(_each(_expression))(value)
     if any(len(row) != len(rows) for row in rows):
         raise InputError("the matrix is not square", mend=f"Give {len(rows)} entries in each of its rows.")
     return rows
 
 
-def _at(value: Any) -> Any:
+def _at(value: object) -> dict[str, Node] | str:
     return _table(_expression)(value) if isinstance(value, Mapping) else _one_of("disease-free", "endemic")(value)
 
 
-def _row(value: Any) -> dict[str, Any]:
+def _row(value: object) -> dict[str, str | int]:
     row = _table(_printed)(value)
     if not re.fullmatch("[0-9]{1,9}", str(row.get("n"))):
         raise InputError("the row has no step number", mend="Add n = 0, 1, 2, ... to each row.")
     return row | {"n": int(row["n"])}
 
 
-def _step(value: Any) -> Fraction:
+def _step(value: object) -> Fraction:
     if (step := constant(value)) <= 0:
         raise InputError("the step is not positive", mend="Give a step such as 0.1.")
     return step
 
 
 _POINT, _LIST = _table(_expression), _each(_expression)
-_CONDITIONAL: dict[str, Callable[[Any], Any]] = {"at": _at, "if?": _condition, "iff?": _condition}
+_CONDITIONAL: dict[str, Callable[[object], object]] = {"at": _at, "if?": _condition, "iff?": _condition}
 _METHOD = _one_of("euler", "heun", "rk4")
 
 # The keys of each kind, with the reader of each; a question mark makes a key optional.
-KINDS: dict[str, dict[str, Callable[[Any], Any]]] = {
+KINDS: dict[str, dict[str, Callable[[object], object]]] = {
     "equilibrium": {"point": _POINT},
     "r0": {"value": _expression},
     "jacobian": {"matrix": _matrix, "at?": _at},
@@ -181,7 +206,7 @@ KINDS: dict[str, dict[str, Callable[[Any], Any]]] = {
 }
 
 
-def make(kind: str, **given: Any) -> Claim:
+def make(kind: str, **given: object) -> Claim:
     """A validated claim from the keys of a model file. Python keywords may end in an underscore: `if_`, `in_`."""
     with placed("kind"):
         schema = KINDS[_one_of(*KINDS)(kind)] | {"let?": _POINT}
@@ -204,32 +229,500 @@ def make(kind: str, **given: Any) -> Claim:
     return Claim(kind, keys, **head)
 
 
-def _constructor(kind: str, doc: str, *positional: str) -> Callable[..., Claim]:
-    def construct(*values: Any, **keys: Any) -> Claim:
-        if len(values) > len(positional):
-            raise InputError(f"too many arguments for {kind}", mend=f"Give {', '.join(positional)}; name the rest.")
-        return make(kind, **dict(zip(positional, values)), **keys)
+def Equilibrium(point: Point, *, id: str = "", where: str = "", let: Let = None, scenario: Key = None) -> Claim:
+    """Claim that some equilibrium has these coordinates.
 
-    construct.__doc__ = f"{doc} Arguments: {', '.join(positional)}."
-    return construct
+    Args:
+        point: A formula for each state. Not all need be given.
+        id: Its name in the audit; by default its kind and a number.
+        where: Where it was made, such as "equation (9)".
+        let: Abbreviations that its formulas use, in order.
+        scenario: The name of a scenario, if it is about those numbers only.
+
+    Returns:
+        The claim, for `check`.
+
+    Examples:
+        >>> from stability import check
+        >>> claim = Equilibrium({"S": "(gamma + mu)/beta"})
+        >>> check("sir", claim)[0].verdict
+        'holds'
+    """
+    return make("equilibrium", **locals())
 
 
-Equilibrium = _constructor("equilibrium", "An equilibrium has these coordinates.", "point")
-R0 = _constructor("r0", "This is the basic reproduction number.", "value")
-Jacobian = _constructor("jacobian", "This is the Jacobian, in general or at an equilibrium.", "matrix", "at")
-Characteristic = _constructor("characteristic", "This is the characteristic polynomial.", "coefficients", "at")
-Routh = _constructor("routh", "This is the first column of the Routh array.", "column", "at")
-Stable = _constructor("stable", "The equilibrium is locally asymptotically stable.", "at", "if_")
-Unstable = _constructor("unstable", "The equilibrium is unstable.", "at", "if_")
-Exists = _constructor("exists", "Such an equilibrium exists.", "at", "if_")
-Absent = _constructor("absent", "No such equilibrium exists.", "at", "if_")
-Derivative = _constructor("derivative", "An expression changes at this rate along solutions.", "of", "value")
-Identity = _constructor("identity", "Two expressions are equal.", "left", "right", "at")
-Monotone = _constructor("monotone", "An expression moves one way as a parameter grows.", "of", "in_", "direction")
-Value = _constructor("value", "An expression has this printed value.", "of", "value", "scenario")
-Eigenvalues = _constructor("eigenvalues", "These are the printed eigenvalues.", "values", "at", "scenario")
-Trajectory = _constructor("trajectory", "This printed table follows the model.", "rows", "scenario")
-Solution = _constructor("solution", "These closed forms satisfy the equations.", "value", "constants")
-Lyapunov = _constructor("lyapunov", "This matrix solves the Lyapunov equation.", "matrix", "at", "q")
-Definite = _constructor("definite", "This matrix has this definiteness.", "matrix", "is_")
-LyapunovFunction = _constructor("lyapunov-function", "This is a Lyapunov function.", "value", "at", "if_")
+def R0(value: Formula, *, id: str = "", where: str = "", let: Let = None, scenario: Key = None) -> Claim:
+    """Claim that a formula is the basic reproduction number, the spectral radius of F V^-1.
+
+    Args:
+        value: The formula.
+        id: Its name in the audit; by default its kind and a number.
+        where: Where it was made, such as "equation (9)".
+        let: Abbreviations that its formulas use, in order.
+        scenario: The name of a scenario, if it is about those numbers only.
+
+    Returns:
+        The claim, for `check`.
+
+    Examples:
+        >>> from stability import check
+        >>> claim = R0("b*beta/(mu*(gamma + mu))")
+        >>> check("sir", claim)[0].verdict
+        'holds'
+    """
+    return make("r0", **locals())
+
+
+def Jacobian(
+    matrix: Rows, at: At = None, *, id: str = "", where: str = "", let: Let = None, scenario: Key = None
+) -> Claim:
+    """Claim that a matrix is the Jacobian, in general or at an equilibrium.
+
+    Args:
+        matrix: Its rows, in the order of the states.
+        at: "disease-free", "endemic" or a point, whose coordinates the states then mean. By default, any point.
+        id: Its name in the audit; by default its kind and a number.
+        where: Where it was made, such as "equation (9)".
+        let: Abbreviations that its formulas use, in order.
+        scenario: The name of a scenario, if it is about those numbers only.
+
+    Returns:
+        The claim, for `check`.
+
+    Examples:
+        >>> from stability import check
+        >>> claim = Jacobian([["-beta*I - mu", "-beta*S"], ["beta*I", "beta*S - gamma - mu"]])
+        >>> check("sir", claim)[0].verdict
+        'holds'
+    """
+    return make("jacobian", **locals())
+
+
+def Characteristic(
+    coefficients: Vector | None = None,
+    at: At = None,
+    *,
+    polynomial: Formula | None = None,
+    variable: NameLike | None = None,
+    id: str = "",
+    where: str = "",
+    let: Let = None,
+    scenario: Key = None,
+) -> Claim:
+    """Claim that a polynomial is det(lambda*1 - J) at an equilibrium, up to a constant factor.
+
+    Args:
+        coefficients: From the highest power down.
+        at: "disease-free", "endemic" (every endemic state), or a point such as {"S": "b/mu", "I": 0}. Required.
+        polynomial: The polynomial as a formula, in place of `coefficients`.
+        variable: The variable of `polynomial`.
+        id: Its name in the audit; by default its kind and a number.
+        where: Where it was made, such as "equation (9)".
+        let: Abbreviations that its formulas use, in order.
+        scenario: The name of a scenario, if it is about those numbers only.
+
+    Returns:
+        The claim, for `check`.
+
+    Examples:
+        >>> from stability import check
+        >>> claim = Characteristic([1, "mu*R0", "mu*(gamma + mu)*(R0 - 1)"], "endemic")
+        >>> check("sir", claim)[0].verdict
+        'holds'
+    """
+    return make("characteristic", **locals())
+
+
+def Routh(column: Vector, at: At, *, id: str = "", where: str = "", let: Let = None, scenario: Key = None) -> Claim:
+    """Claim that a list is the first column of the Routh array of the characteristic polynomial.
+
+    Args:
+        column: Its entries, from the top.
+        at: "disease-free", "endemic" (every endemic state), or a point such as {"S": "b/mu", "I": 0}.
+        id: Its name in the audit; by default its kind and a number.
+        where: Where it was made, such as "equation (9)".
+        let: Abbreviations that its formulas use, in order.
+        scenario: The name of a scenario, if it is about those numbers only.
+
+    Returns:
+        The claim, for `check`.
+
+    Examples:
+        >>> from stability import check
+        >>> claim = Routh([1, "mu*R0", "mu*(gamma + mu)*(R0 - 1)"], "endemic")
+        >>> check("sir", claim)[0].verdict
+        'holds'
+    """
+    return make("routh", **locals())
+
+
+def Stable(
+    at: At, if_: When = None, *, iff: When = None, id: str = "", where: str = "", let: Let = None, scenario: Key = None
+) -> Claim:
+    """Claim that an equilibrium is locally asymptotically stable wherever it exists.
+
+    Args:
+        at: "disease-free", "endemic" (every endemic state), or a point such as {"S": "b/mu", "I": 0}.
+        if_: A condition under which it is stable. With no condition, the claim is that this is always so.
+        iff: A condition that is necessary as well as sufficient, in place of `if_`.
+        id: Its name in the audit; by default its kind and a number.
+        where: Where it was made, such as "equation (9)".
+        let: Abbreviations that its formulas use, in order.
+        scenario: The name of a scenario, if it is about those numbers only.
+
+    Returns:
+        The claim, for `check`.
+
+    Examples:
+        >>> from stability import check
+        >>> claim = Stable("disease-free", iff="R0 < 1")
+        >>> check("sir", claim)[0].verdict
+        'holds'
+    """
+    return make("stable", **locals())
+
+
+def Unstable(
+    at: At, if_: When = None, *, iff: When = None, id: str = "", where: str = "", let: Let = None, scenario: Key = None
+) -> Claim:
+    """Claim that an equilibrium is unstable wherever it exists.
+
+    Args:
+        at: "disease-free", "endemic" (every endemic state), or a point such as {"S": "b/mu", "I": 0}.
+        if_: A condition under which it is unstable. With no condition, the claim is that this is always so.
+        iff: A condition that is necessary as well as sufficient, in place of `if_`.
+        id: Its name in the audit; by default its kind and a number.
+        where: Where it was made, such as "equation (9)".
+        let: Abbreviations that its formulas use, in order.
+        scenario: The name of a scenario, if it is about those numbers only.
+
+    Returns:
+        The claim, for `check`.
+
+    Examples:
+        >>> from stability import check
+        >>> claim = Unstable("disease-free", "R0 > 1")
+        >>> check("sir", claim)[0].verdict
+        'holds'
+    """
+    return make("unstable", **locals())
+
+
+def Exists(
+    at: At, if_: When = None, *, iff: When = None, id: str = "", where: str = "", let: Let = None, scenario: Key = None
+) -> Claim:
+    """Claim that an equilibrium exists.
+
+    Args:
+        at: "disease-free", "endemic" (every endemic state), or a point such as {"S": "b/mu", "I": 0}.
+        if_: A condition under which it exists. With no condition, the claim is that this is always so.
+        iff: A condition that is necessary as well as sufficient, in place of `if_`.
+        id: Its name in the audit; by default its kind and a number.
+        where: Where it was made, such as "equation (9)".
+        let: Abbreviations that its formulas use, in order.
+        scenario: The name of a scenario, if it is about those numbers only.
+
+    Returns:
+        The claim, for `check`.
+
+    Examples:
+        >>> from stability import check
+        >>> claim = Exists("endemic", iff="R0 > 1")
+        >>> check("sir", claim)[0].verdict
+        'holds'
+    """
+    return make("exists", **locals())
+
+
+def Absent(
+    at: At, if_: When = None, *, iff: When = None, id: str = "", where: str = "", let: Let = None, scenario: Key = None
+) -> Claim:
+    """Claim that an equilibrium does not exist.
+
+    Args:
+        at: "disease-free", "endemic" (every endemic state), or a point such as {"S": "b/mu", "I": 0}.
+        if_: A condition under which there is none. With no condition, the claim is that this is always so.
+        iff: A condition that is necessary as well as sufficient, in place of `if_`.
+        id: Its name in the audit; by default its kind and a number.
+        where: Where it was made, such as "equation (9)".
+        let: Abbreviations that its formulas use, in order.
+        scenario: The name of a scenario, if it is about those numbers only.
+
+    Returns:
+        The claim, for `check`.
+
+    Examples:
+        >>> from stability import check
+        >>> claim = Absent("endemic", "R0 < 1")
+        >>> check("sir", claim)[0].verdict
+        'holds'
+    """
+    return make("absent", **locals())
+
+
+def Derivative(
+    of: Formula, value: Formula, *, id: str = "", where: str = "", let: Let = None, scenario: Key = None
+) -> Claim:
+    """Claim that an expression changes at a given rate along solutions.
+
+    Args:
+        of: An expression in the states.
+        value: Its derivative in time or, for a map, its change in one step.
+        id: Its name in the audit; by default its kind and a number.
+        where: Where it was made, such as "equation (9)".
+        let: Abbreviations that its formulas use, in order.
+        scenario: The name of a scenario, if it is about those numbers only.
+
+    Returns:
+        The claim, for `check`.
+
+    Examples:
+        >>> from stability import check
+        >>> claim = Derivative("S + I + R", "b - mu*(S + I + R)")
+        >>> check("sir", claim)[0].verdict
+        'holds'
+    """
+    return make("derivative", **locals())
+
+
+def Identity(
+    left: Formula,
+    right: Formula,
+    at: At = None,
+    *,
+    id: str = "",
+    where: str = "",
+    let: Let = None,
+    scenario: Key = None,
+) -> Claim:
+    """Claim that two expressions are equal.
+
+    Args:
+        left: One expression.
+        right: The other.
+        at: "disease-free", "endemic" or a point, whose coordinates the states then mean. By default, any point.
+        id: Its name in the audit; by default its kind and a number.
+        where: Where it was made, such as "equation (9)".
+        let: Abbreviations that its formulas use, in order.
+        scenario: The name of a scenario, if it is about those numbers only.
+
+    Returns:
+        The claim, for `check`.
+
+    Examples:
+        >>> from stability import check
+        >>> claim = Identity("S*R0", "b/mu", "endemic")
+        >>> check("sir", claim)[0].verdict
+        'holds'
+    """
+    return make("identity", **locals())
+
+
+def Monotone(
+    of: Formula, in_: NameLike, direction: str, *, id: str = "", where: str = "", let: Let = None, scenario: Key = None
+) -> Claim:
+    """Claim that an expression moves one way as a parameter grows.
+
+    Args:
+        of: The expression.
+        in_: The parameter.
+        direction: "up" if it never falls, or "down" if it never rises.
+        id: Its name in the audit; by default its kind and a number.
+        where: Where it was made, such as "equation (9)".
+        let: Abbreviations that its formulas use, in order.
+        scenario: The name of a scenario, if it is about those numbers only.
+
+    Returns:
+        The claim, for `check`.
+
+    Examples:
+        >>> from stability import check
+        >>> claim = Monotone("R0", "gamma", "down")
+        >>> check("sir", claim)[0].verdict
+        'holds'
+    """
+    return make("monotone", **locals())
+
+
+def Value(
+    of: Formula, value: Printed, scenario: Key = None, *, at: At = None, id: str = "", where: str = "", let: Let = None
+) -> Claim:
+    """Claim that an expression has a printed value, to within one unit of its last digit.
+
+    Args:
+        of: The expression.
+        value: The number as printed. Give text, such as "0.250", to keep trailing zeros.
+        scenario: The name of the scenario whose numbers it is about.
+        at: "disease-free", "endemic" or a point, whose coordinates the states then mean. By default, any point.
+        id: Its name in the audit; by default its kind and a number.
+        where: Where it was made, such as "equation (9)".
+        let: Abbreviations that its formulas use, in order.
+
+    Returns:
+        The claim, for `check`.
+
+    Examples:
+        >>> from stability import check
+        >>> claim = Value("R0", "3.00", "endemic")
+        >>> check("sir", claim)[0].verdict
+        'holds'
+    """
+    return make("value", **locals())
+
+
+def Eigenvalues(
+    values: Sequence[Printed], at: At, scenario: Key = None, *, id: str = "", where: str = "", let: Let = None
+) -> Claim:
+    """Claim that printed numbers are the eigenvalues at an equilibrium, to within one unit of their last digits.
+
+    Args:
+        values: The numbers as printed, such as "-0.62+0.49i".
+        at: "disease-free", "endemic" (every endemic state), or a point such as {"S": "b/mu", "I": 0}.
+        scenario: The name of the scenario whose numbers it is about.
+        id: Its name in the audit; by default its kind and a number.
+        where: Where it was made, such as "equation (9)".
+        let: Abbreviations that its formulas use, in order.
+
+    Returns:
+        The claim, for `check`.
+
+    Examples:
+        >>> from stability import check
+        >>> claim = Eigenvalues(["-0.02", "-0.02", "0.40"], "disease-free", "endemic")
+        >>> check("sir", claim)[0].verdict
+        'holds'
+    """
+    return make("eigenvalues", **locals())
+
+
+def Trajectory(
+    rows: Sequence[ByName[Printed]],
+    scenario: Key = None,
+    *,
+    method: str | None = None,
+    step: NumberLike | None = None,
+    id: str = "",
+    where: str = "",
+    let: Let = None,
+) -> Claim:
+    """Claim that a printed table follows the model from a scenario's initial state.
+
+    Args:
+        rows: Each has the step number "n", and the printed values of some states.
+        scenario: The name of the scenario whose numbers it is about.
+        method: For a continuous-time model, "euler" (the default), "heun" or "rk4".
+        step: The length of a step of that method.
+        id: Its name in the audit; by default its kind and a number.
+        where: Where it was made, such as "equation (9)".
+        let: Abbreviations that its formulas use, in order.
+
+    Returns:
+        The claim, for `check`.
+
+    Examples:
+        >>> from stability import check
+        >>> claim = Trajectory([{"n": 1, "I": "13.94"}], "endemic", method="euler", step=1)
+        >>> check("sir", claim)[0].verdict
+        'holds'
+    """
+    return make("trajectory", **locals())
+
+
+def Solution(
+    value: Point, constants: Constants = None, *, id: str = "", where: str = "", let: Let = None, scenario: Key = None
+) -> Claim:
+    """Claim that closed forms satisfy the equations.
+
+    Args:
+        value: For each state, a formula in the time t or the step number n.
+        constants: The names of the arbitrary constants in them.
+        id: Its name in the audit; by default its kind and a number.
+        where: Where it was made, such as "equation (9)".
+        let: Abbreviations that its formulas use, in order.
+        scenario: The name of a scenario, if it is about those numbers only.
+
+    Returns:
+        The claim, for `check`.
+
+    Examples:
+        >>> from stability import check
+        >>> claim = Solution({"S": "b/mu + C*exp(-mu*t)", "I": 0, "R": 0}, ["C"])
+        >>> check("sir", claim)[0].verdict
+        'holds'
+    """
+    return make("solution", **locals())
+
+
+def Lyapunov(
+    matrix: Rows, at: At, q: Rows | None = None, *, id: str = "", where: str = "", let: Let = None, scenario: Key = None
+) -> Claim:
+    """Claim that P solves A'P + PA = -Q, or A'PA - P = -Q for a map, where A is the Jacobian at an equilibrium.
+
+    Args:
+        matrix: The rows of P.
+        at: "disease-free", "endemic" (every endemic state), or a point such as {"S": "b/mu", "I": 0}.
+        q: The rows of Q; by default the identity.
+        id: Its name in the audit; by default its kind and a number.
+        where: Where it was made, such as "equation (9)".
+        let: Abbreviations that its formulas use, in order.
+        scenario: The name of a scenario, if it is about those numbers only.
+
+    Returns:
+        The claim, for `check`.
+
+    Examples:
+        >>> from stability import Model, check
+        >>> claim = Lyapunov([["1/(2*k)"]], {"x": 0})
+        >>> check(Model({"x": "-k*x"}), claim)[0].verdict
+        'holds'
+    """
+    return make("lyapunov", **locals())
+
+
+def Definite(matrix: Rows, is_: str, *, id: str = "", where: str = "", let: Let = None, scenario: Key = None) -> Claim:
+    """Claim that the quadratic form x'Mx has a given sign.
+
+    Args:
+        matrix: The rows of M.
+        is_: "positive definite", "positive semidefinite", "negative definite", "negative semidefinite" or "indefinite".
+        id: Its name in the audit; by default its kind and a number.
+        where: Where it was made, such as "equation (9)".
+        let: Abbreviations that its formulas use, in order.
+        scenario: The name of a scenario, if it is about those numbers only.
+
+    Returns:
+        The claim, for `check`.
+
+    Examples:
+        >>> from stability import check
+        >>> claim = Definite([["mu", 0], [0, "gamma"]], "positive definite")
+        >>> check("sir", claim)[0].verdict
+        'holds'
+    """
+    return make("definite", **locals())
+
+
+def LyapunovFunction(
+    value: Formula, at: At, if_: When = None, *, id: str = "", where: str = "", let: Let = None, scenario: Key = None
+) -> Claim:
+    """Claim that a function is least at an equilibrium and never rises along solutions.
+
+    Args:
+        value: The function of the states. In it, S_star is the value of S at the equilibrium.
+        at: "disease-free", "endemic" (every endemic state), or a point such as {"S": "b/mu", "I": 0}.
+        if_: A condition under which that is so.
+        id: Its name in the audit; by default its kind and a number.
+        where: Where it was made, such as "equation (9)".
+        let: Abbreviations that its formulas use, in order.
+        scenario: The name of a scenario, if it is about those numbers only.
+
+    Returns:
+        The claim, for `check`.
+
+    Examples:
+        >>> from stability import Model, check
+        >>> claim = LyapunovFunction("x^2", {"x": 0})
+        >>> check(Model({"x": "-k*x"}), claim)[0].verdict
+        'holds'
+    """
+    return make("lyapunov-function", **locals())

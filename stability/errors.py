@@ -2,21 +2,40 @@
 
 from collections.abc import Iterable
 from difflib import get_close_matches
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, Self
 
 
 class StabilityError(Exception):
-    """Base of every error that the package raises on purpose."""
+    """The base of every error that the package raises on purpose.
+
+    Examples:
+        >>> issubclass(InputError, StabilityError)
+        True
+    """
 
 
 class InputError(StabilityError, ValueError):
-    """Bad input, with the place, the cause and the mend."""
+    """Bad input.
+
+    Args:
+        cause: What is wrong.
+        place: Where: the file, the key or the argument. It may be empty.
+        mend: What to do about it. It may be empty.
+
+    Examples:
+        >>> from stability import Model
+        >>> try:
+        ...     Model({"I": "-gamma*I"}, infected=["i"])
+        ... except InputError as error:
+        ...     error.place, error.cause, error.mend
+        ('infected', 'i is not a state', 'Did you mean I?')
+    """
 
     def __init__(self, cause: str, place: str = "", mend: str = "") -> None:
         super().__init__(cause, place, mend)
         self.cause, self.place, self.mend = cause, place, mend
 
-    def within(self, outer: str) -> "InputError":
+    def within(self, outer: str) -> Self:
         """The same error, placed inside a file, a table or a key."""
         moved = type(self)(self.cause, ", ".join(filter(None, (outer, self.place))), self.mend)
         vars(moved).update(vars(self) | {"place": moved.place})
@@ -41,14 +60,32 @@ class Breakdown(NamedTuple):
 
 
 class SimulationError(InputError):
-    """A run cannot go on: a blow-up, a zero denominator or a solver failure."""
+    """A run cannot go on: a blow-up, a zero denominator or a solver failure.
+
+    Attributes:
+        breakdown: The kind of failure and the state or definition at fault, where they are known.
+        time: The time or step number at which the run stopped.
+
+    Examples:
+        >>> from stability import Model, simulate
+        >>> try:
+        ...     simulate(Model({"x": "x^2"}, time="discrete"), until=20, values={"x": 2})
+        ... except SimulationError as error:
+        ...     error.breakdown.name
+        'x'
+    """
 
     breakdown: Breakdown | None = None
     time: float = 0
 
 
 class MissingToolError(InputError):
-    """An optional package or program is needed and is not installed."""
+    """An optional package or program is needed and is not installed. Its `mend` says how to install it.
+
+    Examples:
+        >>> print(MissingToolError("reading SBML needs python-libsbml", mend="Run: pip install python-libsbml"))
+        reading SBML needs python-libsbml. Run: pip install python-libsbml
+    """
 
 
 class Undefined(StabilityError, ArithmeticError):

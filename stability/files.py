@@ -11,6 +11,7 @@ from pathlib import Path
 
 from stability.errors import InputError
 
+PathLike = str | os.PathLike[str]
 _MENDS = {
     errno.ENOENT: "Create the folder, or choose another.",
     errno.ENOTDIR: "Choose a path inside a folder.",
@@ -21,7 +22,7 @@ _MENDS = {
 
 
 @contextmanager
-def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
+def replacing(path: PathLike) -> Iterator[Path]:
     """Yield an empty temporary file beside `path`, which takes its place when the block completes.
 
     The temporary file has the same suffix, for writers that take the format from it. A link is followed and the

@@ -8,11 +8,13 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
+from inspect import signature
 from itertools import pairwise
-from types import MappingProxyType
-from typing import Any
+from types import EllipsisType, MappingProxyType
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from stability import limits
+from stability.aliases import ByName, ConditionLike, Formula, Names, NumberLike
 from stability.errors import InputError, MissingValue, suggestion
 from stability.notation import Node, formula, is_condition, names, substitute, text
 from stability.notation.parser import constant
@@ -21,13 +23,28 @@ from stability.notation.spelling import GREEK_WORDS, spelled
 from stability.notation.tree import Compare, Logic, Name, signed_terms
 from stability.notation.vocabulary import splits
 
+if TYPE_CHECKING:
+    from sympy import Expr
+
+Parameters: TypeAlias = "ByName[Parameter | str | Mapping[str, str]]"
+Scenarios: TypeAlias = "Mapping[str, Scenario | Mapping[str, ByName[NumberLike]]]"
 SIGNS = ("positive", "nonnegative", "negative", "nonpositive", "real")
 _KEYWORDS = ("and", "or", "not", "true", "false")
 
 
 @dataclass(frozen=True)
 class Parameter:
-    """What a parameter means, how LaTeX spells it and which sign it has."""
+    """The description of a parameter.
+
+    Args:
+        meaning: What it stands for, as the report's table of parameters should say.
+        latex: How to typeset it, if not from its name.
+        sign: "positive", "nonnegative", "negative", "nonpositive" or "real".
+
+    Examples:
+        >>> Model({"x": "a*x"}, parameters={"a": Parameter("net growth rate", sign="real")}).parameters["a"].sign
+        'real'
+    """
 
     meaning: str = ""
     latex: str | None = None
@@ -36,7 +53,17 @@ class Parameter:
 
 @dataclass(frozen=True)
 class Scenario:
-    """Exact values for the parameters, and an initial state in which an omitted state is 0."""
+    """Exact values for a model's parameters, with an initial state.
+
+    Args:
+        parameters: The value of each parameter, by name.
+        initial: The initial value of each state, by name. One that is left out is 0.
+
+    Examples:
+        >>> decay = Model({"x": "-k*x"}, scenarios={"slow": {"parameters": {"k": 0.1}, "initial": {"x": 8}}})
+        >>> decay.scenario("slow")
+        Scenario(parameters={'k': Fraction(1, 10)}, initial={'x': Fraction(8, 1)})
+    """
 
     parameters: Mapping[str, Fraction] = field(default_factory=dict)
     initial: Mapping[str, Fraction] = field(default_factory=dict)
@@ -44,7 +71,7 @@ class Scenario:
 
 @contextmanager
 def placed(place: str) -> Iterator[None]:
-    """Give the input errors raised inside a place."""
+    """Say where an input error that is raised in the block arose, such as in a file or under a key."""
     try:
         yield
     except InputError as error:
@@ -65,13 +92,10 @@ def name_of(key: object) -> str:
 
 
 def allowed_sign(name: str, assumptions: Iterable[Node]) -> str:
-    """Positive, unless a bound such as k >= 0 or k > -1 says that its author allows more."""
+    """The sign of a parameter: positive, unless an assumed bound such as k >= 0 or k > -1 allows more."""
     for node in assumptions:
-        if (
-            isinstance(node, Logic)
-            and node.operator == "and"
-            and (sign := allowed_sign(name, node.parts)) != "positive"
-        ):
+        conjuncts = node.parts if isinstance(node, Logic) and node.operator == "and" else ()
+        if (sign := allowed_sign(name, conjuncts)) != "positive":
             return sign
         for pair, operator in zip(pairwise(node.parts), node.operators) if isinstance(node, Compare) else ():
             low, high = pair if operator[0] == "<" else pair[::-1]
@@ -93,43 +117,67 @@ class _Described(dict):
 
 
 class Model:
-    """An autonomous system: each equation is a derivative or, in discrete time, the next value.
+    """An autonomous system: x' = f(x) in continuous time, or x(n + 1) = f(x(n)) in discrete time.
 
-    Keys are names or SymPy symbols, and formulas are SymPy expressions or strings. The attributes hold names and
-    formula trees; `sympy` turns a tree back into the caller's own symbols.
+    A name is a string, a symbol or a function such as S(t). A formula is a string, a number or a SymPy expression.
+    Every name that is neither a state nor a definition is a parameter, and is positive unless it is declared otherwise.
 
-    >>> sis = Model({"I": "beta*I*(1 - I) - gamma*I"}, infected=["I"])
-    >>> sis.states, tuple(sis.parameters)
-    (('I',), ('beta', 'gamma'))
+    Args:
+        equations: The right-hand side for each state. Their order is that of every matrix.
+        infected: The infected states. Without them there is no R0.
+        time: "continuous" or "discrete".
+        domain: The range of the states: "nonnegative" or "real".
+        assume: Conditions on the parameters, such as "p < 1".
+        parameters: For each parameter a `Parameter`, a dictionary of its fields, or its meaning. If they are given, an
+            undeclared name is an error.
+        definitions: Abbreviations. Each may use states, parameters and earlier definitions.
+        totals: Parameters that equal a sum of states, as in {"N": "S + I"}.
+        new_infections: The new-infection terms of each infected state, in place of the automatic choice.
+        scenarios: By name, each a `Scenario` or a dictionary with the tables "parameters" and "initial".
+        name: The title of the report.
+        source: Where the model was published.
+        symbols: The SymPy symbol to use in results for a name that was given as a string.
+        disease_free: Some coordinates of the disease-free state at which R0 is taken, in place of the automatic choice.
+
+    Attributes:
+        states: The names of the states, in order. Each argument is an attribute too, with names as strings and formulas
+            as trees; `sympy` turns a tree back into the caller's own symbols.
+
+    Raises:
+        InputError: If an argument is malformed or contradicts another.
+
+    Examples:
+        >>> sis = Model({"I": "beta*I*(1 - I) - gamma*I"}, infected=["I"])
+        >>> sis.states, tuple(sis.parameters)
+        (('I',), ('beta', 'gamma'))
     """
 
     def __init__(
         self,
-        equations: Mapping[Any, Any],
+        equations: ByName[Formula],
         *,
-        infected: Iterable[Any] = (),
+        infected: Names = (),
         time: str = "continuous",
         domain: str = "nonnegative",
-        assume: Iterable[Any] = (),
-        parameters: Mapping[Any, Any] | None = None,
-        definitions: Mapping[Any, Any] | None = None,
-        totals: Mapping[Any, Any] | None = None,
-        new_infections: Mapping[Any, Any] | None = None,
-        scenarios: Mapping[str, Any] | None = None,
+        assume: ConditionLike | Iterable[ConditionLike] = (),
+        parameters: Parameters | None = None,
+        definitions: ByName[Formula] | None = None,
+        totals: ByName[Formula] | None = None,
+        new_infections: ByName[Formula] | None = None,
+        scenarios: Scenarios | None = None,
         name: str = "",
         source: str = "",
-        symbols: Mapping[str, Any] | None = None,
-        disease_free: Mapping[Any, Any] | None = None,
+        symbols: Mapping[str, Expr] | None = None,
+        disease_free: ByName[Formula] | None = None,
     ) -> None:
         self.name, self.source = name, source
         self.time = _choice("time", time, ("continuous", "discrete"))
         self.domain = _choice("domain", domain, ("nonnegative", "real"))
-        self.symbols: dict[str, Any] = dict(symbols or {})
+        self.symbols: dict[str, Expr] = dict(symbols or {})
         self._state_names = _names_in("equations", equations)
         if len(self._state_names) > limits.MAX_STATES:
-            raise InputError(
-                f"the model has more than {limits.MAX_STATES:,} states", "equations", "Merge some of them."
-            )
+            cause = f"the model has more than {limits.MAX_STATES:,} states"
+            raise InputError(cause, "equations", "Merge some of them.")
         tables = {"parameters": parameters, "definitions": definitions, "totals": totals}
         self._other_names = {name for key, table in tables.items() for name in _names_in(key, table or {})}
         self.equations = self._formulas("equations", equations)
@@ -153,27 +201,54 @@ class Model:
 
     @property
     def discrete(self) -> bool:
+        """Whether the equations give next values, and not derivatives."""
         return self.time == "discrete"
 
     @cached_property
-    def _opened(self) -> dict[str, Node]:
-        opened: dict[str, Node] = {}
+    def _expanded_definitions(self) -> dict[str, Node]:
+        expanded: dict[str, Node] = {}
         for name, node in self.definitions.items():
-            opened[name] = substitute(node, opened)
-        return opened
+            expanded[name] = substitute(node, expanded)
+        return expanded
 
     def expand(self, node: Node) -> Node:
-        """A formula with every definition written out."""
-        return substitute(node, self._opened)
+        """Write out every definition in a formula.
 
-    def sympy(self, node: Node) -> Any:
-        """A formula as a SymPy expression in the caller's own symbols."""
+        Args:
+            node: A formula tree, such as a value of `equations`.
+
+        Returns:
+            A tree in the states and parameters alone.
+        """
+        return substitute(node, self._expanded_definitions)
+
+    def sympy(self, node: Node) -> Expr:
+        """Convert a formula to SymPy.
+
+        Args:
+            node: A formula tree, such as a value of `equations`.
+
+        Returns:
+            The expression, in the caller's own symbols.
+
+        Examples:
+            >>> decay = Model({"x": "-k*x"})
+            >>> decay.sympy(decay.equations["x"])
+            -k*x
+        """
         from stability.notation.sympy_bridge import to_sympy
 
         return to_sympy(node, self.symbols)
 
     def scenario(self, name: str | None = None) -> Scenario:
-        """The named scenario, or the only one."""
+        """Look up a scenario.
+
+        Args:
+            name: It may be left out if the model has exactly one.
+
+        Returns:
+            Its exact parameters and initial state.
+        """
         if name is None and len(self.scenarios) == 1:
             return next(iter(self.scenarios.values()))
         if name is not None and name in self.scenarios:
@@ -183,30 +258,55 @@ class Model:
         cause = "the model has several scenarios" if name is None else f"there is no scenario {name}"
         raise InputError(cause, mend=f"Choose one of: {', '.join(self.scenarios)}.")
 
-    def replace(self, **changes: Any) -> Model:
-        """A copy with some arguments changed. Parameters keep their descriptions, and new ones may appear."""
+    def replace(
+        self,
+        *,
+        equations: ByName[Formula] | EllipsisType = ...,
+        infected: Names | EllipsisType = ...,
+        time: str | EllipsisType = ...,
+        domain: str | EllipsisType = ...,
+        assume: ConditionLike | Iterable[ConditionLike] | EllipsisType = ...,
+        parameters: Parameters | None | EllipsisType = ...,
+        definitions: ByName[Formula] | None | EllipsisType = ...,
+        totals: ByName[Formula] | None | EllipsisType = ...,
+        new_infections: ByName[Formula] | None | EllipsisType = ...,
+        scenarios: Mapping[str, object] | None | EllipsisType = ...,
+        name: str | EllipsisType = ...,
+        source: str | EllipsisType = ...,
+        symbols: Mapping[str, Expr] | None | EllipsisType = ...,
+        disease_free: ByName[Formula] | None | EllipsisType = ...,
+    ) -> Model:
+        """Copy the model, with some arguments changed.
+
+        The arguments are those of `Model`. One that is left out keeps its value, and a table that is given replaces the
+        whole of the old one. Unless `parameters` is given, they keep their descriptions and new ones may appear.
+
+        Returns:
+            A new model, validated afresh.
+
+        Examples:
+            >>> Model({"x": "-k*x"}).replace(equations={"x": "b - k*x"})
+            Model({'x': 'b - k*x'}, infected=())
+        """
+        changes = {key: value for key, value in locals().items() if key != "self" and value is not ...}
         arguments = self._arguments() | changes
-        if "parameters" not in changes:
-            taken = {name for key in ("equations", "definitions") for name in _names_in(key, arguments[key] or {})}
-            arguments["parameters"] = _Described(
-                {key: item for key, item in self.parameters.items() if key not in taken}
-            )
+        if parameters is ...:
+            taken = {used for key in ("equations", "definitions") for used in _names_in(key, arguments[key] or {})}
+            arguments["parameters"] = _Described({x: y for x, y in self.parameters.items() if x not in taken})
         return Model(**arguments)
 
     def _arguments(self) -> dict[str, Any]:
-        tables = ("equations", "parameters", "definitions", "totals", "new_infections", "scenarios", "symbols")
-        plain = ("infected", "time", "domain", "assume", "name", "source")
-        return {key: dict(getattr(self, key)) for key in (*tables, "disease_free")} | {
-            key: getattr(self, key) for key in plain
-        }
+        """Each argument of the constructor, from the attribute of that name. A read-only table cannot be pickled."""
+        kept = {key: getattr(self, key) for key in signature(Model).parameters}
+        return {key: dict(value) if isinstance(value, Mapping) else value for key, value in kept.items()}
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return _rebuild, (self._arguments(),)
 
     def __repr__(self) -> str:
         return f"Model({ {state: text(node) for state, node in self.equations.items()} }, infected={self.infected})"
 
-    def _remember(self, value: Any) -> None:
+    def _remember(self, value: object) -> None:
         if type(value).__module__ in ("builtins", "fractions", "decimal") or isinstance(value, Node):
             return
         from stability.notation.sympy_bridge import symbols_in
@@ -215,7 +315,7 @@ class Model:
             if self.symbols.setdefault(name_of(symbol), symbol) != symbol:
                 raise InputError(f"two different symbols are called {name_of(symbol)}", mend="Make each symbol once.")
 
-    def _formula(self, value: Any, condition: bool = False) -> Node:
+    def _formula(self, value: object, condition: bool = False) -> Node:
         node = formula(value, self._state_names, self._other_names)
         self._remember(value)
         if is_condition(node) != condition:
@@ -223,12 +323,12 @@ class Model:
             raise InputError(f"{text(node)} is of the wrong kind", mend=f"Write {wanted}.")
         return node
 
-    def _formulas(self, table: str, given: Mapping[Any, Any]) -> Mapping[str, Node]:
+    def _formulas(self, table: str, given: ByName[Formula]) -> Mapping[str, Node]:
         _names_in(table, given)
         found = {}
         for key, value in given.items():
             with placed(f"{table}.{key}"):
-                self._remember(key.expr if getattr(key, "is_Derivative", False) else key)
+                self._remember(key.expr if not isinstance(key, str) and key.is_Derivative else key)
                 found[name_of(key)] = self._formula(value)
         return MappingProxyType(found)
 
@@ -245,7 +345,7 @@ class Model:
                 uses.setdefault(name, place)
         return uses
 
-    def _parameters(self, declared: Mapping[Any, Any] | None) -> dict[str, Parameter]:
+    def _parameters(self, declared: Parameters | None) -> dict[str, Parameter]:
         found = {}
         for key, entry in (declared or {}).items():
             with placed(f"parameters.{key}"):
@@ -302,7 +402,7 @@ class Model:
 
     def _check_sizes(self) -> None:
         gauge, total = Gauge(equations=True), 0
-        for name, node in self._opened.items():
+        for name, node in self._expanded_definitions.items():
             with placed(f"definitions.{name}"):
                 gauge.measure(node)
         for place, node in [*self._placed_formulas(), *(("assume", node) for node in self.assume)]:
@@ -312,7 +412,7 @@ class Model:
                     cause = f"written out, the model has more than {limits.MAX_MODEL_SYMBOLS:,} names and numbers"
                     raise InputError(cause, mend="Shorten its formulas or its definitions.")
 
-    def _scenario(self, name: str, given: Any) -> Scenario:
+    def _scenario(self, name: str, given: object) -> Scenario:
         tables = vars(given) if isinstance(given, Scenario) else given
         with placed(f"scenarios.{name}"):
             if not isinstance(tables, Mapping):
@@ -335,7 +435,7 @@ def _rebuild(arguments: dict[str, Any]) -> Model:
     return Model(**arguments)
 
 
-def _names_in(table: str, given: Any) -> KeysView[str]:
+def _names_in(table: str, given: object) -> KeysView[str]:
     if not isinstance(given, Mapping):
         raise InputError("a table is needed", table, "Give a dictionary whose keys are names.")
     found: dict[str, None] = {}
@@ -347,7 +447,7 @@ def _names_in(table: str, given: Any) -> KeysView[str]:
     return found.keys()
 
 
-def _listed(items: Any) -> list[Any]:
+def _listed(items: object) -> list[object]:
     return list(items) if isinstance(items, Iterable) and not isinstance(items, str) else [items]
 
 
@@ -357,7 +457,7 @@ def _choice(key: str, value: str, allowed: tuple[str, ...]) -> str:
     return value
 
 
-def _members(keys: Iterable[Any], known: Collection[str], what: str) -> list[str]:
+def _members(keys: Iterable[object], known: Collection[str], what: str) -> list[str]:
     found = [name_of(key) for key in keys]
     for name in found:
         if name not in known:
@@ -365,7 +465,7 @@ def _members(keys: Iterable[Any], known: Collection[str], what: str) -> list[str
     return found
 
 
-def _parameter(entry: Any, sign: str) -> Parameter:
+def _parameter(entry: object, sign: str) -> Parameter:
     if isinstance(entry, str):
         entry = Parameter(entry, sign=sign)
     elif isinstance(entry, Mapping):
@@ -377,7 +477,7 @@ def _parameter(entry: Any, sign: str) -> Parameter:
     return entry
 
 
-def _values(place: str, given: Any, known: Collection[str]) -> dict[str, Fraction]:
+def _values(place: str, given: object, known: Collection[str]) -> dict[str, Fraction]:
     if not isinstance(given, Mapping):
         raise InputError("a table of values is needed", place, "Write it as { name = 0.1, ... }.")
     _names_in(place, given)

@@ -2,26 +2,34 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from stability.algebra import sampling
 from stability.analysis.structure.system import System
-from stability.api.analysis import Source, loaded_from
+from stability.api.analysis import Claims, Source, loaded_from
 from stability.api.audit import check
-from stability.claims import Claim
 from stability.errors import InputError, MissingToolError
 
 if TYPE_CHECKING:
     from hypothesis.strategies import SearchStrategy
+    from pytest import MarkDecorator
 
 
-def assert_claims(model: Source, claims: Iterable[Claim] | Claim | None = None, *, strict: bool = False) -> None:
-    """Fail, with the evidence, unless every claim holds or is equivalent. With `strict`, a warning fails too.
+def assert_claims(model: Source, claims: Claims = None, *, strict: bool = False) -> None:
+    """Fail a test, with the evidence, unless every claim holds or is equivalent.
 
-    >>> from stability import Model, claims
-    >>> assert_claims(Model({"I": "beta*I*(1 - I) - gamma*I"}, infected=["I"]), claims.R0("beta/gamma"))
+    Args:
+        model: A `Model`, the result of `load`, the path of a model file, or the name of a bundled model.
+        claims: One or several, made with `stability.claims`. By default those of the model's file.
+        strict: Fail on a warning about the model too.
+
+    Raises:
+        AssertionError: If a claim fails, is vacuous or is undecided.
+
+    Examples:
+        >>> from stability import Model, claims
+        >>> assert_claims(Model({"I": "beta*I*(1 - I) - gamma*I"}, infected=["I"]), claims.R0("beta/gamma"))
     """
     __tracebackhide__ = True  # pytest then points at the caller
     audit = check(model, claims)
@@ -33,8 +41,20 @@ def assert_claims(model: Source, claims: Iterable[Claim] | Claim | None = None, 
         raise AssertionError("\n".join(lines))
 
 
-def each_claim(model: Source) -> Any:
-    """A pytest mark that runs a test once for each claim of a file, passed as `model` and `claim`."""
+def each_claim(model: Source) -> MarkDecorator:
+    """Run a pytest test once for each claim of a model file.
+
+    Args:
+        model: The result of `load`, the path of a model file, or the name of a bundled model.
+
+    Returns:
+        A mark that passes the test the arguments `model` and `claim`.
+
+    Examples:
+        >>> @each_claim("diphtheria:closed")
+        ... def test_thesis(model, claim):
+        ...     assert_claims(model, claim)
+    """
     import pytest
 
     source = loaded_from(model)
@@ -42,10 +62,24 @@ def each_claim(model: Source) -> Any:
 
 
 def admissible_parameters(model: Source, *, decades: int = 2) -> SearchStrategy[dict[str, Fraction]]:
-    """A Hypothesis strategy for exact parameters that meet the signs and assumptions.
+    """Generate, for Hypothesis, exact parameters that meet a model's signs and assumptions.
 
-    Sizes range over `decades` powers of ten on either side of 1. Assumptions are built in, not filtered for, wherever
-    they can be solved for a parameter.
+    Assumptions are built in, not filtered for, wherever they can be solved for a parameter.
+
+    Args:
+        model: A `Model`, the result of `load`, the path of a model file, or the name of a bundled model.
+        decades: The sizes range over so many powers of ten on either side of 1.
+
+    Returns:
+        A strategy for dictionaries from the names of the parameters to fractions.
+
+    Examples:
+        >>> from hypothesis import given
+        >>> from stability import Model
+        >>> @given(admissible_parameters(Model({"x": "1 - p - x"}, assume=["p < 1"])))
+        ... def test_fraction(values):
+        ...     assert 0 < values["p"] < 1
+        >>> test_fraction()
     """
     try:
         from hypothesis import strategies

@@ -18,19 +18,27 @@ from stability.analysis.local.linearisation import Linearisation
 from stability.analysis.scenario.analysis import ScenarioAnalysis
 from stability.claims import Claim
 from stability.errors import InputError
+from stability.files import PathLike
 from stability.model import Model
 from stability.notation import Node, names
 from stability.notation.tree import Name
 from stability.read import Loaded, load
 from stability.read.loaded import identified
+from stability.report.data import analysis_data, caveats, warnings_data
+from stability.report.document import Document
+from stability.report.language import Phrases
+from stability.report.writers import render, write
 
 if TYPE_CHECKING:
-    from stability.report.document import Document
+    from sympy import Expr, ImmutableMatrix
+    from sympy.logic.boolalg import Boolean
 
-Source = Model | Loaded | str | os.PathLike[str]
+Source = Model | Loaded | PathLike
+Claims = Iterable[Claim] | Claim | None
 
 
 def loaded_from(source: Source) -> Loaded:
+    """The model and claims of whatever a caller may give as a model."""
     if isinstance(source, str | os.PathLike):
         return load(os.fspath(source))
     if not isinstance(source, Model | Loaded):
@@ -56,22 +64,43 @@ def in_symbols(model: Model, node: Node | None, definitions: Mapping[str, Node])
 
 
 def analyze(model: Source, *, progress: Progress | None = None) -> Analysis:
-    """Analyse a model, a file or a bundled model. Each part of the result is computed when first asked for.
+    """Derive a model's equilibria, its R0 and the conditions for stability, for all admissible parameters.
 
-    >>> from stability import Model
-    >>> sir = Model({"S": "b - beta*S*I - mu*S", "I": "beta*S*I - (gamma + mu)*I"}, infected=["I"])
-    >>> result = analyze(sir)
-    >>> result.r0
-    b*beta/(mu*(gamma + mu))
-    >>> result.endemic[0].stable_when
-    True
+    The equilibria solve f(x) = 0, or f(x) = x for a map. R0 is the spectral radius of the next-generation matrix F V^-1
+    (van den Driessche and Watmough). Local stability is decided by the Routh-Hurwitz or the Jury criterion.
+
+    Args:
+        model: A `Model`, the result of `load`, the path of a model file, or the name of a bundled model.
+        progress: Called with the name of each step as it starts.
+
+    Returns:
+        An `Analysis`, each part of which is computed when first asked for.
+
+    Examples:
+        >>> from stability import Model
+        >>> sir = Model({"S": "b - beta*S*I - mu*S", "I": "beta*S*I - (gamma + mu)*I"}, infected=["I"])
+        >>> result = analyze(sir)
+        >>> result.r0
+        b*beta/(mu*(gamma + mu))
+        >>> result.endemic[0].stable_when
+        True
     """
     source = loaded_from(model)
     return Analysis(source, Derivation(source.model, progress))
 
 
 class Analysis:
-    """What was derived from a model. A result that is None is undecided, or does not apply."""
+    """What `analyze` derives from a model, as SymPy objects. A result that is None is undecided, or does not apply.
+
+    Attributes:
+        model: The model that is analysed.
+
+    Examples:
+        >>> sis = Model({"I": "beta*I*(1 - I) - gamma*I"}, infected=["I"])
+        >>> result = analyze(sis)
+        >>> result.F, result.V, result.r0
+        (Matrix([[beta]]), Matrix([[gamma]]), beta/gamma)
+    """
 
     def __init__(self, source: Loaded, derivation: Derivation) -> None:
         self._source, self._whole, self.model = source, derivation, source.model
@@ -89,10 +118,10 @@ class Analysis:
         r0 = {name: stated.node} if name and stated.node is not None else {}
         return in_symbols(self.model, node, {**self._formulas.rates, **stated.definitions, **r0, **(more or {})})
 
-    def _value(self, value: Rat, more: Mapping[str, Node] | None = None) -> Any:
+    def _value(self, value: Rat, more: Mapping[str, Node] | None = None) -> Expr:
         return self._sympy(self._derivation.formatter.printer(value), more)
 
-    def _matrix(self, matrix: Matrix, more: Mapping[str, Node] | None = None) -> Any:
+    def _matrix(self, matrix: Matrix, more: Mapping[str, Node] | None = None) -> ImmutableMatrix:
         from sympy import ImmutableMatrix
 
         return ImmutableMatrix([[self._value(entry, more) for entry in row] for row in matrix])
@@ -104,17 +133,17 @@ class Analysis:
         return None if inner is None else Analysis(Loaded(inner.model), inner)
 
     @cached_property
-    def r0(self) -> Any:
-        """The spectral radius of the next-generation matrix."""
+    def r0(self) -> Expr | None:
+        """The basic reproduction number: the spectral radius of the next-generation matrix."""
         return self.proportions.r0 if self.proportions else self._sympy(self._formulas.r0.node)
 
     @cached_property
-    def r0_when(self) -> Any:
+    def r0_when(self) -> Boolean | None:
         """Where R0 is proved to be the threshold for invasion: True if the hypotheses of the method always hold."""
         return self.proportions.r0_when if self.proportions else self._sympy(self._formulas.r0_when)
 
     @cached_property
-    def reproduction_numbers(self) -> dict[str, Any]:
+    def reproduction_numbers(self) -> dict[str, Expr | None]:
         """By name, the numbers of which R0 is the largest."""
         numbers = self._derivation.formatter.numbers
         return {x.name: self._sympy(Name(x.name)) if x.number.has_closed_form else None for x in numbers}
@@ -125,91 +154,118 @@ class Analysis:
         return {hypothesis.name: hypothesis.holds for hypothesis in self._derivation.hypotheses}
 
     @cached_property
-    def F(self) -> Any:
+    def F(self) -> ImmutableMatrix | None:
         """The Jacobian of the new infections at the disease-free state."""
         return self._matrix(found.generation.new) if (found := self._derivation.reproduction) else None
 
     @cached_property
-    def V(self) -> Any:
+    def V(self) -> ImmutableMatrix | None:
         """The Jacobian of the transitions; for a map, the identity less that."""
         return self._matrix(found.generation.transitions) if (found := self._derivation.reproduction) else None
 
     @cached_property
-    def next_generation_matrix(self) -> Any:
+    def next_generation_matrix(self) -> ImmutableMatrix | None:
+        """F V^-1, with a row and a column for each infected state."""
         return self._matrix(found.generation.matrix) if (found := self._derivation.reproduction) else None
 
     @cached_property
-    def jacobian(self) -> Any:
+    def jacobian(self) -> ImmutableMatrix:
+        """The Jacobian of the right-hand sides at a general point."""
         system = self._whole.system
         rows = matrices.mapped(system.linear_part(system.jacobian), system.region.expand)
         return self._matrix(rows if self._whole is not self._derivation else system.linear_part(system.jacobian))
 
     @cached_property
     def equilibria(self) -> tuple[Equilibrium, ...]:
+        """The families of equilibria that were found, of every kind."""
         return tuple(Equilibrium(self, family) for family in self._derivation.families)
 
     @cached_property
     def disease_free(self) -> tuple[Equilibrium, ...]:
+        """The families of equilibria at which every infected state is 0."""
         return tuple(Equilibrium(self, x) for x in self._derivation.disease_free.listed if x.kind == "disease-free")
 
     @property
     def endemic(self) -> tuple[Equilibrium, ...]:
+        """The families of equilibria at which infection is present."""
         return tuple(equilibrium for equilibrium in self.equilibria if equilibrium.kind == "endemic")
 
     @cached_property
-    def backward_when(self) -> Any:
+    def backward_when(self) -> Boolean | None:
         """The condition for the bifurcation at R0 = 1 to be backward."""
         return self._sympy(self._formulas.backward_when)
 
     @property
     def scenarios(self) -> Mapping[str, ScenarioAnalysis]:
-        """Each has `r0`, `continuum`, `complete` and `equilibria`.
+        """The analysis in numbers of each of the model's scenarios, by name.
 
-        An equilibrium there has `kind`, `coordinates`, `eigenvalues`, `type` and `stable`.
+        Each has `r0`, `continuum`, `complete` and `equilibria`. An equilibrium there has `kind`, `coordinates`,
+        `eigenvalues`, `type` and `stable`.
         """
         return self._derivation.scenarios
 
     @cached_property
     def warnings(self) -> tuple[Notice, ...]:
+        """Likely mistakes in the model itself, such as a state that can turn negative."""
         return notices(self._whole)
 
     @property
     def assumed(self) -> list[str]:
         """What the results take for granted, each with the way to change it."""
-        return caveats_of(self._whole)["assumed"]
+        return caveats(self._whole, Phrases())["assumed"]
 
     @property
     def withheld(self) -> list[str]:
         """Why results that have been asked for are undecided, where the gate vetoed them or a step broke down."""
-        return [item["message"] for item in caveats_of(self._whole, about_r0=False)["withheld"]]
+        return [item["message"] for item in caveats(self._whole, Phrases(), about_r0=False)["withheld"]]
 
     def to_json(self) -> dict[str, Any]:
-        """What `stability analyze --json` prints."""
-        from stability.report.data import analysis_data
-        from stability.report.language import Phrases
-
+        """The results as plain data: what `stability analyze --json` prints."""
         return analysis_data(self._whole, Phrases())
 
-    def document(
-        self, *, claims: Iterable[Claim] | Claim | None = None, lang: str = "en", detail: str = "full"
-    ) -> Document:
-        """The report. It audits the given claims, or else those of the model's file."""
+    def document(self, *, claims: Claims = None, lang: str = "en", detail: str = "full") -> Document:
+        """Build the report, in no particular format.
+
+        Args:
+            claims: The claims to audit in it; by default those of the model's file.
+            lang: "en" for English or "id" for Indonesian.
+            detail: "brief" for the results alone, "full" with their derivation, or "teaching" with the theory as well.
+
+        Returns:
+            The document, which displays in Jupyter.
+        """
         from stability.api.report import document_of
 
         source = self._source if claims is None else replace(self._source, claims=identified(claims, self.model))
         return document_of(source, lang=lang, detail=detail, derivation=self._whole)
 
-    def to_latex(self, *, fragment: bool = False, **options: Any) -> str:
-        """The report as LaTeX. The options are those of `document`."""
-        from stability.report.writers import render
+    def to_latex(self, *, fragment: bool = False, claims: Claims = None, lang: str = "en", detail: str = "full") -> str:
+        """Write the report as LaTeX.
 
-        return render(self.document(**options), "latex", fragment=fragment)
+        Args:
+            fragment: Leave out the LaTeX preamble, to include the text in another document.
+            claims: The claims to audit in it; by default those of the model's file.
+            lang: "en" for English or "id" for Indonesian.
+            detail: "brief" for the results alone, "full" with their derivation, or "teaching" with the theory as well.
 
-    def write(self, path: str | os.PathLike[str], *, fragment: bool = False, **options: Any) -> None:
-        """Write the report as .tex, .pdf, .html, .md or .docx."""
-        from stability.report.writers import write
+        Returns:
+            The LaTeX source.
+        """
+        return render(self.document(claims=claims, lang=lang, detail=detail), "latex", fragment=fragment)
 
-        write(self.document(**options), path, fragment)
+    def write(
+        self, path: PathLike, *, fragment: bool = False, claims: Claims = None, lang: str = "en", detail: str = "full"
+    ) -> None:
+        """Write the report to a file.
+
+        Args:
+            path: Its suffix chooses the format: .tex, .pdf (which needs TeX), .html, .md or .docx.
+            fragment: Leave out the LaTeX preamble, to include the text in another document.
+            claims: The claims to audit in it; by default those of the model's file.
+            lang: "en" for English or "id" for Indonesian.
+            detail: "brief" for the results alone, "full" with their derivation, or "teaching" with the theory as well.
+        """
+        write(self.document(claims=claims, lang=lang, detail=detail), path, fragment)
 
     def _repr_markdown_(self) -> str:
         return self.document(detail="brief")._repr_markdown_()
@@ -219,7 +275,19 @@ class Analysis:
 
 
 class Equilibrium:
-    """A family of equilibria. `zero` names the states that vanish, and `free` those that `point` leaves open."""
+    """A family of equilibria: one for each value of the parameters at which it exists, or a continuum.
+
+    Attributes:
+        kind: "disease-free", "endemic" or "other".
+        zero: The names of the states that vanish.
+        free: The names of the unknowns that have no formula: those of a continuum, or that of `polynomial`.
+
+    Examples:
+        >>> sis = Model({"I": "beta*I*(1 - I) - gamma*I"}, infected=["I"])
+        >>> [endemic] = analyze(sis).endemic
+        >>> endemic.exists_when, endemic.stable_when
+        (beta/gamma > 1, True)
+    """
 
     def __init__(self, analysis: Analysis, family: families.Family) -> None:
         self._analysis, self._family, self._formulas = analysis, family, analysis._formulas
@@ -232,58 +300,68 @@ class Equilibrium:
         return self._formulas.named(self._family) | {x: y for x, y in point.items() if x not in self.free}
 
     @cached_property
-    def point(self) -> dict[Any, Any] | None:
-        """By the states' symbols; None without a closed form."""
+    def point(self) -> dict[Expr, Expr] | None:
+        """The coordinates, by the states' symbols; None without a closed form."""
         model, point = self._analysis.model, self._formulas.point(self._family)
         if point is None:
             return None
         return {model.sympy(Name(state)): self._analysis._sympy(node, self._names) for state, node in point.items()}
 
     @cached_property
-    def forces(self) -> dict[Any, Any]:
+    def forces(self) -> dict[Expr, Expr]:
         """The forces of infection that served as unknowns, each in terms of the states. One of them may be `free`."""
         model, forces = self._analysis.model, self._family.forces
         return {model.sympy(Name(name)): self._analysis._value(value, {}) for name, value in forces.items()}
 
     @cached_property
-    def polynomial(self) -> Any:
+    def polynomial(self) -> Expr | None:
         """Where one polynomial equation in the free unknown is all that remains, that polynomial."""
         return self._analysis._value(self._family.equations[0].value, self._names) if self._family.polynomial else None
 
     @cached_property
-    def exists_when(self) -> Any:
+    def exists_when(self) -> Boolean | None:
+        """The exact condition on the parameters for it to exist in the model's domain."""
         return self._analysis._sympy(self._formulas.exists_when(self._family), self._names)
 
     @cached_property
-    def stable_when(self) -> Any:
-        """Exact where it exists, boundaries aside. Without a closed form, a state means its value here."""
+    def stable_when(self) -> Boolean | None:
+        """The condition for local asymptotic stability: exact where the equilibrium exists, boundaries aside.
+
+        Without a closed form for `point`, a state in it means its value at the equilibrium.
+        """
         stated = self._formulas.stable_when(self._family)
         return self._analysis._sympy(stated.node, {**self._names, **stated.definitions})
 
     @cached_property
-    def smooth_when(self) -> Any:
+    def smooth_when(self) -> Boolean:
         """Where the model has a derivative here. `stable_when` says nothing of a corner."""
         return self._analysis._sympy(self._formulas.smooth_when(self._family), self._names)
 
     @property
     def globally_stable(self) -> bool | None:
-        """True if it was proved: for a disease-free state, on the invariant region when R0 < 1."""
+        """True if it was proved, else None. For a disease-free state it holds on the invariant region, when R0 < 1."""
         return self._formulas.is_globally_stable(self._family) or None
 
     @property
     def _linearised(self) -> Linearisation | None:
-        return (
-            None if self._formulas.is_withheld(self._family) else self._analysis._derivation.linearisation(self._family)
-        )
+        withheld = self._formulas.is_withheld(self._family)
+        return None if withheld else self._analysis._derivation.linearisation(self._family)
 
     @cached_property
-    def jacobian(self) -> Any:
-        """Without the states that a conserved total fixes. None where the model is not smooth."""
+    def jacobian(self) -> ImmutableMatrix | None:
+        """The Jacobian here, without the states that a conserved total fixes. None where the model is not smooth."""
         linearised = self._linearised
         return None if linearised is None else self._analysis._matrix(linearised.jacobian, self._names)
 
-    def characteristic(self, variable: Any = None) -> Any:
-        """The factored characteristic polynomial, in a variable that is no symbol of the model."""
+    def characteristic(self, variable: Expr | None = None) -> Expr | None:
+        """The characteristic polynomial det(variable*1 - J) of the `jacobian` J.
+
+        Args:
+            variable: By default lambda, or another letter if the model has that one.
+
+        Returns:
+            The polynomial as a product of factors, or None if it was not found.
+        """
         import sympy
 
         linearised = self._linearised
@@ -300,9 +378,8 @@ class Equilibrium:
 
         rows = [rf"{sympy.latex(x)} &= {sympy.latex(y)}" for x, y in (self.point or {}).items()]
         for label, condition in (("exists", self.exists_when), ("stable", self.stable_when)):
-            rows.append(
-                rf"\text{{{label}}} &: " + (r"\text{undecided}" if condition is None else sympy.latex(condition))
-            )
+            shown = r"\text{undecided}" if condition is None else sympy.latex(condition)
+            rows.append(rf"\text{{{label}}} &: {shown}")
         return "$\\begin{aligned}" + r" \\ ".join(rows) + "\\end{aligned}$"
 
     def __repr__(self) -> str:
@@ -311,22 +388,23 @@ class Equilibrium:
 
 @dataclass(frozen=True)
 class Notice:
-    """A warning about the model itself."""
+    """A warning about the model itself.
+
+    Attributes:
+        code: The kind of warning, such as "leaves-orthant".
+        subject: The state, total or scenario that it concerns.
+        message: The warning as a sentence.
+
+    Examples:
+        >>> [(notice.code, notice.subject) for notice in analyze(Model({"x": "-a - x"})).warnings]
+        [('leaves-orthant', 'x')]
+    """
 
     code: str
     subject: str
     message: str
 
 
-def caveats_of(derivation: Derivation, about_r0: bool = True) -> dict[str, Any]:
-    from stability.report.data import caveats
-    from stability.report.language import Phrases
-
-    return caveats(derivation, Phrases(), about_r0)
-
-
 def notices(derivation: Derivation) -> tuple[Notice, ...]:
-    from stability.report.data import warnings_data
-    from stability.report.language import Phrases
-
+    """The warnings about a model, in English."""
     return tuple(Notice(x["code"], x["subject"], x["message"]) for x in warnings_data(derivation, Phrases()))

@@ -1,10 +1,11 @@
 """From a caller's loose arguments to the analysis of one scenario."""
 
-from collections.abc import Mapping
+from __future__ import annotations
+
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
+from stability.aliases import ByName, NumberLike
 from stability.analysis.derivation import Derivation
 from stability.analysis.experiments.defaults import leading_scenario
 from stability.analysis.experiments.variation import Variation
@@ -15,10 +16,11 @@ from stability.model import Model, Scenario
 from stability.numeric.simulate import scenario_with
 
 ScenarioLike = str | Scenario | None
-Values = Mapping[Any, Any] | None
+Values = ByName[NumberLike] | None
 
 
 def checked(model: object) -> Model:
+    """The model, once it is known to be one."""
     if not isinstance(model, Model):
         hint = "Pass its .model." if hasattr(model, "model") else "Make one with Model({...}) or load(...).model."
         raise InputError(f"a Model is needed, not a {type(model).__name__}", "model", hint)
@@ -33,34 +35,36 @@ class Study:
     scenario: Scenario
 
     @classmethod
-    def of(cls, model: Model, scenario: ScenarioLike, values: Values) -> "Study":
-        return cls(model, scenario_with(checked(model), scenario, values))
+    def of(cls, model: Model, scenario: ScenarioLike, values: Values) -> Study:
+        """The study of a scenario with some values overridden."""
+        return cls(model, scenario_with(checked(model), scenario, dict(values.items()) if values else None))
 
     @cached_property
     def derivation(self) -> Derivation:
-        """That of the model whose equilibria are meant."""
+        """The derivation of the model whose equilibria are meant: in proportions, if it scales with its population."""
         return Derivation(self.model).subject
 
     @property
     def in_proportions(self) -> bool:
+        """Whether the states of `derivation` are proportions of the population."""
         return bool(self.derivation.system.unit_total)
 
     @cached_property
     def variation(self) -> Variation:
-        """In the states of `derivation`."""
+        """The scenario with its parameters open to change, in the states of `derivation`."""
         model, units = self.derivation.model, self.derivation.system.unit_total
-        scenario = Scenario(
-            self.scenario.parameters, {x: y for x, y in self.scenario.initial.items() if x in model.states}
-        )
+        initial = {state: value for state, value in self.scenario.initial.items() if state in model.states}
+        scenario = Scenario(self.scenario.parameters, initial)
         return Variation(model, scaled_scenario(scenario, units[0]) if units else scenario, self.derivation.review)
 
     @property
     def analysis(self) -> ScenarioAnalysis:
+        """The equilibria and R0 of the scenario itself."""
         return self.variation.base
 
     def r0(self) -> float:
-        if not self.model.infected:
-            raise InputError("the model has no infected states, so no R0", "infected", "Name the infected states.")
+        """The scenario's R0. It is an input error if there is none."""
+        _require_infected(self.model)
         if self.analysis.r0 is None:
             mend = "Check that there is a disease-free equilibrium, and give an initial state if the total is constant."
             raise InputError("R0 has no value in this scenario", mend=mend)
@@ -77,8 +81,12 @@ def default_scenario(model: Model) -> str | None:
 def with_r0(model: Model) -> Derivation:
     """The derivation that holds the model's R0 in symbols."""
     derivation = Derivation(checked(model)).subject
-    if not model.infected:
-        raise InputError("the model has no infected states, so no R0", "infected", "Name the infected states.")
+    _require_infected(model)
     if derivation.reproduction is None:
         raise InputError("no formula for R0 is found", mend="Give a scenario or values, to work in numbers.")
     return derivation
+
+
+def _require_infected(model: Model) -> None:
+    if not model.infected:
+        raise InputError("the model has no infected states, so no R0", "infected", "Name the infected states.")

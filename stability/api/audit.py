@@ -2,34 +2,48 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from stability.analysis.derivation import Derivation, Progress
 from stability.analysis.formulas import formulas_of
-from stability.api.analysis import Notice, Source, caveats_of, in_symbols, loaded_from, notices
+from stability.api.analysis import Claims, Notice, Source, in_symbols, loaded_from, notices
 from stability.audit.findings import audit
 from stability.audit.repairs.order import likely_repairs
 from stability.audit.verdict import Counterexample, Repair, Verdict
-from stability.claims import Claim
+from stability.claims import Path
 from stability.read.loaded import check_scenarios, identified
 from stability.report.assumed import speaks_of_r0
-from stability.report.data import audit_data
+from stability.report.data import audit_data, caveats
 from stability.report.inline import Text, inline, strong
 from stability.report.language import Phrases
 from stability.report.sentences import plain, repair_text, verdict_text
+from stability.report.writers import notebook
+
+if TYPE_CHECKING:
+    from sympy import Expr
+    from sympy.logic.boolalg import Boolean
 
 
-def check(model: Source, claims: Iterable[Claim] | Claim | None = None, *, progress: Progress | None = None) -> Audit:
-    """Prove or refute each claim, and check the model itself. Without `claims`, those of the model's file.
+def check(model: Source, claims: Claims = None, *, progress: Progress | None = None) -> Audit:
+    """Prove or refute each claim about a model, and look for mistakes in the model itself.
 
-    >>> from stability import Model, claims
-    >>> sir = Model({"S": "b - beta*S*I - mu*S", "I": "beta*S*I - (gamma + mu)*I"}, infected=["I"])
-    >>> [result] = check(sir, [claims.R0("b*beta/(mu*gamma + mu)")])
-    >>> result.verdict, result.repairs[0].edit, result.expected
-    ('fails', 'brackets', b*beta/(mu*(gamma + mu)))
+    Args:
+        model: A `Model`, the result of `load`, the path of a model file, or the name of a bundled model.
+        claims: One or several, made with `stability.claims`. By default those of the model's file.
+        progress: Called with the name of each step as it starts.
+
+    Returns:
+        An `Audit`, with one `Result` for each claim.
+
+    Examples:
+        >>> from stability import Model, claims
+        >>> sir = Model({"S": "b - beta*S*I - mu*S", "I": "beta*S*I - (gamma + mu)*I"}, infected=["I"])
+        >>> [result] = check(sir, [claims.R0("b*beta/(mu*gamma + mu)")])
+        >>> result.verdict, result.repairs[0].edit, result.expected
+        ('fails', 'brackets', b*beta/(mu*(gamma + mu)))
     """
     source = loaded_from(model)
     if claims is not None:
@@ -39,7 +53,23 @@ def check(model: Source, claims: Iterable[Claim] | Claim | None = None, *, progr
 
 
 class Result:
-    """The verdict on one claim: "holds", "equivalent", "fails", "vacuous" or "undecided"."""
+    """The verdict on one claim, with its evidence.
+
+    Attributes:
+        claim: The claim that was judged.
+        id: The claim's id.
+        verdict: "holds", "equivalent" (not R0, but passing 1 where R0 does), "fails", "vacuous" or "undecided".
+        reason: A code for the ground of the verdict, such as "proved" or "not-sufficient".
+        counterexamples: Admissible values at which the claim is false.
+        repairs: Small edits, after each of which the claim is proved.
+        follows: The id of an earlier failed claim that accounts for this one, or None.
+
+    Examples:
+        >>> from stability import claims
+        >>> [result] = check("sir", claims.Stable("disease-free", if_="R0 > 1"))
+        >>> result.verdict, result.counterexample.r0 > 1
+        ('fails', True)
+    """
 
     def __init__(self, derivation: Derivation, found: Verdict) -> None:
         self._derivation, self._found = derivation, found
@@ -49,10 +79,11 @@ class Result:
 
     @property
     def counterexample(self) -> Counterexample | None:
+        """The first of the `counterexamples`, or None."""
         return next(iter(self.counterexamples), None)
 
     @cached_property
-    def corrections(self) -> dict[tuple[str | int, ...], Any]:
+    def corrections(self) -> dict[Path, Expr | Boolean | str]:
         """The right value of each wrong entry, by its place, such as ("matrix", 1, 0). A printed number is text."""
         definitions = {**formulas_of(self._derivation).rates, **self._found.definitions}
         model, found = self._derivation.model, self._found.expected
@@ -61,7 +92,7 @@ class Result:
         }
 
     @property
-    def expected(self) -> Any:
+    def expected(self) -> Expr | Boolean | str | None:
         """The right value of the first wrong entry, or None."""
         return next(iter(self.corrections.values()), None)
 
@@ -74,13 +105,21 @@ class Result:
         return "\n  ".join([f"{self.id}: {self.verdict}", *map(plain, self._lines())])
 
     def _repr_markdown_(self) -> str:
-        from stability.report.writers import notebook
-
         return notebook(inline(strong(f"{self.id}: {self.verdict}")), self._lines())
 
 
 class Audit:
-    """The results in order; also indexed by id. It is true when every claim holds or is equivalent."""
+    """The results of `check`, in order and also by id. It is true when every claim holds or is equivalent.
+
+    Attributes:
+        claims: The `Result` for each claim.
+
+    Examples:
+        >>> from stability import claims
+        >>> audit = check("sir", [claims.Exists("endemic", iff="R0 > 1", id="existence")])
+        >>> bool(audit), len(audit), audit["existence"].verdict
+        (True, 1, 'holds')
+    """
 
     def __init__(self, derivation: Derivation, verdicts: Sequence[Verdict]) -> None:
         self._derivation, self._verdicts = derivation, verdicts
@@ -88,12 +127,14 @@ class Audit:
 
     @cached_property
     def warnings(self) -> tuple[Notice, ...]:
+        """Likely mistakes in the model itself, such as a state that can turn negative."""
         return notices(self._derivation)
 
     @cached_property
     def assumed(self) -> list[str]:
         """What the verdicts take for granted, each with the way to change it."""
-        return caveats_of(self._derivation, any(speaks_of_r0(result.claim) for result in self.claims))["assumed"]
+        about_r0 = any(speaks_of_r0(result.claim) for result in self.claims)
+        return caveats(self._derivation, Phrases(), about_r0)["assumed"]
 
     def __iter__(self) -> Iterator[Result]:
         return iter(self.claims)
@@ -108,29 +149,14 @@ class Audit:
         return all(result.verdict in ("holds", "equivalent") for result in self.claims)
 
     def to_json(self) -> dict[str, Any]:
-        """What `stability check --json` prints."""
+        """The results as plain data: what `stability check --json` prints."""
         return audit_data(self._derivation, self._verdicts, Phrases())
 
     def __repr__(self) -> str:
-        return (
-            "\n".join(
-                [
-                    *(f"warning: {x.message}" for x in self.warnings),
-                    *map(repr, self.claims),
-                    *self.assumed * bool(self.claims),
-                ]
-            )
-            or "<no claims>"
-        )
+        lines = [*(f"warning: {notice.message}" for notice in self.warnings), *map(repr, self.claims)]
+        return "\n".join(lines + self.assumed if self.claims else lines) or "<no claims>"
 
     def _repr_markdown_(self) -> str:
-        from stability.report.writers import notebook
-
         warnings = notebook([inline(strong("warning: "), notice.message) for notice in self.warnings])
-        return "\n\n".join(
-            [
-                warnings,
-                *(result._repr_markdown_() for result in self.claims),
-                notebook([inline(x) for x in self.assumed]),
-            ]
-        )
+        results = [result._repr_markdown_() for result in self.claims]
+        return "\n\n".join([warnings, *results, notebook([inline(x) for x in self.assumed])])

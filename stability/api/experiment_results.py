@@ -2,21 +2,25 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any, TextIO
+from typing import TextIO
 
+from stability import limits
+from stability.aliases import NameLike, NumberLike
+from stability.analysis.experiments.branches import Branches
 from stability.analysis.experiments.critical import Critical
 from stability.analysis.experiments.defaults import r0_name
 from stability.analysis.experiments.indices import Index
+from stability.analysis.experiments.stability_map import StabilityMap
 from stability.analysis.experiments.variation import r0_over
 from stability.api.arguments import Study
 from stability.errors import InputError
+from stability.files import PathLike
 from stability.model import Model
 from stability.notation.parser import constant
 from stability.numeric.trajectory import Trajectory, swept_columns, write_csv
@@ -27,22 +31,33 @@ from stability.report.plots.common import MOST_PANELS, chosen_states, spellings
 from stability.report.plots.series import responding, series_plot, sweep_plot
 from stability.report.writers import is_figure, notebook, save_figure
 
-PathLike = str | os.PathLike[str]
-# Beyond this the equilibria can take longer to find than a figure is worth.
-_MOST_STATES_MARKED = 16
-
 
 @dataclass(frozen=True)
 class Picture:
-    """A figure. `data` is what it draws, where that is a result of its own: the branches, or the stability map."""
+    """A figure, which displays in Jupyter.
+
+    Attributes:
+        data: The branches of a bifurcation diagram, or the regions of a stability map; otherwise None.
+        lang: The language of its labels.
+
+    Examples:
+        >>> from stability import load, plot
+        >>> picture = plot(load("sir").model, "eigenvalues", lang="id")
+        >>> picture.lang, picture.data
+        ('id', None)
+    """
 
     plot: Plot | Diagram = field(repr=False)
     model: Model = field(repr=False)
     lang: str = "en"
-    data: Any = field(default=None, repr=False)
+    data: Branches | StabilityMap | None = field(default=None, repr=False)
 
     def save(self, path: PathLike) -> None:
-        """As PDF, SVG or PNG, by the suffix."""
+        """Write the figure to a file.
+
+        Args:
+            path: Its suffix chooses the format: .pdf, .svg or .png.
+        """
         save_figure(self.plot, path, language=self.lang, spellings=spellings(self.model))
 
     def _repr_svg_(self) -> str:
@@ -53,20 +68,42 @@ class Picture:
 
 @dataclass(frozen=True)
 class Simulated(Trajectory):
-    """A trajectory that can draw itself. `result["I"]` is a column, and `result.final` the last row."""
+    """The result of `simulate`: a `Trajectory` that can draw itself. `result["I"]` is a column.
+
+    Attributes:
+        model: The model that was simulated.
+
+    Examples:
+        >>> from stability import simulate
+        >>> run = simulate(Model({"x": "x/2"}, time="discrete"), until=2, values={"x": 8})
+        >>> run.times, run["x"], run.final
+        ([0, 1, 2], [8.0, 4.0, 2.0], {'n': 2, 'x': 2.0})
+    """
 
     model: Model = field(repr=False)
 
-    def plot(self, states: Iterable[Any] = (), lang: str = "en") -> Picture:
-        """The states, or the given columns, against time, with the equilibria marked."""
+    def plot(self, states: Iterable[NameLike] = (), lang: str = "en") -> Picture:
+        """Draw the states against time, with the equilibria marked.
+
+        Args:
+            states: The columns to show; by default the states.
+            lang: "en" for English or "id" for Indonesian.
+
+        Returns:
+            The figure.
+        """
         study = Study(self.model, self.scenario)
-        marked = len(self.model.states) <= _MOST_STATES_MARKED and not study.in_proportions
+        marked = len(self.model.states) <= limits.MARKED_STATES and not study.in_proportions
         names = chosen_states(self.model, states, self.columns[1:])
         found = series_plot(self.model, self, study.analysis if marked else None, Phrases(lang), names)
         return Picture(found, self.model, lang)
 
     def save(self, path: PathLike) -> None:
-        """As a figure or as CSV, by the suffix."""
+        """Write the time series as a figure, or the numbers.
+
+        Args:
+            path: Its suffix chooses the format: .pdf, .svg or .png for the figure, or .csv.
+        """
         return self.plot().save(path) if is_figure(path) else self.to_csv(path)
 
     def _repr_svg_(self) -> str:
@@ -74,12 +111,22 @@ class Simulated(Trajectory):
 
 
 class Swept(Mapping[Fraction, Simulated]):
-    """One simulation for each value of `name`. `result[0.1]` is one of them."""
+    """The result of `sweep`: a mapping from each value to its simulation. `result[0.1]` is one of them.
+
+    Attributes:
+        name: The parameter or state that was varied.
+
+    Examples:
+        >>> from stability import sweep
+        >>> runs = sweep(Model({"x": "a*x"}, time="discrete"), vary={"a": [0.5, 2]}, until=2, values={"x": 8})
+        >>> runs, runs[0.5]["x"]
+        (Swept(a = 0.5, 2), [8.0, 4.0, 2.0])
+    """
 
     def __init__(self, name: str, runs: Mapping[Fraction, Simulated]) -> None:
         self.name, self._runs, self._first = name, dict(runs), next(iter(runs.values()))
 
-    def __getitem__(self, level: object) -> Simulated:
+    def __getitem__(self, level: NumberLike) -> Simulated:
         return self._runs[constant(level)]
 
     def __iter__(self) -> Iterator[Fraction]:
@@ -96,19 +143,35 @@ class Swept(Mapping[Fraction, Simulated]):
         """R0 at each value; None where there is none."""
         return r0_over(Study(self._first.model, self._first.scenario).variation, self.name, self)
 
-    def plot(self, states: Iterable[Any] = (), lang: str = "en") -> Picture:
-        """A panel for each state that responds, or for each of the given columns."""
+    def plot(self, states: Iterable[NameLike] = (), lang: str = "en") -> Picture:
+        """Draw the runs together, in one panel for each state.
+
+        Args:
+            states: The columns to show; by default the states that respond to the change.
+            lang: "en" for English or "id" for Indonesian.
+
+        Returns:
+            The figure.
+        """
         model = self._first.model
         names = chosen_states(model, states, self._first.columns[1:]) or responding(model, self._runs, MOST_PANELS)[0]
         return Picture(sweep_plot(model, self.name, self._runs, names), model, lang)
 
     def to_csv(self, target: TextIO | PathLike) -> None:
-        """The runs one after another, with the value in a last column."""
+        """Write the runs one after another as CSV, with the varied value in a last column.
+
+        Args:
+            target: A path, or an open text file.
+        """
         rows = ((*row, float(level)) for level, run in self._runs.items() for row in run.rows)
         write_csv(target, swept_columns(self._first.columns, self.name), rows)
 
     def save(self, path: PathLike) -> None:
-        """As a figure or as CSV, by the suffix."""
+        """Write the runs as a figure, or the numbers.
+
+        Args:
+            path: Its suffix chooses the format: .pdf, .svg or .png for the figure, or .csv.
+        """
         return self.plot().save(path) if is_figure(path) else self.to_csv(path)
 
     def _repr_svg_(self) -> str:
@@ -117,7 +180,20 @@ class Swept(Mapping[Fraction, Simulated]):
 
 @dataclass(frozen=True)
 class Sensitivities:
-    """The response of R0 in one scenario. `sides` has the one-sided indices, which differ where a maximum is tied."""
+    """The result of `sensitivity`: how R0 responds to each parameter in one scenario.
+
+    Attributes:
+        r0: The scenario's R0.
+        sides: By parameter, the indices to the `left` and the `right`, which differ where a maximum is tied.
+        critical: By parameter, the `values` at which R0 = 1, and whether that list is `complete`.
+
+    Examples:
+        >>> from stability import sensitivity
+        >>> sis = Model({"I": "beta*I*(1 - I) - gamma*I"}, infected=["I"])
+        >>> found = sensitivity(sis, values={"beta": 3, "gamma": 2})
+        >>> found.r0, found.critical["beta"].values
+        (1.5, (Fraction(2, 1),))
+    """
 
     study: Study = field(repr=False)
     r0: float
@@ -130,11 +206,24 @@ class Sensitivities:
         return {name: self.sides[name].value for name in dict.fromkeys([*ranked(self.sides), *self.sides])}
 
     def plot(self, lang: str = "en") -> Picture:
+        """Draw the largest indices as a bar chart.
+
+        Args:
+            lang: "en" for English or "id" for Indonesian.
+
+        Returns:
+            The figure.
+        """
         if not ranked(self.sides):
             raise InputError("every index is 0 or undefined, so there is nothing to draw", mend="Choose other values.")
         return Picture(index_plot(self.sides, r0_name(self.study.derivation), Phrases(lang)), self.study.model, lang)
 
     def to_csv(self, target: TextIO | PathLike) -> None:
+        """Write each parameter's value, index and critical values as CSV.
+
+        Args:
+            target: A path, or an open text file.
+        """
         rows = (
             (name, float(self.study.scenario.parameters[name]), index, " ".join(str(float(x)) for x in values))
             for name, index in self.indices.items()
@@ -143,7 +232,11 @@ class Sensitivities:
         write_csv(target, ("parameter", "value", "index", "critical"), rows)
 
     def save(self, path: PathLike) -> None:
-        """As a bar chart or as CSV, by the suffix."""
+        """Write the bar chart, or the numbers.
+
+        Args:
+            path: Its suffix chooses the format: .pdf, .svg or .png for the figure, or .csv.
+        """
         return self.plot().save(path) if is_figure(path) else self.to_csv(path)
 
     def __repr__(self) -> str:
@@ -153,6 +246,5 @@ class Sensitivities:
         from stability.report.chapters.responses import index_table
 
         rows = {name: self.critical[name] for name in self.indices}
-        return notebook(
-            index_table(self.study.scenario, self.sides, rows, Phrases()), spellings=spellings(self.study.model)
-        )
+        table = index_table(self.study.scenario, self.sides, rows, Phrases())
+        return notebook(table, spellings=spellings(self.study.model))

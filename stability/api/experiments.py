@@ -1,16 +1,15 @@
-"""Simulations, sweeps, sensitivity and figures, each in one call.
+"""Simulations, sweeps, sensitivity and figures, each in one call."""
 
-`scenario` is the name of one, and may be left out if the model has no more than one. `values` overrides parameters
-and initial states, by name or by symbol.
-"""
+from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING
 
 from stability import limits
 from stability.algebra.budget import attempt
 from stability.algebra.rational import Rat
+from stability.aliases import ByName, NameLike, Names, NumberLike
 from stability.analysis.derivation import Derivation
 from stability.analysis.experiments.critical import critical_values
 from stability.analysis.experiments.defaults import horizon
@@ -26,6 +25,9 @@ from stability.model import Model, name_of
 from stability.numeric import simulate as numeric
 from stability.numeric.discretize import discretize
 
+if TYPE_CHECKING:
+    from sympy import Expr
+
 __all__ = [
     "critical_value",
     "discretize",
@@ -40,35 +42,87 @@ KINDS = ("series", "phase", "eigenvalues", "bifurcation", "map", "sensitivity", 
 
 
 def simulate(
-    model: Model, scenario: ScenarioLike = None, *, until: object = None, values: Values = None, **options: Any
+    model: Model,
+    scenario: ScenarioLike = None,
+    *,
+    until: NumberLike | None = None,
+    values: Values = None,
+    method: str | None = None,
+    step: NumberLike | None = None,
+    outputs: Iterable[NameLike] = (),
+    points: int = 501,
+    tolerance: float = 1e-10,
+    progress: Progress | None = None,
 ) -> Simulated:
-    """Follow a scenario to a time or step number; without `until`, for as long as its eigenvalues suggest.
+    """Solve x' = f(x), or iterate x(n + 1) = f(x(n)), from a scenario's initial state, in floating point.
 
-    The options are `method`, `step`, `outputs`, `points`, `tolerance` and `progress`.
+    Args:
+        model: The model.
+        scenario: A `Scenario` or the name of one. It may be left out if the model has no more than one.
+        until: The last time, or step number. By default it is chosen from the eigenvalues at the equilibria.
+        values: Parameters and initial states, by name or symbol, that override those of the scenario.
+        method: Adaptive: "lsoda" (the default), "radau", "bdf", "rk45" or "dop853". With a fixed step: "euler",
+            "heun" or "rk4". A discrete-time model takes none.
+        step: The length of a fixed step, or the time between the rows of an adaptive method.
+        outputs: Definitions and parameters to list beside the states.
+        points: The number of evenly spaced rows of an adaptive method, if there is no `step`.
+        tolerance: The relative error allowed in each step of an adaptive method.
+        progress: Called with the fraction that is done.
 
-    >>> decay = Model({"x": "-k*x"})
-    >>> simulate(decay, until=1, method="euler", step=0.5, values={"k": 1, "x": 8})["x"]
-    [8.0, 4.0, 2.0]
+    Returns:
+        The trajectory: `result["I"]` is a column, `result.times` the first one and `result.final` the last row.
+
+    Raises:
+        SimulationError: At a blow-up, a zero denominator or a failure of the solver.
+
+    Examples:
+        >>> decay = Model({"x": "-k*x"})
+        >>> simulate(decay, until=1, method="euler", step=0.5, values={"k": 1, "x": 8})["x"]
+        [8.0, 4.0, 2.0]
     """
     study = Study.of(model, scenario, values)
-    run = numeric.simulate(model, study.scenario, until=horizon(study.analysis) if until is None else until, **options)
-    return Simulated(**vars(run), model=model)
+    until = horizon(study.analysis) if until is None else until
+    run = partial(numeric.simulate, method=method, step=step, outputs=outputs, points=points, tolerance=tolerance)
+    return Simulated(**vars(run(model, study.scenario, until=until, progress=progress)), model=model)
 
 
 def sweep(
     model: Model,
     scenario: ScenarioLike = None,
     *,
-    vary: Any,
-    until: object = None,
+    vary: ByName[Iterable[NumberLike]] | tuple[NameLike, Iterable[NumberLike]],
+    until: NumberLike | None = None,
     values: Values = None,
-    **options: Any,
+    method: str | None = None,
+    step: NumberLike | None = None,
+    outputs: Iterable[NameLike] = (),
+    points: int = 501,
+    tolerance: float = 1e-10,
+    progress: Progress | None = None,
 ) -> Swept:
-    """One simulation for each value of a parameter or an initial state. The options are those of `simulate`.
+    """Simulate once for each value of one parameter or initial state.
 
-    >>> sis = Model({"I": "beta*I*(1 - I) - gamma*I"}, infected=["I"])
-    >>> list(sweep(sis, vary={"beta": [1, 3]}, values={"gamma": 2, "I": 0.1}).r0.values())
-    [0.5, 1.5]
+    Args:
+        model: The model.
+        scenario: A `Scenario` or the name of one. It may be left out if the model has no more than one.
+        vary: One name with its values, as in {"beta": [0.1, 0.2]} or ("beta", [0.1, 0.2]).
+        until: The last time, or step number. By default it is chosen from the eigenvalues at the equilibria.
+        values: Parameters and initial states, by name or symbol, that override those of the scenario.
+        method: Adaptive: "lsoda" (the default), "radau", "bdf", "rk45" or "dop853". With a fixed step: "euler",
+            "heun" or "rk4". A discrete-time model takes none.
+        step: The length of a fixed step, or the time between the rows of an adaptive method.
+        outputs: Definitions and parameters to list beside the states.
+        points: The number of evenly spaced rows of an adaptive method, if there is no `step`.
+        tolerance: The relative error allowed in each step of an adaptive method.
+        progress: Called with the fraction that is done.
+
+    Returns:
+        A mapping from each value to its trajectory, which also has the `r0` at each.
+
+    Examples:
+        >>> sis = Model({"I": "beta*I*(1 - I) - gamma*I"}, infected=["I"])
+        >>> list(sweep(sis, vary={"beta": [1, 3]}, values={"gamma": 2, "I": 0.1}).r0.values())
+        [0.5, 1.5]
     """
     match next(iter(vary.items())) if isinstance(vary, Mapping) and len(vary) == 1 else vary:
         case (key, given) if isinstance(given, Iterable) and not isinstance(given, str) and (levels := list(given)):
@@ -76,20 +130,32 @@ def sweep(
         case _:
             raise InputError("one name with its values is needed", "vary", 'Write vary={"beta": [0.1, 0.2]}.')
     checked(model)
+    fixed = dict(values.items()) if values else {}
     if until is None:
-        until = horizon(Study.of(model, scenario, {**(values or {}), name: levels[-1]}).analysis)
-    runs = numeric.sweep(model, scenario, vary=(name, levels), until=until, values=values, **options)
+        until = horizon(Study.of(model, scenario, {**fixed, name: levels[-1]}).analysis)
+    each = partial(numeric.sweep, method=method, step=step, outputs=outputs, points=points, tolerance=tolerance)
+    runs = each(model, scenario, vary=(name, levels), until=until, values=fixed, progress=progress)
     return Swept(name, {level: Simulated(**vars(run), model=model) for level, run in runs.items()})
 
 
 def sensitivity(
     model: Model, scenario: ScenarioLike = None, *, values: Values = None, progress: Progress | None = None
 ) -> Sensitivities:
-    """The normalised indices (p/R0) dR0/dp of a scenario, and each parameter's critical values.
+    """Compute the normalised sensitivity index (p/R0) dR0/dp of each parameter p, in numbers.
 
-    >>> sis = Model({"I": "beta*I*(1 - I) - gamma*I"}, infected=["I"])
-    >>> sensitivity(sis, values={"beta": 3, "gamma": 2}).indices
-    {'beta': 1.0, 'gamma': -1.0}
+    Args:
+        model: A model with infected states.
+        scenario: A `Scenario` or the name of one. It may be left out if the model has no more than one.
+        values: Parameters and initial states, by name or symbol, that override those of the scenario.
+        progress: Called with the fraction that is done.
+
+    Returns:
+        The scenario's `r0`, the `indices`, and each parameter's `critical` values, at which R0 = 1.
+
+    Examples:
+        >>> sis = Model({"I": "beta*I*(1 - I) - gamma*I"}, infected=["I"])
+        >>> sensitivity(sis, values={"beta": 3, "gamma": 2}).indices
+        {'beta': 1.0, 'gamma': -1.0}
     """
     study = Study.of(model, scenario, values)
     r0, critical = study.r0(), {}
@@ -101,47 +167,60 @@ def sensitivity(
     return Sensitivities(study, r0, found, critical)
 
 
-def sensitivity_formulas(model: Model) -> dict[str, dict[str, Any]]:
-    """The indices in symbols, by reproduction number and parameter. Where R0 is a maximum there are several numbers.
+def sensitivity_formulas(model: Model) -> dict[str, dict[str, Expr]]:
+    """Derive the normalised sensitivity index (p/R0) dR0/dp of each parameter p, in symbols.
 
-    An index that is too large to derive is left out. One of a number without a closed form uses the number's name.
+    Args:
+        model: A model with infected states.
 
-    >>> sensitivity_formulas(Model({"I": "beta*I*(1 - I) - (gamma + mu)*I"}, infected=["I"]))["R0"]["mu"]
-    -mu/(gamma + mu)
+    Returns:
+        The indices by reproduction number, of which there are several where R0 is a maximum, and then by parameter.
+        One that is too large to derive is left out. One of a number without a closed form uses the number's name.
+
+    Examples:
+        >>> sensitivity_formulas(Model({"I": "beta*I*(1 - I) - (gamma + mu)*I"}, infected=["I"]))["R0"]["mu"]
+        -mu/(gamma + mu)
     """
     derivation = with_r0(model)
-    found: dict[str, dict[str, Any]] = {named.name: {} for named in derivation.formatter.numbers}
+    found: dict[str, dict[str, Expr]] = {named.name: {} for named in derivation.formatter.numbers}
     for item in derivation.sensitivities:
         found[item.number][item.parameter] = _sympy(derivation, item.index)
     return found
 
 
-def critical_value(model: Model, parameter: Any, scenario: ScenarioLike = None, *, values: Values = None) -> list[Any]:
-    """The values of a parameter at which R0 = 1: a list, since there may be none or several.
+def critical_value(
+    model: Model, parameter: NameLike, scenario: ScenarioLike = None, *, values: Values = None
+) -> list[float] | list[Expr]:
+    """Solve R0 = 1 for one parameter.
 
-    With a scenario or values they are admissible numbers, each confirmed. With neither they are SymPy formulas,
-    outside which no reproduction number is 1; for given numbers a formula may be negative, or belong to a number that
-    is not the largest.
+    Args:
+        model: A model with infected states.
+        parameter: The one to solve for.
+        scenario: A `Scenario` or the name of one, to get numbers.
+        values: Parameters and initial states, by name or symbol, that override those of the scenario.
 
-    >>> sis = Model({"I": "beta*(1 - p)*I*(1 - I) - gamma*I"}, infected=["I"])
-    >>> critical_value(sis, "p", values={"beta": 4, "gamma": 1, "p": 0})
-    [0.75]
+    Returns:
+        A list, since there may be no solution or several. With a scenario or values they are admissible numbers, each
+        confirmed. With neither they are SymPy formulas, outside which no reproduction number is 1; for given numbers a
+        formula may be negative, or belong to a number that is not the largest.
+
+    Examples:
+        >>> sis = Model({"I": "beta*(1 - p)*I*(1 - I) - gamma*I"}, infected=["I"])
+        >>> critical_value(sis, "p", values={"beta": 4, "gamma": 1, "p": 0})
+        [0.75]
     """
     name = name_of(parameter)
     if scenario is not None or values:
         study = _study_varying(model, scenario, values, {name: None})
         study.r0()
-        return [
-            float(x) for x in critical_values(study.derivation, study.variation, study.variation.parameter(name)).values
-        ]
+        critical = critical_values(study.derivation, study.variation, study.variation.parameter(name))
+        return [float(x) for x in critical.values]
     derivation = with_r0(model)
     if name not in model.parameters:
         raise InputError(f"{name} is not a parameter", mend=suggestion(name, model.parameters))
-    forms = []
+    region, forms = derivation.formatter.region, []
     for named in derivation.formatter.numbers:
-        found = attempt(
-            partial(critical_forms, derivation.formatter.region, named.number, name), limits.CRITICAL_VALUES
-        )
+        found = attempt(partial(critical_forms, region, named.number, name), limits.CRITICAL_VALUES)
         if found is None:
             raise InputError(f"no closed form is found for {name}", mend="Give a scenario or values, to get a number.")
         forms += [_sympy(derivation, value) for value in found]
@@ -151,10 +230,22 @@ def critical_value(model: Model, parameter: Any, scenario: ScenarioLike = None, 
 def largest_step(
     model: Model, scenario: ScenarioLike = None, *, scheme: str = "euler", values: Values = None
 ) -> tuple[StepLimit, ...]:
-    """For each stable equilibrium, the step below which the "euler" or "nonstandard" map keeps it stable.
+    """Find the step below which a discretisation keeps each stable equilibrium stable.
 
-    >>> [limit.step for limit in largest_step(Model({"x": "r*x*(1 - x)"}), values={"r": 4})]
-    [0.5]
+    For Euler's scheme it is the least -2 Re(z)/|z|^2 over the eigenvalues z. For the other it is searched for.
+
+    Args:
+        model: A continuous-time model.
+        scenario: A `Scenario` or the name of one. It may be left out if the model has no more than one.
+        scheme: "euler" or "nonstandard", as in `discretize`.
+        values: Parameters and initial states, by name or symbol, that override those of the scenario.
+
+    Returns:
+        For each stable equilibrium its `kind`, its `point` and the `step`, which is infinite if no limit was found.
+
+    Examples:
+        >>> [limit.step for limit in largest_step(Model({"x": "r*x*(1 - x)"}), values={"r": 4})]
+        [0.5]
     """
     return largest_steps(Variation(model, Study.of(model, scenario, values).scenario).base, scheme)
 
@@ -165,15 +256,34 @@ def plot(
     scenario: ScenarioLike = None,
     *,
     values: Values = None,
-    states: Iterable[Any] = (),
-    over: Any = None,
-    until: object = None,
+    states: Names = (),
+    over: Names | ByName[Sequence[NumberLike] | None] | None = None,
+    until: NumberLike | None = None,
     lang: str = "en",
     progress: Progress | None = None,
 ) -> Picture:
-    """A figure of one of the KINDS, to display or to `save`. What is not given is chosen, the scenario too.
+    """Draw a figure of a model. Whatever is not given is chosen, the scenario too.
 
-    `over` names the parameter of a bifurcation diagram, or the two of a map, as in {"beta": (0, 2)} or "beta".
+    Args:
+        model: The model.
+        kind: "series" (states against time), "phase" (a phase plane), "eigenvalues", "bifurcation", "map" (which
+            equilibria are stable, over two parameters), "sensitivity" or "diagram" (compartments and flows).
+        scenario: A `Scenario` or the name of one.
+        values: Parameters and initial states, by name or symbol, that override those of the scenario.
+        states: Those to show in a series, a phase plane or a bifurcation diagram.
+        over: The parameter of a bifurcation diagram, or the two of a map: "beta", or with a range {"beta": (0, 2)}.
+        until: The last time of a series or of the solutions in a phase plane.
+        lang: "en" for English or "id" for Indonesian.
+        progress: Called with the fraction that is done.
+
+    Returns:
+        A `Picture`, which displays in Jupyter and has `save`.
+
+    Examples:
+        >>> sis = Model({"I": "beta*I*(1 - I) - gamma*I"}, infected=["I"])
+        >>> picture = plot(sis, "bifurcation", values={"gamma": 1}, over={"beta": (0.5, 2)})
+        >>> [event.kind for event in picture.data.events]
+        ['branch']
     """
     if kind not in KINDS:
         raise InputError(f"{kind} is not a kind of figure", "kind", suggestion(str(kind), KINDS))
@@ -200,7 +310,7 @@ def _study_varying(model: Model, scenario: ScenarioLike, values: Values, spans: 
     return Study.of(model, study.scenario, {name: sum(spans[name] or (0, 1)) / 2 for name in missing})
 
 
-def _sympy(derivation: Derivation, value: Rat) -> Any:
+def _sympy(derivation: Derivation, value: Rat) -> Expr:
     """In the caller's symbols, with the abbreviations written out."""
     formatter = derivation.formatter
     return derivation.model.sympy(formatter.printer(formatter.region.expand(value)))

@@ -18,7 +18,7 @@ def document_of(
     progress: Progress | None = None,
     derivation: Derivation | None = None,
 ) -> Document:
-    """`derivation` is that of the main model, if it has been started already."""
+    """The report on a model and its variants. `derivation` is that of the main model, if it has been started."""
     derivation = derivation or Derivation(main.model, progress)
     others = [Derivation(variant.model, progress) for variant in variants]
     return report(

@@ -1,7 +1,10 @@
 """Turn a flow into a map with the same equilibria: Euler's, or a nonstandard one after Mickens."""
 
+from __future__ import annotations
+
 from fractions import Fraction
 
+from stability.aliases import NameLike, NumberLike
 from stability.errors import InputError, suggestion
 from stability.model import Model, Parameter, Scenario, name_of, placed
 from stability.notation import Node, tree
@@ -10,20 +13,28 @@ from stability.numeric.gains import gains_and_losses
 from stability.numeric.methods import positive
 
 SCHEMES = ("euler", "nonstandard")
-DEFAULT_STEP = Fraction(1, 10)
+DEFAULT_STEP = Fraction(1, 10)  # a scenario needs some value for the new parameter
 
 
-def discretize(model: Model, scheme: str = "euler", step: object = "h", value: object = None) -> Model:
-    """The map of a scheme, with the step as a new parameter.
+def discretize(model: Model, scheme: str = "euler", step: NameLike = "h", value: NumberLike | None = None) -> Model:
+    """Turn a continuous-time model into a map with the same equilibria, whose step h is a new parameter.
 
-    Euler takes x' = f to x + h*f. The nonstandard scheme writes x' = P - x*Q with P and Q nonnegative, and takes the
-    losses at the new time: (x + h*P)/(1 + h*Q). That is nonnegative for every h, but need not conserve a total.
+    Euler's scheme takes x' = f to x + h*f. The nonstandard scheme, after Mickens, writes x' = P - x*Q with P and Q
+    nonnegative, and takes the losses at the new time: (x + h*P)/(1 + h*Q). That is nonnegative for every h, but need
+    not conserve a total.
 
-    `step` names the parameter, and is numbered (h_1) if the model has that name already. Every scenario gets `value`
-    for it, or 0.1.
+    Args:
+        model: A continuous-time model.
+        scheme: "euler" or "nonstandard".
+        step: The name of the new parameter. It is numbered (h_1) if the model has that name already.
+        value: Its value in every scenario; by default 0.1.
 
-    >>> discretize(Model({"x": "r*x*(1 - x/K)"}), "nonstandard")
-    Model({'x': '(x + h*r*x)/(1 + h*r*x/K)'}, infected=())
+    Returns:
+        A discrete-time model.
+
+    Examples:
+        >>> discretize(Model({"x": "r*x*(1 - x/K)"}), "nonstandard")
+        Model({'x': '(x + h*r*x)/(1 + h*r*x/K)'}, infected=())
     """
     if model.discrete:
         raise InputError("the model is already in discrete time", mend="Give a continuous-time model.")
@@ -43,9 +54,8 @@ def discretize(model: Model, scheme: str = "euler", step: object = "h", value: o
             terms = [(1, gain) for gain in gains]
         equations[state] = _damped(tree.add([(1, Name(state)), *_scaled(h, terms)]), h, losses)
         if state in model.new_infections:
-            new_infections[state] = _damped(
-                tree.add(_scaled(h, tree.signed_terms(model.new_infections[state]))), h, losses
-            )
+            infections = _scaled(h, tree.signed_terms(model.new_infections[state]))
+            new_infections[state] = _damped(tree.add(infections), h, losses)
     title = "Euler map" if scheme == "euler" else "nonstandard map"
     return model.replace(
         time="discrete",
@@ -53,10 +63,7 @@ def discretize(model: Model, scheme: str = "euler", step: object = "h", value: o
         equations=equations,
         new_infections=new_infections,
         parameters={**model.parameters, h.name: Parameter("step size")},
-        scenarios={
-            key: Scenario({**scenario.parameters, h.name: length}, scenario.initial)
-            for key, scenario in model.scenarios.items()
-        },
+        scenarios={key: Scenario({**x.parameters, h.name: length}, x.initial) for key, x in model.scenarios.items()},
     )
 
 
@@ -67,7 +74,7 @@ def _unused(name: str, model: Model) -> str:
 
 
 def _scaled(h: Name, terms: list[tuple[int, Node]]) -> list[tuple[int, Node]]:
-    """Each term times the step. They stay apart so that a new infection can still be told from a transition."""
+    """Each term times the step. They stay separate, so a new infection can still be told from a transition."""
     return [
         (sign, tree.multiply([(1, h), *(pair for pair in tree.powered_factors(term) if pair[1] != tree.ONE)]))
         for sign, term in terms

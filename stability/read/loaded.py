@@ -15,11 +15,21 @@ from stability.numeric.plan import Run
 
 @dataclass(frozen=True)
 class Loaded:
-    """A model with its claims.
+    """The result of `load`: a model with what its file says about it.
 
-    `notes` say how the source was understood. `outputs` names the definitions and parameters that belong in a
-    simulation's table beside the states. `variant` is X for the `model_X` of a Python file. `runs` are the
-    simulations that its report should carry.
+    Attributes:
+        model: The model.
+        claims: The statements to check, each with an id.
+        notes: How the source was understood.
+        outputs: The definitions and parameters that belong in a simulation's table beside the states.
+        variant: X for the `model_X` of a Python file; otherwise empty.
+        runs: The simulations that its report should carry.
+
+    Examples:
+        >>> from stability import load
+        >>> loaded = load("sir")
+        >>> loaded.model.name, loaded.claims
+        ('SIR with births and deaths', ())
     """
 
     model: Model

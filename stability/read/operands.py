@@ -17,18 +17,18 @@ from stability.errors import InputError, Undefined, suggestion
 from stability.model import allowed_sign, name_of, placed
 from stability.notation import Node, formula, is_condition, names, text
 
-_VARIABLES = ("lambda", "s", "z", "x")
-_COORDINATE = re.compile(r"[xyz]_?[0-9]*")
+_VARIABLES = ("lambda", "s", "z", "x")  # the usual letters of a polynomial
+_COORDINATE = re.compile(r"[xyz]_?[0-9]*")  # the usual letters of a quadratic form
 
 
 class Operands:
-    """Turns the caller's input into exact values, and keeps what was assumed on the way.
+    """The input of one criterion as exact values, with what was assumed in reading it.
 
     `variables` are those of the polynomial or quadratic form, and `signs` those of the other symbols. `defined` is what
     the input needs, beyond the `assumptions`, to have a real value. `written` holds each operand's trees, in rows.
     """
 
-    def __init__(self, assume: Any, real: bool) -> None:
+    def __init__(self, assume: object, real: bool) -> None:
         self.symbols: dict[str, Any] = {}
         self.variables: tuple[str, ...] = ()
         self.written: list[list[list[Node]]] = []
@@ -39,11 +39,10 @@ class Operands:
             given = assume if isinstance(assume, list | tuple | set) else [assume]
             self.assumptions = [self._node(item, condition=True) for item in given]
 
-    def _node(self, given: Any, condition: bool = False) -> Node:
+    def _node(self, given: object, condition: bool = False) -> Node:
         if is_condition(node := formula(given)) != condition:
-            raise InputError(
-                f"{text(node)} is of the wrong kind", mend=f"Write {'an inequality' if condition else 'an expression'}."
-            )
+            wanted = "an inequality" if condition else "an expression"
+            raise InputError(f"{text(node)} is of the wrong kind", mend=f"Write {wanted}.")
         if hasattr(given, "free_symbols"):
             from stability.notation.sympy_bridge import symbols_in
 
@@ -53,7 +52,7 @@ class Operands:
         self._used |= dict.fromkeys(sorted(names(node)))
         return node
 
-    def _values(self, rows: Iterable[Iterable[Any]]) -> list[list[Rat]]:
+    def _values(self, rows: Iterable[Iterable[object]]) -> list[list[Rat]]:
         self.written.append([[self._node(entry) for entry in row] for row in rows])
         return [[_value(node) for node in row] for row in self.written[-1]]
 
@@ -67,7 +66,7 @@ class Operands:
             if any(name_of(argument) in variables for argument in symbol.args):
                 raise InputError(f"{symbol} is an unknown function of the variable", mend="Write it out.")
 
-    def polynomial(self, given: Any, variable: Any, default: str) -> tuple[list[Rat], str]:
+    def polynomial(self, given: Any, variable: object, default: str) -> tuple[list[Rat], str]:
         """The coefficients, highest power first, and the variable."""
         if hasattr(given, "gens"):
             given, variable = given.as_expr(), variable or given.gens[0]
@@ -75,9 +74,8 @@ class Operands:
             given = entries
         if isinstance(given, Iterable) and not isinstance(given, str):
             [coefficients] = self._values([_listed(given)])
-            spare = (
-                x for x in chain([default], _VARIABLES, (f"{default}_{k}" for k in count())) if x not in self._used
-            )
+            letters = chain([default], _VARIABLES, (f"{default}_{k}" for k in count()))
+            spare = (letter for letter in letters if letter not in self._used)
             if (name := next(spare) if variable is None else name_of(variable)) in self._used:
                 raise InputError(f"{name} is both the variable and a symbol", "variable", "Choose another letter.")
             self._take_as_variables([name])
@@ -95,18 +93,18 @@ class Operands:
         return value.coefficients(name)[::-1], name
 
     def matrix(self, given: Any) -> Matrix:
+        """A square matrix, from its rows or from text such as "0, 1; -2, -3"."""
         if isinstance(given, str):
             lines = [row for row in re.sub(r"\]\s*,?\s*\[", ";", given).strip("[] ").split(";") if row.strip()]
             spaced = "," not in given and len(lines) > 1
             given = [line.split() if spaced else _entries(line, alone=len(lines) == 1) for line in lines]
         rows = given.tolist() if hasattr(given, "tolist") else given
         if not (_is_row(rows) and rows and all(_is_row(row) and len(row) == len(rows) for row in rows)):
-            raise InputError(
-                "the matrix is not square", mend='Give as many entries in each row as there are rows: "0, 1; -2, -3".'
-            )
+            mend = 'Give as many entries in each row as there are rows: "0, 1; -2, -3".'
+            raise InputError("the matrix is not square", mend=mend)
         return self._values(rows)
 
-    def matrix_or_form(self, given: Any, variables: Any) -> Matrix:
+    def matrix_or_form(self, given: Any, variables: object) -> Matrix:
         """A matrix, or the symmetric matrix of a quadratic form such as x^2 + 4*x*y + y^2."""
         if isinstance(given, str):
             single = not re.search(r";|^\s*\[", given) and len(_entries(given, alone=True)) == 1
@@ -135,6 +133,7 @@ class Operands:
 
     @property
     def signs(self) -> dict[str, Signs]:
+        """The signs that each symbol may have, the variables aside."""
         wider = {"nonnegative": NONNEGATIVE, "real": REAL}
         allowed = {x: self._default | wider.get(allowed_sign(x, self.assumptions), frozenset()) for x in self._used}
         return {name: _declared(self.symbols.get(name)) or allowed[name] for name in self._used}
@@ -184,11 +183,11 @@ def _form(value: Rat, variables: Sequence[str]) -> Matrix | None:
     return None if value or any(entry.uses(variables) for row in form for entry in row) else form
 
 
-def _is_row(given: Any) -> bool:
+def _is_row(given: object) -> bool:
     return isinstance(given, Sequence) and not isinstance(given, str | bytes)
 
 
-def _listed(given: Any) -> Iterable[Any]:
+def _listed(given: Any) -> Iterable[object]:
     """Coefficients from the highest power down, out of anything that keeps them in an order."""
     if hasattr(given, "convert") and hasattr(given, "coef"):  # numpy.polynomial starts from the constant
         from numpy.polynomial import Polynomial

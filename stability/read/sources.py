@@ -1,15 +1,18 @@
 """Find a source, choose its reader and apply the caller's options."""
 
+from __future__ import annotations
+
 import os
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any
 
+from stability.aliases import Names, NumberLike
 from stability.errors import InputError, MissingToolError, nearest
+from stability.files import PathLike
 from stability.model import placed
 from stability.read.bundled import bundled_files
 from stability.read.files import read_text
@@ -21,49 +24,70 @@ SUFFIXES = (".toml", ".py", ".tex", ".txt", ".md", ".mpl", ".xml", ".sbml")
 
 
 def load(
-    source: str | Path,
+    source: PathLike,
     *,
-    infected: Sequence[str] = (),
-    parameters: str | Path | None = None,
-    freeze_at: Any = None,
+    infected: Names = (),
+    parameters: PathLike | None = None,
+    freeze_at: NumberLike | None = None,
     encoding: str | None = None,
 ) -> Loaded:
-    """The model in a file or of a bundled name; `SOURCE:X` is the `model_X` of a Python file.
+    """Read a model, with its claims, from a file or by its bundled name. A Python file is run, so it must be trusted.
 
-    `infected` replaces the file's infected states, `parameters` is a CSV or xlsx table whose columns become
-    scenarios, `freeze_at` is the time at which a time-dependent SBML model is held, and `encoding` is that of text
-    files which are not Unicode.
+    Args:
+        source: The path of a TOML, Python, LaTeX, text, Maple or SBML file, or the name of a bundled model.
+            "SOURCE:X" is the `model_X` of a Python file.
+        infected: The infected states, in place of the file's.
+        parameters: A CSV or xlsx table, each of whose columns of values becomes a scenario.
+        freeze_at: The time at which a time-dependent SBML model is held.
+        encoding: That of a text file that is not Unicode.
+
+    Returns:
+        A `Loaded`, with the `model`, its `claims`, and `notes` on how the source was understood.
+
+    Examples:
+        >>> load("sir").model.states
+        ('S', 'I', 'R')
     """
-    return _load(source, infected, parameters, freeze_at, encoding, limit=1)[0]
+    return next(_load(source, infected, parameters, freeze_at, encoding))
 
 
 def load_all(
-    source: str | Path,
+    source: PathLike,
     *,
-    infected: Sequence[str] = (),
-    parameters: str | Path | None = None,
-    freeze_at: Any = None,
+    infected: Names = (),
+    parameters: PathLike | None = None,
+    freeze_at: NumberLike | None = None,
     encoding: str | None = None,
 ) -> tuple[Loaded, ...]:
-    """Every model of a source, the main one first. The options are those of `load`."""
-    return _load(source, infected, parameters, freeze_at, encoding, limit=None)
+    """Read every model of a source. A Python file may define several, and is run, so it must be trusted.
+
+    Args:
+        source: The path of a TOML, Python, LaTeX, text, Maple or SBML file, or the name of a bundled model.
+            "SOURCE:X" is the `model_X` of a Python file.
+        infected: The infected states, in place of the file's.
+        parameters: A CSV or xlsx table, each of whose columns of values becomes a scenario.
+        freeze_at: The time at which a time-dependent SBML model is held.
+        encoding: That of a text file that is not Unicode.
+
+    Returns:
+        A `Loaded` for each model, the main one first.
+
+    Examples:
+        >>> [loaded.variant for loaded in load_all("diphtheria")]
+        ['', 'printed', 'closed', 'jacobian']
+    """
+    return tuple(_load(source, infected, parameters, freeze_at, encoding))
 
 
 def _load(
-    source: str | Path,
-    infected: Sequence[str],
-    parameters: str | Path | None,
-    freeze_at: Any,
-    encoding: str | None,
-    limit: int | None,
-) -> tuple[Loaded, ...]:
+    source: PathLike, infected: Names, parameters: PathLike | None, freeze_at: NumberLike | None, encoding: str | None
+) -> Iterator[Loaded]:
     path, variant = _find(str(source))
     notes: list[str] = []
     with placed(str(source)):
         content = _unfenced(read_text(path, notes, encoding))
         with _lines_of(content, path):
-            found = _chosen(_read(content, path, variant, freeze_at, encoding), variant)[:limit]
-    results = []
+            found = _chosen(_read(content, path, variant, freeze_at, encoding), variant)
     for loaded in found:
         loaded = replace(loaded, notes=(*notes, *loaded.notes))
         if parameters is not None:
@@ -76,8 +100,7 @@ def _load(
                 loaded = replace(loaded, model=loaded.model.replace(infected=infected))
             with _lines_of(content, path):
                 check_scenarios(loaded)
-        results.append(loaded)
-    return tuple(results)
+        yield loaded
 
 
 def _unfenced(content: str) -> str:
@@ -120,7 +143,7 @@ def _format(content: str, path: Path) -> str:
     return "toml" if "\n[equations]" in "\n" + content else "pasted"
 
 
-def _read(content: str, path: Path, variant: str, freeze_at: Any, encoding: str | None) -> tuple[Loaded, ...]:
+def _read(content: str, path: Path, variant: str, freeze_at: object, encoding: str | None) -> tuple[Loaded, ...]:
     kind = _format(content, path)
     if not content.strip():
         raise InputError("the file is empty", mend="`stability new` writes a model file to start from.")

@@ -4,7 +4,6 @@ import json
 import re
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
-from typing import Any
 
 from stability.claims import Claim
 from stability.model import Model, Parameter
@@ -14,7 +13,21 @@ from stability.read.toml.reader import FORMAT
 
 
 def to_toml(model: Model, claims: Iterable[Claim] = (), outputs: Iterable[str] = (), runs: Iterable[Run] = ()) -> str:
-    """TOML text that loads as the same model and claims."""
+    """Write a model as the text of a model file.
+
+    Args:
+        model: The model.
+        claims: The claims to keep with it.
+        outputs: The definitions and parameters to list beside the states in a simulation.
+        runs: The simulations that its report should carry.
+
+    Returns:
+        TOML that loads as the same model and claims.
+
+    Examples:
+        >>> to_toml(Model({"x": "-k*x"})).splitlines()[-2:]
+        ['[equations]', 'x = "-k*x"']
+    """
     head = {
         "format": FORMAT,
         "name": model.name,
@@ -26,11 +39,10 @@ def to_toml(model: Model, claims: Iterable[Claim] = (), outputs: Iterable[str] =
         "outputs": tuple(outputs),
     }
     blocks = [_pairs(_given(head))]
-    tables = {"parameters": {name: _described(item) for name, item in model.parameters.items()}}
-    tables |= {
-        key: getattr(model, key) for key in ("definitions", "totals", "equations", "new_infections", "disease_free")
-    }
-    blocks += [f"[{key}]\n{_pairs(table)}" for key, table in _given(tables).items()]
+    tables: dict[str, Mapping[str, object]] = {"parameters": {x: _described(y) for x, y in model.parameters.items()}}
+    tables |= {"definitions": model.definitions, "totals": model.totals, "equations": model.equations}
+    tables |= {"new_infections": model.new_infections, "disease_free": model.disease_free}
+    blocks += [f"[{key}]\n{_pairs(table)}" for key, table in tables.items() if table]
     blocks += [f"[scenarios.{_key(name)}]\n{_pairs(_given(vars(item)))}" for name, item in model.scenarios.items()]
     for run in runs:
         table = {**vars(run), "vary": dict([run.vary]) if run.vary else None}
@@ -41,16 +53,16 @@ def to_toml(model: Model, claims: Iterable[Claim] = (), outputs: Iterable[str] =
     return "\n".join(blocks)
 
 
-def _given(table: Mapping[str, Any]) -> dict[str, Any]:
+def _given(table: Mapping[str, object]) -> dict[str, object]:
     return {key: value for key, value in table.items() if value}
 
 
-def _described(parameter: Parameter) -> str | dict[str, Any]:
+def _described(parameter: Parameter) -> str | dict[str, object]:
     extra = _given({"latex": parameter.latex, "sign": parameter.sign != "positive" and parameter.sign})
     return _given({"meaning": parameter.meaning}) | extra if extra else parameter.meaning
 
 
-def _pairs(table: Mapping[str, Any]) -> str:
+def _pairs(table: Mapping[str, object]) -> str:
     return "".join(f"{_key(key)} = {_value(value)}\n" for key, value in table.items())
 
 
@@ -58,7 +70,7 @@ def _key(key: str) -> str:
     return key if re.fullmatch(r"[A-Za-z0-9_-]+", key) else _value(key)
 
 
-def _value(value: Any) -> str:
+def _value(value: object) -> str:
     if isinstance(value, Fraction):
         written = text(number(value))
         return _value(written) if "/" in written else written
