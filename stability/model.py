@@ -328,7 +328,7 @@ class Model:
         found = {}
         for key, value in given.items():
             with placed(f"{table}.{key}"):
-                self._remember(key.expr if not isinstance(key, str) and key.is_Derivative else key)
+                self._remember(key.args[0] if not isinstance(key, str) and key.is_Derivative else key)
                 found[name_of(key)] = self._formula(value)
         return MappingProxyType(found)
 

@@ -6,9 +6,11 @@ from importlib import import_module
 from pathlib import Path
 
 import pytest
+from openpyxl import Workbook
 
 import stability
 from stability import Model, claims
+from stability.read import load, to_toml
 
 # Each module path, with the names that it offered.
 OLD_PATHS = {
@@ -78,3 +80,17 @@ def test_none_given_to_replace_clears_a_table():
     cleared, renamed = model.replace(scenarios=None, parameters=None), model.replace(name="decay")
     assert (list(cleared.scenarios), cleared.parameters["k"].meaning) == ([], "")
     assert (list(renamed.scenarios), renamed.parameters["k"].meaning) == (["one"], "decay")
+
+
+def test_the_first_example_of_loading_still_runs(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("paper.tex").write_text(
+        r"\begin{align} \frac{dS}{dt} &= b - a S I \\ \frac{dI}{dt} &= a S I - g I \end{align}"
+    )
+    book = Workbook()
+    for row in (("parameter", "value"), ("a", 0.5), ("b", 2), ("g", 1)):
+        book.active.append(row)
+    book.save("values.xlsx")
+    loaded = load("paper.tex", infected=["I"], parameters="values.xlsx")
+    assert loaded.notes and loaded.model.scenario().parameters["b"] == 2
+    assert 'infected = ["I"]' in to_toml(loaded.model, loaded.claims)

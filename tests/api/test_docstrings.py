@@ -60,7 +60,9 @@ def test_each_argument_is_described(item):
 def test_the_constructors_take_the_keys_of_every_kind():
     taken = {x.__name__.lower(): {key.rstrip("_") for key in inspect.signature(x).parameters} for x in CONSTRUCTORS}
     shared = {"id", "where", "let", "scenario"}
-    assert taken == {kind.replace("-", ""): shared | {x.rstrip("?") for x in keys} for kind, keys in claims.KINDS.items()}
+    assert taken == {
+        kind.replace("-", ""): shared | {x.rstrip("?") for x in keys} for kind, keys in claims.KINDS.items()
+    }
 
 
 def test_replace_takes_the_arguments_of_a_model():
