@@ -12,7 +12,7 @@ from stability.algebra.conditions import (
     REAL,
 )
 from stability.algebra.convert import to_rat
-from stability.algebra.rational import Rat
+from stability.algebra.rational import Rat, total
 from stability.algebra.region import Region
 from stability.analysis.derivation import Derivation
 from stability.analysis.scenario.analysis import ScenarioAnalysis
@@ -186,6 +186,7 @@ class ClaimContext:
     def totals(self) -> dict[str, Rat]:
         """Each name that is said, or known, to equal a sum of states."""
         laws = {x.name: x.form for x in self.system.laws if not x.declared}
+        laws |= {x.state: total(map(Rat.symbol, x.members)) for x in self.system.census.totals if x.exact}
         return laws | {name: to_rat(node) for name, node in self.model.totals.items()}
 
     def with_sizes(self, region: Region) -> Region:

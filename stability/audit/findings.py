@@ -202,9 +202,8 @@ def _without_stray_names(context: ClaimContext, verdict: Verdict) -> Verdict:
         replace(edits[0], outcome=x.outcome, together=(*edits[1:], replace(x, together=()), *x.together))
         for x in rest.repairs
     )
-    return replace(
-        verdict, expected=expected or _corrections(claim, mended), definitions=rest.definitions, repairs=joint
-    )
+    expected = expected or (_corrections(claim, mended) if rest.outcome in RIGHT else ())
+    return replace(verdict, expected=expected, definitions=rest.definitions, repairs=joint)
 
 
 def _corrections(claim: Claim, mended: Claim) -> tuple[Correction, ...]:

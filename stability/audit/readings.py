@@ -137,7 +137,7 @@ def reduced(context: ClaimContext) -> Iterator[Reading]:
     """Readings without states that a total fixes or that only follow, for a claim with too few entries."""
     derivation, count = context.derivation, len(context.model.states)
     size = order_of(context.claim, context.model) or count
-    if size < count and not (isinstance(context.keys.get("at"), Mapping) or context.system.unit_total):
+    if size < count and not context.system.unit_total:
         yield from _reduced(derivation, count - size)
 
 
@@ -249,8 +249,13 @@ def as_power(context: ClaimContext) -> Iterator[Claim]:
     named = claim.kind == "value" and claim.keys["of"] == Name("R0") and "R0" not in context.lets
     numeric = claim.kind == "r0" and not (context.is_general and context.model.parameters)
     printed = Printed(claim.keys["value"]) if named else as_printed(claim.keys["value"]) if numeric else None
-    # Next to 1 every power is alike, and the number does not even show the side.
-    if printed and context.means_r0 and not printed.fits((Fraction(1), Fraction(1))):
+    # Next to 1 every power is alike, and a single digit fits a power by chance.
+    if (
+        printed
+        and context.means_r0
+        and printed.value >= 10 * printed.unit
+        and not printed.fits((Fraction(1), Fraction(1)))
+    ):
         for power in ("R0^2", "sqrt(R0)"):
             yield replace(claim, kind="value", keys={"of": parse(power), "value": printed.digits})
 

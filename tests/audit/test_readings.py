@@ -110,3 +110,42 @@ def test_a_point_may_be_rounded_to_whole_people():
     model = started(equations, {"b": 100, "beta": 0.0007, "mu": 0.03, "g": 0.2}, {})  # S = 328.57, I = 391.93
     points = [c.Equilibrium({"S": s, "I": 392}, scenario="a") for s in (329, 331)]
     assert verdicts(model, *points, c.Stable({"S": 329, "I": 392}, scenario="a")) == ["holds", "fails", "holds"]
+
+
+def test_every_claim_about_a_point_minds_the_scenarios_population():
+    model = started({"S": "g*I - b*S*I", "I": "b*S*I - g*I"}, {"b": 0.002, "g": 0.5}, {"S": 499, "I": 1})
+    kinds = (c.Equilibrium, c.Exists, c.Stable, c.Absent)
+    for infected, expected in ((750, ["fails"] * 3 + ["holds"]), (250, ["holds"] * 3 + ["fails"])):
+        assert verdicts(model, *(kind({"S": 250, "I": infected}, scenario="a") for kind in kinds)) == expected
+    assert verdicts(model, c.Stable({"S": 250, "I": 251}, scenario="a")) != ["fails"]
+
+
+def test_a_total_with_its_own_equation_is_the_sum_of_its_members():
+    equations = {"S": "A - b*S*I - mu*S", "I": "b*S*I - (mu + d)*I", "N": "A - mu*N - d*I"}
+    rates = [c.Derivative("S + I", f"A - mu*N {sign} d*I") for sign in "-+"]
+    assert verdicts(Model(equations, infected=["I"]), *rates) == ["holds", "fails"]
+
+
+def test_the_eigenvalues_of_all_the_proportions_are_those_of_their_jacobian():
+    equations = {"S": "a*N - beta*S*I/N - mu*S", "I": "beta*S*I/N - (mu + g)*I", "R": "g*I - mu*R"}
+    values = {"a": 0.03, "mu": 0.01, "beta": 0.5, "g": 0.1}
+    model = started(equations, values, {"S": 990, "I": 10}, definitions={"N": "S + I + R"})
+    spectra = [c.Eigenvalues([first, "-0.030", "0.370"], "disease-free", "a") for first in ("-0.030", "0.000")]
+    assert verdicts(model, *spectra) == ["holds", "fails"]
+
+
+def test_a_guess_at_a_name_is_not_offered_as_the_right_value():
+    model = Model({"S": "-beta*S*I - v*S", "I": "beta*S*I - g*I", "R": "g*I + v*S"}, infected=["I"])
+    assert check(model, c.R0("7*beta*S0*v"))[0].expected is None
+
+
+def test_an_endemic_relation_does_not_hold_by_the_disease_free_state():
+    model = Model({"S": "A - beta*S*I - mu*S", "I": "beta*S*I - g*I"}, infected=["I"])
+    right, wrong = verdicts(model, *(c.Equilibrium({"I": f"(A - mu*S)/{rate}"}) for rate in ("g", "beta")))
+    assert right == "holds" != wrong
+
+
+def test_a_smaller_jacobian_may_be_claimed_at_a_written_point():
+    equations = {"S": "A - beta*S*I - mu*S", "I": "beta*S*I - g*I", "R": "g*I - mu*R"}
+    claim = c.Jacobian([["-mu", "-beta*A/mu"], ["0", "beta*A/mu - g"]], {"S": "A/mu", "I": 0, "R": 0})
+    assert verdicts(Model(equations, infected=["I"]), claim) == ["holds"]

@@ -75,7 +75,7 @@ class _Roles:
         """One state's terms with their roles."""
         found = {term: self._of_gain(term) for term in terms if term.gains}
         contacts = [term for term in found if found[term] == "contact"]
-        for gain in [term for term in found if found[term] not in ("contact", "import")]:
+        for gain in [term for term in found if found[term] not in ("contact", "import", "outflow")]:
             if found[gain] == "contact":
                 continue
             if remainder := list(self._remainder(gain, terms, strict=bool(contacts))):
@@ -97,8 +97,20 @@ class _Roles:
             return "transfer"
         if not gain.form.is_polynomial and self._lasts(gain.form):
             return "import"
-        return (
-            "contact" if used & self.uninfected else "growth" if used & self.infected == {gain.state} else "production"
+        if used & self.uninfected:
+            return "outflow" if self._lessens_loss(gain) else "contact"
+        return "growth" if used & self.infected == {gain.state} else "production"
+
+    def _lessens_loss(self, gain: Term) -> bool:
+        """As m does in -(1 - m)*p*I*P, or d in a death rate (b - d)*N/K that the uninfected have too."""
+        alike = self.alike[gain.form]
+        elsewhere = {x.rate for x in alike if x.state in self.uninfected}
+        return gain.state in gain.form.numerator.symbols and any(
+            _is_share(gain.rate, x.rate)
+            or self.region.sign(gain.rate + x.rate) <= NONPOSITIVE
+            or {gain.rate, x.rate} <= elsewhere
+            for x in alike
+            if x.state == gain.state and not x.gains
         )
 
     def _lasts(self, form: Rat) -> bool:
@@ -167,6 +179,7 @@ def _feeds(loss: Term, gain: Term) -> bool:
 
 def with_threshold(terms: Terms, infected: Sequence[str], region: Region) -> Terms:
     """Count more gains as new wherever infection would otherwise outlive its transitions, as with infected births."""
+    region = region.assume(*_needed_to_settle(terms, infected, region))
     passed = {x: {y for term in terms[x] if not term.is_new for y in term.form.symbols} for x in infected}
     for block in matrices.components(passed):
         for role in ("growth", "production", "transfer"):
@@ -175,6 +188,17 @@ def with_threshold(terms: Terms, infected: Sequence[str], region: Region) -> Ter
             if moved and bool(attempt(persists, limits.HYPOTHESIS)):
                 terms = terms | {x: [replace(y, role="promoted") if y in moved else y for y in terms[x]] for x in block}
     return terms
+
+
+def _needed_to_settle(terms: Terms, infected: Sequence[str], region: Region) -> Iterator[Relation]:
+    """A class that is recruited to has no disease-free equilibrium unless more leave it than it breeds."""
+    for state in (x for x in terms if x not in infected and any(y.gains and y.form == Rat.symbol(x) for y in terms[x])):
+        change = without_infection(total(term.amount for term in terms[state]), infected, region)
+        if (
+            not (slope := change.diff(state)).uses(terms)
+            and region.sign(change - slope * Rat.symbol(state)) == POSITIVE
+        ):
+            yield Relation(-slope)
 
 
 def _can_persist(terms: Terms, block: list[str], infected: Sequence[str], region: Region) -> bool:

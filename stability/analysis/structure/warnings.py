@@ -138,6 +138,9 @@ def flow_warnings(system: System) -> Iterator[ModelWarning]:
         # A state that does pass individuals to the other only seems to gain by how its equation is written.
         passing = {x.source for x in system.census.arrows if {x.source, x.target} == set(row)}
         donors = [state for state in row if state in inside and state not in (*system.infected, *passing)]
+        lessening = (x.amount for state in row for x in system.terms[state] if x.gains and x.role == "outflow")
+        if any((x / amount).is_constant for x in lessening):
+            continue
         if weight > 0 and donors and set(row) & set(system.infected) and amount.uses({*system.infected, *system.scope}):
             reported.add(tuple(row))
             yield ModelWarning("enters-twice", donors[0], weight * amount, states=tuple(row))

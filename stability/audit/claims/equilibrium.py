@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
-from fractions import Fraction
 
 from stability.algebra import solutions
 from stability.algebra.conditions import (
@@ -45,6 +44,7 @@ from stability.audit.loci import Locus, Sample, everywhere, formatter_for, locus
 from stability.audit.names import Circular, coordinates_of, resolved
 from stability.audit.verdict import Correction, Counterexample
 from stability.errors import InputError, Undefined, suggestion
+from stability.notation import names
 
 
 def equilibrium(context: ClaimContext) -> Finding:
@@ -106,7 +106,8 @@ def residuals_at(context: ClaimContext, point: Mapping[str, Rat]) -> dict[str, R
     if substituted(system.defined, point) == FALSE:
         raise Undefined("division by zero")
     found = {state: value.subs(point) for state, value in system.change.items()}
-    laws = [law for law in system.laws if law.declared or law.name in context.written or needs_size(context)]
+    sized = needs_size(context) or _has_other_size(context, point)
+    laws = [law for law in system.laws if sized or law.declared or law.name in context.written]
     return found | {law.name: (law.form - law.level).subs(point) for law in laws}
 
 
@@ -156,6 +157,8 @@ def _completed(
         if generic and not branch.special and not branch.equations:
             values = branch.values()
             whole = {**{state: value.subs(values) for state, value in point.items()}, **values}
+            if _means_endemic(context) and not any(whole.get(state, True) for state in context.model.infected):
+                continue
             if not find(branch.base, all_of([*branch.conditions, in_domain(context, whole)])).impossible:
                 return Finding(context.held())
             never = True
@@ -167,9 +170,19 @@ def _completed(
     return compare(context, lambda x: _entries(context, x), [nearest])
 
 
+def _means_endemic(context: ClaimContext) -> bool:
+    """A formula such as I = (b - mu*S)/beta is not meant of the disease-free state, though it is true there."""
+    given = (node for state, node in context.keys["point"].items() if state in context.model.infected)
+    return any(set(names(context.written_out(node))) & set(context.model.states) for node in given)
+
+
 def _is_known(context: ClaimContext) -> bool:
     """Whether the given coordinates are those of a family that was derived."""
-    loci = (locus for locus in _known_loci(context) if locus.samples)
+    loci = (
+        x
+        for x in _known_loci(context)
+        if x.samples and not (_means_endemic(context) and x.family in context.derivation.disease_free.families)
+    )
     return any(all(judge(context, locus, entry) is True for entry in _entries(context, locus)) for locus in loci)
 
 
@@ -230,7 +243,10 @@ def _in_scenario(context: ClaimContext) -> Finding:
     findings = [compare(context, lambda x: _entries(context, x), [locus]) for locus in loci]
     if held := next((x for x in findings if x.verdict.outcome == "holds"), None):
         return held
-    spread = scenario.has_continuum(True) or scenario.has_continuum(False) or not _has_other_size(context)
+    spread = True
+    with suppress(Circular, Undefined):
+        other = _has_other_size(context, coordinates_of(context, context.keys["point"]))
+        spread = scenario.has_continuum(True) or scenario.has_continuum(False) or not other
     if (scenario.continuum and spread) or not scenario.complete or any(x.verdict.outcome != "fails" for x in findings):
         return _exactly(context)
     if not loci:
@@ -238,16 +254,11 @@ def _in_scenario(context: ClaimContext) -> Finding:
     return findings[loci.index(min(loci, key=lambda locus: _distance(context, locus)))]
 
 
-def _has_other_size(context: ClaimContext) -> bool:
-    """Whether the point adds up to none of: the scenario's population, 1 and the value of a parameter."""
-    scenario = context.numbers().scenario
-    with suppress(Circular, Undefined):
-        point = coordinates_of(context, context.keys["point"])
-        for law in context.system.laws if scenario.initial else ():
-            size, fair = law.form.subs(point), (law.level.leading, Fraction(1), *scenario.parameters.values())
-            if size.is_constant and all(abs(size.leading - x) > abs(x) / 100 for x in fair):
-                return True
-    return False
+def _has_other_size(context: ClaimContext, point: Mapping[str, Rat]) -> bool:
+    """Whether a point misses its scenario's population by more than a few initial cases could explain."""
+    started = context.scenario and not context.sampled and context.scenario.scenario.initial
+    sizes = ((law.form.subs(point), law.level.leading) for law in context.system.laws if started)
+    return any(size.is_constant and abs(size.leading - level) > abs(level) / 100 for size, level in sizes)
 
 
 def _exactly(context: ClaimContext) -> Finding:

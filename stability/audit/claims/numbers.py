@@ -7,7 +7,8 @@ from fractions import Fraction
 from stability.algebra.balls import bounds
 from stability.algebra.convert import to_rat
 from stability.algebra.rational import Rat
-from stability.analysis.scenario.equilibrium import NumericEquilibrium
+from stability.algebra.spectrum import approximate_eigenvalues
+from stability.analysis.scenario.equilibrium import ACCURACY, NumericEquilibrium
 from stability.audit.comparison import Finding
 from stability.audit.context import ClaimContext
 from stability.audit.loci import Locus, loci_of
@@ -78,7 +79,11 @@ def _spectrum(context: ClaimContext, point: NumericEquilibrium) -> Verdict:
         return context.verdict("undecided", "open")
     printed = [parts_of(digits) for digits in context.keys["values"]]
     true = [(_middle(x.real), _middle(x.imag)) for x in point.precise_eigenvalues]
-    if len(printed) == len(context.model.states):
+    if len(printed) == len(context.model.states) and context.system.unit_total:
+        # A sum of proportions is 1 without being conserved, so its eigenvalue is not 0.
+        whole = [[point.solution.enclose(entry, ACCURACY) for entry in row] for row in context.system.jacobian]
+        true = [(_middle(x.real), _middle(x.imag)) for x in approximate_eigenvalues(whole)]
+    elif len(printed) == len(context.model.states):
         true += [(Fraction(context.system.time.neutral), Fraction(0))] * len(context.system.laws)
     fits = [[j for j, y in enumerate(true) if all(a.fits((b, b)) for a, b in zip(x, y))] for x in printed]
     partner = _matching(fits)

@@ -1,0 +1,32 @@
+"""A term that only lessens a loss is no new infection."""
+
+import pytest
+import sympy
+
+from stability import Model, analyze
+
+beta, b, d, g, m, mu, p, c, h, A, K, m1, m2 = sympy.symbols("beta b d g m mu p c h A K m1 m2")
+
+
+def r0_of(equations, **options):
+    result = analyze(Model(equations, infected=["I"], **options))
+    assert "enters-twice" not in [warning.code for warning in result.warnings]
+    return result.r0.subs({symbol: sympy.Symbol(symbol.name) for symbol in result.r0.free_symbols})
+
+
+@pytest.mark.parametrize("assume", [[], ["m < 1"]])
+def test_a_refuge_lessens_predation(assume):
+    equations = {"S": "A - beta*S*I - mu*S", "I": "beta*S*I - g*I - (1 - m)*p*I*P", "P": "c - h*P"}
+    assert sympy.cancel(r0_of(equations, assume=assume) - beta * A / (mu * (g + (1 - m) * p * c / h))) == 0
+
+
+@pytest.mark.parametrize("assume", [[], ["b > d"]])
+def test_crowding_is_part_of_the_death_rate(assume):
+    death = "(d + (b - d)*(S + I)/K)"
+    equations = {"S": f"b*(S + I) - {death}*S - beta*S*I + g*I", "I": f"beta*S*I - (g + {death})*I"}
+    assert sympy.cancel(r0_of(equations, assume=assume) - beta * K / (b + g)) == 0
+
+
+def test_immigration_that_cannot_outgrow_removal_is_a_transition():
+    equations = {"S": "A - beta*S*I + (m1 - m2)*S", "I": "beta*S*I + (m1 - m2 - g)*I"}
+    assert sympy.cancel(r0_of(equations) - beta * A / ((m2 - m1) * (m2 + g - m1))) == 0
