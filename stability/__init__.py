@@ -17,4 +17,4 @@ __version__ = "0.1.0"
 
 # The names are listed in __init__.pyi. Each is imported on first use, so that the command line starts quickly.
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
-old_paths.install()
+__getattr__ = old_paths.installed(__getattr__)

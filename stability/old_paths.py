@@ -1,6 +1,7 @@
 """Module paths of earlier releases. Importing one gives the module that took its place."""
 
 import sys
+from collections.abc import Callable
 from importlib import import_module
 from importlib.machinery import ModuleSpec
 from types import ModuleType
@@ -28,6 +29,7 @@ class _Redirect:
         sys.modules[module.__name__] = import_module(MOVED[module.__name__])
 
 
-def install() -> None:
-    """Let the old paths be imported."""
+def installed(lookup: Callable[[str], object]) -> Callable[[str], object]:
+    """Let the old paths be imported, and return the package's attribute `lookup` with them added."""
     sys.meta_path.append(_Redirect())
+    return lambda name: import_module(path) if (path := f"stability.{name}") in MOVED else lookup(name)

@@ -63,6 +63,13 @@ class Counterexample:
 
     `point` holds the parameters, and the states too for a claim about all states. `equilibrium` and `eigenvalues` are
     rounded from certified values. `shows` tells the two counterexamples of a wrong condition apart.
+
+    Examples:
+        >>> from stability import Model, check, claims
+        >>> sis = Model({"I": "beta*I*(1 - I) - gamma*I"}, infected=["I"])
+        >>> found = check(sis, claims.R0("2*beta/gamma"))[0].counterexample
+        >>> sorted(found.point), found.claimed / found.actual
+        (['beta', 'gamma'], Fraction(2, 1))
     """
 
     point: Mapping[str, Fraction]
@@ -94,6 +101,13 @@ class Repair:
 
     The edit is to the claim's entry at `place`, or, if `equation` names a state, to that equation of the model.
     `before` and `after` are the part that changes, and `result` is the whole entry or equation afterwards.
+
+    Examples:
+        >>> from stability import Model, check, claims
+        >>> sis = Model({"I": "beta*I*(1 - I) - gamma*I"}, infected=["I"])
+        >>> repair = check(sis, claims.R0("-beta/gamma"))[0].repairs[0]
+        >>> repair.edit, repair.outcome
+        ('sign', 'holds')
     """
 
     edit: Edit

@@ -57,7 +57,7 @@ class Case:
         if self.rounded and any(map(_unit, at.values())) and self.claim.kind.endswith("stable"):
             scopes = ((there, self.scope(there)) for there in self.equilibria())
             return [there for there, x in scopes if all(self.same(node, x[state], x) for state, node in at.items())]
-        found = [{**self.values, **point}] if (point := self.point(at)) else []
+        found: list[Numbers] = [{**self.values, **point}] if (point := self.point(at)) else []
         if self.rounded and self.claim.kind.endswith("stable"):
             excesses = (x for there in found for x in self.gate.equations.excesses(there).values())
             if any(x.sign for x in excesses):

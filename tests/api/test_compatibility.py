@@ -2,6 +2,8 @@
 
 import doctest
 import inspect
+import subprocess
+import sys
 from importlib import import_module
 from pathlib import Path
 
@@ -94,3 +96,8 @@ def test_the_first_example_of_loading_still_runs(tmp_path, monkeypatch):
     loaded = load("paper.tex", infected=["I"], parameters="values.xlsx")
     assert loaded.notes and loaded.model.scenario().parameters["b"] == 2
     assert 'infected = ["I"]' in to_toml(loaded.model, loaded.claims)
+
+
+def test_an_old_module_is_an_attribute_without_an_import_of_its_own():
+    code = "import stability; print(stability.experiments.sensitivity_formulas is stability.sensitivity_formulas)"
+    assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "True\n"

@@ -62,7 +62,15 @@ class BifurcationPoint:
 
 @dataclass(frozen=True)
 class Branches:
-    """The curves and bifurcations of a diagram. It is `complete` if no sample or change seen was left open."""
+    """The curves and bifurcations of a diagram. It is `complete` if no sample or change seen was left open.
+
+    Examples:
+        >>> from stability import Model, plot
+        >>> sis = Model({"I": "beta*I*(1 - I) - gamma*I"}, infected=["I"])
+        >>> diagram = plot(sis, "bifurcation", values={"beta": 4, "gamma": 1}, over="beta").data
+        >>> [(event.kind, float(event.value)) for event in diagram.events]
+        [('branch', 1.0)]
+    """
 
     parameter: str
     span: Span

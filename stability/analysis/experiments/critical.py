@@ -29,6 +29,12 @@ class Critical:
 
     With `complete` they come from the isolated roots of the general threshold equation. Without it they come from a
     search, which can miss some.
+
+    Examples:
+        >>> from stability import Model, sensitivity
+        >>> sis = Model({"I": "beta*I*(1 - I) - gamma*I"}, infected=["I"])
+        >>> sensitivity(sis, values={"beta": 4, "gamma": 1}).critical["beta"]
+        Critical(values=(Fraction(1, 1),), complete=True)
     """
 
     values: tuple[Fraction, ...]

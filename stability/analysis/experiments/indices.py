@@ -18,6 +18,12 @@ class Index:
     """(p/R0) dR0/dp, as the parameter shrinks (`left`) and as it grows (`right`).
 
     They differ where R0 is a maximum and two numbers tie for it. Both are None where R0 is 0 or has no value nearby.
+
+    Examples:
+        >>> from stability import Model, sensitivity
+        >>> sis = Model({"I": "beta*I*(1 - I) - gamma*I"}, infected=["I"])
+        >>> sensitivity(sis, values={"beta": 4, "gamma": 1}).sides["gamma"]
+        Index(left=-1.0, right=-1.0)
     """
 
     left: float | None

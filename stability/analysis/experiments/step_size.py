@@ -24,6 +24,11 @@ class StepLimit:
     """The largest stable step at one equilibrium.
 
     The equilibrium is stable for the map at every step below `step`. Infinity means that a search found no limit.
+
+    Examples:
+        >>> from stability import Model, largest_step
+        >>> largest_step(Model({"x": "r*x*(1 - x)"}), values={"r": 4})
+        (StepLimit(kind='other', point={'x': 1.0}, step=0.5),)
     """
 
     kind: str

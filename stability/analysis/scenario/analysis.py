@@ -32,7 +32,16 @@ from stability.notation import Node
 
 
 class ScenarioAnalysis:
-    """The equilibria and R0 of a model at given numbers. A `review` may withhold results."""
+    """The equilibria and R0 of a model at given numbers. A `review` may withhold results.
+
+    Examples:
+        >>> from stability import Model, analyze
+        >>> sis = Model({"I": "beta*I*(1 - I) - gamma*I"}, infected=["I"], scenarios={
+        ...     "high": {"parameters": {"beta": 4, "gamma": 1}}})
+        >>> high = analyze(sis).scenarios["high"]
+        >>> high.r0, [point.kind for point in high.equilibria]
+        (4.0, ['disease-free', 'endemic'])
+    """
 
     def __init__(
         self,

@@ -35,7 +35,16 @@ _BITS = 1024  # of the arithmetic that counts eigenvalues, which loses many
 
 @dataclass(frozen=True, eq=False)
 class NumericEquilibrium:
-    """An isolated equilibrium, known exactly or through enclosures."""
+    """An isolated equilibrium, known exactly or through enclosures.
+
+    Examples:
+        >>> from stability import Model, analyze
+        >>> sis = Model({"I": "beta*I*(1 - I) - gamma*I"}, infected=["I"], scenarios={
+        ...     "high": {"parameters": {"beta": 4, "gamma": 1}}})
+        >>> [point] = analyze(sis).scenarios["high"].endemic
+        >>> point.coordinates, point.eigenvalues, point.type
+        ({'I': 0.75}, ((-3+0j),), 'stable node')
+    """
 
     system: System
     solution: Solution
