@@ -1,8 +1,7 @@
 """A derivation's theorems with their proofs, as data that `stability.verify` can check without the search."""
 
 import json
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from functools import partial
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import islice
 from typing import TypeVar
 
@@ -21,14 +20,13 @@ from stability.analysis.lyapunov.endemic import Volterra
 from stability.analysis.structure.invariance import inside
 from stability.analysis.structure.system import System
 from stability.certify.facets import facet_rate, without_choices
-from stability.certify.sheet import Data, Sheet, Unrecorded, is_plain
+from stability.certify.writer import Data, TheoremWriter, Unrecorded, is_plain
 from stability.errors import Undefined
 from stability.model import Model
 from stability.notation import text
 
 T = TypeVar("T")
 FORMAT = 1
-_MOST_CASES = 8
 
 
 def certificate(derivation: Derivation) -> Data:
@@ -53,28 +51,31 @@ def _model(model: Model) -> Data:
 def _theorems(derivation: Derivation) -> Iterator[Data]:
     system = derivation.system
     if derivation.reproduction:
-        yield from _recorded("R0 is the threshold of the linearised infection.", partial(_reproduction, derivation))
+        yield from _recorded("R0 is the threshold of the linearised infection.", _reproduction(derivation))
     for family in derivation.families:
         subject = f"The equilibrium with {' = '.join(family.zero)} = 0" if family.zero else "The interior equilibrium"
         if family.point is not None:
-            yield from _recorded(f"{subject} has a closed form.", partial(_equilibrium, system, family))
+            yield from _recorded(f"{subject} has a closed form.", _equilibrium(system, family))
         if (local := derivation.linearisation(family)) and local.requirements is not None:
             claim = f"{subject} is locally stable exactly when its Jacobian passes the tests."
-            yield from _recorded(claim, partial(_stability, derivation, local))
+            yield from _recorded(claim, _stability(derivation, local))
         claim = f"{subject} attracts every positive solution wherever it exists."
         if isinstance(found := derivation.global_stability(family), Volterra):
-            yield from _recorded(claim, partial(_volterra, system, found))
+            yield from _recorded(claim, _volterra(system, found))
         elif found:
             yield _unchecked(claim, "Dulac's criterion and the theorem of Poincare and Bendixson")
     if derivation.comparison:
         claim = "For R0 < 1 the disease-free state attracts every solution in the invariant region."
-        yield from _recorded(claim, partial(_extinction, derivation))
+        yield from _recorded(claim, _comparison(derivation))
 
 
-def _recorded(claim: str, write: Callable[[], Iterable[Data]]) -> list[Data]:
-    """The records of a claim or, if its proof cannot be saved, a note that says so."""
+def _recorded(claim: str, records: Iterator[Data]) -> list[Data]:
+    """The records of a claim or, if its proof cannot be saved, a note that says so.
+
+    `records` is a generator, so its work is done here, within the budget.
+    """
     try:
-        found = attempt(lambda: list(write()), limits.SAVED_THEOREM)
+        found = attempt(lambda: list(records), limits.SAVED_THEOREM)
     except Unrecorded as error:
         return [_unchecked(claim, str(error))]
     return [_unchecked(claim, "formulas too long to save")] if found is None else found
@@ -91,17 +92,17 @@ def _beyond(region: Region, base: Region) -> list[Condition]:
 
 
 def _few(parts: Iterable[T]) -> list[T]:
-    if len(found := list(islice(parts, _MOST_CASES + 1))) > _MOST_CASES:
+    if len(found := list(islice(parts, limits.SAVED_CASES + 1))) > limits.SAVED_CASES:
         raise Unrecorded("a split into cases")
     return found
 
 
-def _point(sheet: Sheet, point: Mapping[str, Rat]) -> dict[str, str]:
+def _point(writer: TheoremWriter, point: Mapping[str, Rat]) -> dict[str, str]:
     """A point, whose denominators and roots the checker will ask about."""
     for value in point.values():
         for factor, _ in value.denominator.factors[1]:
-            sheet.need(factor, REAL - {0})
-    return sheet.formulas(point)
+            writer.need(factor, REAL - {0})
+    return writer.formulas(point)
 
 
 def _equilibrium(system: System, family: Family) -> Iterator[Data]:
@@ -109,30 +110,32 @@ def _equilibrium(system: System, family: Family) -> Iterator[Data]:
         raise Unrecorded("a root too long to write out")
     positive = [] if system.model.domain == "real" else [state for state in system.states if state not in family.zero]
     for region in _few(cases(family.region, TRUE)):
-        sheet = Sheet(system, region)
+        writer = TheoremWriter(system, region)
         for state in positive:
-            sheet.need(family.point[state])
-        body = {"point": _point(sheet, family.point), "positive": positive}
-        yield sheet.theorem("equilibrium", _beyond(region, system.region), body)
+            writer.need(family.point[state])
+        body = {"point": _point(writer, family.point), "positive": positive}
+        yield writer.theorem("equilibrium", _beyond(region, system.region), body)
 
 
 def _reproduction(derivation: Derivation) -> Iterator[Data]:
     system, found = derivation.system, derivation.reproduction
     assert found is not None
     if any(x.name == "no-import" and not x.holds for x in derivation.hypotheses):
-        return  # the healthy states feed the infected ones, so F - V is no block of the Jacobian
+        return  # the uninfected states feed the infected ones, so F - V is no block of the Jacobian
     # Hypotheses of the method that hold for some parameters only become hypotheses of the theorem.
-    region = found.generation.region.assume(
-        *(x for hypothesis in found.generation.hypotheses for x in hypothesis.needs)
-    )
+    needs = (x for hypothesis in found.generation.hypotheses for x in hypothesis.needs)
+    region = found.generation.region.assume(*needs)
     if not region.empty:
-        sheet = Sheet(system, region)
-        body = {"point": _point(sheet, found.point), "generation": sheet.generation(found.generation, found.name)}
-        yield sheet.theorem("reproduction", _beyond(region, system.region), body)
+        writer = TheoremWriter(system, region)
+        body = {"point": _point(writer, found.point), "generation": writer.generation(found.generation, found.name)}
+        yield writer.theorem("reproduction", _beyond(region, system.region), body)
 
 
 def _invasion(local: Linearisation) -> NextGeneration | None:
-    """In the variables of the Jacobian, which those of the report's invasion numbers need not be."""
+    """The next-generation matrices of the invading states, if they can be saved.
+
+    They are in the variables of the Jacobian, which those of the report's invasion numbers need not be.
+    """
     if local.invasion is None:
         return None
     kept, invaders = local.system.kept, local.invasion.states
@@ -152,33 +155,31 @@ def _stability(derivation: Derivation, local: Linearisation) -> Iterator[Data]:
     system, family, reproduction = local.system, local.equilibrium, derivation.reproduction
     if any(local.region.is_zero(value) for value in local.requirements or ()):
         return  # not hyperbolic, so the linearisation decides nothing
-    sheet, invasion = Sheet(system, local.region, system.states if local.coordinates else ()), _invasion(local)
-    body: Data = {"point": _point(sheet, local.values)} if not local.coordinates else {}
-    if local.coordinates:
-        body["zero"] = [state for state in system.states if state in family.face]
-    body |= {"within": sheet.formulas(system.dropped), "matrix": sheet.matrix(system.kept, local.jacobian)}
+    writer = TheoremWriter(system, local.region, system.states if local.coordinates else ())
+    invasion, zero = _invasion(local), [state for state in system.states if state in family.face]
+    body: Data = {"zero": zero} if local.coordinates else {"point": _point(writer, local.values)}
+    body |= {"within": writer.formulas(system.dropped), "matrix": writer.matrix(system.kept, local.jacobian)}
     if invasion:
         is_r0 = reproduction is not None and reproduction.reference.equilibrium is family
-        body["generation"] = sheet.generation(
-            invasion, reproduction.name if reproduction and is_r0 else sheet.fresh("Rinv", True)
-        )
-    body["blocks"] = sheet.blocks(x for x in local.blocks if not (invasion and local.is_invading(x)))
+        name = reproduction.name if reproduction and is_r0 else writer.fresh("Rinv", bare=True)
+        body["generation"] = writer.generation(invasion, name)
+    body["blocks"] = writer.blocks(x for x in local.blocks if not (invasion and local.is_invading(x)))
     tests = [test for block in body["blocks"] for factor in block["factors"] for test in factor["tests"]]
     if all(x["sign"] != "negative" for x in tests) and any(x["sign"] == "open" and "value" not in x for x in tests):
         raise Unrecorded("conditions too long to save")
     base = local.coordinates.region if local.coordinates else system.region
-    yield sheet.theorem("stability", _beyond(local.region, base), body)
+    yield writer.theorem("stability", _beyond(local.region, base), body)
 
 
-def _stable_part(sheet: Sheet, equations: Mapping[str, Rat]) -> Data:
+def _stable_part(writer: TheoremWriter, equations: Mapping[str, Rat]) -> Data:
     states = list(equations)
     matrix = [[value.diff(state) for state in states] for value in equations.values()]
-    if any(entry.uses(sheet.system.states) for row in matrix for entry in row):
+    if any(entry.uses(writer.system.states) for row in matrix for entry in row):
         raise Unrecorded("a cascade of linear systems")
-    blocks = sheet.blocks(linear.split(states, matrix, sheet.region, sheet.system.time))
+    blocks = writer.blocks(linear.split(states, matrix, writer.region, writer.system.time))
     if any(test["sign"] != "positive" for block in blocks for factor in block["factors"] for test in factor["tests"]):
         raise Unrecorded("the column sums of a compartmental matrix")
-    return {"matrix": sheet.matrix(states, matrix), "blocks": blocks}
+    return {"matrix": writer.matrix(states, matrix), "blocks": blocks}
 
 
 def _is_plainly_falling(found: Volterra) -> bool:
@@ -189,47 +190,47 @@ def _is_plainly_falling(found: Volterra) -> bool:
 
 
 def _volterra(system: System, found: Volterra) -> Iterator[Data]:
+    """The theorem that Volterra's Lyapunov function proves."""
     if system.laws:
         raise Unrecorded("the reduction by a conserved total")
     if not found.means and not _is_plainly_falling(found):
         raise Unrecorded("a search for the zeros of a Lyapunov function's derivative")
-    sheet = Sheet(system, found.coordinates.region, system.states)
+    writer = TheoremWriter(system, found.coordinates.region, system.states)
 
     def powers(monomial: Rat) -> dict[str, int]:
         net = {x: monomial.degree(z) - monomial.denominator.degree(z) for x, z in found.ratios.items()}
         return {state: power for state, power in net.items() if power}
 
     body: Data = {
-        "weights": sheet.formulas(found.weights),
-        "means": [{"weight": sheet.formula(weight), "powers": powers(monomial)} for weight, monomial in found.means],
-        "followers": _stable_part(sheet, {state: system.change[state] for state in found.followers}),
+        "weights": writer.formulas(found.weights),
+        "means": [{"weight": writer.formula(weight), "powers": powers(monomial)} for weight, monomial in found.means],
+        "followers": _stable_part(writer, {state: system.change[state] for state in found.followers}),
     }
     if found.curve:
         body["curve"] = {"powers": dict(found.curve), "pin": found.pin}
-    yield sheet.theorem("volterra", [], body)
+    yield writer.theorem("volterra", [], body)
 
 
-def _extinction(derivation: Derivation) -> Iterator[Data]:
+def _comparison(derivation: Derivation) -> Iterator[Data]:
+    """The theorem that the disease-free state attracts for R0 < 1, once for each case of the region's bounds."""
     system, found, proof = derivation.system, derivation.reproduction, derivation.comparison
     assert found is not None and proof is not None
     if system.laws:
         raise Unrecorded("the reduction by a conserved total")
     core = [state for state in system.states if state not in proof.followers]
     uninfected = dict.fromkeys(system.infected, 0)
-    resting = {state: system.change[state].subs(uninfected) for state in system.states if state not in uninfected}
+    disease_free = {state: system.change[state].subs(uninfected) for state in system.states if state not in uninfected}
     for region, bounds in _few(without_choices(found.generation.region, proof.bounds)):
         interior = inside(system, region.declare(dict.fromkeys(proof.followers, REAL)), core, bounds)
-        sheet = Sheet(system, interior, system.states)
+        writer = TheoremWriter(system, interior, system.states)
         for gap in proof.gaps.values():
-            sheet.need(gap, NONNEGATIVE)
+            writer.need(gap, NONNEGATIVE)
         facets = [*((Rat.symbol(state), None) for state in core), *((bound.slack, bound.rate) for bound in bounds)]
+        rated = ((facet, facet_rate(system, interior, facet, rate)) for facet, rate in facets)
         body = {
-            "point": _point(sheet, found.point),
-            "generation": sheet.generation(found.generation, found.name),
-            "walls": [
-                {"inside": sheet.formula(facet), "rate": sheet.formula(facet_rate(system, interior, facet, rate))}
-                for facet, rate in facets
-            ],
-            "healthy": _stable_part(sheet, resting),
+            "point": _point(writer, found.point),
+            "generation": writer.generation(found.generation, found.name),
+            "walls": [{"inside": writer.formula(facet), "rate": writer.formula(rate)} for facet, rate in rated],
+            "healthy": _stable_part(writer, disease_free),
         }
-        yield sheet.theorem("extinction", _beyond(region, system.region), body)
+        yield writer.theorem("extinction", _beyond(region, system.region), body)

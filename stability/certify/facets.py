@@ -1,4 +1,4 @@
-"""An invariant region as walls g > 0, each with a rate h for which g' + h*g is never negative."""
+"""An invariant region as facets g > 0, each with a rate h for which g' + h*g is never negative."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -11,7 +11,7 @@ from stability.algebra.rational import ZERO, Rat, total
 from stability.algebra.region import Region
 from stability.analysis.structure.invariance import Bound, rate_of
 from stability.analysis.structure.system import System
-from stability.certify.sheet import Unrecorded, is_plain
+from stability.certify.writer import Unrecorded, is_plain
 
 
 def without_choices(region: Region, bounds: Sequence[Bound]) -> Iterator[tuple[Region, Sequence[Bound]]]:
@@ -31,10 +31,11 @@ def without_choices(region: Region, bounds: Sequence[Bound]) -> Iterator[tuple[R
 
 
 def facet_rate(system: System, interior: Region, facet: Rat, known: Rat | None = None) -> Rat:
+    """A rate h with g' + h*g >= 0 inside the region, which by Gronwall's inequality keeps the facet's g positive."""
     change, own = rate_of(system, facet), [state for state in system.states if state in facet.symbols]
     parts = [term.amount * facet.diff(state) for state in own for term in system.terms[state]]
     losses = [part for part in parts if not interior.sign(part) <= NONNEGATIVE]
-    guesses = (_per_head(system, losses, own), _per_head(system, parts, system.states))
+    guesses = (_per_capita(system, losses, own), _per_capita(system, parts, system.states))
     for rate in (known or ZERO, *guesses):
         claim = Relation(change + rate * facet, NONNEGATIVE)
         if is_plain(prove(interior, claim, limits.HYPOTHESIS, cheap=True)):
@@ -42,7 +43,7 @@ def facet_rate(system: System, interior: Region, facet: Rat, known: Rat | None =
     raise Unrecorded("an argument on the faces of the invariant region")
 
 
-def _per_head(system: System, flows: Sequence[Rat], states: Sequence[str]) -> Rat:
+def _per_capita(system: System, flows: Sequence[Rat], states: Sequence[str]) -> Rat:
     """The size of every term of the flows for each of these states in it, where that stays bounded near 0."""
 
     def degree(powers: dict[str, int]) -> int:

@@ -1,4 +1,4 @@
-"""The command line: argument handling and terminal output only. Each command imports what it needs when it runs."""
+"""The command line: argument handling and terminal output only."""
 
 import gc
 import os
@@ -7,8 +7,9 @@ import sys
 
 import typer
 
-from stability.cli import analysis, checking, criteria, experiments, proofs, sensitivity, sources
-from stability.cli.common import complain, unexpected
+from stability import __version__
+from stability.cli import commands, criteria
+from stability.cli.terminal import complain, unexpected
 from stability.errors import StabilityError
 
 app = typer.Typer(
@@ -24,8 +25,6 @@ app = typer.Typer(
 
 def _version(asked: bool) -> None:
     if asked:
-        from stability import __version__
-
         print(__version__)
         raise typer.Exit
 
@@ -35,21 +34,23 @@ def _options(version: bool = typer.Option(False, "--version", callback=_version,
     pass
 
 
-app.command()(analysis.analyze)
-app.command()(checking.check)
-app.command()(analysis.report)
-for numerical in (experiments.simulate, experiments.plot, sensitivity.sensitivity, experiments.discretize):
+for symbolic in (commands.analyze, commands.check, commands.report):
+    app.command()(symbolic)
+for numerical in (commands.simulate, commands.plot, commands.sensitivity, commands.discretize):
     app.command()(numerical)
-app.command()(proofs.prove)
-app.command()(proofs.verify)
-app.command("list")(sources.list_models)
-app.command()(sources.new)
-app.command()(sources.convert)
-for command in (criteria.routh, criteria.hurwitz, criteria.jury, criteria.lyapunov, criteria.definiteness):
+app.command()(commands.prove)
+app.command()(commands.verify)
+app.command("list")(commands.list_models)
+app.command()(commands.new)
+app.command()(commands.convert)
+for name, table in {"routh": "Routh array", "hurwitz": "Hurwitz determinants", "jury": "Jury table"}.items():
+    app.command(name, cls=criteria.FormulaCommand, help=f"Work the {table} of a polynomial.")(criteria.of_polynomial)
+for command in (criteria.lyapunov, criteria.definiteness):
     app.command(cls=criteria.FormulaCommand)(command)
 
 
 def main() -> None:
+    """Run the command line, and turn every error into a message and an exit status."""
     # Imports make many objects and no garbage: collecting less often takes a tenth off a short run.
     gc.set_threshold(100_000, 20, 20)
     if hasattr(signal, "SIGCHLD"):

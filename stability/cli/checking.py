@@ -1,92 +1,62 @@
-"""The `check` command: one file, or a whole class's."""
-
-from __future__ import annotations
+"""The work of `check`, on one file or on a whole class's."""
 
 import csv
 import os
 import signal
 import sys
-import textwrap
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TypeVar
 
-import typer
-
-from stability.cli.common import (
-    Encoding,
-    FreezeAt,
-    Infected,
-    Json,
-    Language,
-    Parameters,
-    Reading,
-    Strict,
-    complain,
-    print_caveats,
-    print_json,
-    printable,
-    progress,
-    say,
-    tell,
-    unexpected,
-)
+from stability.analysis.derivation import Derivation
+from stability.audit.findings import audit
+from stability.cli import terminal
+from stability.cli.arguments import Reading
+from stability.cli.terminal import Data, say, tell, wrapped
 from stability.errors import InputError, StabilityError
+from stability.files import replacing
+from stability.model import placed
+from stability.read import SUFFIXES
+from stability.report.data import audit_data
+from stability.report.language import Phrases
 
-Data = dict[str, Any]
+T = TypeVar("T")
 _COLORS = {"holds": "green", "equivalent": "green", "fails": "red", "vacuous": "red", "undecided": "yellow"}
 _COLUMNS = ("model", *_COLORS, "warnings", "error")
-_WIDTH = 100
+_MARGIN = " " * 11  # room for the longest verdict and a gap
 
 
-def check(
-    models: Annotated[list[str], typer.Argument(metavar="MODEL...", help="Model files, bundled names or folders.")],
-    json: Json = False,
-    table: Annotated[Path | None, typer.Option("--csv", metavar="FILE", help="Write the summary table here.")] = None,
-    strict: Strict = False,
-    lang: Language = "en",
-    infected: Infected = "",
-    parameters: Parameters = None,
-    freeze_at: FreezeAt = None,
-    encoding: Encoding = None,
-) -> None:
-    """Prove or refute each claim, and check the model itself."""
-    reading, sources = Reading(infected, parameters, freeze_at, encoding), list(_sources(models))
+def check(models: Sequence[str], reading: Reading, lang: str, json: bool) -> list[Data]:
+    """Check the files and folders, print the verdicts, and return them with one entry for each model."""
+    sources = list(_sources(models))
     alone = len(models) == 1 and not os.path.isdir(models[0])
     if alone:
-        with progress() as step:
+        with terminal.progress() as step:
             results = _checked(sources[0], reading, lang, step)
     else:
         results = _checked_together(sources, reading, lang)
     for note in (note for result in results for note in result.pop("notes", ()) if alone):
         tell(note)
     if json:
-        print_json(results[0] | {"variants": results[1:]} if alone else {"schema": 1, "models": results})
+        terminal.print_json(results[0] | {"variants": results[1:]} if alone else {"schema": 1, "models": results})
     for result in results:
         if "error" in result:
-            complain(result["error"])
+            terminal.complain(result["error"])
         elif not json:
             _print_result(result, heading=len(results) > 1)
     if len(results) > 1 and not json:
         _print_table(results)
-    if table:
-        _write_table(table, results)
-    raise typer.Exit(_status(results, strict))
+    return results
 
 
 def _sources(models: Iterable[str]) -> Iterator[str]:
-    from stability.read import SUFFIXES
-
     for model in models:
         if not os.path.isdir(model):
             yield model
             continue
-        files = [
-            x
-            for x in sorted(Path(model).rglob("*"))
-            if x.is_file() and not any(y.startswith(".") for y in x.relative_to(model).parts)
-        ]
+        visible = (x for x in Path(model).rglob("*") if not any(y.startswith(".") for y in x.relative_to(model).parts))
+        files = sorted(filter(Path.is_file, visible))
         # Loading a Python file runs it, which nobody expects of the files that a class hands in.
         for skipped in (x for x in files if x.suffix == ".py"):
             tell(f"{skipped}: skipped, because loading it would run it. Name the file itself to check it.")
@@ -97,12 +67,6 @@ def _sources(models: Iterable[str]) -> Iterator[str]:
 
 
 def _checked(source: str, reading: Reading, lang: str, step: Callable[[str], None] | None = None) -> list[Data]:
-    from stability.analysis.derivation import Derivation
-    from stability.audit.findings import audit
-    from stability.model import placed
-    from stability.report.data import audit_data
-    from stability.report.language import Phrases
-
     phrases, results = Phrases(lang), []
     for loaded in reading.load_all(source):
         label = source if not loaded.variant or source.endswith(f":{loaded.variant}") else f"{source}:{loaded.variant}"
@@ -119,7 +83,7 @@ def _in_worker(source: str, reading: Reading, lang: str) -> list[Data]:
     except StabilityError as error:
         return [{"model": source, "error": str(error)}]
     except Exception as error:
-        return [{"model": source, "error": f"{source}: {unexpected(error)}"}]
+        return [{"model": source, "error": f"{source}: {terminal.unexpected(error)}"}]
 
 
 def _prepare_worker() -> None:
@@ -136,7 +100,7 @@ def _checked_together(sources: Sequence[str], reading: Reading, lang: str) -> li
     return [result for variants in results for result in variants]
 
 
-def _tracked(items: Iterable[Any], count: int) -> Iterable[Any]:
+def _tracked(items: Iterable[T], count: int) -> Iterable[T]:
     from rich.console import Console
     from rich.progress import track
 
@@ -168,7 +132,8 @@ def _in_pool(sources: Sequence[str], reading: Reading, lang: str) -> list[list[D
     ]
 
 
-def _status(results: Sequence[Data], strict: bool) -> int:
+def exit_status(results: Sequence[Data], strict: bool) -> int:
+    """2 for bad input; else 1 if a claim fails or is vacuous, or for a warning if `strict`; else 3 if undecided."""
     verdicts = {claim["verdict"] for result in results for claim in result.get("claims", ())}
     if any("error" in result for result in results):
         return 2
@@ -177,34 +142,20 @@ def _status(results: Sequence[Data], strict: bool) -> int:
     return 3 if "undecided" in verdicts else 0
 
 
-def _wrapped(line: str, indent: int) -> str:
-    margin = " " * indent
-    return textwrap.fill(
-        line,
-        _WIDTH,
-        initial_indent=margin,
-        subsequent_indent=margin + "  ",
-        break_long_words=False,
-        break_on_hyphens=False,
-    )
-
-
 def _print_result(result: Data, heading: bool) -> None:
     if heading or result["name"]:
         say(": ".join(filter(None, (result["model"] * heading, result["name"]))), bold=True)
     for warning in result["warnings"]:
-        say(_wrapped(f"{'warning':11}{warning['message']}", 0).replace("\n  ", "\n" + " " * 11), "yellow")
+        say(wrapped(f"{'warning':11}{warning['message']}").replace("\n  ", "\n" + _MARGIN), "yellow")
     for claim in result["claims"]:
-        say(
-            f"{claim['verdict']:11}{claim['id']}" + (f", {claim['where']}" if claim["where"] else ""),
-            _COLORS[claim["verdict"]],
-        )
+        where = f", {claim['where']}" if claim["where"] else ""
+        say(f"{claim['verdict']:11}{claim['id']}{where}", _COLORS[claim["verdict"]])
         plain = claim["verdict"] == "holds" and len(claim["evidence"]) < 2
         for line in [*(repair["message"] for repair in claim["repairs"]), *([] if plain else claim["evidence"])]:
-            say(_wrapped(line, 11))
+            say(wrapped(line, _MARGIN, _MARGIN + "  "))
     if not result["claims"]:
         say("No claims to check" + ("." if result["warnings"] else ", and no warnings about the model."))
-    print_caveats(result)
+    terminal.print_caveats(result)
     if heading:
         say()
 
@@ -223,22 +174,15 @@ def _print_table(results: Sequence[Data]) -> None:
     from rich.text import Text
 
     counts = (Column(name, justify="right", no_wrap=True) for name in _COLUMNS[1:-1])
-    table = Table(
-        Column("model", overflow="fold"),
-        *counts,
-        box=box.SIMPLE_HEAD,
-        pad_edge=False,
-        show_edge=False,
-        collapse_padding=True,
-    )
+    models = Column("model", overflow="fold")
+    table = Table(models, *counts, box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, collapse_padding=True)
     for name, first, *others, error in map(_row, results):
-        table.add_row(Text(printable(name)), "error" if error else first, *others)
+        table.add_row(Text(terminal.printable(name)), "error" if error else first, *others)
     Console(width=None if sys.stdout.isatty() else 140).print(table)
 
 
-def _write_table(path: Path, results: Sequence[Data]) -> None:
-    from stability.files import replacing
-
+def write_table(path: Path, results: Sequence[Data]) -> None:
+    """Write the count of each verdict as CSV, with one row for each model."""
     with replacing(path) as draft, draft.open("w", newline="", encoding="utf-8") as file:
         # A spreadsheet would run a cell that starts like a formula.
         rows = (["'" + cell if cell.startswith(tuple("=+-@\t\r")) else cell for cell in _row(x)] for x in results)

@@ -1,13 +1,16 @@
 """The criteria by themselves, on a polynomial or a matrix."""
 
 import re
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 from typer.core import TyperCommand
 
-from stability.cli.common import Json, Language, print_json, say, tell
+import stability
+from stability.cli.arguments import Json, Language, option_group
+from stability.cli.terminal import print_json, say, tell
 
 if TYPE_CHECKING:
     from stability.api.criteria import WorkedCriterion
@@ -24,6 +27,7 @@ class FormulaCommand(TyperCommand):
     """A command whose argument may start with a minus: "-alpha, 1; 0, -beta" is not the options -a -l -p -h."""
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        """Move whatever is not an option behind "--"."""
         options = {name: option for option in self.get_params(ctx) for name in option.opts if name.startswith("-")}
         kept: list[str] = []
         formulas: list[str] = []
@@ -42,91 +46,56 @@ class FormulaCommand(TyperCommand):
         return super().parse_args(ctx, [*kept, "--", *formulas])
 
 
-def _show(worked: "WorkedCriterion", output: Path | None, json: bool, lang: str) -> None:
-    worked.option_spelling = "--{}"
-    if output is not None:
-        worked.write(output, lang=lang)
-        tell(f"Wrote {output}.")
-    if json:
-        print_json(worked.to_json(lang))
-    elif output is None:
-        say(worked.to_text(lang))
-    if worked.veto:
-        raise typer.Exit(3)
+@dataclass(frozen=True)
+class CriterionOptions:
+    """The options that every criterion takes."""
+
+    assume: Assume = None
+    real: Real = False
+    output: Output = None
+    lang: Language = "en"
+    json: Json = False
+
+    def show(self, worked: "WorkedCriterion") -> None:
+        """Write or print a worked criterion. Exit with 3 if the numerical check vetoes it."""
+        worked.option_spelling = "--{}"
+        if self.output is not None:
+            worked.write(self.output, lang=self.lang)
+            tell(f"Wrote {self.output}.")
+        if self.json:
+            print_json(worked.to_json(self.lang))
+        elif self.output is None:
+            say(worked.to_text(self.lang))
+        if worked.veto:
+            raise typer.Exit(3)
 
 
-def routh(
-    polynomial: Polynomial,
-    variable: Variable = None,
-    assume: Assume = None,
-    real: Real = False,
-    output: Output = None,
-    lang: Language = "en",
-    json: Json = False,
+@option_group(CriterionOptions)
+def of_polynomial(
+    options: CriterionOptions, context: typer.Context, polynomial: Polynomial, variable: Variable = None
 ) -> None:
-    """Work the Routh array of a polynomial."""
-    from stability.api import criteria
-
-    _show(criteria.routh(polynomial, variable, assume=assume or (), real=real), output, json, lang)
-
-
-def hurwitz(
-    polynomial: Polynomial,
-    variable: Variable = None,
-    assume: Assume = None,
-    real: Real = False,
-    output: Output = None,
-    lang: Language = "en",
-    json: Json = False,
-) -> None:
-    """Work the Hurwitz determinants of a polynomial."""
-    from stability.api import criteria
-
-    _show(criteria.hurwitz(polynomial, variable, assume=assume or (), real=real), output, json, lang)
+    """The commands routh, hurwitz and jury, each of which calls the function of its name."""
+    criterion = getattr(stability, str(context.command.name))
+    options.show(criterion(polynomial, variable, assume=options.assume or (), real=options.real))
 
 
-def jury(
-    polynomial: Polynomial,
-    variable: Variable = None,
-    assume: Assume = None,
-    real: Real = False,
-    output: Output = None,
-    lang: Language = "en",
-    json: Json = False,
-) -> None:
-    """Work the Jury table of a polynomial."""
-    from stability.api import criteria
-
-    _show(criteria.jury(polynomial, variable, assume=assume or (), real=real), output, json, lang)
-
-
+@option_group(CriterionOptions)
 def lyapunov(
+    options: CriterionOptions,
     matrix: Matrix,
     discrete: Annotated[bool, typer.Option("--discrete", help="Solve A'PA - P = -Q, not A'P + PA = -Q.")] = False,
     q: Annotated[str | None, typer.Option("--q", metavar="MATRIX", help="Q; the identity by default.")] = None,
-    assume: Assume = None,
-    real: Real = False,
-    output: Output = None,
-    lang: Language = "en",
-    json: Json = False,
 ) -> None:
     """Solve the Lyapunov equation of a matrix."""
-    from stability.api import criteria
-
     time = "discrete" if discrete else "continuous"
-    _show(criteria.lyapunov(matrix, q, time=time, assume=assume or (), real=real), output, json, lang)
+    options.show(stability.lyapunov(matrix, q, time=time, assume=options.assume or (), real=options.real))
 
 
+@option_group(CriterionOptions)
 def definiteness(
+    options: CriterionOptions,
     matrix: Annotated[str, typer.Argument(help='A matrix, "1, 2; 2, 1", or a quadratic form, "x^2 + 4*x*y + y^2".')],
     variables: Annotated[str | None, typer.Option(metavar="X,Y", help="The variables of a quadratic form.")] = None,
-    assume: Assume = None,
-    real: Real = False,
-    output: Output = None,
-    lang: Language = "en",
-    json: Json = False,
 ) -> None:
     """Test whether a matrix or a quadratic form is definite."""
-    from stability.api import criteria
-
-    _show(criteria.definiteness(matrix, variables=variables, assume=assume or (), real=real), output, json, lang)
+    options.show(stability.definiteness(matrix, variables=variables, assume=options.assume or (), real=options.real))

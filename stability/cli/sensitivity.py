@@ -1,110 +1,70 @@
-"""The command `sensitivity`."""
+"""The work of `sensitivity`."""
 
-from __future__ import annotations
+from pathlib import Path
 
-from typing import TYPE_CHECKING, Any
+from stability.analysis.derivation import Derivation
+from stability.analysis.formulas import formulas_of, needed
+from stability.api.arguments import with_r0
+from stability.api.experiment_results import Sensitivities
+from stability.api.experiments import sensitivity
+from stability.cli.terminal import Data, print_caveats, print_json, progress_bar, say, tell
+from stability.model import Model, placed
+from stability.notation import text
+from stability.report.data import caveats
+from stability.report.language import Phrases
 
-from stability.cli.common import (
-    Encoding,
-    FreezeAt,
-    Infected,
-    Json,
-    Language,
-    ModelArgument,
-    Parameters,
-    Reading,
-    Settings,
-    assignments,
-    print_caveats,
-    print_json,
-    say,
-    tell,
-)
-from stability.cli.numeric_options import ScenarioName, TableOrFigure, progress_bar
-from stability.cli.sources import refuse_overwriting
-
-if TYPE_CHECKING:
-    from stability.analysis.derivation import Derivation
-    from stability.api.experiment_results import Sensitivities
-
-_MOST_TERMS = 60
+_MOST_TERMS = 60  # a longer formula cannot be read in a terminal
 
 
-def sensitivity(
-    model: ModelArgument,
-    scenario: ScenarioName = None,
-    output: TableOrFigure = None,
-    json: Json = False,
-    lang: Language = "en",
-    infected: Infected = "",
-    settings: Settings = None,
-    parameters: Parameters = None,
-    freeze_at: FreezeAt = None,
-    encoding: Encoding = None,
-) -> None:
-    """Print the sensitivity indices of R0 and the critical values: in symbols, and for each scenario."""
-    from stability.api import experiments
-    from stability.api.arguments import with_r0
-    from stability.model import placed
-    from stability.report.data import caveats
-    from stability.report.language import Phrases
-    from stability.report.writers import is_figure
+class SensitivityTable:
+    """The indices of R0 in symbols and for every scenario or, if `single`, for just the one scenario."""
 
-    drawing = output is not None and is_figure(output)
-    if output is not None:
-        refuse_overwriting(model, output)
-    system, values = Reading(infected, parameters, freeze_at, encoding).load(model).model, assignments(settings)
-    names: list[str | None] = (
-        [scenario] if scenario or output or (values and not system.scenarios) else [*system.scenarios]
-    )
-    with placed(model), progress_bar("Varying each parameter") as advance:
-        results = {
-            name or next(iter(system.scenarios), "given"): experiments.sensitivity(
-                system, name, values=values, progress=advance
-            )
-            for name in names
-        }
-        derivation = next((x.study.derivation for x in results.values()), None) or with_r0(system)
-        general = _formulas(derivation) if derivation.reproduction and not (scenario or output) else {}
-        for result in results.values():
-            for item in result.study.derivation.review.withheld:
-                derivation.review.note(item)
-        said = caveats(derivation.root, Phrases(lang), about_r0=bool(general))
-    if output is not None:
-        [result] = results.values()
-        result.plot(lang).save(output) if drawing else result.to_csv(output)
-        for line in [*said["assumed"], *(x["message"] for x in said["withheld"]), f"Wrote {output}."]:
+    def __init__(self, source: str, model: Model, scenario: str | None, values: Data, lang: str, single: bool) -> None:
+        names: list[str | None] = [scenario] if single or (values and not model.scenarios) else [*model.scenarios]
+        self.lang, default = lang, next(iter(model.scenarios), "given")
+        with placed(source), progress_bar("Varying each parameter") as advance:
+            self.results = {x or default: sensitivity(model, x, values=values, progress=advance) for x in names}
+            derivation = next((x.study.derivation for x in self.results.values()), None) or with_r0(model)
+            self.general = _formulas(derivation) if derivation.reproduction and not single else {}
+            for result in self.results.values():
+                for item in result.study.derivation.review.withheld:
+                    derivation.review.note(item)
+            self.caveats = caveats(derivation.root, Phrases(lang), about_r0=bool(self.general))
+
+    def write(self, output: Path, drawing: bool) -> None:
+        """Save the single scenario as a figure or as CSV."""
+        [result] = self.results.values()
+        result.plot(self.lang).save(output) if drawing else result.to_csv(output)
+        for line in [*self.caveats["assumed"], *(x["message"] for x in self.caveats["withheld"]), f"Wrote {output}."]:
             tell(line)
-    elif json:
-        print_json({"schema": 1, **general, "scenarios": {x: _numbers(y) for x, y in results.items()}, **said})
-    else:
-        _print_sensitivity(general, {name: _numbers(result) for name, result in results.items()})
-        say()
-        print_caveats(said)
+
+    def print(self, json: bool) -> None:
+        """Print it as text or as JSON."""
+        scenarios = {name: _numbers(result) for name, result in self.results.items()}
+        if json:
+            print_json({"schema": 1, **self.general, "scenarios": scenarios, **self.caveats})
+        else:
+            _print_sensitivity(self.general, scenarios)
+            say()
+            print_caveats(self.caveats)
 
 
-def _formulas(derivation: Derivation) -> dict[str, Any]:
-    from stability.analysis.formulas import formulas_of, needed
-    from stability.notation import text
-
-    formatter, formulas, numbers, used = derivation.formatter, formulas_of(derivation), dict[str, dict[str, Any]](), []
+def _formulas(derivation: Derivation) -> Data:
+    formatter, formulas, numbers, used = derivation.formatter, formulas_of(derivation), dict[str, Data](), []
     for item in derivation.sensitivities:
         if item.index.size <= _MOST_TERMS:
             short = item.critical is not None and all(value.size <= _MOST_TERMS for value in item.critical)
-            nodes = [
-                formatter.formula(x, thresholds=False) for x in (item.index, *((item.critical or ()) if short else ()))
-            ]
+            values = (item.index, *(item.critical or ())) if short else (item.index,)
+            nodes = [formatter.formula(value, thresholds=False) for value in values]
             index, *critical = map(text, nodes)
-            numbers.setdefault(item.number, {})[item.parameter] = {
-                "index": index,
-                "critical": critical if short else None,
-            }
+            row = {"index": index, "critical": critical if short else None}
+            numbers.setdefault(item.number, {})[item.parameter] = row
             used += nodes
     abbreviations = needed(formulas.rates | dict(formulas.r0.definitions), *used)
     return {"abbreviations": {name: text(node) for name, node in abbreviations.items()}, "formulas": numbers}
 
 
-def _numbers(result: Sensitivities) -> dict[str, Any]:
+def _numbers(result: Sensitivities) -> Data:
     rows = {
         name: {
             "value": float(result.study.scenario.parameters[name]),
@@ -119,7 +79,7 @@ def _numbers(result: Sensitivities) -> dict[str, Any]:
     return {"r0": result.r0, "parameters": rows}
 
 
-def _print_sensitivity(general: dict[str, Any], scenarios: dict[str, Any]) -> None:
+def _print_sensitivity(general: Data, scenarios: Data) -> None:
     for number, rows in general.get("formulas", {}).items():
         say(f"Indices of {number}", bold=True)
         width = max(map(len, rows))

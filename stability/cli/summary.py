@@ -3,17 +3,23 @@
 import re
 import textwrap
 from collections.abc import Collection, Sequence
-from typing import Any
 
 from stability.analysis.derivation import Derivation
 from stability.analysis.scenario.analysis import ScenarioAnalysis
-from stability.cli.common import print_caveats, say
+from stability.cli.terminal import WIDTH, Data, print_caveats, print_json, progress, say, wrapped
+from stability.model import Model, placed
 from stability.notation import names, parse, text
+from stability.report.data import analysis_data
+from stability.report.language import Phrases
 
-Data = dict[str, Any]
-_WIDTH, _LONGEST = 100, 260
-# What keeps the summary to a screen or two.
-_LONGEST_POINT, _SHORT_COORDINATE, _MOST_FAMILIES, _MOST_POINTS, _MOST_STATES, _MOST_NAMES = 400, 50, 6, 8, 12, 24
+# These keep the summary to a screen or two.
+_LONGEST_FORMULA = 260  # characters: about three lines
+_LONGEST_POINT = 400  # characters of all its coordinates, past which only short ones are shown
+_SHORT_COORDINATE = 50  # characters: half a line
+_MOST_FAMILIES = 6  # of equilibria, each of which takes a paragraph
+_MOST_POINTS = 8  # equilibria of one scenario, a line each
+_MOST_STATES = 12  # in one list or point
+_MOST_ABBREVIATIONS = 24  # a line each
 _ELSEWHERE = "see the report or --json"
 _OBSTACLES = {
     "no-disease-free": "none: the model has no disease-free equilibrium",
@@ -35,29 +41,32 @@ _HYPOTHESES = {
 
 
 class _Page:
-    """Remembers the names it has shown, so that just their abbreviations are explained."""
+    """The formulas of one summary. It remembers the names shown, so that just their abbreviations are explained."""
 
     def __init__(self, data: Data) -> None:
         self.data, self.shown = data, dict[str, None]()
 
     def formula(self, written: str) -> str:
-        if len(written) > _LONGEST:
+        """The formula, or where to find it if it is too long."""
+        if len(written) > _LONGEST_FORMULA:
             return f"(long: {_ELSEWHERE})"
         self.shown |= dict.fromkeys(names(parse(written)))
         return written
 
     def condition(self, written: str | None) -> str:
-        return {None: "undecided", "true": "always", "false": "never"}.get(
-            written
-        ) or f"when {self.formula(written or '')}"
+        """A condition in words: undecided, always, never, or when it holds."""
+        if written is None:
+            return "undecided"
+        return {"true": "always", "false": "never"}.get(written) or f"when {self.formula(written)}"
 
     def abbreviations(self) -> list[str]:
+        """The lines that define the names shown so far, and those that they use in turn."""
         known, lines = self.data["abbreviations"], dict[str, str]()
         # Some coefficients of a polynomial are of no use without the others.
-        long = {_stem(name) for name, written in known.items() if len(written) > _LONGEST}
+        long = {_stem(name) for name, written in known.items() if len(written) > _LONGEST_FORMULA}
         while waiting := [name for name in self.shown if name in known and name not in lines]:
             lines |= {name: "" if _stem(name) in long else f"{name} = {self.formula(known[name])}" for name in waiting}
-        kept = [name for name in known if lines.get(name)][:_MOST_NAMES]
+        kept = [name for name in known if lines.get(name)][:_MOST_ABBREVIATIONS]
         rest = [name for name in known if name in lines and name not in kept]
         return [*map(lines.__getitem__, kept), *[f"{_listed(rest)}: {_ELSEWHERE}"] * bool(rest)]
 
@@ -72,19 +81,22 @@ def _listed(entries: Sequence[str], joint: str = ", ") -> str:
 
 def _line(label: str, content: str, indent: int = 2) -> None:
     lead = " " * indent + f"{label:{8 if label else 0}}"
-    say(
-        textwrap.fill(
-            content,
-            _WIDTH,
-            initial_indent=lead,
-            subsequent_indent=" " * (len(lead) + 2),
-            break_long_words=False,
-            break_on_hyphens=False,
-        )
-    )
+    say(wrapped(content, lead, " " * (len(lead) + 2)))
 
 
-def print_summary(derivation: Derivation, data: Data) -> None:
+def analyze(source: str, model: Model, json: bool) -> Data:
+    """Analyse a model, print the summary or the JSON, and return the data."""
+    with progress() as step, placed(source):
+        derivation = Derivation(model, step)
+        data = analysis_data(derivation, Phrases())
+    if json:
+        print_json(data)
+    else:
+        _print_summary(derivation, data)
+    return data
+
+
+def _print_summary(derivation: Derivation, data: Data) -> None:
     model = derivation.model
     if model.name:
         say(model.name, bold=True)
@@ -96,10 +108,8 @@ def print_summary(derivation: Derivation, data: Data) -> None:
     print_caveats(data)
     for warning in data["warnings"]:
         say()
-        say(
-            textwrap.fill(f"warning [{warning['code']}]: {warning['message']}", _WIDTH, subsequent_indent="  "),
-            "yellow",
-        )
+        line = f"warning [{warning['code']}]: {warning['message']}"
+        say(textwrap.fill(line, WIDTH, subsequent_indent="  "), "yellow")
 
 
 def _results(derivation: Derivation, data: Data) -> None:
@@ -109,10 +119,8 @@ def _results(derivation: Derivation, data: Data) -> None:
     if derivation.model.infected:
         say()
         name = derivation.formatter.r0 or "R0"
-        say(
-            f"{name} = {page.formula(data['r0'])}" if data["r0"] else f"R0: {_OBSTACLES[data['r0_obstacle']]}",
-            bold=True,
-        )
+        line = f"{name} = {page.formula(data['r0'])}" if data["r0"] else f"R0: {_OBSTACLES[data['r0_obstacle']]}"
+        say(line, bold=True)
         for key, holds in data["hypotheses"].items():
             if not holds:
                 doubt = "is not proved" if holds is None else "is not always true"
@@ -159,14 +167,11 @@ def _family(page: _Page, entry: Data, named: Collection[str], derivation: Deriva
             here = f"; here it equals {roots[0]}" if roots else ""
             _line("", f"{name} = {page.formula(force)} is a force of infection{here}")
     _line("exists", page.condition(entry["exists_when"]))
-    stable = page.condition(entry["stable_when"]).replace(
-        "always", "whenever it exists", entry["stable_when"] == "true"
-    )
+    stable = "whenever it exists" if entry["stable_when"] == "true" else page.condition(entry["stable_when"])
     _line("stable", "not asymptotically: it is not isolated" if continuum else stable)
     if entry["smooth_when"] not in (None, "true"):
-        _line(
-            "", f"provided that {page.formula(entry['smooth_when'])}; otherwise the model has no derivative there", 10
-        )
+        proviso = page.formula(entry["smooth_when"])
+        _line("", f"provided that {proviso}; otherwise the model has no derivative there", 10)
     if entry["globally_stable"] and is_reference:
         _line("global", f"attracts every solution in the invariant region when {derivation.formatter.r0} < 1")
     elif entry["globally_stable"]:
@@ -176,7 +181,9 @@ def _family(page: _Page, entry: Data, named: Collection[str], derivation: Deriva
 def _coordinates(page: _Page, entry: Data) -> None:
     point = {state: value for state, value in entry["point"].items() if value != "0"}
     roomy = sum(map(len, point.values())) <= _LONGEST_POINT
-    shown = [state for state, value in point.items() if len(value) <= (_LONGEST if roomy else _SHORT_COORDINATE)]
+    shown = [
+        state for state, value in point.items() if len(value) <= (_LONGEST_FORMULA if roomy else _SHORT_COORDINATE)
+    ]
     for state in shown[:_MOST_STATES]:
         _line("", f"{state} = {'any' if state in entry['free'] else page.formula(point[state])}")
     if rest := [state for state in point if state not in shown[:_MOST_STATES]]:

@@ -11,9 +11,11 @@ from typing import Any
 from lark import Lark, Token, Transformer, UnexpectedInput, UnexpectedToken
 
 from stability.errors import InputError
-from stability.notation import sizes, slips, tree
+from stability.notation import diagnostics, sizes, tree
 from stability.notation.spelling import plain
 from stability.notation.tree import Call, Compare, Name, Node, Number, Power
+from stability.notation.typeset import parse_typeset
+from stability.notation.vocabulary import Vocabulary
 
 GRAMMAR = r"""
 ?start: either
@@ -38,10 +40,10 @@ NAME: /[^\W\d]\w*/
 
 
 def _numeric(parts: list[Node]) -> list[Node]:
-    return [slips.numeric(part) for part in parts]
+    return [diagnostics.numeric(part) for part in parts]
 
 
-def _operands(items: list[Any], inverse: str) -> list[tuple[int, Node]]:
+def _operands(items: list[Node | Token], inverse: str) -> list[tuple[int, Node]]:
     pairs, sign = [], 1
     for item in items:
         if isinstance(item, Token):
@@ -54,48 +56,62 @@ def _operands(items: list[Any], inverse: str) -> list[tuple[int, Node]]:
 
 
 class _Build(Transformer):
+    """Builds the tree as Lark parses. Each method makes the node of the grammar's rule of its name."""
+
     def either(self, items: list[Node]) -> Node:
-        return slips.logic("or", items)
+        """Conditions joined by "or"."""
+        return diagnostics.logic("or", items)
 
     def both(self, items: list[Node]) -> Node:
-        return slips.logic("and", items)
+        """Conditions joined by "and"."""
+        return diagnostics.logic("and", items)
 
     def negation(self, items: list[Node]) -> Node:
-        return slips.logic("not", items)
+        """A condition after "not"."""
+        return diagnostics.logic("not", items)
 
     def comparison(self, items: list[Any]) -> Node:
+        """A chain of sums with relations between them."""
         return Compare(tuple(_numeric(items[::2])), tuple(map(str, items[1::2])))
 
-    def sum(self, items: list[Any]) -> Node:
+    def sum(self, items: list[Node | Token]) -> Node:
+        """Terms with their signs."""
         return tree.add(_operands(items, "-"))
 
     signed = sum
 
-    def product(self, items: list[Any]) -> Node:
+    def product(self, items: list[Node | Token]) -> Node:
+        """Factors that multiply or divide."""
         return tree.multiply(_operands(items, "/"))
 
     def raised(self, items: list[Node]) -> Node:
+        """A base and its exponent."""
         return Power(tuple(_numeric(items)))
 
     def number(self, items: list[Token]) -> Node:
+        """A number, with its digits as written."""
         return Number(str(items[0]))
 
     def name(self, items: list[Token]) -> Node:
+        """A name that is no keyword."""
         # The lexer takes a keyword for a name where no keyword could stand.
         if items[0] in ("and", "or", "not"):
             raise InputError(f"'{items[0]}' is out of place", mend="Put it between conditions, or use brackets.")
         return Name(str(items[0]))
 
     def true(self, _: list[Token]) -> Node:
+        """The condition that always holds."""
         return tree.TRUE
 
     def false(self, _: list[Token]) -> Node:
+        """The condition that never holds."""
         return tree.FALSE
 
     def call(self, items: list[Any]) -> Node:
+        """A known function with the right number of arguments."""
         function, arguments, place = str(items[0]), _numeric(items[1:]), f"character {items[0].start_pos + 1}"
         if function not in tree.FUNCTIONS:
-            raise slips.not_a_function(function, arguments, place)
+            raise diagnostics.not_a_function(function, arguments, place)
         if (len(arguments) > 1) != (function in ("min", "max")):
             wanted = "two or more arguments" if len(arguments) == 1 else "one argument"
             raise InputError(f"{function} takes {wanted}", place, "Write decimals with a point.")
@@ -110,12 +126,12 @@ def _parser() -> Lark:
 def parse(source: str) -> Node:
     """The tree of an expression or a condition in the plain notation."""
     sizes.check_length(source)
-    slips.check_brackets(source)
+    diagnostics.check_brackets(source)
     try:
         node: Any = _parser().parse(source)
     except UnexpectedInput as error:
         ended = isinstance(error, UnexpectedToken) and error.token.type == "$END"
-        raise slips.unreadable(source, None if ended else error.pos_in_stream or 0) from None
+        raise diagnostics.unreadable(source, None if ended else error.pos_in_stream or 0) from None
     sizes.check_size(node)
     return node
 
@@ -128,9 +144,6 @@ def is_plain(source: str) -> bool:
 def _parse_any(source: str, states: Collection[str], others: Collection[str]) -> Node:
     if is_plain(source):
         return parse(source)
-    from stability.notation.typeset import parse_typeset
-    from stability.notation.vocabulary import Vocabulary
-
     sizes.check_length(source)
     # A typographic minus or space alone must not change how the rest is read.
     if is_plain(cleaned := plain(source)):

@@ -3,7 +3,7 @@
 import re
 from typing import Literal, NamedTuple
 
-from stability.notation.slips import UNSUPPORTED
+from stability.notation.diagnostics import UNSUPPORTED
 from stability.notation.spelling import GREEK, GREEK_WORDS, SUBSCRIPTS, SUPERSCRIPTS, plain, spelled
 from stability.notation.tree import FUNCTIONS
 
@@ -12,7 +12,10 @@ Dialect = Literal["latex", "text", "maple"]
 
 
 class Token(NamedTuple):
-    """A `name` is one symbol for certain, while a `word` is a run of letters that may be a product."""
+    """A piece of a formula, with its offsets in the source.
+
+    A `name` is one symbol for certain, while a `word` is a run of letters that may be a product.
+    """
 
     kind: Kind
     text: str
@@ -32,7 +35,7 @@ _COMMON = (
     rf"(?P<ignored>{_IGNORED})"
     r"|(?P<number>(?:[0-9]+(?:(?:[.,]|\{,\})[0-9]+)*|(?<![\w).])\.[0-9]+)(?:[eE][+-]?[0-9]+)?)"
     rf"|\\(?P<accent>bar|overline|hat|widehat|tilde|widetilde)\s*(?P<accented>{_GROUP}|\\[A-Za-z]+|[A-Za-z])"
-    rf"|{_FONT}\s*(?P<styled>{_GROUP}|(?<= )[A-Za-z])"
+    rf"|{_FONT}\s*(?P<in_font>{_GROUP}|(?<= )[A-Za-z])"
     rf"|(?P<greek>[{_GREEK}]|\\(?:{'|'.join(sorted(GREEK_WORDS))})(?![A-Za-z]))"
     rf"|(?P<raised>[{_SUPER}]+)"
 )
@@ -105,8 +108,8 @@ def _pieces(found: re.Match[str], dialect: Dialect) -> list[tuple[Kind, str]]:
             accent = found["accent"].removeprefix("wide").replace("overline", "bar")
             name = spelled(found["accented"])
             return [("name", f"{name}_{accent}") if name.isidentifier() else ("sign", written)]
-        case "styled":
-            name = spelled(found["styled"]).strip()
+        case "in_font":
+            name = spelled(found["in_font"]).strip()
             if name in ("and", "or", "not"):
                 return [("sign", name)]
             if not name or name in ",.;":

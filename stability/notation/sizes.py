@@ -8,11 +8,13 @@ from stability import limits
 from stability.errors import InputError
 from stability.notation.tree import Call, Name, Node, Number, Power, Product, Sum
 
-_SMALL_FACTOR = 1_000
+_SMALL_FACTOR = math.isqrt(limits.MAX_TERMS)  # terms; two longer factors multiply out to more than the limit
 _WRITTEN_OUT = "Abbreviations count as written out."
 
 
 class _Size(NamedTuple):
+    """What is known of a formula's size without multiplying it out."""
+
     symbols: int = 1
     depth: int = 0
     degree: int = 0
@@ -39,6 +41,7 @@ def check_digits(written: str) -> None:
 
 
 def check_number(value: Fraction | int) -> None:
+    """Refuse an exact number with too many digits, or beyond the range of floats."""
     if max(value.numerator.bit_length(), value.denominator.bit_length()) > limits.MAX_DIGITS * math.log2(10):
         raise _too_many_digits()
     if abs(value.numerator) > limits.MAX_MAGNITUDE * value.denominator:
@@ -46,11 +49,13 @@ def check_number(value: Fraction | int) -> None:
 
 
 def check_length(source: str) -> None:
+    """Refuse the text of a formula that is too long to parse."""
     if len(source) > limits.MAX_CHARACTERS:
         raise InputError(f"the formula is longer than {limits.MAX_CHARACTERS:,} characters", mend="Use definitions.")
 
 
 def too_deep(limit: int = limits.MAX_DEPTH) -> InputError:
+    """The error for a formula that is nested past a limit."""
     return InputError(f"the formula is nested more than {limit} deep", mend=f"Flatten it. {_WRITTEN_OUT}")
 
 

@@ -4,7 +4,6 @@ import math
 from collections.abc import Mapping
 from fractions import Fraction
 from numbers import Integral, Real
-from typing import Any
 
 import sympy
 from sympy.core.function import AppliedUndef
@@ -15,11 +14,12 @@ from stability.notation import sizes, tree
 from stability.notation.spelling import spelled
 from stability.notation.tree import Call, Compare, Logic, Name, Node, Number, Power, Product, Sum
 
+_LONGEST_ORDERED = 200  # terms; SymPy's ordering takes quadratic time, and nobody reads a longer sum
 _FUNCTIONS = {"exp": sympy.exp, "log": sympy.log, "abs": sympy.Abs, "min": sympy.Min, "max": sympy.Max}
 _LOGIC = {"and": sympy.And, "or": sympy.Or, "not": sympy.Not}
 
 
-def to_sympy(node: Node, symbols: Mapping[str, Any] | None = None) -> Any:
+def to_sympy(node: Node, symbols: Mapping[str, sympy.Basic] | None = None) -> sympy.Basic:
     """The SymPy form of a tree. Names missing from `symbols` become plain symbols."""
     if isinstance(node, Number):
         return sympy.Rational(node.value.numerator, node.value.denominator)
@@ -44,7 +44,7 @@ def to_sympy(node: Node, symbols: Mapping[str, Any] | None = None) -> Any:
             return _LOGIC[operator](*parts)
 
 
-def name_of(symbol: Any) -> str:
+def name_of(symbol: object) -> str:
     """The name of a symbol, of S(t), or of the derivative of S(t)."""
     if isinstance(symbol, sympy.Derivative) and symbol.derivative_count == 1:
         symbol = symbol.expr
@@ -53,7 +53,7 @@ def name_of(symbol: Any) -> str:
     raise InputError(f"{symbol} is not a symbol", mend="Make it with sympy.symbols; SymPy's own I, E, S and N are not.")
 
 
-def symbols_in(expression: Any) -> list[Any]:
+def symbols_in(expression: object) -> list[sympy.Basic]:
     """The symbols and S(t) functions in an expression."""
     if not isinstance(expression, sympy.Basic):
         return []
@@ -62,11 +62,11 @@ def symbols_in(expression: Any) -> list[Any]:
     return [symbol for argument in expression.args for symbol in symbols_in(argument)]
 
 
-def outline(expression: Any) -> Node:
+def outline(expression: object) -> Node:
     """A tree of the same shape and sharing, made without evaluating anything, so that its size can be checked."""
-    seen: dict[int, tuple[Any, Node]] = {}
+    seen: dict[int, tuple[sympy.Basic, Node]] = {}
 
-    def visit(part: Any, level: int) -> Node:
+    def visit(part: object, level: int) -> Node:
         if not isinstance(part, sympy.Basic):
             return from_sympy(part) if level == 0 else Name("")
         if level > limits.MAX_DEPTH:
@@ -87,7 +87,7 @@ def outline(expression: Any) -> Node:
     return visit(expression, 0)
 
 
-def from_sympy(expression: Any) -> Node:
+def from_sympy(expression: object) -> Node:
     """A tree in textbook order: positive terms first, and one fraction bar."""
     if not isinstance(expression, sympy.Basic):
         if isinstance(expression, Real):
@@ -102,8 +102,7 @@ def from_sympy(expression: Any) -> Node:
     if expression.is_Float:
         return _float(expression)
     if expression.is_Add:
-        # SymPy's ordering takes quadratic time, and nobody reads a very long sum.
-        ordered = expression.as_ordered_terms() if len(expression.args) <= 200 else expression.args
+        ordered = expression.as_ordered_terms() if len(expression.args) <= _LONGEST_ORDERED else expression.args
         terms = [pair for term in ordered for pair in tree.signed_terms(from_sympy(term))]
         return tree.add(sorted(terms, key=lambda pair: -pair[0]))
     if expression.is_Mul or (expression.is_Pow and expression.exp.is_Number and expression.exp < 0):
@@ -118,13 +117,11 @@ def from_sympy(expression: Any) -> Node:
     for name, kind in (_FUNCTIONS | _LOGIC).items():
         if isinstance(expression, kind):
             return Logic(name, parts) if name in _LOGIC else Call(name, parts)
-    raise InputError(
-        f"{expression} is not supported",
-        mend="Use + - * / **, sqrt, exp, log, Abs, Min and Max, and make every name with sympy.symbols.",
-    )
+    mend = "Use + - * / **, sqrt, exp, log, Abs, Min and Max, and make every name with sympy.symbols."
+    raise InputError(f"{expression} is not supported", mend=mend)
 
 
-def _float(value: Any) -> Node:
+def _float(value: sympy.Float | float) -> Node:
     if not math.isfinite(rounded := float(value)) or (rounded == 0 and abs(value) > 0):
         raise InputError("a number is not finite, or beyond the range of floats", mend="Check its exponent.")
     return tree.number(Fraction(repr(rounded)))
@@ -146,7 +143,7 @@ def in_state_order(node: Node, states: list[str]) -> Node:
     return tree.multiply(sorted(tree.powered_factors(node), key=place))
 
 
-def _fraction(expression: Any) -> Node:
+def _fraction(expression: sympy.Basic) -> Node:
     coefficient, rest = expression.as_coeff_Mul()
     above = [] if abs(coefficient) == 1 else [from_sympy(abs(coefficient))]
     below = []

@@ -20,6 +20,8 @@ class Number:
 
 @dataclass(frozen=True, slots=True)
 class Name:
+    """A state, a parameter or an abbreviation."""
+
     name: str
 
 
@@ -41,20 +43,22 @@ class Product:
 
 @dataclass(frozen=True, slots=True)
 class Power:
-    """The base, then the exponent."""
+    """A power, whose parts are the base and the exponent."""
 
     parts: tuple[Node, ...]
 
 
 @dataclass(frozen=True, slots=True)
 class Call:
+    """A function applied to its arguments."""
+
     function: str
     parts: tuple[Node, ...]
 
 
 @dataclass(frozen=True, slots=True)
 class Compare:
-    """A chain such as a < b <= c. Derived conditions may also use == and !=."""
+    """A chain of comparisons, such as a < b <= c. Derived conditions may also use == and !=."""
 
     parts: tuple[Node, ...]
     operators: tuple[str, ...]
@@ -62,7 +66,7 @@ class Compare:
 
 @dataclass(frozen=True, slots=True)
 class Logic:
-    """'and', 'or' or 'not'. An empty 'and' is true and an empty 'or' is false."""
+    """Conditions under 'and', 'or' or 'not'. An empty 'and' is true and an empty 'or' is false."""
 
     operator: str
     parts: tuple[Node, ...]
@@ -77,10 +81,12 @@ TRUE, FALSE = Logic("and", ()), Logic("or", ())
 
 
 def children(node: Node) -> tuple[Node, ...]:
+    """The direct subtrees; a number or a name has none."""
     return () if isinstance(node, Number | Name) else node.parts
 
 
 def with_children(node: Node, parts: Iterable[Node]) -> Node:
+    """The same node with other subtrees."""
     return node if isinstance(node, Number | Name) else replace(node, parts=tuple(parts))
 
 
@@ -105,6 +111,7 @@ def substitute(node: Node, values: Mapping[str, Node]) -> Node:
 
 
 def is_condition(node: Node) -> bool:
+    """Whether a tree is true or false, and not a number."""
     return isinstance(node, Compare | Logic)
 
 
@@ -145,6 +152,7 @@ def quotient(above: Iterable[Node], below: Iterable[Node]) -> Node:
 
 
 def negate(node: Node) -> Node:
+    """The negative of a formula, with the sign of each top-level term reversed."""
     return add((-sign, part) for sign, part in signed_terms(node))
 
 

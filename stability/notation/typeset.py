@@ -10,9 +10,9 @@ from itertools import accumulate
 from stability import limits
 from stability.errors import InputError
 from stability.notation import tree
+from stability.notation.diagnostics import logic, numeric
 from stability.notation.scanner import CALLS, Dialect, Token, scan
 from stability.notation.sizes import check_length, check_size, too_deep
-from stability.notation.slips import logic, numeric
 from stability.notation.text import text
 from stability.notation.tree import Call, Compare, Name, Node, Number, Power
 from stability.notation.vocabulary import Vocabulary, ambiguous, decimal, is_symbol
@@ -30,9 +30,8 @@ def parse_typeset(source: str, vocabulary: Vocabulary) -> Node:
     tokens = [token for token in scan(source, dialect) if token.text not in ("$", "\n", "&")]
     # Names that are spelled out, such as mu_max, are whole even beside LaTeX.
     if dialect == "latex":
-        words = [
-            word for word in re.finditer(r"(?<![\\\w])\w+", source) if "_" in word[0] and word[0] in vocabulary.known
-        ]
+        unescaped = re.finditer(r"(?<![\\\w])\w+", source)
+        words = [word for word in unescaped if "_" in word[0] and word[0] in vocabulary.known]
         covered = {offset for word in words for offset in range(*word.span())}
         tokens = [token for token in tokens if token.start not in covered]
         tokens = sorted([*tokens, *(Token("name", word[0], *word.span()) for word in words)], key=lambda t: t.start)
@@ -55,7 +54,10 @@ def parse_tokens(
 
 
 class _Parser:
-    """One method for each level of precedence. `ahead` is a stack, with the next token last."""
+    """A recursive-descent parser of typeset formulas.
+
+    One method for each level of precedence. `ahead` is a stack, with the next token last.
+    """
 
     def __init__(self, tokens: Sequence[Token], dialect: Dialect, vocabulary: Vocabulary) -> None:
         self.ahead = [Token("sign", "", tokens[-1].end, tokens[-1].end), *reversed(tokens)]
@@ -66,6 +68,7 @@ class _Parser:
         self.in_bars = self.in_list = False
 
     def whole(self) -> Node:
+        """The formula that all the tokens make."""
         node = self.joined("or")
         if self.next.text:
             raise self.unexpected()
@@ -76,15 +79,18 @@ class _Parser:
         return self.ahead[-1]
 
     def take(self) -> Token:
+        """Consume the next token."""
         if not self.next.text:
             raise InputError("the formula ends too early", mend="Close every bracket and finish the last term.")
         self.last = self.ahead.pop()
         return self.last
 
     def accept(self, *signs: str) -> str:
+        """Consume and return the next token if it is one of these signs; otherwise return ""."""
         return self.take().text if self.next.kind == "sign" and self.next.text in signs else ""
 
     def unexpected(self) -> InputError:
+        """The error for the next token, which cannot stand here."""
         written = self.take().text
         if written in _CLOSERS.values():
             return InputError(f"this {written} has no partner, or ends a term too early", mend="Check the brackets.")
@@ -97,12 +103,14 @@ class _Parser:
         return InputError(f"cannot read {written!r} here", mend="Check the operators around it.")
 
     def joined(self, operator: str) -> Node:
+        """Conditions joined by "or", or by "and", which binds tighter."""
         parts: list[Node] = []
         while not parts or self.accept(operator):
             parts.append(self.joined("and") if operator == "or" else self.comparison())
         return logic(operator, parts) if len(parts) > 1 else parts[0]
 
     def comparison(self) -> Node:
+        """A sum, or a chain of comparisons, perhaps after "not"."""
         denied = self.accept("not")
         parts, relations = [self.sum()], []
         while relation := self.accept(*_RELATIONS):
@@ -112,6 +120,7 @@ class _Parser:
         return logic("not", [node]) if denied else node
 
     def sum(self) -> Node:
+        """Terms with their signs."""
         terms: _Factors = []
         while (sign := self.accept("+", "-")) or not terms:
             terms.append((-1 if sign == "-" else 1, self.product()))
@@ -120,6 +129,7 @@ class _Parser:
         return tree.add((sign, numeric(term)) for sign, term in terms)
 
     def product(self) -> Node:
+        """Runs of factors joined by * or /. A run after / has two readings, and is refused."""
         factors = self.run()
         while operator := self.accept("*", "/", "."):
             negative = self.accept("+", "-") == "-"
@@ -136,6 +146,7 @@ class _Parser:
         return tree.multiply(factors if len(factors) == 1 else [(power, numeric(part)) for power, part in factors])
 
     def at_factor(self) -> bool:
+        """Whether the next token begins a factor."""
         opens = self.next.text in (*_CLOSERS, r"\frac", r"\sqrt") or (self.next.text == "|" and not self.in_bars)
         return opens or self.next.kind != "sign"
 
@@ -148,6 +159,7 @@ class _Parser:
         return factors
 
     def check_neighbours(self, left: Token, right: Token) -> None:
+        """Refuse two tokens side by side that may mean something other than their product."""
         known = self.vocabulary.known
         if right.kind == "number":
             cause = f"the number {right.text} follows {left.text} with no operator"
@@ -170,21 +182,22 @@ class _Parser:
             raise ambiguous(right.text, "a factor", "a word of the text", mend)
 
     def factor(self, visible: bool = True) -> _Factors:
+        """An atom with its exponent, if any. Unless `visible`, braces around it are only TeX's grouping."""
         self.depth += 1
         if self.depth > limits.MAX_TYPESET_DEPTH:
             raise too_deep(limits.MAX_TYPESET_DEPTH)
         unseen = visible and self.dialect == "latex" and self.next.text == "{"
         factors = self.atom()
         if unseen and len(tree.signed_terms(inside := factors[0][1])) > 1:
-            raise ambiguous(
-                "{...}, which TeX does not print,", f"({text(inside)})", text(inside), "Use ( ) or nothing."
-            )
+            bare = text(inside)
+            raise ambiguous("{...}, which TeX does not print,", f"({bare})", bare, "Use ( ) or nothing.")
         if self.accept("^"):
             factors = [(1, self.raised(numeric(tree.multiply(factors))))]
         self.depth -= 1
         return factors
 
     def raised(self, base: Node) -> Node:
+        """The base with the exponent that follows: a power, exp for e^, or just the state for S^n in a map."""
         negative = self.accept("+", "-") == "-"
         bare = self.next.text not in _CLOSERS
         if self.dialect == "latex" and self.next.kind == "number" and len(self.next.text) > 1:
@@ -207,6 +220,7 @@ class _Parser:
         return Power((base, exponent))
 
     def atom(self) -> _Factors:
+        """A number, a symbol, a fraction, a root, an absolute value or a bracket."""
         if self.next.kind == "number":
             return [(1, self.number(self.take().text))]
         if self.next.kind != "sign":
@@ -231,6 +245,7 @@ class _Parser:
         return [(1, self.group()[0])]
 
     def number(self, written: str) -> Node:
+        """A number, with its decimal mark and separators resolved."""
         if "," in written and self.in_list:
             raise ambiguous(written, written.replace(",", "."), "two arguments", "Put a space after the comma.")
         if (parts := re.fullmatch(r"(.*)([eE])([+-].*)", written)) and parts[2] in self.vocabulary.known:
@@ -256,6 +271,7 @@ class _Parser:
         return self.number(self.take().text) if self.next.kind == "number" else self.symbol()
 
     def group(self, listed: bool = False) -> list[Node]:
+        """What stands in a pair of brackets: one formula or, if `listed`, several between commas."""
         opener, outer = self.take(), (self.in_bars, self.in_list)
         self.in_bars, self.in_list = False, listed
         items = [self.joined("or")]
@@ -272,6 +288,7 @@ class _Parser:
         return items
 
     def symbol(self) -> Node:
+        """A name or a call. Of a word that is a product, the first name; the others are put back."""
         token, words = self.take(), self.vocabulary
         if token.text in CALLS and token.text not in words.known:
             return self.call("log" if token.text == "ln" else token.text)
@@ -296,6 +313,7 @@ class _Parser:
         closer = _CLOSERS[window[0]]
         inside = window[1 : window.index(closer)] if closer in window else window[1:]
         written = "".join(inside)
+        listed = written.replace(f"({words.clock}", "").split(",")
         varying = name in words.states or name in words.arguments
         if closer in window and (written == words.arguments.get(name) or (varying and written == words.clock)):
             del self.ahead[-len(inside) - 2 :]
@@ -305,13 +323,12 @@ class _Parser:
         elif written == words.clock:
             mend = f"Give {name} an equation or a definition, or write plain {name} if it is constant."
             raise InputError(f"{name}({written}) depends on time explicitly", mend=mend)
-        elif (varying and written == "0") or all(
-            part in words.states for part in written.replace(f"({words.clock}", "").split(",")
-        ):
+        elif (varying and written == "0") or all(part in words.states for part in listed):
             mend = f"Write * for a product, or define {name}({written}) = ... on a line of its own."
             raise ambiguous(f"{name}({written})", f"{name}*{written}", "the value of a function", mend)
 
     def call(self, function: str, braced: bool = False) -> Node:
+        """A function with its arguments. If `braced`, LaTeX gives it one argument as it does a macro."""
         if function not in tree.FUNCTIONS:
             raise InputError(f"{function} is not supported", mend=f"The functions are {', '.join(tree.FUNCTIONS)}.")
         listed = function in ("min", "max")

@@ -17,6 +17,7 @@ _THOUSANDS = re.compile(r"[1-9][0-9]{0,2}([.,])[0-9]{3}(?:\1[0-9]{3})*")
 
 
 def ambiguous(written: str, first: str, second: str, mend: str = "Write the one you mean.") -> InputError:
+    """The error for something written that has two readings."""
     return InputError(f"{written} can be read as {first} or as {second}", mend=mend)
 
 
@@ -85,6 +86,7 @@ class Vocabulary:
 
     @cached_property
     def known(self) -> frozenset[str]:
+        """Every name that the text around the formula shows to be one."""
         return frozenset({*self.states, *self.others, *self.aliases})
 
     def factors(self, word: str, dialect: Dialect, starred: bool) -> tuple[str, ...]:
@@ -114,7 +116,7 @@ class Vocabulary:
         last = run[-1] + bar + subscript
         found, rest = [], word
         while rest:
-            ends = range(min(len(rest), len(rest) - len(bar + subscript)), 1, -1)
+            ends = range(len(rest) - len(bar + subscript), 1, -1)
             longer = (rest[:end] + (bar + subscript) * (end == ends[0]) for end in ends)
             found.append(next((name for name in longer if name in self.known), last if rest == last else rest[0]))
             rest = rest[len(found[-1]) :]

@@ -7,6 +7,7 @@ STARTER = Path(__file__).with_name("starter.toml").read_text(encoding="utf-8")
 
 
 def bundled_files() -> dict[str, Path]:
+    """The path of each bundled model, by its name."""
     models = import_module("stability.models")
     files = sorted(path for folder in models.__path__ for path in Path(folder).glob("[!_.]*"))
     return {path.stem: path for path in files if path.suffix in (".py", ".toml")}

@@ -28,6 +28,7 @@ _LONE_LETTER = re.compile(
 
 
 def read_bytes(path: Path) -> bytes:
+    """A file's bytes, unless it is too large."""
     try:
         with path.open("rb") as file:
             data = file.read(limits.MAX_BYTES + 1)
@@ -54,9 +55,8 @@ def read_text(path: Path, notes: list[str], encoding: str | None = None) -> str:
         line = data[: getattr(error, "start", 0)].count(b"\n") + 1
         cause = f"the text is not valid {codec}: it is in another encoding, or has a damaged byte"
         raise InputError(cause, f"line {line}", _SAVE_AS_UTF8) from None
-    content = _SPACES.sub(
-        " ", _INVISIBLE.sub("", re.sub("\r{1,2}\n|[\r\x85\u2028\u2029]", "\n", content.rstrip("\x1a")))
-    )
+    content = re.sub("\r{1,2}\n|[\r\x85\u2028\u2029]", "\n", content.rstrip("\x1a"))
+    content = _SPACES.sub(" ", _INVISIBLE.sub("", content))
     if control := re.search("[\x00-\x08\x0e-\x1f]", content):
         raise InputError("the file holds binary data", f"line {line_of(content, control.start())}", _SAVE_AS_UTF8)
     if codec == "cp1252" and not encoding:
@@ -65,10 +65,12 @@ def read_text(path: Path, notes: list[str], encoding: str | None = None) -> str:
 
 
 def line_of(content: str, offset: int) -> int:
+    """The number of the line that holds an offset, counted from 1."""
     return content.count("\n", 0, offset) + 1
 
 
 def _unmarked(data: bytes) -> str:
+    """The likely encoding of text without a byte order mark."""
     even, odd = data[0:400:2].count(0), data[1:400:2].count(0)
     if max(even, odd) > min(len(data), 400) / 4:
         return "utf-16-le" if odd > even else "utf-16-be"
@@ -83,7 +85,10 @@ def _unmarked(data: bytes) -> str:
 
 
 def _vet_code_page(content: str, path: Path, notes: list[str]) -> None:
-    """Bytes do not say which code page they are in, and the Greek beta of one is the accented a of another."""
+    """Refuse text whose symbols depend on the code page, and note that of any other.
+
+    Bytes do not say which code page they are in, and the Greek beta of one is the accented a of another.
+    """
     if lone := _LONE_LETTER.search(content):
         greek = lone[0].encode("cp1252").decode("cp1253", "replace")
         cause = f"the file is not UTF-8, and a symbol reads as {lone[0]} in Windows-1252 but {greek} in Windows-1253"

@@ -15,7 +15,7 @@ from stability.read.runs import read_runs
 
 
 def read_python(content: str, path: Path) -> tuple[Loaded, ...]:
-    """`model` with `claims` first, then each `model_X` with its `claims_X`."""
+    """The models of a Python file: `model` with `claims` first, then each `model_X` with its `claims_X`."""
     space = _run(content, path)
     if "model" in space and not isinstance(space["model"], Model):
         raise InputError(f"model is a {type(space['model']).__name__}", mend="Write model = Model({...}).")
@@ -23,15 +23,13 @@ def read_python(content: str, path: Path) -> tuple[Loaded, ...]:
     if not keys:
         raise InputError("the file defines no model", mend="Add model = Model({...}, infected=[...]).")
     keys.sort(key=lambda key: key != "model")
-    return tuple(
-        Loaded(
-            space[key],
-            _claims(space, "claims" + key[5:], space[key]),
-            variant=key[6:],
-            runs=read_runs(space.get("runs" + key[5:], ()), space[key]),
-        )
-        for key in keys
-    )
+    return tuple(_loaded(space, key.removeprefix("model")) for key in keys)
+
+
+def _loaded(space: dict[str, Any], suffix: str) -> Loaded:
+    model = space[f"model{suffix}"]
+    claims = _claims(space, f"claims{suffix}", model)
+    return Loaded(model, claims, variant=suffix[1:], runs=read_runs(space.get(f"runs{suffix}", ()), model))
 
 
 def _run(content: str, path: Path) -> dict[str, Any]:

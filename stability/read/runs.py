@@ -1,7 +1,7 @@
 """The simulations that a model file asks its report to carry."""
 
 from collections.abc import Mapping
-from typing import Any
+from fractions import Fraction
 
 from stability import limits
 from stability.errors import InputError, suggestion
@@ -12,14 +12,13 @@ from stability.numeric.plan import Run
 _KEYS = ("scenario", "until", "method", "step", "vary")
 
 
-def read_runs(entries: Any, model: Model) -> tuple[Run, ...]:
+def read_runs(entries: object, model: Model) -> tuple[Run, ...]:
     """Checked runs, from `Run` objects or from tables with the same keys."""
     if not isinstance(entries, list | tuple):
         raise InputError("a list of runs is needed", "runs", 'Write runs = [Run("scenario", 100), ...].')
     if len(entries) > limits.MAX_RUNS:
-        raise InputError(
-            f"there are more than {limits.MAX_RUNS} runs", "runs", "Keep those that the report should show."
-        )
+        mend = "Keep those that the report should show."
+        raise InputError(f"there are more than {limits.MAX_RUNS} runs", "runs", mend)
     found = []
     for position, entry in enumerate(entries, 1):
         with placed(f"run {position}"):
@@ -27,7 +26,7 @@ def read_runs(entries: Any, model: Model) -> tuple[Run, ...]:
     return tuple(found)
 
 
-def _run(entry: Any, model: Model) -> Run:
+def _run(entry: object, model: Model) -> Run:
     from stability.numeric.methods import positive
     from stability.numeric.simulate import Simulation
 
@@ -51,12 +50,11 @@ def _run(entry: Any, model: Model) -> Run:
     return Run(scenario or next(iter(model.scenarios)), run.until, method, length, vary)
 
 
-def _levels(given: Any, model: Model) -> tuple[str, tuple[Any, ...]]:
+def _levels(given: object, model: Model) -> tuple[str, tuple[Fraction, ...]]:
     match next(iter(given.items())) if isinstance(given, Mapping) and len(given) == 1 else given:
         case (key, [*levels]) if 0 < len(levels) <= limits.MAX_LEVELS:
             if (name := name_of(key)) not in (known := (*model.parameters, *model.states)):
                 raise InputError(f"{name} is not a parameter or a state", mend=suggestion(name, known))
             return name, tuple(dict.fromkeys(map(constant, levels)))
-    raise InputError(
-        f"one name with 1 to {limits.MAX_LEVELS} values is needed", mend="Write vary = { beta = [0.1, 0.2] }."
-    )
+    mend = "Write vary = { beta = [0.1, 0.2] }."
+    raise InputError(f"one name with 1 to {limits.MAX_LEVELS} values is needed", mend=mend)

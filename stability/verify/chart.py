@@ -25,7 +25,8 @@ SIGNS = {
     "real": REAL,
 }
 Fact = tuple[Quotient, Signs]
-_FACTS_AT_ONCE, _LONGEST_QUADRATIC = 3, 12
+_FACTS_AT_ONCE = 3  # multiplied together to settle one sign; the search is exponential in this
+_LONGEST_QUADRATIC = 12  # terms; the discriminant of a longer one is costly and seldom has an evident sign
 
 
 def _product(first: Signs, second: Signs, power: int = 1) -> Signs:
@@ -42,7 +43,10 @@ def _sign_of(number: Fraction) -> Signs:
 
 
 class Chart:
-    """`named` variables abbreviate a value, `replaced` ones were changed for others, and `roots` square to a value."""
+    """Numbered real variables, with their signs, the facts assumed of them and rules for rewriting them.
+
+    `named` variables abbreviate a value, `replaced` ones were changed for others, and `roots` square to a value.
+    """
 
     def __init__(self, arithmetic: QuotientField) -> None:
         self.arithmetic = arithmetic
@@ -56,12 +60,14 @@ class Chart:
         self._by_terms, self._flat_image = cache(self._terms_sign), cache(self._flattened_image)
 
     def variable(self, signs: Signs) -> Quotient:
+        """A new variable, of which only the signs are known."""
         if len(self.signs) == self.arithmetic.ring.ngens:
             raise NotCheckable("it has too many roots and exponentials")
         self.signs.append(signs)
         return self.arithmetic.variable(len(self.signs) - 1)
 
     def abbreviation(self, value: Quotient) -> Quotient:
+        """A new variable that stands for a value; a number stands for itself."""
         if not value.factors:
             return value
         variable = self.variable(self.sign(value))
@@ -75,6 +81,7 @@ class Chart:
         return variable
 
     def assume(self, value: Quotient, signs: Signs) -> None:
+        """Take it as a fact that a value has one of these signs."""
         if not self._evident(value) <= signs:
             self.facts.append((value, signs))
             self._flattened.append((value, signs))
@@ -86,9 +93,11 @@ class Chart:
         return self._flattened
 
     def expect(self, value: Quotient, sign: str, what: str) -> None:
+        """Reject the theorem unless the value, called `what`, is shown to have the named sign."""
         require(self.has(value, SIGNS[sign]), f"{what} is not shown to be {sign}")
 
     def has(self, value: Quotient, signs: Signs) -> bool:
+        """Whether the value is shown to have one of these signs."""
         return self._evident(value) <= signs or self.sign(value) <= signs
 
     def is_zero(self, value: Quotient) -> bool:
@@ -100,6 +109,7 @@ class Chart:
         return self._lowered(self._rewritten(value, self.named | self._solved), self._with_equations)
 
     def without_abbreviations(self, value: Quotient) -> Quotient:
+        """The value with its abbreviations written out."""
         return self._rewritten(value, self.named)
 
     def replace(self, variable: Quotient, image: Quotient, solved: bool) -> None:
@@ -121,14 +131,16 @@ class Chart:
                 self._by_terms.cache_clear()
 
     def add_consequences(self) -> None:
-        """For x > 0 and a*x + b >= 0: if one of a and b is negative, the other is positive."""
+        """Add the signs that follow from facts which are linear in a positive variable.
+
+        For x > 0 and a*x + b >= 0: if one of a and b is negative, the other is positive.
+        """
         for above in list(self._nonnegative_factors()):
             for index in sorted(above.variables):
                 [poly] = above.factors
                 if self.signs[index] == POSITIVE and poly.degree(index) == 1:
-                    parts = [
-                        self.arithmetic.of(x) * int(above.constant) for x in self.arithmetic.coefficients(poly, index)
-                    ]
+                    coefficients = map(self.arithmetic.of, self.arithmetic.coefficients(poly, index))
+                    parts = [x * int(above.constant) for x in coefficients]
                     for one, other in (parts, parts[::-1]):
                         if self.has(one, NEGATIVE):
                             self.assume(other, POSITIVE)
@@ -236,9 +248,8 @@ class Chart:
         if len(found) < 2 or index is None or poly.degree(index) > 1:
             return found
         a, b = map(self.arithmetic.of, self.arithmetic.coefficients(poly, index))
-        first, second, gap = (
-            self._deduced(self.flat(x), facts, depth) for x in (a, b, a**2 - b**2 * self.roots[index])
-        )
+        parts = a, b, a**2 - b**2 * self.roots[index]
+        first, second, gap = (self._deduced(self.flat(x), facts, depth) for x in parts)
         if gap in (POSITIVE, NEGATIVE):
             return found & (first if gap == POSITIVE else second)
         return found & _sum(first, _product(second, self.signs[index]))

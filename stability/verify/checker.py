@@ -3,7 +3,6 @@
 import os
 import time
 from pathlib import Path
-from typing import Any
 
 from stability import limits
 from stability.errors import InputError
@@ -25,15 +24,65 @@ _CHECKS = {
 
 
 def verify(path: str | os.PathLike[str], seconds: float = limits.VERIFY_SECONDS) -> Verification:
-    """Check a file of proofs. Theorems that are not reached within `seconds` are not checkable."""
+    """Re-check a file of saved proofs, as `stability verify` does.
+
+    Each theorem is checked from the model's equations in exact arithmetic, by code that shares no algebra with the
+    search that found it. docs/proofs.md lists what is checked and what is trusted.
+
+    Args:
+        path: A JSON file written by `stability prove`.
+        seconds: The time allowed for the whole file. Theorems that are not finished by then are "not checkable".
+
+    Returns:
+        The model as the file states it, and a verdict on each theorem.
+
+    Raises:
+        InputError: The file cannot be read, or is not a well-formed file of proofs. A wrong proof is no error: its
+            verdict is "rejected".
+
+    Example:
+        >>> import json, pathlib, tempfile
+        >>> from stability import Model
+        >>> from stability.analysis.derivation import Derivation
+        >>> from stability.certify.certificate import certificate
+        >>> proofs = certificate(Derivation(Model({"x": "b - k*x"})))  # what `stability prove` saves
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     path = pathlib.Path(folder, "proofs.json")
+        ...     _ = path.write_text(json.dumps(proofs))
+        ...     first = verify(path).results[0]
+        >>> first.verdict, first.statement
+        ('verified', 'The point (x = b/k) is an equilibrium, with x > 0.')
+    """
     try:
         return verify_document(read(Path(path)), seconds)
     except InputError as error:
         raise error.within(os.fspath(path)) from None
 
 
-def verify_document(document: Any, seconds: float = limits.VERIFY_SECONDS) -> Verification:
-    """As `verify`, for the content of a file."""
+def verify_document(document: object, seconds: float = limits.VERIFY_SECONDS) -> Verification:
+    """Re-check saved proofs that are already in memory, as `verify` does those in a file.
+
+    Args:
+        document: The content of a file of proofs, as `json.load` gives it. Its shape is checked first.
+        seconds: The time allowed for all its theorems.
+
+    Returns:
+        The model as the document states it, and a verdict on each theorem.
+
+    Raises:
+        InputError: The document is not in the format of docs/proofs.md.
+
+    Example:
+        A wrong equilibrium of x' = b - k*x is rejected:
+
+        >>> model = {"name": "", "time": "continuous", "domain": "nonnegative", "assume": [], "definitions": {},
+        ...          "parameters": {"b": "positive", "k": "positive"}, "equations": {"x": "b - k*x"}, "infected": []}
+        >>> theorem = {"kind": "equilibrium", "point": {"x": "k/b"}, "positive": ["x"],
+        ...            "variables": {}, "let": {}, "given": [], "chart": [], "unchecked": []}
+        >>> [result] = verify_document({"stability_proofs": 1, "model": model, "theorems": [theorem]}).results
+        >>> result.verdict, result.reason
+        ('rejected', 'x is not at rest at the point')
+    """
     parsed = understood(document)
     model, deadline = parsed["model"], time.monotonic() + seconds
     results = (TheoremResult(x["kind"], statement(model, x), *_verdict(model, x, deadline)) for x in parsed["theorems"])

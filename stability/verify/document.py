@@ -16,26 +16,26 @@ Data = dict[str, Any]
 _AGAIN = "Write the file again with `stability prove`."
 
 
-def _name(value: Any) -> str:
+def _name(value: object) -> str:
     if not (isinstance(value, str) and re.fullmatch(r"[^\W\d]\w*", value)):
         raise InputError("a name is needed", mend=_AGAIN)
     return value
 
 
-def _words(value: Any) -> str:
+def _words(value: object) -> str:
     if not isinstance(value, str):
         raise InputError("text is needed", mend=_AGAIN)
     return " ".join(value.split())  # on one line, so that it cannot pass for a verdict
 
 
-def _integer(value: Any) -> int:
+def _integer(value: object) -> int:
     if type(value) is not int or abs(value) > 1000:
         raise InputError("a whole number up to 1000 is needed", mend=_AGAIN)
     return value
 
 
-def _tree(condition: bool) -> Callable[[Any], Node]:
-    def parsed(value: Any) -> Node:
+def _tree(condition: bool) -> Callable[[object], Node]:
+    def parsed(value: object) -> Node:
         if is_condition(node := parse(_words(value))) != condition:
             raise InputError(f"{'a condition' if condition else 'an expression'} is needed", mend=_AGAIN)
         return node
@@ -47,12 +47,14 @@ def _tree(condition: bool) -> Callable[[Any], Node]:
 class _Named:
     """A table from names to values of one shape."""
 
-    shape: Any
+    shape: object
 
 
 # A tuple is a choice of words, a list holds any number of one shape, and a key that ends in ? may be left out.
-_FORMULA, _CONDITION = _tree(False), _tree(True)
-_FORMULAS, _SIGN = _Named(_FORMULA), ("positive", "nonnegative", "negative", "nonpositive", "real")
+_FORMULA = _tree(condition=False)
+_CONDITION = _tree(condition=True)
+_FORMULAS = _Named(_FORMULA)
+_SIGN = ("positive", "nonnegative", "negative", "nonpositive", "real")
 _MATRIX = _Named(_FORMULAS)
 _MODEL = {
     "name": _words,
@@ -80,38 +82,28 @@ _GENERATION = {
     "dominant": [[_FORMULA]],
     "others": [[_FORMULA]],
 }
-_SETTING = {
+_HYPOTHESES = {
     "variables": _Named(_SIGN),
     "let": _FORMULAS,
     "given": [_CONDITION],
     "chart": [{"replace": _name, "by": _FORMULA, "new?": {"name": _name, "is": _FORMULA, "sign": _SIGN}}],
     "unchecked": [{"claim": _CONDITION, "rests_on": _words}],
 }
+_LOCAL = {"point?": _FORMULAS, "zero?": [_name], "within": _FORMULAS, "generation?": _GENERATION}
+_MEAN = {"weight": _FORMULA, "powers": _Named(_integer)}
+_CURVE = {"powers": _Named(_integer), "pin": _name}
+_FACET = {"inside": _FORMULA, "rate": _FORMULA}
 _THEOREMS: dict[str, Data] = {
-    "equilibrium": _SETTING | {"point": _FORMULAS, "positive": [_name]},
-    "reproduction": _SETTING | {"point": _FORMULAS, "generation": _GENERATION},
-    "stability": _SETTING
-    | {"point?": _FORMULAS, "zero?": [_name], "within": _FORMULAS, "generation?": _GENERATION}
-    | _LINEAR,
-    "volterra": _SETTING
-    | {
-        "weights": _FORMULAS,
-        "means": [{"weight": _FORMULA, "powers": _Named(_integer)}],
-        "curve?": {"powers": _Named(_integer), "pin": _name},
-        "followers": _LINEAR,
-    },
-    "extinction": _SETTING
-    | {
-        "point": _FORMULAS,
-        "generation": _GENERATION,
-        "walls": [{"inside": _FORMULA, "rate": _FORMULA}],
-        "healthy": _LINEAR,
-    },
+    "equilibrium": _HYPOTHESES | {"point": _FORMULAS, "positive": [_name]},
+    "reproduction": _HYPOTHESES | {"point": _FORMULAS, "generation": _GENERATION},
+    "stability": _HYPOTHESES | _LOCAL | _LINEAR,
+    "volterra": _HYPOTHESES | {"weights": _FORMULAS, "means": [_MEAN], "curve?": _CURVE, "followers": _LINEAR},
+    "extinction": _HYPOTHESES | {"point": _FORMULAS, "generation": _GENERATION, "walls": [_FACET], "healthy": _LINEAR},
     "unchecked": {"statement": _words, "rests_on": _words},
 }
 
 
-def _theorem(value: Any) -> Data:
+def _theorem(value: object) -> Data:
     kind = _shaped(value.get("kind") if isinstance(value, dict) else None, tuple(_THEOREMS), "kind")
     found = _shaped(value, {"kind": _words} | _THEOREMS[kind], "")
     if kind == "stability" and ("point" in found) == ("zero" in found):
@@ -146,7 +138,7 @@ def _shaped(value: Any, shape: Any, place: str) -> Any:
     return {key: _shaped(item, fields[key], f"{place}.{key}".lstrip(".")) for key, item in value.items()}
 
 
-def understood(document: Any) -> Data:
+def understood(document: object) -> Data:
     """The document with its formulas parsed."""
     if not isinstance(document, dict) or "stability_proofs" not in document:
         raise InputError("this is not a file of proofs", mend="Make one with `stability prove MODEL -o FILE.json`.")
@@ -156,7 +148,7 @@ def understood(document: Any) -> Data:
     return _shaped(document, {"stability_proofs": _integer, "model": _MODEL, "theorems": [_theorem]}, "")
 
 
-def _without_repeats(pairs: list[tuple[str, Any]]) -> Data:
+def _without_repeats(pairs: list[tuple[str, object]]) -> Data:
     found: Data = {}
     for key, value in pairs:
         if key in found:
@@ -165,7 +157,8 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> Data:
     return found
 
 
-def read(path: Path) -> Any:
+def read(path: Path) -> object:
+    """The JSON in a file of limited size, with no key given twice."""
     try:
         with path.open("rb") as file:
             data = file.read(limits.MAX_BYTES + 1)

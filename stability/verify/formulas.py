@@ -21,6 +21,7 @@ class Differentiated:
     slopes: Mapping[str, Quotient] = field(default_factory=dict)
 
     def slope(self, state: str) -> Quotient:
+        """The partial derivative by one state."""
         return self.slopes.get(state, self.value * 0)
 
 
@@ -28,7 +29,10 @@ Scope = Callable[[str], Differentiated]
 
 
 class Evaluator:
-    """With `rational` set, a root or exponential of a state is refused."""
+    """Evaluates formulas on a chart, with forward-mode differentiation.
+
+    With `rational` set, a root or exponential of a state is refused.
+    """
 
     def __init__(self, chart: Chart) -> None:
         self.chart, self.arithmetic = chart, chart.arithmetic
@@ -37,13 +41,16 @@ class Evaluator:
 
     @contextmanager
     def assuming(self) -> Iterator[None]:
-        """A hypothesis is met only where its formulas have values, so within one that is assumed, not proved."""
+        """A context in which denominators and roots are assumed to have values, and not proved to.
+
+        That is right for a hypothesis, which is met only where its formulas have values.
+        """
         self._assuming = True
         yield
         self._assuming = False
 
     def assume(self, condition: Node, scope: Scope) -> None:
-        """Choices and denials are passed over: to assume less is safe."""
+        """Add a condition's comparisons to the chart's facts. "or" and "not" are passed over: less is safe."""
         match condition:
             case Logic("and", parts):
                 for part in parts:
@@ -65,6 +72,7 @@ class Evaluator:
         return self.chart.has(left - right, SIGNS[_RELATIONS[condition.operators[0]]])
 
     def jet(self, node: Node, scope: Scope) -> Differentiated:
+        """The value of a formula and its first derivatives."""
         one = self.arithmetic.number(1)
         match node:
             case Number():
@@ -93,9 +101,8 @@ class Evaluator:
         """The chain rule, from the derivative of the value by each input."""
         states = dict.fromkeys(state for inner, _ in inputs for state in inner.slopes)
         total = self.arithmetic.total
-        return Differentiated(
-            value, {x: total(jet.slopes[x] * by for jet, by in inputs if x in jet.slopes) for x in states}
-        )
+        slopes = {x: total(jet.slopes[x] * by for jet, by in inputs if x in jet.slopes) for x in states}
+        return Differentiated(value, slopes)
 
     def _need(self, value: Quotient, sign: str, node: Node) -> None:
         if self._assuming:

@@ -1,4 +1,4 @@
-"""A next-generation splitting: the hypotheses that make its spectral radius a threshold, and that radius."""
+"""The next-generation method of van den Driessche and Watmough: its hypotheses on F and V, and the spectral radius."""
 
 from collections.abc import Mapping
 
@@ -17,12 +17,12 @@ def check_generation(premises: Premises, generation: Data, sides: Mapping[str, D
     with step("the next generation"):
         require(not premises.is_taken(generation["name"]), f"{generation['name']} is defined twice")
         require(len(set(states)) == len(states) > 0 and set(states) <= set(sides), "its rows must be distinct states")
-        new, passing = premises.matrix(generation["F"], states), premises.matrix(generation["V"], states)
+        new, outflow = premises.matrix(generation["F"], states), premises.matrix(generation["V"], states)
         for i, row in enumerate(states):
             for column, slope in sides[row].slopes.items():
                 require(column in states or chart.is_zero(slope), f"{row} depends on {column} at the point")
             for j, column in enumerate(states):
-                place, kept = f"row {row}, column {column}", -passing[i][j] + int(premises.discrete and i == j)
+                place, kept = f"row {row}, column {column}", -outflow[i][j] + int(premises.discrete and i == j)
                 same = chart.is_zero(sides[row].slope(column) - new[i][j] - kept)
                 require(same, f"{place} of F - V is not the derivative of the model's equation")
                 chart.expect(new[i][j], "nonnegative", f"{place} of F")
@@ -30,13 +30,13 @@ def check_generation(premises: Premises, generation: Data, sides: Mapping[str, D
                     chart.expect(kept, "nonnegative", f"the transition in {place}")
         # With those signs, positive leading minors make V an M-matrix, whose inverse is nonnegative.
         for size in range(1, len(states) + 1):
-            minor = determinant(premises.arithmetic, [row[:size] for row in passing[:size]])
+            minor = determinant(premises.arithmetic, [row[:size] for row in outflow[:size]])
             chart.expect(minor, "positive", f"leading minor {size} of V")
-        _check_radius(premises, generation, new, passing, minor)
-    return [[f - v for f, v in zip(*rows)] for rows in zip(new, passing)]
+        _check_radius(premises, generation, new, outflow, minor)
+    return [[f - v for f, v in zip(*rows)] for rows in zip(new, outflow)]
 
 
-def _check_radius(premises: Premises, generation: Data, new: Matrix, passing: Matrix, scale: Quotient) -> None:
+def _check_radius(premises: Premises, generation: Data, new: Matrix, outflow: Matrix, scale: Quotient) -> None:
     """By Perron and Frobenius the spectral radius of F/V is the largest real root of det(x*V - F)."""
     chart, x = premises.chart, premises.chart.variable(REAL)
     dominant, others = ([[*map(premises.value, nodes)] for nodes in generation[key]] for key in ("dominant", "others"))
@@ -44,7 +44,7 @@ def _check_radius(premises: Premises, generation: Data, new: Matrix, passing: Ma
     for coefficients in dominant + others:
         require(coefficients, "a factor has no coefficients")
         product *= monic(x, coefficients)
-    pencil = determinant(premises.arithmetic, [[x * v - f for f, v in zip(*rows)] for rows in zip(new, passing)])
+    pencil = determinant(premises.arithmetic, [[x * v - f for f, v in zip(*rows)] for rows in zip(new, outflow)])
     same = sum(map(len, dominant + others)) <= len(new) and chart.is_zero(pencil - product)
     require(same, "the factors do not multiply to the characteristic polynomial of F/V")
     for number, factor in enumerate(others, 1):

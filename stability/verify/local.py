@@ -12,6 +12,7 @@ from stability.verify.spectrum import Matrix, check_blocks, checked_matrix, test
 
 
 def check_equilibrium(premises: Premises) -> None:
+    """Check that the point is an equilibrium, and that the states said to be positive are."""
     premises.enter()
     point = premises.written_point()
     for state in premises.theorem["positive"]:
@@ -20,6 +21,7 @@ def check_equilibrium(premises: Premises) -> None:
 
 
 def check_reproduction(premises: Premises) -> None:
+    """Check that R0 is the threshold of the linearised infection at a disease-free equilibrium."""
     premises.enter()
     infected_block(premises, premises.written_point())
 
@@ -33,6 +35,7 @@ def infected_block(premises: Premises, point: Mapping[str, Quotient]) -> Matrix:
 
 
 def check_stability(premises: Premises) -> None:
+    """Check local stability or instability by linearisation, within an invariant set if one is given."""
     theorem = premises.theorem
     require(set(theorem["within"]) <= set(premises.states), "only states can be tied to the others")
     kept = [state for state in premises.states if state not in theorem["within"]]

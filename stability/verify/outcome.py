@@ -20,7 +20,16 @@ class NotCheckable(StabilityError):
 
 @dataclass(frozen=True)
 class TheoremResult:
-    """The `statement` is worded from the data that was checked. `reason` names the step that stopped the check."""
+    """The verdict on one saved theorem.
+
+    Attributes:
+        kind: The theorem's kind in the file: "equilibrium", "reproduction", "stability", "volterra", "extinction" or
+            "unchecked".
+        statement: The theorem with all its hypotheses, worded from the data that was checked.
+        verdict: "verified" if every step holds; "rejected" if one does not follow, though the theorem may still be
+            true; "not checkable" if one is beyond the checker or its limits.
+        reason: The step that stopped the check; empty for a verified theorem.
+    """
 
     kind: str
     statement: str
@@ -30,16 +39,29 @@ class TheoremResult:
 
 @dataclass(frozen=True)
 class Verification:
-    """`model` gives, line by line, the equations and assumptions that the `results` are about."""
+    """The verdicts on a file of proofs, as `verify` and `verify_document` return them.
+
+    Attributes:
+        model: The equations and assumptions that the theorems are about, line by line. Read them: a file can be a
+            valid proof about another model than the one you have in mind.
+        results: One `TheoremResult` for each theorem, in the order of the file.
+    """
 
     model: tuple[str, ...]
     results: tuple[TheoremResult, ...]
 
     def count(self, verdict: Verdict) -> int:
+        """The number of theorems with a verdict: "verified", "rejected" or "not checkable".
+
+        >>> found = Verification(("x' = -x",), (TheoremResult("equilibrium", "...", "verified"),))
+        >>> found.count("verified"), found.count("rejected")
+        (1, 0)
+        """
         return sum(result.verdict == verdict for result in self.results)
 
 
 def require(holds: object, failure: str) -> None:
+    """Reject the theorem, for the reason `failure`, unless something holds."""
     if not holds:
         raise Rejected(failure)
 

@@ -9,11 +9,14 @@ from stability.verify.formulas import Differentiated, Evaluator, Scope
 from stability.verify.outcome import Rejected, require, step
 from stability.verify.quotients import Quotient, QuotientField
 
-_ROOM_FOR_FUNCTIONS = 10
+_ROOM_FOR_FUNCTIONS = 10  # spare variables of the ring, for roots, exponentials and an eigenvalue
 
 
 class Premises:
-    """`constants` are the names that stay fixed along a solution. The theorem's formulas may use no others."""
+    """The model and hypotheses of one theorem, as facts and rewriting rules on a chart.
+
+    `constants` are the names that stay fixed along a solution. The theorem's formulas may use no others.
+    """
 
     def __init__(self, model: Data, theorem: Data, deadline: float) -> None:
         self.model, self.theorem = model, theorem
@@ -40,15 +43,20 @@ class Premises:
             self._waiting[name] = node
 
     def declare(self, name: str, sign: str) -> Quotient:
+        """A new constant, of which only the sign is known."""
         require(name not in self.constants, f"{name} is defined twice")
         self.constants[name] = Differentiated(self.chart.variable(SIGNS[sign]))
         return self.constants[name].value
 
     def is_taken(self, name: str) -> bool:
+        """Whether a name is already that of a constant, an abbreviation or a state."""
         return name in self.constants or name in self._waiting or name in self.states
 
     def constant(self, name: str) -> Differentiated:
-        """An abbreviation is evaluated when first used, by which time more is known about its denominators."""
+        """The value of a parameter, a variable or an abbreviation.
+
+        An abbreviation is evaluated when first used, by which time more is known about its denominators.
+        """
         if name not in self.constants:
             require(name in self._waiting, f"{name} has no meaning here")
             node = self._waiting.pop(name)  # so that it cannot be defined by itself
@@ -59,9 +67,11 @@ class Premises:
         return self.constants[name]
 
     def value(self, node: Node) -> Quotient:
+        """The value of a formula in the constants."""
         return self.evaluator.jet(node, self.constant).value
 
     def scope(self, extra: Mapping[str, Differentiated]) -> Scope:
+        """The constants, with some further names that take precedence."""
         return lambda name: extra[name] if name in extra else self.constant(name)
 
     def moving(self, values: Mapping[str, Quotient]) -> dict[str, Differentiated]:
@@ -82,7 +92,7 @@ class Premises:
             return {state: self.evaluator.jet(node, scope) for state, node in self.model["equations"].items()}
 
     def change(self, right_side: Differentiated, state: Quotient) -> Quotient:
-        """What vanishes at rest."""
+        """What vanishes at an equilibrium: f(x) for a flow, and f(x) - x for a map."""
         return right_side.value - state if self.discrete else right_side.value
 
     def enter(self, moving: Mapping[str, Differentiated] | None = None) -> None:
@@ -130,7 +140,7 @@ class Premises:
         return meaning
 
     def written_point(self) -> dict[str, Quotient]:
-        """The theorem's point, once it is shown to be at rest."""
+        """The theorem's point, once it is shown to be an equilibrium."""
         require(set(self.theorem["point"]) == set(self.states), "the point needs one coordinate for each state")
         with step("the point"):
             point = {state: self.chart.abbreviation(self.value(self.theorem["point"][state])) for state in self.states}
@@ -152,7 +162,7 @@ class Premises:
         return point
 
     def matrix(self, written: Mapping[str, Mapping[str, Node]], states: list[str]) -> list[list[Quotient]]:
-        """Entries that are left out are 0."""
+        """The values of a matrix that is written by rows and columns. Entries that are left out are 0."""
         if stray := {*written, *(column for row in written.values() for column in row)} - set(states):
             raise Rejected(f"{min(stray)} is no row or column of the matrix")
         self.arithmetic.spend(len(states) ** 2)

@@ -14,39 +14,41 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache
-from typing import Any
 
 from sympy import ZZ, Symbol
+from sympy.polys.rings import PolyElement as Poly
 from sympy.polys.rings import PolyRing
 
 from stability import limits
 from stability.verify.outcome import NotCheckable, Rejected
 
-Poly = Any  # sympy.polys.rings.PolyElement
-_MOST_VARIABLES, _MOST_BITS, _HIGHEST_POWER = 600, 50_000, 2_000
-_LARGEST_STEP, _LARGEST_TO_DIVIDE = 3_000_000, 2_000
+_Term = tuple[tuple[int, ...], int]  # exponents and a coefficient
+_LARGEST_TO_DIVIDE = 2_000  # terms; cancelling only shortens a formula, and is not worth a longer division
 
 
 class QuotientField:
-    """One ring, with numbered variables, and the work and time that may be spent in it."""
+    """The rational functions in numbered variables, with the work and time that may be spent on them."""
 
     def __init__(self, size: int, deadline: float) -> None:
         self.work, self.deadline, self._scale = limits.VERIFY_WORK, deadline, 1 + size // 50
-        self.spend(0 if size <= _MOST_VARIABLES else limits.VERIFY_WORK)
+        self.spend(0 if size <= limits.VERIFY_VARIABLES else limits.VERIFY_WORK)
         self.ring = PolyRing([Symbol(f"x{index}") for index in range(size)], ZZ)
         self.variables, self._sample = cache(self._variables), cache(self._sampled)
 
     def spend(self, work: int) -> None:
+        """Charge for an operation before it starts. Past a limit the theorem is not checkable."""
         self.work -= work * self._scale
-        if self.work < 0 or work * self._scale > _LARGEST_STEP:
+        if self.work < 0 or work * self._scale > limits.VERIFY_STEP:
             raise NotCheckable("its formulas are too large for the checker")
         if time.monotonic() > self.deadline:
             raise NotCheckable("the time for this file ran out")
 
     def number(self, value: Fraction | int) -> Quotient:
+        """A rational number."""
         return Quotient(self, Fraction(value), {})
 
     def variable(self, index: int) -> Quotient:
+        """The variable with this number."""
         return Quotient(self, Fraction(1), {self.ring.gens[index]: 1})
 
     def of(self, poly: Poly) -> Quotient:
@@ -62,14 +64,16 @@ class QuotientField:
         return Quotient(self, Fraction(content), factors)
 
     def times(self, first: Poly, second: Poly) -> Poly:
+        """The product of two polynomials, charged for."""
         bits = [int(max(map(abs, poly.values()), default=0)).bit_length() for poly in (first, second)]
         self.spend(5 + len(first) * len(second) * (1 + sum(bits) // 500) ** 2)
         return first * second
 
     def expanded(self, factors: Mapping[Poly, int], constant: int = 1) -> Poly:
+        """A constant times powers of polynomials, multiplied out."""
         result = self.ring.ground_new(constant)
         for poly in sorted(factors, key=len):
-            if factors[poly] > 1 and math.comb(len(poly) + factors[poly] - 1, factors[poly]) > _LARGEST_STEP:
+            if factors[poly] > 1 and math.comb(len(poly) + factors[poly] - 1, factors[poly]) > limits.VERIFY_STEP:
                 self.spend(limits.VERIFY_WORK)
             for part in [poly] * factors[poly] if len(poly) > 1 else [poly ** factors[poly]]:
                 result = self.times(result, part)
@@ -94,21 +98,22 @@ class QuotientField:
         return (rest * Quotient(self, Fraction(1, below), common)).cancelled()
 
     def coefficients(self, poly: Poly, index: int) -> list[Poly]:
-        """By the powers of one variable, lowest first."""
+        """The coefficients of a polynomial in one variable, lowest power first."""
         self.spend(len(poly) + 5 * (degree := poly.degree(index)))
-        parts: list[list[Any]] = [[] for _ in range(degree + 1)]
+        parts: list[list[_Term]] = [[] for _ in range(degree + 1)]
         for key, coefficient in poly.items():
             parts[key[index]].append(((*key[:index], 0, *key[index + 1 :]), coefficient))
         return [poly.new(part) for part in parts]
 
     def exact_quotient(self, above: Poly, below: Poly) -> Poly | None:
+        """One polynomial over another; None if it does not divide, or either is a monomial or long."""
         if not (1 < len(below) <= _LARGEST_TO_DIVIDE and 1 < len(above) <= _LARGEST_TO_DIVIDE):
             return None
         # If one polynomial divides another, so do their values at any whole numbers.
         if not self.variables(below) <= self.variables(above) or self._sample(above) % (self._sample(below) or 1):
             return None
         # Long division from the lowest term up, so that a heap gives the next term.
-        lowest, rest, queue, quotient = min(below), dict(above), sorted(above), list[Any]()
+        lowest, rest, queue, quotient = min(below), dict(above), sorted(above), list[_Term]()
         while queue:
             if leading := rest[key := heapq.heappop(queue)]:
                 self.spend(2 * len(below) * (1 + int(leading).bit_length() // 500))
@@ -133,16 +138,16 @@ class QuotientField:
 
 @dataclass(eq=False)
 class Quotient:
-    """`constant` times each of the `factors` to its power, which is negative below the bar."""
+    """A rational function: `constant` times each of the `factors` to its power, which is negative below the bar."""
 
-    home: QuotientField
+    field: QuotientField
     constant: Fraction
     factors: Mapping[Poly, int]
 
     def __post_init__(self) -> None:
         self.factors = {poly: power for poly, power in self.factors.items() if power and self.constant}
-        high = any(abs(power) > _HIGHEST_POWER for power in self.factors.values())
-        self.home.spend(limits.VERIFY_WORK if high or self._bits > _MOST_BITS else 2 + len(self.factors))
+        high = any(abs(power) > limits.VERIFY_POWER for power in self.factors.values())
+        self.field.spend(limits.VERIFY_WORK if high or self._bits > limits.VERIFY_BITS else 2 + len(self.factors))
 
     @property
     def _bits(self) -> int:
@@ -150,20 +155,20 @@ class Quotient:
 
     @property
     def variables(self) -> frozenset[int]:
-        return frozenset().union(*map(self.home.variables, self.factors))
+        return frozenset().union(*map(self.field.variables, self.factors))
 
     def side(self, side: int) -> dict[Poly, int]:
         """The factors above (+1) or below (-1) the bar."""
         return {poly: power * side for poly, power in self.factors.items() if power * side > 0}
 
     def _like(self, other: Quotient | int) -> Quotient:
-        return other if isinstance(other, Quotient) else self.home.number(other)
+        return other if isinstance(other, Quotient) else self.field.number(other)
 
     def __bool__(self) -> bool:
         return bool(self.constant)
 
     def __add__(self, other: Quotient | int) -> Quotient:
-        return self.home.total([self, self._like(other)])
+        return self.field.total([self, self._like(other)])
 
     def __neg__(self) -> Quotient:
         return self * -1
@@ -174,36 +179,37 @@ class Quotient:
     def __mul__(self, other: Quotient | int) -> Quotient:
         other, factors = self._like(other), Counter(self.factors)
         factors.update(other.factors)
-        return Quotient(self.home, self.constant * other.constant, factors)
+        return Quotient(self.field, self.constant * other.constant, factors)
 
     def __pow__(self, power: int) -> Quotient:
         """A negative power is for values that the caller knows are not zero."""
         if power < 0 and not self:
             raise Rejected("a formula divides by zero")
-        self.home.spend(limits.VERIFY_WORK if self._bits * abs(power) > _MOST_BITS else 0)
-        return Quotient(self.home, self.constant**power, {poly: own * power for poly, own in self.factors.items()})
+        self.field.spend(limits.VERIFY_WORK if self._bits * abs(power) > limits.VERIFY_BITS else 0)
+        return Quotient(self.field, self.constant**power, {poly: own * power for poly, own in self.factors.items()})
 
     def cancelled(self) -> Quotient:
         """The same function, once no factor on one side of the bar divides one on the other."""
         value = self
         while True:
             pairs = [(a, b) for a in value.side(1) if len(a) > 1 for b in value.side(-1) if len(b) > 1]
-            self.home.spend(len(pairs))
+            self.field.spend(len(pairs))
             for whole, part in (*pairs, *(pair[::-1] for pair in pairs)):
-                if (rest := self.home.exact_quotient(whole, part)) is not None:
-                    split = self.home.of(rest) * Quotient(self.home, Fraction(1), {part: 1, whole: -1})
+                if (rest := self.field.exact_quotient(whole, part)) is not None:
+                    split = self.field.of(rest) * Quotient(self.field, Fraction(1), {part: 1, whole: -1})
                     value *= split ** value.factors[whole]
                     break
             else:
                 return value
 
     def substituted(self, index: int, image: Quotient) -> Quotient:
-        home = self.home
-        result = home.number(self.constant)
+        """The function with `image` in place of the variable of this number."""
+        field = self.field
+        result = field.number(self.constant)
         for poly, power in self.factors.items():
-            if index not in home.variables(poly):
-                result *= Quotient(home, Fraction(1), {poly: power})
+            if index not in field.variables(poly):
+                result *= Quotient(field, Fraction(1), {poly: power})
             else:
-                parts = enumerate(home.coefficients(poly, index))
-                result *= home.total(home.of(part) * image**degree for degree, part in parts if part) ** power
+                parts = enumerate(field.coefficients(poly, index))
+                result *= field.total(field.of(part) * image**degree for degree, part in parts if part) ** power
         return result.cancelled()

@@ -14,7 +14,7 @@ Matrix = list[list[Quotient]]
 
 
 def determinant(arithmetic: QuotientField, matrix: Matrix) -> Quotient:
-    """Row by row, keeping one minor for each set of columns used."""
+    """The determinant by Laplace expansion, row by row, keeping one minor for each set of columns used."""
     minors = {frozenset[int](): arithmetic.number(1)}
     for place, row in enumerate(matrix):
         arithmetic.spend(len(matrix) ** 2 // 8 + len(matrix) * len(minors))
@@ -31,7 +31,7 @@ def determinant(arithmetic: QuotientField, matrix: Matrix) -> Quotient:
 def monic(variable: Quotient, coefficients: Sequence[Quotient]) -> Quotient:
     """The polynomial with leading coefficient 1 and then these."""
     terms = enumerate([*reversed(coefficients), variable**0])
-    return variable.home.total(coefficient * variable**power for power, coefficient in terms)
+    return variable.field.total(coefficient * variable**power for power, coefficient in terms)
 
 
 def checked_matrix(premises: Premises, linear: Data, sides: Mapping[str, Differentiated], states: list[str]) -> Matrix:
@@ -45,7 +45,10 @@ def checked_matrix(premises: Premises, linear: Data, sides: Mapping[str, Differe
 
 
 def check_blocks(premises: Premises, matrix: Matrix, states: list[str], blocks: list[Data], first: list[str]) -> None:
-    """The blocks, after a `first` one that is checked elsewhere, hold all the eigenvalues and pass their tests."""
+    """Check that the matrix is block triangular, and that the factors of each block pass their tests.
+
+    The block of the states `first` comes before the others, and is checked elsewhere.
+    """
     groups = [first, *(block["states"] for block in blocks)]
     require(sorted(x for group in groups for x in group) == sorted(states), "the blocks must hold each state once")
     rank = {state: place for place, group in enumerate(groups) for state in group}
@@ -60,12 +63,13 @@ def check_blocks(premises: Premises, matrix: Matrix, states: list[str], blocks: 
 
 
 def check_stable(premises: Premises, matrix: Matrix, states: list[str], linear: Data) -> None:
-    """A matrix that is stable without condition."""
+    """Check that a matrix is stable without condition."""
     check_blocks(premises, matrix, states, linear["blocks"], [])
     require(all(test["sign"] == "positive" for test in tests_of(linear)), "the matrix is not shown to be stable")
 
 
 def tests_of(linear: Data) -> list[Data]:
+    """The tests of all the factors of all the blocks."""
     return [test for block in linear["blocks"] for factor in block["factors"] for test in factor["tests"]]
 
 
@@ -90,7 +94,10 @@ def _check_block(premises: Premises, block: Matrix, factors: list[Data], eigenva
 
 
 def _is_cooperative(premises: Premises, block: Matrix) -> bool:
-    """Then the rightmost eigenvalue is real, and positive coefficients are enough."""
+    """Whether a flow's block is a Metzler matrix, whose rightmost eigenvalue is real.
+
+    Positive coefficients are then enough for stability.
+    """
     outer = (entry for i, row in enumerate(block) for j, entry in enumerate(row) if i != j)
     return not premises.discrete and all(premises.chart.has(entry, NONNEGATIVE) for entry in outer)
 

@@ -9,6 +9,7 @@ from stability.verify.spectrum import tests_of
 
 
 def model_lines(model: Data) -> tuple[str, ...]:
+    """The model's equations, definitions, signs and assumptions, as lines of text."""
     mark = "(n + 1)" if model["time"] == "discrete" else "'"
     lines = [f"{state}{mark} = {text(node)}" for state, node in model["equations"].items()]
     lines += [f"with {name} = {text(node)}" for name, node in model["definitions"].items()]
@@ -20,6 +21,7 @@ def model_lines(model: Data) -> tuple[str, ...]:
 
 
 def statement(model: Data, theorem: Data) -> str:
+    """A theorem in words: its variables, abbreviations and hypotheses, then its conclusion."""
     if theorem["kind"] == "unchecked":
         return theorem["statement"]
     sentences = [f"Let {name} be {sign}." for name, sign in theorem["variables"].items()]
@@ -51,12 +53,10 @@ def _equilibrium(model: Data, theorem: Data) -> str:
 
 
 def _reproduction(model: Data, theorem: Data) -> str:
-    generation = theorem["generation"]
-    new = "; ".join(f"{x} from {y}: {text(node)}" for x, row in generation["F"].items() for y, node in row.items())
-    return (
-        f"At the point ({_equations(theorem['point'])}), with the new infections [{new}], the linearised infection"
-        f" dies out if {generation['name']} < 1 and grows if {generation['name']} > 1."
-    )
+    name, rows = theorem["generation"]["name"], theorem["generation"]["F"]
+    new = "; ".join(f"{x} from {y}: {text(node)}" for x, row in rows.items() for y, node in row.items())
+    threshold = f"the linearised infection dies out if {name} < 1 and grows if {name} > 1"
+    return f"At the point ({_equations(theorem['point'])}), with the new infections [{new}], {threshold}."
 
 
 def _stability(model: Data, theorem: Data) -> str:
@@ -75,7 +75,7 @@ def _volterra(model: Data, theorem: Data) -> str:
     return f"{_subject(model, theorem)} is stable and attracts every solution that starts with positive states."
 
 
-def _extinction(model: Data, theorem: Data) -> str:
+def _comparison(model: Data, theorem: Data) -> str:
     facets = ", ".join(f"{text(facet['inside'])} > 0" for facet in theorem["walls"])
     name = theorem["generation"]["name"]
     return f"{_subject(model, theorem)} attracts every solution that starts with {facets}, if {name} < 1."
@@ -105,5 +105,5 @@ _CLAIMS = {
     "reproduction": _reproduction,
     "stability": _stability,
     "volterra": _volterra,
-    "extinction": _extinction,
+    "extinction": _comparison,
 }

@@ -18,15 +18,16 @@ from stability.verify.spectrum import check_stable, checked_matrix
 
 
 def check_volterra(premises: Premises) -> None:
+    """Check Volterra's Lyapunov function: L' <= 0 by the inequality of means, then LaSalle's principle."""
     theorem, chart, total = premises.theorem, premises.chart, premises.arithmetic.total
     core = list(theorem["weights"])
     require(not premises.discrete and premises.model["domain"] != "real", "it needs a flow on nonnegative states")
     require(core and set(core) <= set(premises.states), "the weights must be those of states")
-    rest = premises.any_equilibrium([])
+    point = premises.any_equilibrium([])
     premises.enter()
     ratios = {state: chart.variable(POSITIVE) for state in core}
     followers = premises.moving({state: chart.variable(REAL) for state in premises.states if state not in core})
-    sides = premises.field({state: Differentiated(rest[state] * ratios[state]) for state in core} | followers)
+    sides = premises.field({state: Differentiated(point[state] * ratios[state]) for state in core} | followers)
     with step("the states that follow"):
         require(not any(x for state in core for x in sides[state].slopes.values()), "the others depend on them")
         matrix = checked_matrix(premises, theorem["followers"], sides, list(followers))
@@ -49,7 +50,7 @@ def check_volterra(premises: Premises) -> None:
         balance = total(weight * powers[place] for weight, powers in means)
         require(chart.is_zero(balance), f"the powers of {state} do not balance")
     with step("LaSalle's principle"):
-        _check_invariant_set(premises, rest, core, [powers for _, powers in means])
+        _check_invariant_set(premises, point, core, [powers for _, powers in means])
 
 
 def _exponents(powers: dict[str, int], core: list[str]) -> list[int]:
@@ -57,7 +58,9 @@ def _exponents(powers: dict[str, int], core: list[str]) -> list[int]:
     return [powers.get(state, 0) for state in core]
 
 
-def _check_invariant_set(premises: Premises, rest: dict[str, Quotient], core: list[str], rows: list[list[int]]) -> None:
+def _check_invariant_set(
+    premises: Premises, point: dict[str, Quotient], core: list[str], rows: list[list[int]]
+) -> None:
     premises.arithmetic.spend(len(rows) * len(core) ** 2)
     rank, curve = DomainMatrix.from_list(rows, ZZ).rank() if rows else 0, premises.theorem.get("curve", {})
     if rank == len(core):
@@ -69,6 +72,6 @@ def _check_invariant_set(premises: Premises, rest: dict[str, Quotient], core: li
     require(curve["pin"] in core and not curve["powers"].get(curve["pin"]), "the pin must be constant on the curve")
     t = premises.chart.variable(POSITIVE)
     premises.chart.assume(t - 1, NONZERO)
-    along = rest | {state: rest[state] * t**power for state, power in zip(core, powers)}
+    along = point | {state: point[state] * t**power for state, power in zip(core, powers)}
     rate = premises.field({state: Differentiated(value) for state, value in along.items()})[curve["pin"]].value
     premises.chart.expect(rate, "nonzero", f"the rate of {curve['pin']} along the curve")

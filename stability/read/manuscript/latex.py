@@ -1,7 +1,6 @@
 """Find the mathematics in a LaTeX fragment or manuscript. Every line keeps its number."""
 
 import re
-from collections.abc import Iterator
 from typing import NamedTuple
 
 from stability import limits
@@ -23,12 +22,15 @@ _BUILT_IN |= {"textcolor": (2, "#2"), "color": (1, ""), "underbrace": (1, "#1"),
 
 
 class Formula(NamedTuple):
+    """The offsets of one stretch of mathematics, and whether it is displayed or inline."""
+
     start: int
     end: int
     displayed: bool
 
 
 def looks_like_latex(content: str) -> bool:
+    """Whether a text has the commands or delimiters that typeset equations nearly always have."""
     return bool(re.search(r"\\(?:begin|[dt]?frac|dot|beta|mu|gamma|alpha|cdot|left)(?![A-Za-z])|\$\$|\\\[", content))
 
 
@@ -39,15 +41,12 @@ def _blank(found: re.Match[str]) -> str:
 def prepared(content: str) -> str:
     """The text without comments, preamble and layout, and with the author's macros written out."""
     content = re.sub(r"(\\[\\%])|%.*", lambda found: found[1] or "", content)
-    for opener, closer in ((r"\iffalse", r"\fi"), *_hidden_environments()):
-        content = _without(content, opener, closer)
+    content = _without(content, r"\iffalse", r"\fi")
+    for name in ("comment", "verbatim", "lstlisting", "tikzpicture"):
+        content = _without(content, rf"\begin{{{name}}}", rf"\end{{{name}}}")
     content = _expanded(content).partition(r"\end{document}")[0]
     preamble, begin, body = content.rpartition(r"\begin{document}")
     return "\n" * preamble.count("\n") + begin + body
-
-
-def _hidden_environments() -> Iterator[tuple[str, str]]:
-    return ((rf"\begin{{{name}}}", rf"\end{{{name}}}") for name in ("comment", "verbatim", "lstlisting", "tikzpicture"))
 
 
 def _without(content: str, opener: str, closer: str) -> str:
@@ -110,7 +109,7 @@ def _expanded(content: str) -> str:
     content = "".join(kept) + content[position:]
     use = re.compile(rf"\\({'|'.join(macros)})(?![A-Za-z])")
     expansions = 0
-    for _ in range(20):
+    for _ in range(limits.MAX_MACRO_DEPTH):
         kept, position, length = [], 0, 0
         while found := use.search(content, position):
             count, body = macros[found[1]]

@@ -18,9 +18,10 @@ from stability.notation.vocabulary import Vocabulary, decimal_marks, is_symbol
 from stability.read.files import line_of
 from stability.read.loaded import Loaded, signed_parameters
 from stability.read.manuscript import latex
-from stability.read.manuscript.statements import PastedStatement, canonical, is_value, place_of, statements
+from stability.read.manuscript.statements import PastedStatement, canonical, place_of, statements
 from stability.read.manuscript.systems import System, choose_system
 
+_HEADING = re.compile(r"\\(?:sub)*section|\\chapter")
 _TITLES = {"latex": "LaTeX", "text": "plain text", "maple": "Maple"}
 
 
@@ -48,6 +49,8 @@ def _dialect(content: str, path: Path) -> Dialect:
 
 
 class _Paste:
+    """A chosen system with the definitions and values around it, and the vocabulary in which to parse them."""
+
     def __init__(self, content: str, dialect: Dialect, found: list[PastedStatement], system: System) -> None:
         self.content, self.dialect, self.system = content, dialect, system
         self.states = {item.name for item in system}
@@ -57,7 +60,7 @@ class _Paste:
             if item.kind != system[0].kind or item.clock not in ("", clock):
                 cause = f"the equations of {system[0].name} and {item.name} do not use the same kind of time"
                 raise InputError(cause, place_of(content, item.start), "Use one time variable, or one step, in all.")
-        self.values = [item for item in found if item.kind in ("definition", "initial") and is_value(item)]
+        self.values = [item for item in found if item.kind in ("definition", "initial") and item.is_value]
         self.defining = self._defining(found, clock)
         nearby = [*system, *(item for items in self.defining.values() for item in items)]
         numbers = (token.text for item in (*nearby, *self.values) for token in item.right if token.kind == "number")
@@ -71,20 +74,13 @@ class _Paste:
 
     def _defining(self, found: list[PastedStatement], clock: str) -> dict[str, list[PastedStatement]]:
         """The statements that may define a name: in a manuscript, those in the system's own section."""
-        after = re.compile(r"\\(?:sub)*section|\\chapter|\Z").search(self.content, self.system[-1].start)
-        headings = [
-            h.start() for h in re.finditer(r"\\(?:sub)*section|\\chapter", self.content[: self.system[0].start])
-        ]
-        start, end = max(headings, default=0), after.start() if after else len(self.content)
+        before = _HEADING.finditer(self.content, 0, self.system[0].start)
+        after = _HEADING.search(self.content, self.system[-1].start)
+        start, end = max((x.start() for x in before), default=0), after.start() if after else len(self.content)
         defining: dict[str, list[PastedStatement]] = {}
         for item in found:
             name = item.name.removesuffix(f"_{clock}") if self.discrete else item.name
-            if (
-                item.kind == "definition"
-                and start <= item.start < end
-                and not is_value(item)
-                and name not in self.states
-            ):
+            if item.is_formula and start <= item.start < end and name not in self.states:
                 defining.setdefault(name, []).append(item)
         return defining
 
@@ -108,6 +104,7 @@ class _Paste:
             return parse_tokens(tokens, self.dialect, self.words, partial(place_of, self.content))
 
     def model(self, name: str) -> Model:
+        """The model of the system, with a scenario if the text gives one."""
         equations = {item.name: self._parse(item, item.right) for item in self.system}
         definitions = self._definitions(equations)
         starts = {item.name: item.start for item in self.system} | {n: self.defining[n][0].start for n in definitions}
@@ -162,11 +159,8 @@ class _Paste:
                     unclear.pop()
         if not values:
             return model
-        if lacking := [
-            key
-            for key in dict.fromkeys([*model.parameters, *values])
-            if len(values.get(key, ())) != 1 or key in unclear
-        ]:
+        clear = {key for key, found in values.items() if len(found) == 1 and key not in unclear}
+        if lacking := [key for key in dict.fromkeys([*model.parameters, *values]) if key not in clear]:
             note = f"The numbers in the text make no scenario, for want of one clear value of {', '.join(lacking)}."
             self.words.notes[note] = None
             return model

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import accumulate
 from typing import Literal
 
@@ -14,8 +14,10 @@ from stability.read.files import line_of
 from stability.read.manuscript import latex
 
 Kind = Literal["rate", "step", "initial", "definition", "unsupported", "other"]
-_NAME, _CLOCK = r"(?P<name>[^\W\d]\w*)", r"(?P<clock>[a-z]|tau)"
-_OF, _D = r"(?:\((?:[a-z]|tau)\))?", r"(?:d|\\partial)"
+_NAME = r"(?P<name>[^\W\d]\w*)"
+_CLOCK = r"(?P<clock>[a-z]|tau)"
+_OF = r"(?:\((?:[a-z]|tau)\))?"  # the (t) of S(t)
+_D = r"(?:d|\\partial)"
 _LEFT_SIDES: list[tuple[Kind, str]] = [
     ("rate", rf"\\frac{_D}{_NAME}{_OF}\|{_D}{_CLOCK}{_OF}"),
     ("rate", rf"(?:\\frac{_D}\||{_D}/){_D}{_CLOCK}\(?{_NAME}{_OF}\)?"),
@@ -45,18 +47,28 @@ _LABEL = re.compile(
 
 @dataclass
 class PastedStatement:
-    """`name = right` of some kind. Statements with no prose between them share a `group`."""
+    """An equation `name = right` of some kind. Statements with no prose between them share a `group`."""
 
     kind: Kind
-    name: str
     right: list[Token]
     start: int
     group: int
-    displayed: bool = True
+    displayed: bool
+    name: str = ""
     clock: str = ""
     arguments: str = ""
     # Set when the text leaves open where the right side ends; it matters only if the statement is used.
-    doubt: InputError | None = None
+    doubt: InputError | None = field(default=None, init=False)
+
+    @property
+    def is_value(self) -> bool:
+        """Whether the right side has only numbers and signs."""
+        return bool(self.right) and all(token.kind in ("number", "sign") for token in self.right)
+
+    @property
+    def is_formula(self) -> bool:
+        """Whether it defines a name by other names."""
+        return self.kind == "definition" and not self.is_value
 
 
 def statements(content: str, dialect: Dialect, notes: list[str]) -> list[PastedStatement]:
@@ -66,9 +78,8 @@ def statements(content: str, dialect: Dialect, notes: list[str]) -> list[PastedS
     for tokens, displayed in _passages(content, dialect, notes):
         group += 1
         for piece, doubt in _joined(_pieces(tokens, dialect), content, dialect):
-            statement = _statement(piece, group, displayed, dialect)
-            if statement:
-                statement.doubt = statement.doubt or doubt
+            if statement := _statement(piece, group, displayed, dialect):
+                statement.doubt = doubt
                 found.append(statement)
             elif dialect == "text" and sum(map(_is_prose, piece)) > 1:
                 group += 1
@@ -80,19 +91,14 @@ def _passages(content: str, dialect: Dialect, notes: list[str]) -> Iterator[tupl
     spans = latex.formulas(content) if dialect == "latex" else []
     if dialect == "latex":
         content = latex.without_layout(content)
-    if sum(span.end - span.start for span in spans) > limits.MAX_MATHEMATICS or (
-        not spans and len(content) > limits.MAX_MATHEMATICS
-    ):
-        raise InputError(
-            f"there are over {limits.MAX_MATHEMATICS:,} characters of formulas", mend="Paste only the model."
-        )
+    if (sum(span.end - span.start for span in spans) if spans else len(content)) > limits.MAX_MATHEMATICS:
+        cause = f"there are over {limits.MAX_MATHEMATICS:,} characters of formulas"
+        raise InputError(cause, mend="Paste only the model.")
     if dialect != "maple":
         content = _LABEL.sub(lambda label: _dropped(label, notes), content)
-    if dialect == "latex" and not spans:
-        spans = [latex.Formula(0, len(content), True)]
-        # With no \\ anywhere, the lines are the rows.
-        if "\\\\" not in content:
-            spans = [latex.Formula(*line.span(), True) for line in re.finditer(".+", content)]
+    # With no delimiters and no \\ anywhere, the lines are the rows.
+    if dialect == "latex" and not spans and "\\\\" not in content:
+        spans = [latex.Formula(*line.span(), True) for line in re.finditer(".+", content)]
     tokens: list[Token] = []
     previous = None
     for span in spans or [latex.Formula(0, len(content), True)]:
@@ -198,14 +204,8 @@ def _statement(piece: list[Token], group: int, displayed: bool, dialect: Dialect
     for start in _starts(left, dialect):
         for kind, pattern in _LEFT_SIDES:
             if (found := re.fullmatch(pattern, canonical(left[start:]))) and _fits(kind, left[start:]):
-                parts = found.groupdict("")
-                clock, arguments = parts.get("clock", ""), parts.get("arguments", "")
-                return PastedStatement(
-                    kind, found["name"], right, left[start].start, group, displayed, clock, arguments
-                )
-    return PastedStatement(
-        "unsupported" if has_derivative(left) else "other", "", right, left[0].start, group, displayed
-    )
+                return PastedStatement(kind, right, left[start].start, group, displayed, **found.groupdict(""))
+    return PastedStatement("unsupported" if has_derivative(left) else "other", right, left[0].start, group, displayed)
 
 
 def _fits(kind: Kind, left: list[Token]) -> bool:
@@ -231,11 +231,8 @@ def canonical(tokens: list[Token]) -> str:
     return re.sub(r"\}\{(?=\{*(?:d|\\partial))", "|", written).replace("{", "").replace("}", "").replace("__", "_")
 
 
-def is_value(item: PastedStatement) -> bool:
-    return bool(item.right) and all(token.kind in ("number", "sign") for token in item.right)
-
-
 def has_derivative(tokens: list[Token]) -> bool:
+    """Whether the tokens hold a derivative, or a value several steps ahead."""
     return bool(_DERIVATIVE.search(canonical(tokens[:200])))
 
 

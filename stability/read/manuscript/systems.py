@@ -6,7 +6,7 @@ from stability import limits
 from stability.errors import InputError
 from stability.notation.spelling import GREEK_WORDS
 from stability.read.files import line_of
-from stability.read.manuscript.statements import PastedStatement, canonical, has_derivative, is_value, place_of
+from stability.read.manuscript.statements import PastedStatement, canonical, has_derivative, place_of
 
 System = list[PastedStatement]
 _Definitions = dict[str, PastedStatement]
@@ -22,10 +22,9 @@ def choose_system(found: list[PastedStatement], content: str, variant: str, note
     if len(equations) > limits.MAX_STATES or len(groups) > limits.MAX_GROUPS:
         cause = f"there are more than {limits.MAX_STATES:,} equations or {limits.MAX_GROUPS} groups of them"
         raise InputError(cause, mend="Paste only the model.")
-    defined = {item.name: item for item in reversed(found) if item.kind == "definition" and not is_value(item)}
-    systems = _merged(
-        [group for group in groups if not _is_proof_step(group, defined)] or groups[:1], defined, manuscript
-    )
+    defined = {item.name: item for item in reversed(found) if item.is_formula}
+    candidates = [group for group in groups if not _is_proof_step(group, defined)] or groups[:1]
+    systems = _merged(candidates, defined, manuscript)
     if manuscript and any(len(system) > 1 for system in systems):
         systems = [system for system in systems if len(system) > 1]
     system = _pick(systems, content, variant) if systems else []
@@ -39,15 +38,16 @@ def choose_system(found: list[PastedStatement], content: str, variant: str, note
     if twice := _repeated(system):
         raise _two_equations(*twice, content, "Keep one, or correct the left side of the other.")
     used = {id(item) for item in system}
-    if left_out := [
-        f"{item.name} on line {line_of(content, item.start)}" for item in equations if id(item) not in used
-    ]:
+    if left_out := [f"{x.name} on line {line_of(content, x.start)}" for x in equations if id(x) not in used]:
         notes.append(f"Equations left out as no part of the system: {', '.join(left_out)}.")
     return system
 
 
 def _is_proof_step(group: System, defined: _Definitions) -> bool:
-    """Rest conditions, the derivative of a defined total and chains of steps come from a model and are not one."""
+    """Whether equations come from a model and are not one.
+
+    Such are equilibrium conditions, the derivative of a defined total, and chains of steps.
+    """
 
     def derived(item: PastedStatement) -> bool:
         chained = any(token.text in ("=", "<", "<=", ">", ">=") for token in item.right)
@@ -70,6 +70,7 @@ class _Candidate:
             pending += [defined[word] for word in fresh if word in defined and word not in self.sides]
 
     def uses(self, other: "_Candidate") -> bool:
+        """Whether these equations mention a state of the other's."""
         return not self.words.isdisjoint(other.sides)
 
 
@@ -87,9 +88,8 @@ def _merged(groups: list[System], defined: _Definitions, manuscript: bool) -> li
         for system in systems:
             if group.sides.items() <= system.sides.items():
                 break
-            if system.sides.keys().isdisjoint(group.sides) and (
-                system.uses(group) or (not lone and group.uses(system))
-            ):
+            linked = system.uses(group) or (not lone and group.uses(system))
+            if linked and system.sides.keys().isdisjoint(group.sides):
                 system.equations += group.equations
                 system.sides |= group.sides
                 system.words |= group.words
@@ -119,12 +119,9 @@ def _repeated(system: System) -> tuple[PastedStatement, PastedStatement] | None:
 
 
 def _two_equations(first: PastedStatement, second: PastedStatement, content: str, mend: str) -> InputError:
-    lines = [line_of(content, item.start) for item in (first, second)]
-    sides = [
-        " ".join(content[item.right[0].start : item.right[-1].end].split()) if item.right else ""
-        for item in (first, second)
-    ]
-    cause = (
-        f"{first.name} has two equations: '{sides[0]:.60}' on line {lines[0]} and '{sides[1]:.60}' on line {lines[1]}"
-    )
-    return InputError(cause, f"line {lines[1]}", mend)
+    def quoted(item: PastedStatement) -> str:
+        side = " ".join(content[item.right[0].start : item.right[-1].end].split()) if item.right else ""
+        return f"'{side:.60}' on line {line_of(content, item.start)}"
+
+    cause = f"{first.name} has two equations: {quoted(first)} and {quoted(second)}"
+    return InputError(cause, f"line {line_of(content, second.start)}", mend)

@@ -1,7 +1,6 @@
 """SBML text as a libSBML document, vetted before native code reads it."""
 
 import re
-from typing import Any
 from xml.parsers import expat
 
 import libsbml
@@ -12,7 +11,8 @@ from stability.model import placed
 
 # The namespaces of layout and render: packages in level 3, annotations in level 2.
 _DRAWING = re.compile(r"http://(www\.sbml\.org/sbml/level3/version\d/(layout|render)|projects\.eml\.org/bcb/sbml)/")
-_WHOLE, _DECIMAL = r"[-+]?\d+(\.0*)?", r"[-+]?((\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?|inf|nan)"
+_WHOLE = r"[-+]?\d+(\.0*)?"
+_DECIMAL = r"[-+]?((\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?|inf|nan)"
 _NUMBERS = {
     "real": _DECIMAL,
     "integer": _WHOLE,
@@ -25,7 +25,10 @@ _Tags = list[tuple[int, bool]]
 
 
 def _vetted_tags(data: bytes) -> _Tags:
-    """libSBML recurses in native code, where very deep nesting or a very long sum would end the process."""
+    """The tags of well-formed XML within the limits.
+
+    libSBML recurses in native code, where very deep nesting or a very long sum would end the process.
+    """
     counts, drawn = [0], [False]
     tags: _Tags = []
     text: list[str] = []
@@ -53,7 +56,7 @@ def _vetted_tags(data: bytes) -> _Tags:
         counts.pop()
         tags.append((parser.CurrentByteIndex, drawn.pop()))
 
-    def refuse_doctype(*_: Any) -> None:
+    def refuse_doctype(*_: object) -> None:
         raise InputError("the file has a DOCTYPE, which SBML does not use", mend="Remove it.")
 
     parser = expat.ParserCreate(namespace_separator=" ")
@@ -68,7 +71,10 @@ def _vetted_tags(data: bytes) -> _Tags:
 
 
 def _check_number(written: str, attributes: dict[str, str]) -> None:
-    """libSBML reads a number as far as it can and ignores its base, so that 0,5 would be 0."""
+    """Refuse a MathML number that is not a plain decimal.
+
+    libSBML reads a number as far as it can and ignores its base, so that 0,5 would be 0.
+    """
     kind = attributes.get("type", "real")
     if attributes.get("base", "10") != "10" or not re.fullmatch(_NUMBERS.get(kind, ".*"), written, re.IGNORECASE):
         cause = f"{written[:40]!r} is not a decimal number of the type {kind}"
@@ -76,14 +82,17 @@ def _check_number(written: str, attributes: dict[str, str]) -> None:
 
 
 def _without_drawings(data: bytes, tags: _Tags) -> bytes:
-    """Drawings say nothing about the dynamics, and exporters get them wrong. Their line ends stay, for messages."""
+    """The XML without its layout and render elements.
+
+    Drawings say nothing about the dynamics, and exporters get them wrong. Their line ends stay, for messages.
+    """
     pieces = zip([(0, False), *tags], [*(offset for offset, _ in tags), len(data)])
-    return b"".join(
-        b"\n" * data.count(b"\n", start, end) if drawn else data[start:end] for (start, drawn), end in pieces
-    )
+    kept = (b"\n" * data.count(b"\n", start, end) if drawn else data[start:end] for (start, drawn), end in pieces)
+    return b"".join(kept)
 
 
-def read_document(content: str) -> Any:
+def read_document(content: str) -> libsbml.SBMLDocument:
+    """The document of an SBML text, unless it is invalid, of level 1, or needs an unsupported package."""
     # The text is already decoded, whatever its declaration says.
     data = ('<?xml version="1.0" encoding="UTF-8"?>' + re.sub(r"^(\s*)<\?xml[^>]*\?>", r"\1", content)).encode()
     document = libsbml.readSBMLFromString(_without_drawings(data, _vetted_tags(data)).decode())

@@ -9,10 +9,17 @@ from stability.errors import InputError
 from stability.model import placed
 from stability.notation.tree import Compare, Name, Node, add
 
+_Values = dict[str, Fraction]
+_ValueAt = Callable[[Node, Fraction], Fraction]  # of a formula, at a time
+_PartsOf = Callable[[Node], list[Node]]  # of a formula and of its rules
+
 
 @dataclass(frozen=True, eq=False)
 class Event:
-    """`sizes` holds the compartment of each amount that the event sets by giving a concentration."""
+    """An SBML event: assignments that are made, after a delay, when a trigger turns true.
+
+    `sizes` holds the compartment of each amount that the event sets by giving a concentration.
+    """
 
     name: str
     trigger: Node
@@ -27,34 +34,32 @@ class Event:
 
 @dataclass(frozen=True, eq=False)
 class _Pending:
+    """An event that was triggered and is yet to be carried out."""
+
     event: Event
     due: tuple[Fraction, bool]
-    values: dict[str, Fraction] | None
+    values: _Values | None
 
 
 class Player:
-    """Updates `values`, which `value_at` reads. `behind` gives the parts of a formula, with those of its rules.
+    """A discrete-event simulation of the events that depend on time alone.
 
-    `fired` names the events that took place, and `unordered` those whose order may matter but is left open.
+    It updates `values`, which `value_at` reads. `fired` names the events that took place, and
+    `unordered` those whose order may matter but is left open.
     """
 
-    def __init__(
-        self,
-        events: list[Event],
-        value_at: Callable[[Node, Fraction], Fraction],
-        behind: Callable[[Node], list[Node]],
-        values: dict[str, Fraction],
-    ) -> None:
+    def __init__(self, events: list[Event], value_at: _ValueAt, parts_of: _PartsOf, values: _Values) -> None:
         self._events, self._value_at, self._values = events, value_at, values
         self._held = {event: event.true_at_start for event in events}
-        self._gaps = {event: list(_gaps(behind(event.trigger))) for event in events}
-        self._touched = {event: _touched(event, behind) for event in events}
+        self._gaps = {event: list(_gaps(parts_of(event.trigger))) for event in events}
+        self._touched = {event: _touched(event, parts_of) for event in events}
         self._pending: list[_Pending] = []
         self._now, self._evaluations = Fraction(0), 0
         self.fired: dict[str, None] = {}
         self.unordered: dict[str, None] = {}
 
     def play(self, until: Fraction) -> None:
+        """Carry out every event from time 0 up to and including `until`."""
         self._settle(until, after=False)
         while self._now < until:
             # A trigger such as time > 4 turns true just after its moment, so look there too.
@@ -72,9 +77,8 @@ class Player:
             event = first.event
             values = self._assigned(event) if first.values is None else first.values
             sizes = {name: self._value(size) for name, size in event.sizes.items()}
-            self._values.update(
-                {name: value * sizes[name] if name in sizes else value for name, value in values.items()}
-            )
+            for name, value in values.items():
+                self._values[name] = value * sizes[name] if name in sizes else value
             self.fired[event.name] = None
 
     def _watch(self, time: Fraction, after: bool) -> None:
@@ -101,7 +105,7 @@ class Player:
                 self.unordered |= dict.fromkeys((one.name, other.name))
         return first
 
-    def _assigned(self, event: Event) -> dict[str, Fraction]:
+    def _assigned(self, event: Event) -> _Values:
         return {name: self._value(node) for name, node in event.assignments.items()}
 
     def _following(self, until: Fraction) -> Fraction:
@@ -129,12 +133,12 @@ def _gaps(parts: list[Node]) -> Iterator[Node]:
         yield from (add([(1, left), (-1, right)]) for left, right in zip(sides, sides[1:]))
 
 
-def _touched(event: Event, behind: Callable[[Node], list[Node]]) -> set[str]:
+def _touched(event: Event, parts_of: _PartsOf) -> set[str]:
     """What an event sets, or still reads once it has been triggered."""
     formulas = [*event.sizes.values()]
     formulas += [] if event.persistent else [event.trigger]
     formulas += [] if event.values_from_trigger else event.assignments.values()
-    return {*event.assignments, *(part.name for node in formulas for part in behind(node) if isinstance(part, Name))}
+    return {*event.assignments, *(part.name for node in formulas for part in parts_of(node) if isinstance(part, Name))}
 
 
 def _acts_on(event: Event, touched: set[str]) -> bool:

@@ -6,7 +6,6 @@ These trees may call functions that the notation lacks, such as piecewise; none 
 import math
 from collections.abc import Mapping
 from fractions import Fraction
-from typing import Any
 
 import libsbml
 
@@ -60,27 +59,27 @@ def total(terms: list[tuple[int, Node]]) -> Node:
 class Translator:
     """Turns libSBML's trees into ours, with the file's function definitions written out."""
 
-    def __init__(self, model: Any) -> None:
+    def __init__(self, model: libsbml.Model) -> None:
         self._functions = {item.getId(): item for item in model.getListOfFunctionDefinitions()}
         self._steps = 0
         self.global_names: set[str] = set()
 
-    def __call__(self, holder: Any, scope: Mapping[str, Node] | None = None) -> Node:
+    def __call__(self, holder: libsbml.SBase | None, scope: Mapping[str, Node] | None = None) -> Node:
         if holder is None or holder.getMath() is None:
             raise InputError("the formula is missing", mend="Give it its math element.")
         return self._node(holder.getMath(), scope or {}, 0)
 
-    def optional(self, holder: Any) -> Node | None:
+    def optional(self, holder: libsbml.SBase | None) -> Node | None:
+        """The tree of an element's formula, or None if the element or its formula is absent."""
         return None if holder is None or holder.getMath() is None else self(holder)
 
-    def _node(self, ast: Any, scope: Mapping[str, Node], level: int) -> Node:
+    def _node(self, ast: libsbml.ASTNode, scope: Mapping[str, Node], level: int) -> Node:
         self._steps += 1
         if level > limits.MAX_DEPTH:
             raise sizes.too_deep()
         if self._steps > limits.MAX_SBML_PARTS:
-            raise InputError(
-                f"written out, the formulas have more than {limits.MAX_SBML_PARTS:,} parts", mend="Shorten them."
-            )
+            cause = f"written out, the formulas have more than {limits.MAX_SBML_PARTS:,} parts"
+            raise InputError(cause, mend="Shorten them.")
         kind = ast.getType()
         if kind == libsbml.AST_NAME:
             if ast.getName() in scope:
@@ -107,7 +106,7 @@ class Translator:
         return node
 
 
-def _operands(ast: Any, kind: int) -> list[Any]:
+def _operands(ast: libsbml.ASTNode, kind: int) -> list[libsbml.ASTNode]:
     """The children; libSBML nests a long sum or product pair by pair, which is undone without recursion."""
     found, stack = [], [ast]
     while stack:
@@ -119,7 +118,7 @@ def _operands(ast: Any, kind: int) -> list[Any]:
     return found
 
 
-def _leaf(ast: Any, kind: int) -> Node | None:
+def _leaf(ast: libsbml.ASTNode, kind: int) -> Node | None:
     if kind in _SYMBOLS:
         return _SYMBOLS[kind]
     if kind == libsbml.AST_RATIONAL and ast.getDenominator():
@@ -131,7 +130,7 @@ def _leaf(ast: Any, kind: int) -> Node | None:
     return None
 
 
-def _operation(ast: Any, parts: list[Node]) -> Node:
+def _operation(ast: libsbml.ASTNode, parts: list[Node]) -> Node:
     special = {libsbml.AST_FUNCTION_DELAY: "delay", libsbml.AST_FUNCTION_RATE_OF: "rateOf"}
     name = special.get(ast.getType()) or (ast.getOperatorName() if ast.isOperator() else ast.getName())
     match name, parts:

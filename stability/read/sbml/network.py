@@ -2,7 +2,9 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from typing import Any
+from fractions import Fraction
+
+import libsbml
 
 from stability.errors import InputError
 from stability.model import placed
@@ -26,10 +28,11 @@ def reach(nodes: Iterable[Node], rules: Mapping[str, Node]) -> set[str]:
 
 
 class Network:
-    """`start` holds each symbol's formula at time 0, `rules` those that always hold, `rates` the derivatives.
+    """The reaction network of an SBML text, as formulas by symbol.
 
-    `homes` holds the compartment of each species that stands for a concentration, and `amounts` the symbol for its
-    amount where that compartment changes size.
+    `start` holds each symbol's formula at time 0, `rules` those that always hold, and `rates` the derivatives.
+    `compartment_of` holds the compartment of each species that stands for a concentration, and `amounts` the symbol
+    for its amount where that compartment changes size.
     """
 
     def __init__(self, content: str) -> None:
@@ -42,7 +45,7 @@ class Network:
         self.rules: dict[str, Node] = {}
         self.rates: dict[str, Node] = {}
         self.meanings: dict[str, str] = {}
-        self.homes: dict[str, Node] = {}
+        self.compartment_of: dict[str, Node] = {}
         self.amounts: dict[str, str] = {}
         self.notes: list[str] = []
         self.species = [symbol(item.getId()) for item in model.getListOfSpecies()]
@@ -69,7 +72,7 @@ class Network:
         self._taken.add(name)
         return name
 
-    def _declare(self, name: str, item: Any, value: float | None) -> None:
+    def _declare(self, name: str, item: libsbml.SBase, value: float | None) -> None:
         self._taken.add(name)
         self.meanings[name] = "" if item.getName() == name else item.getName()
         if value is not None and not math.isnan(value):
@@ -87,7 +90,7 @@ class Network:
             self._declare(name, item, given if amount or item.isSetInitialConcentration() else None)
             size = Name(symbol(item.getCompartment()))
             if not item.getHasOnlySubstanceUnits():
-                self.homes[name] = size
+                self.compartment_of[name] = size
             if name in self.start and amount != item.getHasOnlySubstanceUnits():
                 self.start[name] = product([(1, self.start[name]), (-1 if amount else 1, size)])
         for item in self._model.getListOfInitialAssignments():
@@ -97,13 +100,12 @@ class Network:
     def _read_rules(self) -> None:
         for rule in self._model.getListOfRules():
             if rule.isAlgebraic():
-                raise InputError(
-                    "algebraic rules are not supported", f"line {rule.getLine()}", "Solve it for a symbol."
-                )
+                place = f"line {rule.getLine()}"
+                raise InputError("algebraic rules are not supported", place, "Solve it for a symbol.")
             with placed(f"rule for {rule.getVariable()}"):
                 (self.rates if rule.isRate() else self.rules)[symbol(rule.getVariable())] = self._math(rule)
 
-    def _event(self, event: Any, index: int) -> Event:
+    def _event(self, event: libsbml.Event, index: int) -> Event:
         name, trigger = event.getId() or str(index), event.getTrigger()
         with placed(f"event {name}"):
             changes = {symbol(item.getVariable()): self._math(item) for item in event.getListOfEventAssignments()}
@@ -142,7 +144,7 @@ class Network:
                 raise InputError(f"{name} is changed by both a rule and reactions", mend="Make it a boundary species.")
         return flows
 
-    def _rate(self, reaction: Any) -> Node:
+    def _rate(self, reaction: libsbml.Reaction) -> Node:
         law, scope = reaction.getKineticLaw(), {}
         for local in map(law.getParameter, range(law.getNumParameters())) if law else ():
             name = self.unused_name(symbol(local.getId()), f"_{reaction.getId()}")
@@ -151,7 +153,7 @@ class Network:
         sizes.check_size(rate := self._math(law, scope))
         return rate
 
-    def _stoichiometry(self, reference: Any, reaction: Any) -> Node:
+    def _stoichiometry(self, reference: libsbml.SpeciesReference, reaction: libsbml.Reaction) -> Node:
         if reference.isSetStoichiometryMath():
             return self._math(reference.getStoichiometryMath())
         name, value = symbol(reference.getId()), reference.getStoichiometry()
@@ -180,7 +182,11 @@ class Network:
 
     def _conserve_amounts(self, flows: dict[str, _Terms]) -> None:
         """A change of size keeps the amount, so there a concentration becomes its amount over the size."""
-        free = {name: size for name, size in self.homes.items() if name not in self.rules and name not in self.rates}
+        free = {
+            name: size
+            for name, size in self.compartment_of.items()
+            if name not in self.rules and name not in self.rates
+        }
         links, moving = self.rules | free, {TIME, *self.rates, *flows}
         causes = {size: reach([size], links) for size in set(free.values())}
         for name, size in free.items():
@@ -197,22 +203,22 @@ class Network:
         for event in self.events:
             for name in [name for name in event.assignments if name in self.amounts]:
                 event.assignments[self.amounts[name]] = event.assignments.pop(name)
-                event.sizes[self.amounts[name]] = self.homes[name]
+                event.sizes[self.amounts[name]] = self.compartment_of[name]
                 self.switched.add(self.amounts[name])
         if states := [amount for name, amount in self.amounts.items() if name in flows]:
             self.notes.append(f"Where a compartment changes size, the states are amounts: {', '.join(states)}.")
 
     def _add_rates(self, flows: dict[str, _Terms]) -> None:
         for name, terms in flows.items():
-            if name in self.homes and name not in self.amounts:
-                terms = [(sign, _divided(flow, self.homes[name])) for sign, flow in terms]
+            if name in self.compartment_of and name not in self.amounts:
+                terms = [(sign, _divided(flow, self.compartment_of[name])) for sign, flow in terms]
             self.rates[self.amounts.get(name, name)] = total(_netted(terms))
         species = [self.amounts.get(name, name) for name in self.species]
         order = {name: index for index, name in enumerate(dict.fromkeys([*species, *self.meanings]))}
         self.rates = dict(sorted(self.rates.items(), key=lambda pair: order.get(pair[0], len(order))))
 
 
-def _references(reaction: Any) -> list[tuple[int, Any]]:
+def _references(reaction: libsbml.Reaction) -> list[tuple[int, libsbml.SpeciesReference]]:
     sides = ((-1, reaction.getListOfReactants()), (1, reaction.getListOfProducts()))
     return [(sign, reference) for sign, side in sides for reference in side]
 
@@ -227,7 +233,7 @@ def _divided(flow: Node, size: Node) -> Node:
 
 def _netted(terms: _Terms) -> _Terms:
     """S + I -> 2 I gives I one flow, not a loss and a double gain."""
-    counts: dict[Node, Any] = {}
+    counts: dict[Node, Fraction | int] = {}
     for sign, term in terms:
         (_, first), *rest = tree.powered_factors(term)
         count, flow = (first.value, product(rest)) if isinstance(first, tree.Number) and rest else (1, term)

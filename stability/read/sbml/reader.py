@@ -5,7 +5,6 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import cache
 from graphlib import CycleError, TopologicalSorter
-from typing import Any
 
 from stability.errors import InputError
 from stability.model import Model, Parameter, placed
@@ -21,7 +20,7 @@ from stability.read.sbml.values import Rounded, branch, evaluate
 _FREEZE = "Only autonomous systems are analysed: hold it at one time with --freeze-at T."
 
 
-def read_sbml(content: str, freeze_at: Any = None) -> Loaded:
+def read_sbml(content: str, freeze_at: object = None) -> Loaded:
     """The model of an SBML text; with `freeze_at`, time stands still at that moment."""
     with placed("freeze-at"):
         if (moment := None if freeze_at is None else constant(freeze_at)) and moment < 0:
@@ -33,6 +32,8 @@ def read_sbml(content: str, freeze_at: Any = None) -> Loaded:
 
 
 class _Reduction:
+    """Reduces a network to an autonomous model, with time held at `moment` if one is given."""
+
     def __init__(self, network: Network, moment: Fraction | None) -> None:
         self.network, self.moment = network, moment
         self.notes = list(network.notes)
@@ -44,18 +45,19 @@ class _Reduction:
         self.rules = _ordered(network.rules)
         self.dynamic = self.reach(network.rates.values()) | self.states
         # An event that resizes a compartment makes its concentrations jump, even where the size cancels.
-        self.dynamic |= network.switched & self.reach(
-            size for name, size in network.homes.items() if name in self.states
-        )
+        volumes = (size for name, size in network.compartment_of.items() if name in self.states)
+        self.dynamic |= network.switched & self.reach(volumes)
         self.named = cache(self._named)
         self.constants: dict[str, Node] = {}
         self.rounded_switch = False
         self._settle_events()
 
     def reach(self, nodes: Iterable[Node]) -> set[str]:
+        """The symbols that formulas depend on, through any rules."""
         return reach(nodes, self.rules)
 
     def is_fixed(self, node: Node) -> bool:
+        """Whether a formula depends on no state."""
         return self.states.isdisjoint(self.reach([node]))
 
     def _at_start(self, name: str) -> Fraction:
@@ -104,7 +106,7 @@ class _Reduction:
 
     def _play(self, events: list[Event], moment: Fraction) -> None:
         self.changed.clear()
-        player = Player([self._playable(event) for event in events], self.value_at, self._behind, self.changed)
+        player = Player([self._playable(event) for event in events], self.value_at, self._parts_of, self.changed)
         player.play(moment)
         fired = ", ".join(player.fired)
         self.notes.append(f"Frozen at time {float(moment):g}" + f", after the events {fired}" * bool(fired) + ".")
@@ -119,7 +121,7 @@ class _Reduction:
         """A priority that depends on states is unknown, which matters only beside another event."""
         return event if event.priority is None or self.is_fixed(event.priority) else replace(event, priority=None)
 
-    def _behind(self, node: Node) -> list[Node]:
+    def _parts_of(self, node: Node) -> list[Node]:
         """Every part of a formula, and of the rules that it depends on."""
         formulas = [node, *(self.rules[name] for name in self.reach([node]) if name in self.rules)]
         return [part for formula in formulas for part in tree.walk(formula)]
@@ -174,6 +176,7 @@ class _Reduction:
         return node if set(names(node)) - self.constants.keys() else None
 
     def loaded(self) -> Loaded:
+        """The model, with the rules that it needs as definitions and the file's numbers as its scenario."""
         equations, definitions, values = {}, {}, {}
         for name, node in self.network.rates.items():
             with placed(f"equation of {name}"):

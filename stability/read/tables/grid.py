@@ -23,6 +23,8 @@ _NUMBER = re.compile(
     r"([+-]?)([0-9.,]*[0-9][0-9.,]*)(?: ?[eE]([+-]?[0-9]{1,3})| ?[*x] ?10\^\{?\(?([+-]?[0-9]{1,3})\)?\}?)?( ?%)?"
 )
 _RECALCULATE = "Open it in a spreadsheet program, recalculate and save it, or type the numbers in."
+_LONGEST_NUMBER = 400  # characters; the pattern backtracks on a longer cell
+_SAMPLED_LINES = 200  # enough to tell which separator a file uses
 Row = tuple[int, list[str]]
 
 
@@ -36,7 +38,10 @@ class Uncomputed(str):
 
 @dataclass
 class CellGrid:
-    """The rows that hold anything, each with its number in the file, and the `formulas` that have no stored value."""
+    """A table as text cells.
+
+    It has the rows that hold anything, each with its number in the file, and the `formulas` that have no stored value.
+    """
 
     rows: list[Row]
     separator: str = ""
@@ -68,7 +73,7 @@ def _formulas_in(cells: Sequence[str]) -> str:
 
 
 def _number_in(cell: str) -> re.Match[str] | None:
-    if len(cell) > 400:
+    if len(cell) > _LONGEST_NUMBER:
         return None
     cell = re.sub(r"(?<=[0-9])[ '](?=[0-9]{3}(?![0-9]))", "", cell)
     return _NUMBER.fullmatch(re.sub(r"^\(([0-9.,]+)\)$|^([0-9.,]+)-$", r"-\1\2", cell))
@@ -81,7 +86,7 @@ def read_grid(path: Path, score: Callable[[CellGrid], int], notes: list[str], en
         content = read_text(path, notes, encoding)
         if not content.strip():
             raise InputError("the file is empty", mend="Save the table in it.")
-        head = "\n".join(content.strip("\n").split("\n")[:200])
+        head = "\n".join(content.strip("\n").split("\n")[:_SAMPLED_LINES])
         return _separated(content, max(",;\t| ", key=lambda separator: score(_separated(head, separator))))
     sheets = _sheets(data)
     fitting = [name for name, grid in sheets.items() if score(grid)]
@@ -100,7 +105,7 @@ def _cleaned(cell: str) -> str:
 
 def _separated(content: str, separator: str) -> CellGrid:
     if content.count(separator) + content.count("\n") > limits.MAX_CELLS:
-        raise _too_large()
+        raise too_large()
     reader = csv.reader(io.StringIO(content), delimiter=separator, skipinitialspace=True)
     try:
         rows = [(reader.line_num, [_cleaned(cell) for cell in row]) for row in reader]
@@ -109,10 +114,9 @@ def _separated(content: str, separator: str) -> CellGrid:
     return CellGrid([(number, row) for number, row in rows if any(row) and not row[0].startswith("#")], separator)
 
 
-def _too_large() -> InputError:
-    return InputError(
-        f"the table has more than {limits.MAX_CELLS:,} cells", mend="Keep only the rows and columns needed."
-    )
+def too_large(mend: str = "Keep only the rows and columns needed.") -> InputError:
+    """The error for a table with too many cells."""
+    return InputError(f"the table has more than {limits.MAX_CELLS:,} cells", mend=mend)
 
 
 def _sheets(data: bytes) -> dict[str, CellGrid]:
@@ -121,7 +125,7 @@ def _sheets(data: bytes) -> dict[str, CellGrid]:
     try:
         archive = zipfile.ZipFile(io.BytesIO(data))
         if sum(item.file_size for item in archive.infolist()) > limits.MAX_UNPACKED:
-            raise _too_large()
+            raise too_large()
         # A script that cannot calculate may store 0 for each formula, and ask for a calculation on loading.
         parts = (archive.read(name) for name in archive.namelist() if name.endswith("workbook.xml"))
         stale = any(re.search(rb'fullCalcOnLoad="(1|true)"', part) for part in parts)
@@ -144,7 +148,7 @@ def _sheet(values: Any, typed: Any, stale: bool) -> CellGrid:
     rows, formulas, cells = [], [], 0
     for number, (row, sources) in enumerate(islice(zip(values.iter_rows(), typed.iter_rows()), limits.MAX_CELLS), 1):
         if (cells := cells + len(row)) > limits.MAX_CELLS:
-            raise _too_large()
+            raise too_large()
         texts = [_cell(cell) for cell in row]
         for column, (cell, source) in enumerate(zip(row, sources)):
             if source.data_type == "f" and (cell.value is None or (stale and cell.value == 0)):

@@ -13,13 +13,13 @@ from stability.model import Model, placed
 from stability.notation.parser import constant
 from stability.notation.spelling import spelled
 from stability.read.loaded import Loaded
-from stability.read.tables.grid import CellGrid, Uncomputed, read_grid
+from stability.read.tables.grid import CellGrid, Uncomputed, read_grid, too_large
 
 _MEANINGS = re.compile(r"meaning|descri|defini|interpret|keterangan|deskripsi|arti|makna", re.IGNORECASE)
-_REMARKS = re.compile(
-    r"(no\.?|#|nomor)$|(units?|satuan|sources?|sumber|ref\w*|range|notes?|year|tahun)\b", re.IGNORECASE
-)
+_REMARKS = re.compile(r"(?i)(no\.?|#|nomor)$|(units?|satuan|sources?|sumber|ref\w*|range|notes?|year|tahun)\b")
+_MOST_UNKNOWN = 20  # names outside the model that get a note each; the rest are counted
 _Line = tuple[str, list[str]]
+_Values = dict[str, Fraction]
 
 
 def with_parameter_table(loaded: Loaded, path: Path, encoding: str | None = None) -> Loaded:
@@ -67,7 +67,7 @@ class _Table:
         header = self._header(lines)
         self.header = header + [""] * (width - len(header))
         self.entries: dict[str, _Line] = {}
-        strangers = []
+        unknown = []
         for place, cells in lines:
             if name := self._name_in(cells[self.key]):
                 if header and any(cells[len(header) :]):
@@ -76,15 +76,15 @@ class _Table:
                 if self.entries.setdefault(name, (place, cells))[0] != place:
                     raise InputError(f"{name} is given twice", f"{self.entries[name][0]} and {place}", "Keep one.")
             elif cells[self.key] and cells != self.header and any(map(_is_value, cells)):
-                strangers.append((cells[self.key], place))
+                unknown.append((cells[self.key], place))
         self.left_out: list[str] = []
-        for written, place in strangers[:20]:
+        for written, place in unknown[:_MOST_UNKNOWN]:
             close = nearest(spelled(written), [*model.parameters, *model.states])
             hint = f" Did you mean {close}?" if close else ""
             self.left_out.append(f"{written} in {place} of {path.name} is not in the model and was left out.{hint}")
         notes += self.left_out
-        if strangers[20:]:
-            notes.append(f"So were {len(strangers) - 20} more names.")
+        if unknown[_MOST_UNKNOWN:]:
+            notes.append(f"So were {len(unknown) - _MOST_UNKNOWN} more names.")
 
     def _name(self, cell: str) -> str | None:
         name = spelled(cell).replace(" ", "")
@@ -93,20 +93,19 @@ class _Table:
     def _score(self, grid: CellGrid) -> int:
         return sum(bool(self._name_in(cell)) for _, row in grid.rows if len(row) > 1 for cell in row)
 
+    def _name_counts(self, lines: list[_Line]) -> list[int]:
+        return [len({*map(self._name_in, cells)} - {None}) for _, cells in lines]
+
     def _upright(self) -> tuple[list[_Line], int]:
         rows = [(f"row {number}", row) for number, row in self.grid.rows]
-        in_column, in_row = (
-            [len({*map(self._name_in, cells)} - {None}) for _, cells in lines] for lines in (_transposed(rows), rows)
-        )
+        in_column, in_row = self._name_counts(_transposed(rows)), self._name_counts(rows)
         if max(in_row) > max(in_column):
             return _transposed(rows[in_row.index(max(in_row)) :]), 0
         return rows, in_column.index(max(in_column))
 
     def _header(self, lines: list[_Line]) -> list[str]:
         above = takewhile(lambda cells: not self._name_in(cells[self.key]), (cells for _, cells in lines))
-        heads = [
-            cells for cells in above if sum(map(bool, cells)) > 1 and not any(map(_is_value, cells[self.key :][:2]))
-        ]
+        heads = [x for x in above if sum(map(bool, x)) > 1 and not any(map(_is_value, x[self.key :][:2]))]
         # A title above the header, or a row of units below it, says fewer different things.
         header = list(max(heads, key=lambda cells: len(set(cells) - {""}), default=[]))
         while header and not header[-1]:
@@ -123,7 +122,7 @@ def _spellings(model: Model) -> dict[str, str]:
 
 def _transposed(lines: list[_Line]) -> list[_Line]:
     if len(lines) * max(len(cells) for _, cells in lines) > limits.MAX_CELLS:
-        raise InputError(f"the table has more than {limits.MAX_CELLS:,} cells", mend="Keep only the names and values.")
+        raise too_large("Keep only the names and values.")
     columns = zip_longest(*(cells for _, cells in lines), fillvalue="")
     return [(f"column {number}", list(cells)) for number, cells in enumerate(columns, 1)]
 
@@ -132,10 +131,8 @@ def _is_value(cell: str) -> bool:
     return isinstance(cell, Uncomputed) or bool(re.fullmatch(r"[-+(.,]*[0-9][-+*/^(){}0-9.,eEx%' ]*", cell))
 
 
-def _scenario(
-    grid: CellGrid, column: dict[str, tuple[str, str]], model: Model, label: str
-) -> dict[str, dict[str, Fraction]]:
-    tables: dict[str, dict[str, Fraction]] = {"parameters": {}, "initial": {}}
+def _scenario(grid: CellGrid, column: dict[str, tuple[str, str]], model: Model, label: str) -> dict[str, _Values]:
+    tables: dict[str, _Values] = {"parameters": {}, "initial": {}}
     for name, (place, cell) in column.items():
         with placed(f"{place}, {name}"):
             if not cell:

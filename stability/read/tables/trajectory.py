@@ -3,7 +3,6 @@
 import re
 from fractions import Fraction
 from pathlib import Path
-from typing import Any
 
 from stability.errors import InputError, suggestion
 from stability.model import Model, placed
@@ -13,18 +12,18 @@ from stability.read.tables.grid import CellGrid, read_grid
 
 _STEPS = ("n", "i", "k", "step", "iteration", "iterasi", "langkah")
 _TIMES = ("t", "time", "waktu")
+_HEADER_ROWS = 50  # the header is sought among these, below any title and notes
+_Row = dict[str, str]
 
 
-def read_trajectory(
-    path: Path, model: Model, step: Any, notes: list[str], encoding: str | None = None
-) -> list[dict[str, str]]:
+def read_trajectory(path: Path, model: Model, step: object, notes: list[str], encoding: str | None) -> list[_Row]:
     """Rows of printed numbers by state, each with its step number `n`. A column of times is divided by `step`."""
 
-    def score(grid: CellGrid) -> int:
-        return max((len(_columns(row, model)) for _, row in grid.rows[:50]), default=0)
+    def headings(grid: CellGrid) -> list[int]:
+        return [len(_columns(row, model)) for _, row in grid.rows[:_HEADER_ROWS]] or [0]
 
-    grid = read_grid(path, score, notes, encoding)
-    start = next((i for i, (_, row) in enumerate(grid.rows[:50]) if len(_columns(row, model)) == score(grid)), 0)
+    grid = read_grid(path, lambda grid: max(headings(grid)), notes, encoding)
+    start = headings(grid).index(max(headings(grid)))
     header = grid.rows[start][1] if grid.rows else []
     columns = _columns(header, model)
     clock = next((key for key in ("#step", "#time") if key in columns), None)
@@ -37,9 +36,8 @@ def read_trajectory(
         if named[index] in states and named.index(named[index]) != index:
             raise InputError(f"two columns are headed {named[index]}", f"row {grid.rows[start][0]}", "Keep one.")
         if cell and not named[index]:
-            notes.append(
-                f"The column {cell} of {path.name} is no state and was left out. {suggestion(cell, model.states)}"
-            )
+            hint = suggestion(cell, model.states)
+            notes.append(f"The column {cell} of {path.name} is no state and was left out. {hint}")
     unit = Fraction(1) if clock == "#step" or model.discrete or step is None else constant(step)
     if unit <= 0 or (clock == "#time" and step is None and not model.discrete):
         raise InputError("a table by time needs a positive step", mend="Add step = 0.1 to the claim.")
@@ -62,14 +60,12 @@ def read_trajectory(
     return rows
 
 
-def _printed(grid: CellGrid, cells: list[str], states: dict[str, int]) -> dict[str, str]:
+def _printed(grid: CellGrid, cells: list[str], states: dict[str, int]) -> _Row:
     found = {}
     for name, index in states.items():
-        if cells[index] not in ("", "-"):
-            if (digits := grid.number(cells[index])) is None:
-                raise InputError(
-                    f"{cells[index]!r:.40} is not a number", f"column {name}", "Correct or empty the cell."
-                )
+        if (cell := cells[index]) not in ("", "-"):
+            if (digits := grid.number(cell)) is None:
+                raise InputError(f"{cell!r:.40} is not a number", f"column {name}", "Correct or empty the cell.")
             found[name] = digits
     return found
 

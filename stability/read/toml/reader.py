@@ -24,8 +24,7 @@ _TYPES: dict[str, type | tuple[type, ...]] = {
     **dict.fromkeys(("infected", "assume", "outputs"), (list, str)),
     **dict.fromkeys(("parameters", "definitions", "totals", "equations", "new_infections", "scenarios"), dict),
     "disease_free": dict,
-    "claims": list,
-    "runs": list,
+    **dict.fromkeys(("claims", "runs"), list),
 }
 
 
@@ -49,9 +48,8 @@ def read_toml(content: str, folder: Path, encoding: str | None = None) -> Loaded
 
 def _document(content: str) -> dict[str, Any]:
     if len(content) > limits.MAX_TOML:
-        raise InputError(
-            f"the file has more than {limits.MAX_TOML:,} characters", mend="Move long tables to CSV files."
-        )
+        mend = "Move long tables to CSV files."
+        raise InputError(f"the file has more than {limits.MAX_TOML:,} characters", mend=mend)
     # tomllib needs quadratic memory for a dotted key.
     if re.search(r"""(?:\.[ \t]*+(?:[\w-]++|"[^"\n.]*+"|'[^'\n.]*+')[ \t]*+){50}""", content):
         raise InputError("lists or tables are nested too deeply", mend="Shorten the dotted key.")
@@ -99,7 +97,7 @@ def _check_keys(data: dict[str, Any]) -> None:
         if key not in _TYPES:
             raise InputError(f"{key} is not a key of a model file", key, suggestion(key, _TYPES))
         if not isinstance(value, kind := _TYPES[key]):
-            shapes: dict[Any, str] = {str: f'{key} = "..."', dict: f"[{key}]", list: f"[[{key}]]"}
+            shapes: dict[object, str] = {str: f'{key} = "..."', dict: f"[{key}]", list: f"[[{key}]]"}
             raise InputError("the value is of the wrong type", key, f"Write {shapes.get(kind, f'{key} = [...]')}.")
     # In TOML a key belongs to the last heading above it, which surprises people.
     for table in ("equations", "definitions", "totals", "parameters"):
@@ -108,7 +106,7 @@ def _check_keys(data: dict[str, Any]) -> None:
                 raise InputError(f"{key} is inside [{table}]", f"{table}.{key}", "Move it above the first heading.")
 
 
-def _claim(entry: Any, model: Model, folder: Path, notes: list[str], encoding: str | None) -> Claim:
+def _claim(entry: object, model: Model, folder: Path, notes: list[str], encoding: str | None) -> Claim:
     if not isinstance(entry, dict) or "kind" not in entry:
         raise InputError("the claim has no kind", mend='Add a line such as kind = "r0".')
     if entry["kind"] == "trajectory" and "table" in entry:
@@ -128,7 +126,7 @@ def _claim(entry: Any, model: Model, folder: Path, notes: list[str], encoding: s
     return make(**entry)
 
 
-def _typeset(value: Any, model: Model, others: set[str]) -> Any:
+def _typeset(value: object, model: Model, others: set[str]) -> object:
     """An entry with its LaTeX and Unicode strings parsed, which takes the model's names."""
     if isinstance(value, list):
         return [_typeset(item, model, others) for item in value]

@@ -23,8 +23,7 @@ from stability.notation.tree import Name
 Data = dict[str, Any]
 _SIGN_NAMES = {signs: name for name, signs in SIGNS.items()}
 _GROUNDS = {"solver": "the solver", "cases": "a split into cases", "means": "the inequality of means"}
-_LONGEST_FORMULA = 1_000
-_LONGEST_TEST = 400
+_LONGEST_TEST = 400  # terms; a longer one is not written out, and the checker computes it for itself
 
 
 class Unrecorded(StabilityError):
@@ -36,8 +35,11 @@ def is_plain(proof: SignProof | None) -> bool:
     return proof is not None and not any(reason.method in _GROUNDS for reason in proof.reasons)
 
 
-class Sheet:
-    """One theorem over a region. The states in `bound` are introduced by the theorem's kind, not as its variables."""
+class TheoremWriter:
+    """Writes one theorem over a region, noting the names and the signs on which its formulas rest.
+
+    The states in `bound` are introduced by the theorem's kind, not as its variables.
+    """
 
     def __init__(self, system: System, region: Region, bound: Collection[str] = ()) -> None:
         self.system, self.region, self.bound = system, region, bound
@@ -63,18 +65,22 @@ class Sheet:
         return text(node)
 
     def formula(self, value: Rat) -> str:
-        if value.size > _LONGEST_FORMULA:
+        """A value as text in the notation."""
+        if value.size > limits.SAVED_TERMS:
             raise Unrecorded("formulas too long to save")
         self._atoms += value.atoms
         return self._written(self._printer(value))
 
     def condition(self, condition: Condition) -> str:
+        """A condition as text in the notation."""
         return self._written(self._printer.condition(condition))
 
     def formulas(self, values: Mapping[str, Rat]) -> dict[str, str]:
+        """Named values as text."""
         return {name: self.formula(value) for name, value in values.items()}
 
     def matrix(self, states: Sequence[str], matrix: Matrix) -> dict[str, dict[str, str]]:
+        """A matrix as text by row and column, without its zeros."""
         rows = {x: {y: entry for y, entry in zip(states, row) if entry} for x, row in zip(states, matrix)}
         return {state: self.formulas(row) for state, row in rows.items() if row}
 
@@ -87,6 +93,7 @@ class Sheet:
             self._unchecked[self.condition(relation)] = next(grounds, "a sign whose proof is not recorded")
 
     def blocks(self, blocks: Iterable[Block]) -> list[Data]:
+        """The diagonal blocks of a Jacobian, each with its factors and their tests of Liénard and Chipart."""
         found = []
         for block in blocks:
             if block.factors is None:
@@ -116,6 +123,7 @@ class Sheet:
         return found | {"value": self.formula(value)} if short and not repeats else found
 
     def generation(self, generation: NextGeneration, name: str) -> Data:
+        """F, V and the factors of the polynomial of F/V, whose spectral radius is called `name`."""
         for i, (gains, losses) in enumerate(zip(generation.new, generation.transitions)):
             for j, (gain, loss) in enumerate(zip(gains, losses)):
                 self.need(gain, NONNEGATIVE)

@@ -40,6 +40,7 @@ def logic(operator: str, parts: list[tree.Node]) -> tree.Node:
 
 
 def check_brackets(source: str) -> None:
+    """Refuse round brackets that do not pair up, or that are nested too deeply."""
     opened = []
     for bracket in re.finditer(r"[()]", source):
         if bracket[0] == "(":
@@ -71,6 +72,7 @@ def unreadable(source: str, position: int | None) -> InputError:
 
 
 def not_a_function(name: str, arguments: list[tree.Node], place: str) -> InputError:
+    """The error for name(...) where the name is no function, with a guess at what was meant."""
     first = tree.signed_terms(arguments[0])[0][1]
     if name in _SYNONYMS or name.lower() in tree.FUNCTIONS:
         mend = f"Write {_SYNONYMS.get(name, name.lower())}."
