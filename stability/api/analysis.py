@@ -25,9 +25,8 @@ from stability.notation.tree import Name
 from stability.read import Loaded, load
 from stability.read.loaded import identified
 from stability.report.data import analysis_data, caveats, warnings_data
-from stability.report.document import Document
 from stability.report.language import Phrases
-from stability.report.writers import render, write
+from stability.report.writers import Report, render, write
 
 if TYPE_CHECKING:
     from sympy import Expr, ImmutableMatrix
@@ -223,7 +222,7 @@ class Analysis:
         """The results as plain data: what `stability analyze --json` prints."""
         return analysis_data(self._whole, Phrases())
 
-    def document(self, *, claims: Claims = None, lang: str = "en", detail: str = "full") -> Document:
+    def document(self, *, claims: Claims = None, lang: str = "en", detail: str = "full") -> Report:
         """Build the report, in no particular format.
 
         Args:

@@ -29,10 +29,10 @@ from stability.notation import Node, text
 from stability.notation.tree import TRUE, ZERO, Compare, Logic, Name
 from stability.read.operands import Operands
 from stability.report import worked
-from stability.report.document import BlockLike, Document, blocks
+from stability.report.document import BlockLike, blocks
 from stability.report.language import Phrases
 from stability.report.plain_text import plain
-from stability.report.writers import render, write
+from stability.report.writers import Report, render, write
 from stability.report.writers.terminal import terminal
 
 if TYPE_CHECKING:
@@ -120,7 +120,7 @@ class WorkedCriterion:
         parts = [x for x in (*self._signs(), *self._given.assumptions, defined) if x != TRUE]
         return parts[0] if len(parts) == 1 else Logic("and", tuple(parts))
 
-    def document(self, lang: str = "en") -> Document:
+    def document(self, lang: str = "en") -> Report:
         """Build the worked table and its conclusion, in no particular format.
 
         Args:
@@ -138,7 +138,7 @@ class WorkedCriterion:
             mend = "Ask for the conclusion alone, with --json or to_json()."
             raise InputError("the table's numbers are too long to print", mend=mend) from None
         assumed = worked.assumed(self._found, self._given, self.option_spelling, phrases)
-        return Document("", blocks(assumed, body), language=lang)
+        return Report("", blocks(assumed, body), language=lang)
 
     def to_json(self, lang: str = "en") -> dict[str, Any]:
         """Give the conclusions and assumptions as plain data.

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
 
 from stability.analysis.derivation import Derivation
 from stability.analysis.experiments.branches import branches
@@ -19,10 +18,10 @@ from stability.model import Model, name_of, placed
 from stability.notation.parser import constant
 from stability.numeric.methods import positive
 from stability.numeric.simulate import simulate
-from stability.report.document import Figure, blocks, walk
-from stability.report.language import Phrases
+from stability.report.language import Phrases, catalogue
 from stability.report.plots.bifurcation import bifurcation_plot, map_plot
 from stability.report.plots.common import chosen_states
+from stability.report.plots.compartments import MOST_COMPARTMENTS, compartment_diagram
 from stability.report.plots.phase import ROWS, phase_plot
 from stability.report.plots.spectrum import spectrum_plot
 
@@ -31,8 +30,10 @@ Ranges = Mapping[str, Span | None]
 
 @dataclass(frozen=True)
 class Request:
+    """A scenario to draw, with the options of `plot`."""
+
     study: Study
-    states: Sequence[Any]
+    states: Sequence[object]
     over: Ranges
     until: object
     lang: str
@@ -43,13 +44,13 @@ class Request:
         return Phrases(self.lang)
 
 
-def ranges(over: Any) -> Ranges:
-    """From a name, a list of names, or a dictionary from names to (low, high) or None."""
+def ranges(over: object) -> Ranges:
+    """The range of each parameter, from a name, a list of names, or a dictionary of (low, high) or None."""
     if over is None:
         return {}
-    listed = isinstance(over, Iterable) and not isinstance(over, str)
+    keys = over if isinstance(over, Iterable) and not isinstance(over, str) else [over]
     found: dict[str, Span | None] = {}
-    for key, ends in (over if isinstance(over, Mapping) else dict.fromkeys(over if listed else [over])).items():
+    for key, ends in (over if isinstance(over, Mapping) else dict.fromkeys(keys)).items():
         with placed(f"range of {key}"):
             if ends is not None and not (isinstance(ends, tuple | list) and len(ends) == 2):
                 raise InputError("a range has two ends", mend="Give the lower and the upper one.")
@@ -66,13 +67,13 @@ def _spans(request: Request, count: int) -> dict[str, Span]:
         given = [variation.parameter(name) for name in request.over]
         names = list(dict.fromkeys([*given, *default_parameters(derivation, variation)]))[:count]
         if len(given) > count or len(names) < count:
-            raise InputError(
-                f"this figure varies {('one parameter', 'two parameters')[count - 1]}", mend="Give so many."
-            )
+            wanted = "one parameter" if count == 1 else "two parameters"
+            raise InputError(f"this figure varies {wanted}", mend="Give so many.")
     return {name: request.over.get(name) or default_span(derivation, variation, name) for name in names}
 
 
 def bifurcation(request: Request) -> Picture:
+    """The bifurcation diagram over one parameter."""
     derivation, variation = request.study.derivation, request.study.variation
     states = chosen_states(variation.model, request.states)
     [(parameter, span)] = _spans(request, 1).items()
@@ -86,6 +87,7 @@ def bifurcation(request: Request) -> Picture:
 
 
 def regimes(request: Request) -> Picture:
+    """The stability map: which equilibria are stable over two parameters."""
     variation = request.study.variation
     (first, across), (second, up) = _spans(request, 2).items()
     found = stability_map(variation, (first, second), (across, up), progress=request.progress)
@@ -94,6 +96,7 @@ def regimes(request: Request) -> Picture:
 
 
 def eigenvalues(request: Request) -> Picture:
+    """The eigenvalues of each equilibrium in the complex plane."""
     analysis = request.study.analysis
     if not any(point.eigenvalues for point in analysis.equilibria):
         raise InputError("no equilibrium with a Jacobian is found in this scenario", mend="Choose other values.")
@@ -101,6 +104,7 @@ def eigenvalues(request: Request) -> Picture:
 
 
 def phase(request: Request) -> Picture:
+    """The phase plane of two states."""
     analysis = request.study.analysis
     model, states = analysis.system.model, chosen_states(analysis.system.model, request.states)
     if len(states) not in (0, 2) or len(model.states) < 2:
@@ -116,16 +120,11 @@ def phase(request: Request) -> Picture:
 
 
 def diagram(model: Model, lang: str) -> Picture:
-    """The compartment diagram of the report."""
-    from stability.report.chapters import balance
-    from stability.report.chapters.context import MOST_STATES_IN_A_MATRIX, Context
-    from stability.report.chapters.references import Bibliography
-
-    chapter = balance.chapter(Context(Derivation(model), Phrases(lang), "full", Bibliography()))
-    for block in walk(blocks(chapter)):
-        if isinstance(block, Figure):
-            return Picture(block.picture, model, lang)
-    cause = f"a compartment diagram needs flows between 2 to {MOST_STATES_IN_A_MATRIX} nonnegative states"
+    """The compartment diagram, as the report draws it."""
+    catalogue(lang)  # refuses an unknown language
+    if drawn := compartment_diagram(Derivation(model)):
+        return Picture(drawn, model, lang)
+    cause = f"a compartment diagram needs flows between 2 to {MOST_COMPARTMENTS} nonnegative states"
     raise InputError(cause, mend="Choose another kind of figure.")
 
 

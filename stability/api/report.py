@@ -6,7 +6,7 @@ from stability.analysis.derivation import Derivation, Progress
 from stability.audit.findings import audit
 from stability.read import Loaded
 from stability.report.chapters import report
-from stability.report.document import Document
+from stability.report.writers import Report
 
 
 def document_of(
@@ -17,7 +17,7 @@ def document_of(
     detail: str = "full",
     progress: Progress | None = None,
     derivation: Derivation | None = None,
-) -> Document:
+) -> Report:
     """The report on a model and its variants. `derivation` is that of the main model, if it has been started."""
     derivation = derivation or Derivation(main.model, progress)
     others = [Derivation(variant.model, progress) for variant in variants]

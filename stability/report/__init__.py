@@ -1,1 +1,1 @@
-
+"""Results as documents: `chapters` build a tree of blocks, with figures from `plots`, and `writers` print it."""

@@ -12,7 +12,7 @@ from stability.report.inline import Code, Text, TextLike, inline
 from stability.report.language import Phrases
 from stability.report.mathematics import chain
 from stability.report.plain_text import plain
-from stability.report.wording import assignments, separated, symbols
+from stability.report.quantities import assignments, separated, symbols
 
 if TYPE_CHECKING:
     from stability.analysis.derivation import Derivation
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from stability.model import Model
 
 _RELATIONS = {"nonnegative": ">=", "negative": "<", "nonpositive": "<="}
-_MOST_NAMES = 12
+_MOST_NAMES = 12  # a longer list would swamp its sentence
 
 
 def other_signs(model: Model, phrases: Phrases) -> list[TextLike]:
@@ -45,11 +45,13 @@ def assumed(derivation: Derivation, phrases: Phrases, about_r0: bool = True) -> 
 
 
 def speaks_of_r0(claim: Claim) -> bool:
+    """Whether the claim depends on how R0 was defined."""
     named = any("R0" in tree.names(node) for _, node in claim.formulas())
     return named or claim.kind == "r0" or claim.keys.get("at") == "disease-free"
 
 
 def choices(derivation: Derivation, phrases: Phrases, about_r0: bool = True) -> Iterator[Text]:
+    """A sentence for each choice that the analysis made where the model left one open."""
     subject, system = derivation.subject, derivation.uncounted.system
     if carriers := derivation.carriers:
         yield phrases("assumed.carriers", states=symbols(carriers, phrases))
@@ -92,6 +94,7 @@ def _of_r0(derivation: Derivation, phrases: Phrases) -> Iterator[Text]:
 
 
 def withheld_text(item: Withheld, phrases: Phrases) -> Text:
+    """Which result was withheld, and the error or the gate's objection that stopped it."""
     what = phrases(f"withheld.{item.statement}", subject=Code(item.subject))
     if item.objection is None:
         return phrases("withheld.error", what=what, error=Code(item.error))

@@ -21,12 +21,13 @@ from stability.report.inline import Text
 from stability.report.language import Phrases
 from stability.report.sentences import plain, repair_text, verdict_text, warning_text
 
-SCHEMA = 1
-_SHORT_COORDINATE = 20
+SCHEMA = 1  # raised when a key changes its meaning
+_SHORT_COORDINATE = 20  # characters; a longer one is named, as a condition may repeat it
 Data = dict[str, Any]
 
 
 def analysis_data(derivation: Derivation, phrases: Phrases) -> Data:
+    """Every result of the analysis, as `analyze --json` prints it."""
     data = _results(derivation.uncounted, phrases)
     counters = [state for state in derivation.model.states if state not in derivation.uncounted.model.states]
     data |= {"counters": counters, "warnings": warnings_data(derivation, phrases)}
@@ -34,7 +35,7 @@ def analysis_data(derivation: Derivation, phrases: Phrases) -> Data:
 
 
 def caveats(derivation: Derivation, phrases: Phrases, about_r0: bool = True) -> Data:
-    """Last of all, once every result has passed the gate."""
+    """What was assumed and what was withheld. Call it last, once every result has passed the gate."""
     lines = derivation.review.guarded("model", partial(assumed, derivation, phrases, about_r0), list[Text]())
     withheld = [
         {"statement": x.statement, "cause": "error" if x.error else "veto", "message": plain(withheld_text(x, phrases))}
@@ -100,7 +101,7 @@ def _results(derivation: Derivation, phrases: Phrases) -> Data:
         "special_equilibria": derivation.disease_free.has_unlisted or derivation.endemic.has_unlisted,
         "backward_when": written(formulas.backward_when),
         "conserved": {name: text(derivation.formatter.printer(law.form)) for name, law in laws.items()},
-        "scenarios": {name: scenario_data(scenario) for name, scenario in derivation.scenarios.items()},
+        "scenarios": {name: _scenario_data(scenario) for name, scenario in derivation.scenarios.items()},
     }
     if found and found.name != "R0" and formulas.r0.node is not None:
         definitions[found.name] = formulas.r0.node
@@ -119,7 +120,7 @@ def _results(derivation: Derivation, phrases: Phrases) -> Data:
     return {"schema": SCHEMA, "name": model.name, "abbreviations": abbreviations, **data}
 
 
-def scenario_data(scenario: ScenarioAnalysis) -> Data:
+def _scenario_data(scenario: ScenarioAnalysis) -> Data:
     return {
         "r0": _finite(scenario.r0),
         "continuum": scenario.continuum,
@@ -152,6 +153,7 @@ def _exact(values: Mapping[str, Fraction]) -> dict[str, str]:
 
 
 def warnings_data(derivation: Derivation, phrases: Phrases) -> list[Data]:
+    """The model's warnings, each with its message and witness."""
     return [
         {
             "code": warning.code,
@@ -164,6 +166,7 @@ def warnings_data(derivation: Derivation, phrases: Phrases) -> list[Data]:
 
 
 def audit_data(derivation: Derivation, verdicts: Sequence[Verdict], phrases: Phrases) -> Data:
+    """The verdicts on a model's claims, as `check --json` prints them."""
     claims = [_verdict_data(derivation, verdict, phrases) for verdict in verdicts]
     about_r0 = any(map(speaks_of_r0, (verdict.claim for verdict in verdicts)))
     return {

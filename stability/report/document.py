@@ -6,7 +6,7 @@ skipped, and a line of text among blocks becomes a paragraph.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 
 from stability.report.figures import Diagram, Plot
@@ -16,12 +16,14 @@ from stability.report.mathematics import Math, MathLike, math
 
 @dataclass(frozen=True)
 class Paragraph:
+    """Running text, with its inline mathematics."""
+
     content: Text
 
 
 @dataclass(frozen=True)
 class Display:
-    """Rows aligned at their first relation, or `packed` several to a line. A label gives the whole one number."""
+    """Displayed rows, aligned at their first relation or `packed` several to a line. A label numbers the whole."""
 
     rows: tuple[Math, ...]
     label: str = ""
@@ -41,7 +43,7 @@ class Statement:
 
 @dataclass(frozen=True)
 class Proof:
-    """With a title of its own it is a piece of working: it folds like a proof, but has no closing square."""
+    """A proof. With a title it is a calculation, which folds like a proof but has no closing square."""
 
     blocks: tuple[Block, ...]
     title: Text = ()
@@ -49,13 +51,15 @@ class Proof:
 
 @dataclass(frozen=True)
 class Items:
+    """A list, each of whose items is a run of blocks."""
+
     items: tuple[tuple[Block, ...], ...]
     ordered: bool = False
 
 
 @dataclass(frozen=True)
 class Table:
-    """`align` has one of l, c and r for each column. A caption gives the table a number."""
+    """A table. `align` has one of l, c and r for each column. A caption gives the table a number."""
 
     header: tuple[Text, ...]
     rows: tuple[tuple[Text, ...], ...]
@@ -66,7 +70,7 @@ class Table:
 
 @dataclass(frozen=True)
 class Callout:
-    """A paragraph set apart. The kind (note, warning, holds, fails, undecided) only colours it on a screen."""
+    """An indented notice. The kind (note, warning, holds, fails, undecided) only colours it on a screen."""
 
     kind: str
     title: Text
@@ -75,6 +79,8 @@ class Callout:
 
 @dataclass(frozen=True)
 class Figure:
+    """A plot or diagram. A caption gives it a number."""
+
     picture: Plot | Diagram
     caption: Text = ()
     label: str = ""
@@ -82,7 +88,7 @@ class Figure:
 
 @dataclass(frozen=True)
 class Section:
-    """Its depth is its depth in the tree."""
+    """A numbered section, whose level is its depth in the tree."""
 
     title: Text
     blocks: tuple[Block, ...]
@@ -95,18 +101,13 @@ BlockLike = Block | Inline | None | Iterable["BlockLike"]
 
 @dataclass(frozen=True)
 class Document:
-    """`spellings` gives LaTeX for names that are not to be spelled in the usual way."""
+    """A whole report. `spellings` gives LaTeX for names that are not to be spelled in the usual way."""
 
     title: str
     blocks: tuple[Block, ...]
     source: str = ""
     language: str = "en"
     spellings: Mapping[str, str] = field(default_factory=dict)
-
-    def _repr_markdown_(self) -> str:
-        from stability.report.writers import render
-
-        return render(self, "markdown")
 
 
 def blocks(*parts: BlockLike) -> tuple[Block, ...]:
@@ -125,7 +126,25 @@ def blocks(*parts: BlockLike) -> tuple[Block, ...]:
 
 
 def paragraph(*parts: TextLike) -> Paragraph:
+    """A paragraph of the parts, with nothing between them."""
     return Paragraph(inline(*parts))
+
+
+def with_displays(content: Text, is_large: Callable[[Math], bool]) -> Iterator[Paragraph | Display]:
+    """The text, with each large formula displayed along with the punctuation that follows it."""
+    line, rest = list[Inline](), list(content)
+    while rest:
+        item, end = rest.pop(0), ""
+        if not (isinstance(item, Math) and is_large(item)):
+            line.append(item)
+            continue
+        if rest and isinstance(rest[0], str):
+            end = rest[0][0] if rest[0].startswith(tuple(",.;:")) else ""
+            rest[:1] = filter(None, [rest[0][len(end) :].lstrip()])
+        yield from [Paragraph(tuple(line))] * bool(line)
+        yield Display((item,), end=end)
+        line = []
+    yield from [Paragraph(tuple(line))] * bool(line)
 
 
 def display(*rows: MathLike, label: str = "", end: str = "", packed: bool = False) -> Display:
@@ -134,30 +153,37 @@ def display(*rows: MathLike, label: str = "", end: str = "", packed: bool = Fals
 
 
 def section(title: TextLike, *parts: BlockLike, label: str = "") -> Section:
+    """A section of the parts."""
     return Section(inline(title), blocks(*parts), label)
 
 
 def statement(kind: str, *parts: BlockLike, title: TextLike = None, label: str = "") -> Statement:
+    """A numbered statement of this kind, such as a definition."""
     return Statement(kind, blocks(*parts), inline(title), label)
 
 
 def theorem(*parts: BlockLike, title: TextLike = None, label: str = "") -> Statement:
+    """A numbered theorem."""
     return statement("theorem", *parts, title=title, label=label)
 
 
 def proof(*parts: BlockLike, title: TextLike = None) -> Proof:
+    """A proof or, with a title, a calculation."""
     return Proof(blocks(*parts), inline(title))
 
 
 def items(entries: Iterable[BlockLike], *, ordered: bool = False) -> Items:
+    """A list with one item for each entry."""
     return Items(tuple(blocks(entry) for entry in entries), ordered)
 
 
 def callout(kind: str, title: TextLike, *parts: BlockLike) -> Callout:
+    """A titled notice of this kind."""
     return Callout(kind, inline(title), blocks(*parts))
 
 
 def figure(picture: Plot | Diagram, caption: TextLike = None, *, label: str = "") -> Figure:
+    """A figure, numbered if it has a caption."""
     return Figure(picture, inline(caption), label)
 
 
@@ -169,7 +195,7 @@ def table(
     caption: TextLike = None,
     label: str = "",
 ) -> Table:
-    """Short rows are padded, as in a Routh array, and the last letter of `align` serves the remaining columns."""
+    """A table. Short rows are padded, and the last letter of `align` serves the remaining columns."""
     lines = [tuple(map(inline, row)) for row in (header or (), *rows)]
     count = max(map(len, lines))
     head, *body = (line + ((),) * (count - len(line)) for line in lines)

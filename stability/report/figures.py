@@ -34,7 +34,7 @@ class Rule:
 
 @dataclass(frozen=True)
 class Markers:
-    """Shapes: circle, square, triangle, diamond, cross, and the small point and dot."""
+    """A marker at each point. Shapes: circle, square, triangle, diamond, cross, and the small point."""
 
     x: Sequence[float]
     y: Sequence[float]
@@ -64,7 +64,10 @@ class Shading:
 
 @dataclass(frozen=True)
 class Grid:
-    """`cells[j][i]` is the index in `labels` of the category at (x[i], y[j]), or None for a blank."""
+    """A map of categories.
+
+    `cells[j][i]` is the index in `labels` of the category at (x[i], y[j]), or None for a blank.
+    """
 
     x: Sequence[float]
     y: Sequence[float]
@@ -86,14 +89,15 @@ Layer = Line | Rule | Markers | Bars | Shading | Grid | Arrows
 
 @dataclass(frozen=True)
 class Axis:
+    """A linear axis. Without `limits` it spans the data."""
+
     label: TextLike = None
-    log: bool = False
     limits: tuple[float, float] | None = None
 
 
 @dataclass(frozen=True)
 class Panel:
-    """Layers are drawn in order. With `equal` a unit has one length on both axes, so that circles are round."""
+    """One pair of axes, with its layers drawn in order. With `equal` a unit has one length on both."""
 
     layers: Sequence[Layer]
     x: Axis = Axis()
@@ -112,7 +116,7 @@ class Plot:
 
 @dataclass(frozen=True)
 class FlowArrow:
-    """None is the outside world."""
+    """A flow between two compartments. An end that is None lies outside the system."""
 
     source: str | None
     target: str | None
@@ -121,7 +125,7 @@ class FlowArrow:
 
 @dataclass(frozen=True)
 class Diagram:
-    """Infected states are shaded. An influence is a dashed arrow from one state to another."""
+    """A compartment diagram. Infected states are shaded, and an influence is a dashed arrow between two states."""
 
     states: Sequence[str]
     flows: Sequence[FlowArrow]

@@ -11,12 +11,16 @@ from stability.report.mathematics import Math, math
 
 @dataclass(frozen=True)
 class Emphasis:
+    """Text in italics, or if `strong` in bold."""
+
     content: Text
     strong: bool = False
 
 
 @dataclass(frozen=True)
 class Code:
+    """Literal text, in a typewriter font."""
+
     text: str
 
 
@@ -47,8 +51,10 @@ def inline(*parts: TextLike) -> Text:
 
 
 def emphasis(*parts: TextLike) -> Emphasis:
+    """The parts in italics."""
     return Emphasis(inline(*parts))
 
 
 def strong(*parts: TextLike) -> Emphasis:
+    """The parts in bold."""
     return Emphasis(inline(*parts), strong=True)

@@ -9,7 +9,6 @@ import tomllib
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cache
 from importlib.resources import files
-from typing import Any
 
 from stability.errors import InputError, suggestion
 from stability.notation import Node, parse, substitute
@@ -21,6 +20,7 @@ _FOLDER = files("stability.report") / "catalogues"
 
 
 def languages() -> tuple[str, ...]:
+    """The codes of the languages that have a catalogue."""
     return tuple(sorted(entry.name for entry in _FOLDER.iterdir() if entry.is_dir()))
 
 
@@ -39,15 +39,16 @@ def catalogue(language: str) -> Mapping[str, str]:
     return templates
 
 
-def _flatten(tables: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:
+def _flatten(tables: Mapping[str, object], prefix: str = "") -> Iterator[tuple[str, str]]:
     for key, value in tables.items():
         if isinstance(value, dict):
             yield from _flatten(value, f"{prefix}{key}.")
         else:
-            yield prefix + key, value
+            yield prefix + key, str(value)
 
 
 def placeholders(template: str) -> frozenset[str]:
+    """The names that a template needs values for."""
     return frozenset(_PLACEHOLDER.findall(template))
 
 

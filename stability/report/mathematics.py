@@ -11,8 +11,10 @@ from stability.notation.parser import parse
 from stability.notation.tree import Name, Node
 
 # No name of a user's can hold these characters, so marks and constants travel inside ordinary formula trees.
-ABOVE, BELOW = "^", "@"
-IDENTITY, IMAGINARY = Name("#identity"), Name("#imaginary")
+ABOVE = "^"
+BELOW = "@"
+IDENTITY = Name("#identity")
+IMAGINARY = Name("#imaginary")
 
 
 @dataclass(frozen=True)
@@ -25,7 +27,7 @@ class Value:
 
 @dataclass(frozen=True)
 class Chain:
-    """a = b <= c. Besides the comparisons, a relation is one of ~ (about), :=, ->, =>, <=>, in, subset and |."""
+    """A run of relations such as a = b <= c. Besides the comparisons there is ~, for approximate equality."""
 
     parts: tuple[Math, ...]
     relations: tuple[str, ...]
@@ -33,10 +35,9 @@ class Chain:
 
 @dataclass(frozen=True)
 class Matrix:
-    """With `bars` it is a determinant. Entries that need a name are called after `letter`."""
+    """A matrix. Entries that need a name are called after `letter`."""
 
     rows: tuple[tuple[Math, ...], ...]
-    bars: bool = False
     letter: str = "a"
 
 
@@ -50,7 +51,7 @@ class Group:
 
 @dataclass(frozen=True)
 class Applied:
-    """J(E_0), or with a string for the function an upright operator: det, tr, Re, diag."""
+    """A function at its arguments: J(E_0), or with a string for the function an upright one such as det."""
 
     function: Math | str
     arguments: tuple[Math, ...]
@@ -58,29 +59,29 @@ class Applied:
 
 @dataclass(frozen=True)
 class Derivative:
+    """An ordinary or partial derivative, by default in time."""
+
     of: Math
     by: tuple[Name, ...] = (Name("t"),)
     partial: bool = False
 
 
 @dataclass(frozen=True)
-class Indexed:
-    """An operator with limits before its body: sum, prod, lim, limsup, liminf, max, min, sup or inf."""
+class Summation:
+    """The sum of `body` over the indices."""
 
-    operator: str
-    below: Math
+    indices: Math
     body: Math
-    above: Math | None = None
 
 
 @dataclass(frozen=True)
 class Row:
-    """Mathematics side by side. A string is one of + - * or else words, such as "for all"."""
+    """Mathematics side by side. A string is one of the signs +, - and *."""
 
     parts: tuple[Math | str, ...]
 
 
-Math = Node | Value | Chain | Matrix | Group | Applied | Derivative | Indexed | Row
+Math = Node | Value | Chain | Matrix | Group | Applied | Derivative | Summation | Row
 MathLike = Math | str | int | float | complex | Fraction
 
 
@@ -101,11 +102,13 @@ def chain(*parts: MathLike, relations: str | Iterable[str] = "=") -> Chain:
     return Chain(tuple(map(math, parts)), between)
 
 
-def matrix(rows: Iterable[Iterable[MathLike]], *, bars: bool = False, letter: str = "a") -> Matrix:
-    return Matrix(tuple(tuple(map(math, row)) for row in rows), bars, letter)
+def matrix(rows: Iterable[Iterable[MathLike]], *, letter: str = "a") -> Matrix:
+    """A matrix of these rows."""
+    return Matrix(tuple(tuple(map(math, row)) for row in rows), letter)
 
 
 def group(items: Iterable[MathLike], brackets: str = "()") -> Group:
+    """The items between brackets: a tuple, a set or a bare list."""
     return Group(tuple(map(math, items)), brackets)
 
 
@@ -124,25 +127,26 @@ def derivative(of: MathLike, *by: str, partial: bool = False) -> Derivative:
     return Derivative(math(of), tuple(map(Name, by or ("t",))), partial)
 
 
-def characteristic(letter: str, name: Node | str = "J") -> Applied:
-    """det(lambda 1 - J)."""
-    scaled = tree.multiply([(1, Name(letter)), (1, IDENTITY)])
-    return Applied("det", (tree.add([(1, scaled), (-1, parse(name) if isinstance(name, str) else name)]),))
+def characteristic(letter: str, name: Node) -> Applied:
+    """The characteristic polynomial det(lambda 1 - J), in this letter."""
+    return Applied("det", (tree.add([(1, tree.quotient([Name(letter), IDENTITY], [])), (-1, name)]),))
 
 
 def marked(name: str, mark: str = "*") -> Name:
-    """S^*, S^0 or S^{**}; the marks "bar", "hat", "tilde" and "dot" go over the letter."""
+    """A name with a superscript: S^*, S^0 or S^{**}."""
     return Name(f"{name}{ABOVE}{mark}")
 
 
 def at_step(name: str, step: str | int = "n") -> Name:
-    """S_n or S_{n+1}."""
+    """A state at one step of a map: S_n or S_{n+1}."""
     return Name(f"{name}{BELOW}{step}")
 
 
 def with_marks(node: Node, states: Iterable[str], mark: str = "*") -> Node:
-    return tree.substitute(node, {state: marked(state, mark) for state in states})
+    """The formula at an equilibrium: each state carries the mark, if there is one."""
+    return tree.substitute(node, {state: marked(state, mark) for state in states if mark})
 
 
-def with_steps(node: Node, states: Iterable[str], step: str | int = "n") -> Node:
-    return tree.substitute(node, {state: at_step(state, step) for state in states})
+def with_steps(node: Node, states: Iterable[str]) -> Node:
+    """The formula at step n of a map."""
+    return tree.substitute(node, {state: at_step(state) for state in states})

@@ -3,12 +3,13 @@
 from stability.notation import Node, names, substitute, text
 from stability.notation.tree import Name
 from stability.report.inline import Code, Emphasis, Inline, Reference, Text
-from stability.report.mathematics import BELOW, Applied, Chain, Derivative, Group, Indexed, Math, Matrix, Row, Value
+from stability.report.mathematics import BELOW, Applied, Chain, Derivative, Group, Math, Matrix, Row, Summation, Value
 
 _CONSTANTS = {"#identity": "1", "#imaginary": "i"}
 
 
 def plain(content: Text) -> str:
+    """The content as one line without markup."""
     return "".join(map(_inline, content))
 
 
@@ -45,7 +46,7 @@ def _math(item: Math) -> str:
         case Chain(parts, relations):
             return _math(parts[0]) + "".join(f" {sign} {_math(part)}" for sign, part in zip(relations, parts[1:]))
         case Matrix(rows):
-            return "det" * item.bars + _math(Group(tuple(Group(row, "[]") for row in rows), "[]"))
+            return _math(Group(tuple(Group(row, "[]") for row in rows), "[]"))
         case Group(entries, brackets):
             return brackets[:1] + ", ".join(map(_math, entries)) + brackets[1:]
         case Applied(function, arguments):
@@ -53,7 +54,7 @@ def _math(item: Math) -> str:
         case Derivative(of, by):
             above = _math(of if isinstance(of, Name) else Group((of,)))
             return f"d{above}/" + "".join(f"d{_math(name)}" for name in by)
-        case Indexed(operator, below, body):
-            return f"{operator}[{_math(below)}]({_math(body)})"
+        case Summation(indices, body):
+            return f"sum[{_math(indices)}]({_math(body)})"
         case Row(members):
             return " ".join(map(_inline, members))

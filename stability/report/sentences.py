@@ -11,7 +11,16 @@ from stability.report.inline import Code, Text, TextLike
 from stability.report.language import Phrases
 from stability.report.mathematics import chain
 from stability.report.plain_text import plain
-from stability.report.wording import assignments, equals, example_values, listed, printed, quantity, separated, symbols
+from stability.report.quantities import (
+    assignments,
+    equals,
+    example_values,
+    listed,
+    printed,
+    quantity,
+    separated,
+    symbols,
+)
 
 if TYPE_CHECKING:
     from stability.analysis.structure.warnings import ModelWarning
@@ -20,12 +29,12 @@ if TYPE_CHECKING:
     from stability.model import Model
 
 __all__ = ["counterexample_text", "outcome_text", "plain", "repair_text", "verdict_text", "warning_text"]
-_MOST_CORRECTIONS = 6
+_MOST_CORRECTIONS = 6  # past this they are only counted
 
 
 def warning_text(warning: ModelWarning, model: Model, phrases: Phrases) -> Text:
     """What is wrong with the model, a witness, and the likely slip."""
-    from stability.algebra.display import Printer
+    from stability.algebra.display import Printer  # loads flint
 
     key = f"warning.{warning.code}" + "-map" * (model.discrete and warning.code == "leaves-orthant")
     subject = Name(warning.subject)
@@ -52,6 +61,7 @@ def warning_text(warning: ModelWarning, model: Model, phrases: Phrases) -> Text:
 
 
 def outcome_text(verdict: Verdict, phrases: Phrases) -> Text:
+    """The verdict in a word or two."""
     return phrases(f"outcome.{verdict.outcome}")
 
 
@@ -104,11 +114,8 @@ def _correction(correction: Correction, verdict: Verdict, phrases: Phrases) -> T
     return phrases(key, place=place, right=right, claimed=claimed)
 
 
-def counterexample_text(example: Counterexample, verdict: Verdict, phrases: Phrases) -> list[Text]:
-    return list(_counterexample(example, verdict, phrases))
-
-
-def _counterexample(example: Counterexample, verdict: Verdict, phrases: Phrases) -> Iterator[Text]:
+def counterexample_text(example: Counterexample, verdict: Verdict, phrases: Phrases) -> Iterator[Text]:
+    """A counterexample, a sentence a line: the point, both values there, R0, the equilibrium and its eigenvalues."""
     if example.point:
         yield phrases(f"evidence.{example.shows or 'counterexample'}", point=example_values(example.point, phrases))
     sides = {"claimed": example.claimed, "actual": example.actual}
@@ -157,19 +164,12 @@ def repair_text(repair: Repair, claim: Claim, phrases: Phrases) -> Text:
 def _edit(repair: Repair, claim: Claim, phrases: Phrases) -> Text:
     named = repair.subject is not None and f"repair.{repair.change}" in phrases
     slip = phrases(f"repair.{repair.change}" if named else f"repair.edit.{repair.edit}", subject=repair.subject)
-    place = (
-        phrases("place.equation", name=Name(repair.equation))
-        if repair.equation
-        else _place(repair.place, claim, phrases)
-    )
+    place = _place(repair.place, claim, phrases)
+    if repair.equation:
+        place = phrases("place.equation", name=Name(repair.equation))
     key = "repair.placed" if place else "repair.sentence"
     said = phrases(key, slip=slip, place=place, before=printed(repair.before), after=printed(repair.after))
     # Where the same part occurs again, only the whole shows which one is meant.
-    again = (
-        isinstance(repair.result, Node)
-        and isinstance(repair.before, Name)
-        and repair.before in tree.walk(repair.result)
-    )
-    return separated(
-        [said, phrases("repair.result", result=repair.result) if again and repair.edit == "symbol" else None]
-    )
+    whole, part = repair.result, repair.before
+    again = repair.edit == "symbol" and isinstance(whole, Node) and isinstance(part, Name) and part in tree.walk(whole)
+    return separated([said, phrases("repair.result", result=whole) if again else None])

@@ -12,20 +12,12 @@ from stability.report.document import Block, BlockLike, Table, blocks, display, 
 from stability.report.inline import Code, Text, TextLike, strong
 from stability.report.language import Phrases
 from stability.report.mathematics import Math, Row, applied, chain, marked, matrix
-from stability.report.wording import assignments, separated, symbols
+from stability.report.quantities import assignments, separated, symbols
 
 if TYPE_CHECKING:
     from stability.algebra.matrices import Matrix
     from stability.algebra.rational import Rat
-    from stability.analysis.worked_criteria import (
-        Worked,
-        WorkedDefiniteness,
-        WorkedHurwitz,
-        WorkedJury,
-        WorkedLyapunov,
-        WorkedPolynomial,
-        WorkedRouth,
-    )
+    from stability.analysis import worked_criteria as criteria
     from stability.criteria.routh import RootCount
     from stability.gate.criteria import Question, Veto
     from stability.read.operands import Operands
@@ -57,10 +49,8 @@ def polynomial(coefficients: Sequence[Node], letter: str) -> Node:
 
 def routh_rows(rows: Sequence[Sequence[Node]], letter: str, notes: tuple[Text, Sequence[Text]] | None = None) -> Table:
     """A Routh array. `notes` are a heading, and a remark for each row."""
-    width = len(rows[0])
-    lines: list[list[TextLike]] = [
-        [_power(letter, len(rows) - 1 - place), *row, *[None] * (width - len(row))] for place, row in enumerate(rows)
-    ]
+    width, labels = len(rows[0]), [_power(letter, power) for power in reversed(range(len(rows)))]
+    lines: list[list[TextLike]] = [[label, *row, *[None] * (width - len(row))] for label, row in zip(labels, rows)]
     if notes is None:
         return table(None, lines, align="lc")
     remarked = ([*line, remark] for line, remark in zip(lines, notes[1]))
@@ -74,7 +64,7 @@ def jury_rows(rows: Sequence[Sequence[Node]], phrases: Phrases) -> Table:
     return table(None, numbered, align="lc")
 
 
-def assumed(result: Worked, given: Operands, option: str, phrases: Phrases) -> Text:
+def assumed(result: criteria.Worked, given: Operands, option: str, phrases: Phrases) -> Text:
     """One sentence on what was assumed and how to change it. `option` spells an option's name, as "--{}" does."""
 
     def hinted(clause: TextLike, *options: str) -> Text:
@@ -101,19 +91,15 @@ def assumed(result: Worked, given: Operands, option: str, phrases: Phrases) -> T
 
 
 def vetoed(veto: Veto, question: Question, phrases: Phrases) -> Text:
-    """What stands in place of a working that the gate contradicted."""
+    """What stands in place of a calculation that the gate contradicted."""
     where = "form" if question.shape == "form" else "disc" if question.discrete else "half-plane"
-    return separated(
-        [
-            strong(phrases("worked.veto.undecided")),
-            phrases("worked.veto.why", statement=phrases(f"worked.veto.{veto.statement}")),
-            phrases("worked.veto.point", values=assignments(veto.point, phrases)) if veto.point else None,
-            phrases(f"worked.count.{where}", **veto.roots._asdict()),
-        ]
-    )
+    why = phrases("worked.veto.why", statement=phrases(f"worked.veto.{veto.statement}"))
+    point = phrases("worked.veto.point", values=assignments(veto.point, phrases)) if veto.point else None
+    roots = phrases(f"worked.count.{where}", **veto.roots._asdict())
+    return separated([strong(phrases("worked.veto.undecided")), why, point, roots])
 
 
-def _letter(result: Worked, *wishes: str) -> str:
+def _letter(result: criteria.Worked, *wishes: str) -> str:
     """A name of ours that none of the user's starts with."""
     taken = (*result.region.signs, *getattr(result, "variables", ()), getattr(result, "variable", ""))
     used = {name.split("_")[0].rstrip("0123456789") for name in taken}
@@ -121,15 +107,15 @@ def _letter(result: Worked, *wishes: str) -> str:
     return free[0] if free else next(name for k in count(2) if (name := wishes[0] * k) not in used)
 
 
-def _sign(result: Worked, value: Rat, phrases: Phrases) -> Text:
+def _sign(result: criteria.Worked, value: Rat, phrases: Phrases) -> Text:
     return phrases(f"worked.sign.{_SIGNS.get(tuple(sorted(result.sign(value))), 'open')}")
 
 
-def _matrix(result: Worked, rows: Matrix) -> Math:
+def _matrix(result: criteria.Worked, rows: Matrix) -> Math:
     return matrix(map(result.printer, row) for row in rows)
 
 
-def _stated(result: WorkedPolynomial, phrases: Phrases) -> BlockLike:
+def _stated(result: criteria.WorkedPolynomial, phrases: Phrases) -> BlockLike:
     name = applied(Name(_letter(result, "p", "q", "P", "f")), Name(result.variable))
     written = polynomial([*map(result.printer, result.coefficients)], result.variable)
     return [
@@ -138,7 +124,7 @@ def _stated(result: WorkedPolynomial, phrases: Phrases) -> BlockLike:
     ]
 
 
-def _conclusion(result: Worked, phrases: Phrases, subject: str, count: RootCount | None = None) -> Text:
+def _conclusion(result: criteria.Worked, phrases: Phrases, subject: str, count: RootCount | None = None) -> Text:
     verdict = {True: "stable", False: "unstable", None: "conditional"}[result.stable]
     condition = result.printer.condition(result.condition)
     counted = phrases(f"worked.count.{subject}", **vars(count)) if count else None
@@ -146,24 +132,21 @@ def _conclusion(result: Worked, phrases: Phrases, subject: str, count: RootCount
     return separated([strong(phrases("worked.conclusion")), counted, said])
 
 
-def _signed(result: Worked, rows: Sequence[tuple[TextLike, Rat]], phrases: Phrases) -> Table:
+def _signed(result: criteria.Worked, rows: Sequence[tuple[TextLike, Rat]], phrases: Phrases) -> Table:
     header = [phrases(f"worked.column.{key}") for key in ("quantity", "value", "sign")]
     return table(header, ([name, result.printer(value), _sign(result, value, phrases)] for name, value in rows))
 
 
-def routh_blocks(result: WorkedRouth, phrases: Phrases) -> tuple[Block, ...]:
+def routh_blocks(result: criteria.WorkedRouth, phrases: Phrases) -> tuple[Block, ...]:
+    """The Routh array with its special cases, and the count of roots in each half-plane."""
     rows = [[*map(result.printer, row.entries)] for row in result.rows]
     signs = [_sign(result, row.entries[0], phrases) for row in result.rows]
-    return blocks(
-        _stated(result, phrases),
-        phrases("worked.routh"),
-        routh_rows(rows, result.variable, (phrases("characteristic.first-entry"), signs)),
-        _special_rows(result, phrases),
-        _conclusion(result, phrases, "half-plane", result.count),
-    )
+    array = routh_rows(rows, result.variable, (phrases("characteristic.first-entry"), signs))
+    conclusion = _conclusion(result, phrases, "half-plane", result.count)
+    return blocks(_stated(result, phrases), phrases("worked.routh"), array, _special_rows(result, phrases), conclusion)
 
 
-def _special_rows(result: WorkedRouth, phrases: Phrases) -> Iterator[Text]:
+def _special_rows(result: criteria.WorkedRouth, phrases: Phrases) -> Iterator[Text]:
     if pivots := result.unsure_pivots:
         yield phrases("worked.unsure-pivot", entries=phrases.join(map(result.printer, pivots), "or"))
     for above, row in zip(result.rows, result.rows[1:]):
@@ -178,20 +161,17 @@ def _special_rows(result: WorkedRouth, phrases: Phrases) -> Iterator[Text]:
             yield phrases("worked.zero-pivot", row=name, factor=factor)
 
 
-def hurwitz_blocks(result: WorkedHurwitz, phrases: Phrases) -> tuple[Block, ...]:
+def hurwitz_blocks(result: criteria.WorkedHurwitz, phrases: Phrases) -> tuple[Block, ...]:
+    """The Hurwitz matrix, the signs of its leading principal minors, and the conclusion."""
     letter = _letter(result, "Delta", "D")
     minors = [(Name(f"{letter}_{order}"), value) for order, value in enumerate(result.determinants, 1)]
-    return blocks(
-        _stated(result, phrases),
-        phrases("worked.hurwitz"),
-        display(_matrix(result, result.matrix), end="."),
-        phrases("worked.hurwitz-minors"),
-        _signed(result, minors, phrases),
-        _conclusion(result, phrases, "half-plane"),
-    )
+    shown = blocks(phrases("worked.hurwitz"), display(_matrix(result, result.matrix), end="."))
+    signs = blocks(phrases("worked.hurwitz-minors"), _signed(result, minors, phrases))
+    return blocks(_stated(result, phrases), shown, signs, _conclusion(result, phrases, "half-plane"))
 
 
-def jury_blocks(result: WorkedJury, phrases: Phrases) -> tuple[Block, ...]:
+def jury_blocks(result: criteria.WorkedJury, phrases: Phrases) -> tuple[Block, ...]:
+    """The Jury table, the signs of its tests, and the conclusion about the unit disc."""
     found, name = result.table, Name(_letter(result, "p", "q", "P", "f"))
     odd = len(result.coefficients) % 2 == 0
     tests: list[tuple[TextLike, Rat]] = [
@@ -199,30 +179,25 @@ def jury_blocks(result: WorkedJury, phrases: Phrases) -> tuple[Block, ...]:
         (Row(("-",) * odd + (applied(name, -1),)), found.at_minus_one),
         *((phrases("worked.margin", number=2 * place + 1), value) for place, value in enumerate(found.margins)),
     ]
-    return blocks(
-        _stated(result, phrases),
-        phrases("worked.jury"),
-        jury_rows([[*map(result.printer, row)] for row in found.rows], phrases),
-        phrases("worked.jury-scaled") if found.scaled else None,
-        phrases("worked.jury-tests"),
-        _signed(result, tests, phrases),
-        _conclusion(result, phrases, "disc", result.count),
-    )
+    shown = blocks(phrases("worked.jury"), jury_rows([[*map(result.printer, row)] for row in found.rows], phrases))
+    scaled = phrases("worked.jury-scaled") if found.scaled else None
+    signs = blocks(phrases("worked.jury-tests"), _signed(result, tests, phrases))
+    return blocks(_stated(result, phrases), shown, scaled, signs, _conclusion(result, phrases, "disc", result.count))
 
 
-def definiteness_blocks(result: WorkedDefiniteness, phrases: Phrases) -> tuple[Block, ...]:
+def definiteness_blocks(result: criteria.WorkedDefiniteness, phrases: Phrases) -> tuple[Block, ...]:
+    """The symmetric part of a matrix, its minors by Sylvester's criterion, and its definiteness."""
     name = Name(_letter(result, "M", "A", "B"))
     lead = phrases("worked.form" if result.variables else "worked.matrix")
     parts: list[BlockLike] = [lead, display(chain(name, _matrix(result, result.matrix)), end=".")]
     if [list(row) for row in result.matrix] != [list(row) for row in result.form]:
         half = tree.substitute(parse("(M + N)/2"), {"M": name, "N": marked(name.name, "T")})
         parts += [phrases("worked.symmetric"), display(chain(half, _matrix(result, result.form)), end=".")]
-    return blocks(
-        parts, _minors(result, phrases), separated([strong(phrases("worked.conclusion")), _kind(result, name, phrases)])
-    )
+    parts += _minors(result, phrases)
+    return blocks(parts, separated([strong(phrases("worked.conclusion")), _kind(result, name, phrases)]))
 
 
-def _minors(result: WorkedDefiniteness, phrases: Phrases) -> Iterator[BlockLike]:
+def _minors(result: criteria.WorkedDefiniteness, phrases: Phrases) -> Iterator[BlockLike]:
     letter = _letter(result, "Delta", "D")
     yield phrases("worked.sylvester")
     yield _signed(result, [(Name(f"{letter}_{k}"), x) for k, x in enumerate(result.minors, 1)], phrases)
@@ -232,7 +207,7 @@ def _minors(result: WorkedDefiniteness, phrases: Phrases) -> Iterator[BlockLike]
         yield _signed(result, [(Name(f"{letter}_{k}"), x) for k, x in enumerate(result.sums, 1)], phrases)
 
 
-def _kind(result: WorkedDefiniteness, name: Name, phrases: Phrases) -> Text:
+def _kind(result: criteria.WorkedDefiniteness, name: Name, phrases: Phrases) -> Text:
     when = phrases("worked.definite-when", name=name, condition=result.printer.condition(result.condition))
     if not result.kind:
         return phrases("worked.never-definite", name=name) if result.stable is False else when
@@ -240,7 +215,8 @@ def _kind(result: WorkedDefiniteness, name: Name, phrases: Phrases) -> Text:
     return separated([kind, when if result.kind == "positive semidefinite" and result.stable is None else None])
 
 
-def lyapunov_blocks(result: WorkedLyapunov, phrases: Phrases) -> tuple[Block, ...]:
+def lyapunov_blocks(result: criteria.WorkedLyapunov, phrases: Phrases) -> tuple[Block, ...]:
+    """The Lyapunov equation, its solution, and whether that is positive definite."""
     a, p, q = (Name(_letter(result, *wishes)) for wishes in ("AJB", "PXY", "QWC"))
     written = parse("T*P*A - P == -Q" if result.discrete else "T*P + P*A == -Q")
     equation = tree.substitute(written, {"T": marked(a.name, "T"), "A": a, "P": p, "Q": q})
@@ -251,10 +227,8 @@ def lyapunov_blocks(result: WorkedLyapunov, phrases: Phrases) -> tuple[Block, ..
     else:
         parts += [phrases("worked.solution"), display(chain(p, _matrix(result, solution.matrix)), end=".")]
         solved, unique = map(result.printer.condition, (result.solved, result.unique))
-        limits = [
-            phrases("worked.solved-when", P=p, condition=solved) if solved != tree.TRUE else None,
-            phrases("worked.unique-when", condition=unique) if unique != tree.TRUE else None,
-        ]
-        parts.append(separated(limits) or None)
+        exists = phrases("worked.solved-when", P=p, condition=solved) if solved != tree.TRUE else None
+        alone = phrases("worked.unique-when", condition=unique) if unique != tree.TRUE else None
+        parts.append(separated([exists, alone]) or None)
         parts += [_minors(solution, phrases), separated([_kind(solution, p, phrases), phrases("worked.rule", P=p)])]
     return blocks(parts, _conclusion(result, phrases, "system"))

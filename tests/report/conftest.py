@@ -133,7 +133,7 @@ def gallery():
             f.Panel(phase, big_s, big_i),
             f.Panel([f.Shading(*circle, "stable"), roots], real, imaginary, equal=True),
             f.Panel([half, roots], real, imaginary),
-            f.Panel([grid], f.Axis(parse("beta"), log=True), f.Axis(parse("gamma"))),
+            f.Panel([grid], f.Axis(parse("beta")), f.Axis(parse("gamma"))),
             f.Panel([f.Bars([parse(name) for name in NAMES[:5]], [1, 0.52, -0.03, -0.4, -0.98])], f.Axis("index")),
         ]
     )
@@ -168,7 +168,9 @@ def chapter(title="A model", language="en", figures=True):
             "By ", Reference("model"), " and Table ", Reference("parameters"), ", ", m.chain("J", jacobian), "."
         ),
         d.display(m.chain(m.marked("E"), m.group(map(m.marked, "SIR")), endemic), end=","),
-        d.display(m.chain(m.characteristic("lambda"), "(lambda + mu)*(lambda^2 + mu*R0*lambda + k_1*mu*(R0 - 1))")),
+        d.display(
+            m.chain(m.characteristic("lambda", parse("J")), "(lambda + mu)*(lambda^2 + mu*R0*lambda + k_1*mu*(R0 - 1))")
+        ),
         d.display(m.chain(m.at_step("S_H", "n+1"), m.with_marks(parse("S^2*exp(-a*I) + sqrt(abs(I)/2)"), "SI"))),
         d.theorem(d.paragraph(m.marked("E"), " is stable if ", parse("R0 > 1"), "."), title="local stability"),
         d.proof(

@@ -19,8 +19,8 @@ from stability.notation import parse
 from stability.report import worked
 from stability.report.document import Paragraph
 from stability.report.language import Phrases
+from stability.report.quantities import decimal, equals, printed, spectrum
 from stability.report.sentences import plain, repair_text, verdict_text, warning_text
-from stability.report.wording import decimal, equals, printed, spectrum
 from stability.report.writers import notebook
 
 ENGLISH = Phrases("en")

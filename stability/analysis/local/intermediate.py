@@ -1,19 +1,19 @@
-"""Intermediate results that only a written derivation needs."""
+"""Intermediate results that only a written derivation needs, so that a report never runs the prover itself."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import partial
+from functools import partial, reduce
 from itertools import pairwise, product
 
 from stability import limits
 from stability.algebra import matrices, sampling, spectrum
 from stability.algebra.budget import attempt
-from stability.algebra.conditions import NEGATIVE, NULL, POSITIVE, REAL, Relation, all_of, any_of
+from stability.algebra.conditions import NEGATIVE, NULL, POSITIVE, REAL, Relation, Signs, all_of, any_of
 from stability.algebra.convert import to_rat
-from stability.algebra.decide import find, witness
+from stability.algebra.decide import SignProof, find, witness
 from stability.algebra.rational import ONE, Rat, total
 from stability.algebra.region import Region
 from stability.algebra.solutions import Solution
@@ -21,10 +21,12 @@ from stability.analysis.equilibria.families import within
 from stability.analysis.local.blocks import SignTest
 from stability.analysis.local.linearisation import Linearisation
 from stability.analysis.structure.as_written import written_terms
+from stability.analysis.structure.invariance import Bound
 from stability.analysis.structure.system import System
+from stability.criteria.routh import routh_array
 from stability.errors import Undefined
 
-_MOST_OPEN_SIGNS, _SHORT_TEST = 3, 400
+_METHODS = ("terms", "assumed", "substitution", "means", "cases", "solver")  # of proving a sign, easiest first
 
 
 @dataclass(frozen=True)
@@ -37,11 +39,15 @@ class Slope:
     value: Rat
 
 
-def jacobian_in_definitions(system: System) -> tuple[list[list[Rat]], list[Slope]]:
+def jacobian_in_definitions(system: System) -> tuple[list[list[Rat]], list[Slope]] | None:
     """The Jacobian of the right-hand sides by the chain rule, so that a definition such as N keeps its name.
 
-    The derivatives of a definition that are long fractions are named too.
+    The derivatives of a definition that are long fractions are named too. None if it costs too much.
     """
+    return attempt(partial(_chain_rule, system), limits.FORMATTING)
+
+
+def _chain_rule(system: System) -> tuple[list[list[Rat]], list[Slope]]:
     model = system.model
     still = {name: value for name, value in system.scope.items() if name not in system.splitter.moving}
     gradients: dict[str, list[Rat]] = {}
@@ -70,23 +76,60 @@ def own_rate(system: System, state: str) -> Rat:
     return total(slope for slope in slopes if not slope.uses(system.states))
 
 
-def multiplied(factors: Sequence[Sequence[Rat]]) -> list[Rat]:
-    """The product of polynomials, each given by its coefficients."""
-    found = [ONE]
-    for factor in factors:
-        found = [
-            total(found[k - j] * value for j, value in enumerate(factor) if 0 <= k - j < len(found))
-            for k in range(len(found) + len(factor) - 1)
-        ]
-    return found
+def multiplied(factors: Sequence[Sequence[Rat]]) -> list[Rat] | None:
+    """The product of polynomials, each given by its coefficients. None unless it comes at once."""
+    return attempt(lambda: reduce(_convolved, factors, [ONE]), limits.GLANCE)
+
+
+def _convolved(first: Sequence[Rat], second: Sequence[Rat]) -> list[Rat]:
+    places = range(len(first) + len(second) - 1)
+    return [total(first[k - j] * value for j, value in enumerate(second) if 0 <= k - j < len(first)) for k in places]
+
+
+def routh_column(coefficients: Sequence[Rat]) -> list[Rat] | None:
+    """The first column of the Routh array. None if a row is a special case, or unless it comes at once."""
+    rows = attempt(partial(routh_array, coefficients), limits.GLANCE)
+    return [row.entries[0] for row in rows] if rows and not any(row.special for row in rows) else None
+
+
+def inverse(matrix: matrices.Matrix) -> matrices.Matrix | None:
+    """The inverse of a matrix. None if it costs too much."""
+    return attempt(lambda: matrices.solve(matrix, matrices.identity(len(matrix))), limits.FORMATTING)
+
+
+def evident_signs(region: Region, value: Rat) -> Signs:
+    """The signs that a value may have in the region, as far as that is seen at once."""
+    return attempt(partial(region.sign, value), limits.GLANCE) or REAL
+
+
+def is_evidently_zero(region: Region, value: Rat) -> bool:
+    """Whether a value is seen at once to vanish throughout the region."""
+    return bool(attempt(partial(region.is_zero, value), limits.GLANCE))
+
+
+def with_positive_lead(region: Region, coefficients: Sequence[Rat]) -> Sequence[Rat]:
+    """The coefficients of a polynomial, negated if the leading one is negative throughout the region."""
+    return [-value for value in coefficients] if region.sign(coefficients[0]) == NEGATIVE else coefficients
+
+
+def is_linear_balance(system: System, bound: Bound) -> bool:
+    """Whether a bounded total N obeys N' = rate*(limit - N) exactly, and not only as an inequality."""
+    change, rate = bound.change, bound.rate
+    return change is not None and rate is not None and system.region.is_zero(change - rate * bound.slack)
+
+
+def hardest_step(proof: SignProof) -> tuple[str, int]:
+    """The hardest method that a proof of a sign uses, and the number of terms that it is applied to."""
+    method = max((reason.method for reason in proof.reasons), key=_METHODS.index, default="terms")
+    return method, sum(reason.terms for reason in proof.reasons if reason.method == method)
 
 
 def sign_patterns(region: Region, coefficients: Sequence[Rat]) -> list[tuple[int, ...]] | None:
     """The signs that nonzero coefficients may have together, less those proved impossible. None if too many."""
-    possible = [attempt(partial(region.sign, value), limits.GLANCE) or REAL for value in coefficients]
+    possible = [evident_signs(region, value) for value in coefficients]
     options = [sorted(signs - {0}, reverse=True) or [0] for signs in possible]
     unsettled = [place for place, signs in enumerate(options) if len(signs) > 1]
-    if len(unsettled) > _MOST_OPEN_SIGNS:
+    if len(unsettled) > limits.OPEN_SIGNS:
         return None
 
     def is_impossible(pattern: tuple[int, ...]) -> bool:
@@ -97,12 +140,13 @@ def sign_patterns(region: Region, coefficients: Sequence[Rat]) -> list[tuple[int
 
 
 def sign_changes(pattern: Sequence[int]) -> int:
+    """The number of changes of sign, skipping zeros, as Descartes' rule counts them."""
     return sum(a != b for a, b in pairwise(filter(None, pattern)))
 
 
 @dataclass(frozen=True)
 class Instability:
-    """Parameters, and coordinates where the linearisation uses them, with the eigenvalues there."""
+    """A point of instability: parameters, coordinates where the linearisation uses them, and the eigenvalues."""
 
     point: dict[str, Fraction]
     eigenvalues: tuple[complex, ...]
@@ -111,7 +155,7 @@ class Instability:
 def instability(local: Linearisation) -> Instability | None:
     """A case in which the equilibrium is unstable although no absent infection can invade. Oscillation is preferred."""
     tests = [test for _, test in local.open_tests or ()]
-    values = [test.value for test in tests if test.value is not None and test.value.size <= _SHORT_TEST]
+    values = [test.value for test in tests if test.value is not None and test.value.size <= limits.EXAMPLE_TERMS]
     if not tests or len(values) < len(tests):
         return None if local.resisted or not tests else _with_eigenvalues(local, local.counterexample)
     region = within(local.region, all_of(Relation(x) for number in local.resisted for x in number.below_one))
@@ -125,9 +169,9 @@ def instability(local: Linearisation) -> Instability | None:
 
 
 def may_cross(local: Linearisation, test: SignTest) -> bool:
-    """False if it is proved that this test cannot fail alone, so that stability is never lost there."""
+    """Whether stability may be lost through this test. False if it is proved that it cannot fail alone."""
     pairs = [(other, other.value) for _, other in local.open_tests or ()]
-    short = [(other, value) for other, value in pairs if value is not None and value.size <= _SHORT_TEST]
+    short = [(other, value) for other, value in pairs if value is not None and value.size <= limits.EXAMPLE_TERMS]
     alone = all_of(Relation(value, NULL if other is test else POSITIVE) for other, value in short)
     return not find(local.region, alone, limits.COEFFICIENT_SIGN, tries=20).impossible
 

@@ -4,7 +4,8 @@ import math
 from collections.abc import Sequence
 from itertools import combinations
 
-from stability.algebra.budget import spend
+from stability import limits
+from stability.algebra.budget import attempt, spend
 from stability.algebra.conditions import POSITIVE
 from stability.algebra.rational import ONE, Rat
 from stability.algebra.region import Region
@@ -15,14 +16,19 @@ MeanGroup = tuple[Rat, tuple[Rat, ...]]
 def am_gm_groups(region: Region, terms: Sequence[tuple[Rat, Rat]]) -> list[MeanGroup] | None:
     """Positive weights, each for some monomials whose product is 1, that add up to each term's weight.
 
-    A term is a weight and a monomial. None means only that no such grouping was found.
+    A term is a weight and a monomial. Each group's bracket is at most 0 by the inequality of arithmetic and geometric
+    means. The search is greedy and has a budget, so None means only that no such grouping was found.
     """
+    return attempt(lambda: _grouped(region, terms), limits.FORMATTING)
+
+
+def _grouped(region: Region, terms: Sequence[tuple[Rat, Rat]]) -> list[MeanGroup] | None:
     left, found = {monomial: weight for weight, monomial in terms}, []
     while left:
-        if (cycle := _shortest(region, left)) is None:
+        if (group := _shortest(region, left)) is None:
             return None
-        found.append(cycle)
-        weight, members = cycle
+        found.append(group)
+        weight, members = group
         left = {x: rest - weight if x in members else rest for x, rest in left.items()}
         left = {x: rest for x, rest in left.items() if not region.is_zero(rest)}
     return found

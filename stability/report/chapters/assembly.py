@@ -13,9 +13,9 @@ from stability.numeric.plan import Run
 from stability.report.assumed import withheld_text
 from stability.report.chapters import (
     audit,
-    balance,
     bifurcation,
     equilibria,
+    flows,
     global_stability,
     local_stability,
     model,
@@ -27,10 +27,11 @@ from stability.report.chapters import (
 from stability.report.chapters.context import Context
 from stability.report.chapters.experiments import experiments
 from stability.report.chapters.references import Bibliography
-from stability.report.chapters.rewriting import relabelled
+from stability.report.chapters.renaming import relabelled
 from stability.report.chapters.simulations import simulation_section
-from stability.report.document import Block, Document, blocks, callout, section
+from stability.report.document import Block, blocks, callout, section
 from stability.report.language import Phrases
+from stability.report.writers import Report
 
 T = TypeVar("T")
 DETAILS = ("brief", "full", "teaching")
@@ -44,12 +45,11 @@ def report(
     runs: Sequence[Run] = (),
     lang: str = "en",
     detail: str = "full",
-    notes: Sequence[str] = (),
     variants: Sequence[Variant] = (),
-) -> Document:
+) -> Report:
     """The derivation of a model, then briefly its `variants`: each system with its warnings, runs and claims.
 
-    A "brief" report keeps the results and leaves out the working; "teaching" also states what the working relies on.
+    A "brief" report keeps the results and leaves out the steps; "teaching" also states the theorems that they use.
     """
     if detail not in DETAILS:
         raise InputError(f"{detail!r} is not a level of detail", "detail", suggestion(detail, DETAILS))
@@ -59,29 +59,19 @@ def report(
     def guarded(chapter: Callable[..., T], *arguments: object) -> T | None:
         return derivation.review.guarded("chapter", partial(chapter, *arguments), None)
 
-    opening = [
-        model.chapter(original, notes),
-        guarded(balance.chapter, original),
-        guarded(positivity.chapter, original),
-    ]
+    opening = [model.chapter(original), guarded(flows.chapter, original), guarded(positivity.chapter, original)]
     if derivation.uncounted is not derivation:
         context = Context(derivation.uncounted, phrases, detail, bibliography, "uncounted-")
         opening.append(model.counters_chapter(original, context))
     if derivation.proportions:
         context = Context(derivation.proportions, phrases, detail, bibliography, "scaled-")
         opening.append(model.proportions_chapter(original, context))
-    found = [
-        guarded(equilibria.disease_free_chapter, context),
-        guarded(reproduction.chapter, context),
-        guarded(equilibria.endemic_chapter, context),
-    ]
+    chapters = equilibria.disease_free_chapter, reproduction.chapter, equilibria.endemic_chapter
+    found = [guarded(chapter, context) for chapter in chapters]
     local, findings = guarded(local_stability.chapter, context) or (None, [])
     found += [local, *(guarded(x.chapter, context) for x in (bifurcation, global_stability, scenarios))]
-    later = (
-        context.finished(guarded(experiments, derivation, runs, phrases, detail)),
-        guarded(audit.chapter, original, verdicts),
-        guarded(_variants, original, variants),
-    )
+    numerical = context.finished(guarded(experiments, derivation, runs, phrases, detail))
+    later = numerical, guarded(audit.chapter, original, verdicts), guarded(_variants, original, variants)
     first = guarded(summary.chapter, context, original, findings, verdicts)
     withheld = [x for each in (derivation, *(x[0] for x in variants)) for x in each.review.withheld]
     notices = [callout("warning", phrases("withheld.title"), withheld_text(x, phrases)) for x in withheld]
@@ -89,14 +79,14 @@ def report(
     models = [*(variant[0].model for variant in variants), derivation.model]
     written = {name: x.latex for each in models for name, x in each.parameters.items() if x.latex}
     title = derivation.model.name or phrases.word("summary.untitled")
-    return Document(title, blocks(*body), derivation.model.source, lang, context.spellings | written)
+    return Report(title, blocks(*body), derivation.model.source, lang, context.spellings | written)
 
 
 def _variants(main: Context, variants: Sequence[Variant]) -> Block | None:
     sections = []
     for place, (derivation, verdicts, runs) in enumerate(variants, 1):
         context = Context(derivation, main.phrases, main.detail, main.bibliography, f"variant-{place}-")
-        # The working of a run is worth its room only where printed numbers are compared with it.
+        # The steps of a run are worth their room only where printed numbers are compared with them.
         detail = main.detail if verdicts else "brief"
         simulated = simulation_section(derivation, runs, main.phrases, detail) if runs else None
         parts = [

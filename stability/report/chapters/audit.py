@@ -5,19 +5,23 @@ from collections.abc import Sequence
 
 from stability.audit.repairs.order import likely_repairs
 from stability.audit.verdict import Verdict
+from stability.report.chapters.claims import claim_text
 from stability.report.chapters.context import Context
-from stability.report.chapters.statements import claim_text
-from stability.report.chapters.typography import set_apart
+from stability.report.chapters.typography import displaying
 from stability.report.document import Block, BlockLike, callout, section, table
 from stability.report.inline import Code, Reference, Text, TextLike, emphasis, inline
+from stability.report.quantities import separated
 from stability.report.sentences import counterexample_text, outcome_text, repair_text, verdict_text
-from stability.report.wording import separated
 
 _COLOURS = {"holds": "holds", "equivalent": "holds", "fails": "fails", "vacuous": "fails", "undecided": "undecided"}
-_MOST_REPAIRS, _FEW_CLAIMS, _MANY_CLAIMS, _IN_LINE = 2, 3, 30, 11
+_MOST_REPAIRS = 2  # the likeliest and one other
+_FEW_CLAIMS = 3  # these need no table of verdicts
+_MANY_CLAIMS = 30  # past this, one that holds is only a row of that table
+_IN_LINE = 11  # names and numbers of a formula that the narrow lines of a notice can hold
 
 
 def chapter(context: Context, verdicts: Sequence[Verdict]) -> Block | None:
+    """The audit chapter, if there are claims."""
     if not verdicts:
         return None
     return section(
@@ -29,19 +33,18 @@ def chapter(context: Context, verdicts: Sequence[Verdict]) -> Block | None:
 
 
 def tally(context: Context, verdicts: Sequence[Verdict]) -> Text:
+    """A sentence that counts the verdicts of each kind."""
     counts = Counter(verdict.outcome for verdict in verdicts)
     parts = [context.say(f"audit.tally.{x}", count=counts[x], number=counts[x]) for x in _COLOURS if counts[x]]  # type: ignore[index]
     return context.say("audit.checked", count=len(verdicts), number=len(verdicts), tally=context.phrases.join(parts))
 
 
 def findings(context: Context, verdicts: Sequence[Verdict]) -> BlockLike:
-    say, parts = context.say, list[BlockLike]()
-    overview = len(verdicts) > _FEW_CLAIMS or context.brief
-    if overview:
+    """The table of verdicts, and an entry for each claim that deserves one."""
+    say, phrases, parts = context.say, context.phrases, list[BlockLike]()
+    if len(verdicts) > _FEW_CLAIMS or context.brief:
         label = context.label("claims")
-        rows: list[list[TextLike]] = [
-            [Code(x.claim.id), x.claim.where, outcome_text(x, context.phrases)] for x in verdicts
-        ]
+        rows: list[list[TextLike]] = [[Code(x.claim.id), x.claim.where, outcome_text(x, phrases)] for x in verdicts]
         header = [say(f"audit.column.{key}") for key in ("claim", "where", "verdict")]
         kept = slice(None, None, 1 if any(verdict.claim.where for verdict in verdicts) else 2)
         parts.append(context.prose(tally(context, verdicts), say("audit.table", table=Reference(label))))
@@ -56,14 +59,14 @@ def _entry(context: Context, verdict: Verdict) -> Block:
     stated = separated([emphasis(say("audit.printed")), claim_text(claim, phrases)])
     evidence = verdict_text(verdict, context.model, phrases)
     if verdict.outcome == "holds":
-        return callout("holds", title, set_apart(separated([stated, *evidence]), _IN_LINE))
+        return callout("holds", title, displaying(separated([stated, *evidence]), _IN_LINE))
     repairs = [
         separated([emphasis(say("audit.other-repair" if place else "audit.repair")), repair_text(x, claim, phrases)])
         for place, x in enumerate(likely_repairs(verdict, context.derivation)[:_MOST_REPAIRS])
     ]
     # Each counterexample starts a paragraph, with what it shows.
-    shown = [counterexample_text(example, verdict, phrases) for example in verdict.counterexamples]
-    apart = shown if len(shown) > 1 else []
-    rest = [line for line in evidence if not any(line in lines for lines in apart)]
-    texts = [stated, separated([emphasis(say("audit.evidence")), *rest]), *map(separated, apart), *repairs]
-    return callout(_COLOURS[verdict.outcome], title, [set_apart(line, _IN_LINE) for line in texts])
+    shown = [list(counterexample_text(example, verdict, phrases)) for example in verdict.counterexamples]
+    examples = shown if len(shown) > 1 else []
+    rest = [line for line in evidence if not any(line in lines for lines in examples)]
+    texts = [stated, separated([emphasis(say("audit.evidence")), *rest]), *map(separated, examples), *repairs]
+    return callout(_COLOURS[verdict.outcome], title, [displaying(line, _IN_LINE) for line in texts])

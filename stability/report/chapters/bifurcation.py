@@ -9,15 +9,17 @@ from stability.notation import Node, tree
 from stability.notation.tree import Name
 from stability.report.chapters.context import OWN, Context, equations
 from stability.report.chapters.signs import certificate, is_evident
-from stability.report.chapters.typography import set_apart
+from stability.report.chapters.typography import displaying
 from stability.report.document import Block, BlockLike, display, section, theorem
 from stability.report.inline import Text
-from stability.report.mathematics import Derivative, Indexed, Row, chain, group, marked
+from stability.report.mathematics import Derivative, Row, Summation, chain, group, marked
 
-_SHORT_CONDITION, _SHORT_VECTORS = 40, 160
+_SHORT_CONDITION = 40  # terms, or names and numbers; past this the theorem refers to the sign of a
+_SHORT_VECTORS = 160  # names and numbers of both eigenvectors: a few lines
 
 
 def chapter(context: Context) -> Block | None:
+    """The bifurcation at R0 = 1, by the centre manifold theorem of Castillo-Chavez and Song."""
     derivation, say = context.derivation, context.say
     if derivation.reproduction is None or not derivation.reproduction.numbers or not _has_branch(context):
         return None
@@ -28,7 +30,7 @@ def chapter(context: Context) -> Block | None:
     steps = [] if context.brief else [_method(context), *(_direction(context, x, formatter) for x in found.directions)]
     limited = None if all(x.holds for x in derivation.hypotheses) else "bifurcation.limited"
     lesson = context.lesson("definition", "bifurcation", R0=context.r0)
-    return section(title, lesson, steps, theorem(set_apart(context.prose(limited, conclusion(context)))), label=label)
+    return section(title, lesson, steps, theorem(displaying(context.prose(limited, conclusion(context)))), label=label)
 
 
 def _has_branch(context: Context) -> bool:
@@ -42,6 +44,7 @@ def _short(context: Context, condition: Condition) -> Node | None:
 
 
 def conclusion(context: Context, briefly: bool = False) -> Text | None:
+    """When the bifurcation is forward or backward, in a sentence. None if that is not known."""
     found = context.derivation.bifurcation if _has_branch(context) else None
     if found is None or context.formulas.backward_when is None:
         return None
@@ -59,8 +62,8 @@ def _method(context: Context) -> Iterator[BlockLike]:
 
     v, f, w_i, w_j, x_i, x_j = map(entry, "vfwwxx", "kkijij")
     phi = Name(context.letters("phi", "varphi", "psi", "theta")[0])
-    a = Indexed("sum", group(map(Name, "kij"), ""), Row((v, w_i, w_j, Derivative(f, (x_i, x_j), True))))
-    b = Indexed("sum", group(map(Name, "ki"), ""), Row((v, w_i, Derivative(f, (x_i, phi), True))))
+    a = Summation(group(map(Name, "kij"), ""), Row((v, w_i, w_j, Derivative(f, (x_i, x_j), True))))
+    b = Summation(group(map(Name, "ki"), ""), Row((v, w_i, Derivative(f, (x_i, phi), True))))
     yield context.say("bifurcation.method", source=context.cite("castillo-chavez"), phi=phi, side=f, state=x_i)
     yield display(chain(OWN["a"], a), chain(OWN["b"], b), end=",", packed=True)
     yield context.say("bifurcation.rule")
@@ -70,20 +73,17 @@ def _direction(context: Context, direction: Direction, formatter: Formatter) -> 
     say, numbers = context.say, context.derivation.formatter.numbers
     name = next((Name(x.name) for x in numbers if x.number.polynomial == direction.number.polynomial), context.r0)
     parameter, critical = Name(direction.parameter), context.short(direction.critical, formatter)
-    others = "bifurcation.others" if len(numbers) > 1 else None
+    others = say("bifurcation.others", number=name) if len(numbers) > 1 else None
     key = "bifurcation.critical" if critical else "bifurcation.critical-long"
-    yield context.prose(others and say(others, number=name), say(key, parameter=parameter, number=name))
+    yield context.prose(others, say(key, parameter=parameter, number=name))
     if critical:
         yield display(chain(parameter, marked(direction.parameter), critical), end=".")
     if not direction.number.has_closed_form:
         yield say("bifurcation.unsolved")
     vectors = [[context.short(x, formatter) for x in vector.values()] for vector in (direction.right, direction.left)]
     entries = [node for vector in vectors for node in vector]
-    if (
-        len(entries) > 2
-        and all(entries)
-        and sum(tree.size(node) for node in entries if node) <= _SHORT_VECTORS * (1 + context.teaching)
-    ):
+    size = sum(tree.size(node) for node in entries if node)
+    if len(entries) > 2 and all(entries) and size <= _SHORT_VECTORS * context.room:
         yield say("bifurcation.vectors", order=group(map(Name, direction.right)))
         yield display(*(chain(OWN[x], group(filter(None, y))) for x, y in zip("wv", vectors)), end=".", packed=True)
     values = {"a": direction.a, "b": direction.b}

@@ -5,14 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from stability import limits
-from stability.algebra.budget import attempt
 from stability.algebra.conditions import Relation
 from stability.algebra.display import Printer
 from stability.algebra.rational import ONE, Rat
 from stability.analysis.local import blocks as linear
 from stability.analysis.local.blocks import Factor, SignTest
-from stability.analysis.local.intermediate import multiplied
+from stability.analysis.local.intermediate import multiplied, routh_column
 from stability.criteria.jury import jury_table
 from stability.criteria.routh import routh_array
 from stability.notation import Node, parse, tree
@@ -25,7 +23,10 @@ from stability.report.inline import Text, TextLike
 from stability.report.mathematics import Applied, Math, Row, applied, chain, characteristic, group, marked
 from stability.report.worked import jury_rows, polynomial, routh_rows
 
-_IN_PLACE, _LARGEST_ARRAY, _LARGEST_NAMED, _WHOLE = 14, 4, 8, 70
+_IN_PLACE = 14  # names and numbers of a quadratic that reads better without named coefficients
+_LARGEST_ARRAY = 4  # degree; the entries of a larger Routh array or Jury table outgrow the page
+_LARGEST_NAMED = 8  # degree; past this the polynomial is not written out
+_WHOLE = 70  # terms, or names and numbers, of a multiplied-out polynomial that is still worth comparing
 _PLAIN = Printer()
 
 
@@ -45,6 +46,8 @@ class Part:
 
 
 class Characteristic:
+    """The characteristic polynomial at one equilibrium, split into linear factors and the other `parts`."""
+
     def __init__(self, context: Context, signs: Signs) -> None:
         self.context, self.signs, self.local = context, signs, signs.local
         self.letter = context.eigenvalue
@@ -76,8 +79,9 @@ class Characteristic:
         return Part(block, factor, applied(name, Name(self.letter)), self._names(place, factor.degree if factor else 0))
 
     def short(self, value: Rat | None) -> Node | None:
+        """A value at the equilibrium as a formula, or None if it is too long."""
         node = None if value is None else self.context.short(value, self.signs.formatter)
-        return None if node is None else self.signs.at_rest(node)
+        return None if node is None else self.signs.at_equilibrium(node)
 
     def _in_place(self, part: Part) -> list[Node] | None:
         """The coefficients of a quadratic, if they are so short that names would only get in the way."""
@@ -105,6 +109,7 @@ class Characteristic:
         return marked(name, f"({rivals.index(part) + 1})") if len(rivals) > 1 and part in rivals else Name(name)
 
     def blocks(self) -> Iterator[BlockLike]:
+        """The factored polynomial, its explicit eigenvalues, and the test of each other factor."""
         yield self._product()
         yield self._eigenvalues()
         for part in self.parts:
@@ -124,9 +129,8 @@ class Characteristic:
         several = len(self.linear) + len(self.parts) > 1
         yield self.context.say("characteristic.factors" if several else "characteristic.single")
         if not self._is_irreducible:
-            yield display(
-                chain(characteristic(self.letter, OWN["J"]), Row((*([front] if written else []), *named))), end="."
-            )
+            factors = Row((*([front] if written else []), *named))
+            yield display(chain(characteristic(self.letter, OWN["J"]), factors), end=".")
 
     @property
     def _is_irreducible(self) -> bool:
@@ -184,9 +188,8 @@ class Characteristic:
             yield say("characteristic.routh")
             yield self._array(part, _generic_array(part.generic))
         if factor.degree > 3:
-            yield say(
-                "characteristic.lienard", source=self.context.cite("gantmacher"), minor=self._determinant(part, "k")
-            )
+            source = self.context.cite("gantmacher")
+            yield say("characteristic.lienard", source=source, minor=self._determinant(part, "k"))
             yield self._tests(part, factor)
         yield self._written_out(part, factor)
 
@@ -238,16 +241,16 @@ class Characteristic:
             yield say("characteristic.moduli", a=a, b=b)
 
     def whole(self) -> Iterator[BlockLike]:
-        """Hand derivations apply the criterion to the whole polynomial, so a reader will want to compare."""
+        """The criterion applied to the unfactored polynomial, as hand derivations do, for a reader to compare."""
         factors = [factor for _, factor in self.linear] + [part.factor for part in self.parts if part.factor]
         degree, say = len(self.local.system.kept), self.context.say
         if len(factors) < 2 or not 2 < degree == sum(factor.degree for factor in factors) <= _LARGEST_ARRAY:
             return
-        whole = attempt(lambda: multiplied([factor.coefficients for factor in factors]), limits.GLANCE)
+        whole = multiplied([factor.coefficients for factor in factors])
         if whole is None or self.local.equilibrium.is_continuum or sum(value.size for value in whole) > _WHOLE:
             return
         written = [node for value in whole[1:] if (node := self.short(value))]
-        if len(written) < degree or sum(map(tree.size, written)) > _WHOLE * (1 + self.context.teaching):
+        if len(written) < degree or sum(map(tree.size, written)) > _WHOLE * self.context.room:
             return
         names = self._names(sum(bool(part.names) for part in self.parts), degree)
         generic = [ONE, *map(Rat.symbol, names)]
@@ -260,14 +263,9 @@ class Characteristic:
             return
         rows = _generic_array(generic)
         yield [say("characteristic.routh"), routh_rows(rows, self.letter)]
-        values = attempt(lambda: routh_array(whole), limits.GLANCE)
-        if values and not any(row.special for row in values):
-            pairs = [(row[0], self.short(value.entries[0])) for row, value in zip(rows[2:-1], values[2:])]
-            shown = [
-                (left, right)
-                for left, right in pairs
-                if right is not None and tree.size(right) <= 30 * (1 + self.context.teaching)
-            ]
+        if column := routh_column(whole):
+            pairs = [(row[0], self.short(value)) for row, value in zip(rows[2:-1], column[2:])]
+            shown = [(left, right) for left, right in pairs if right and tree.size(right) <= 30 * self.context.room]
             yield [say("characteristic.written-out"), equations(shown)] if shown else None
         yield say("characteristic.whole-agrees")
 

@@ -15,14 +15,14 @@ from stability.analysis.formulas import formulas_of
 from stability.notation import Node, tree
 from stability.notation.tree import Name
 from stability.report.chapters.references import Bibliography
-from stability.report.chapters.rewriting import renamed
+from stability.report.chapters.renaming import renamed
 from stability.report.chapters.shorthand import Shorthands
 from stability.report.chapters.typography import run_on
 from stability.report.document import Block, BlockLike, Display, blocks, display, statement
 from stability.report.inline import Reference, Text, TextLike
 from stability.report.language import Phrases
 from stability.report.mathematics import Math, chain, marked
-from stability.report.wording import separated, symbols
+from stability.report.quantities import separated, symbols
 
 # The report's own symbols have their own typefaces, so that V the matrix is never V the vaccinated class.
 OWN = {letter: Name(f"#{letter}") for letter in "FVKJTLabcfgvwx"}
@@ -30,11 +30,11 @@ _SPELLINGS = {name.name: rf"\mathbf{{{letter}}}" for letter, name in OWN.items()
 _SPELLINGS |= {"#L": r"\mathcal{L}", "#a": r"\mathsf{a}", "#b": r"\mathsf{b}"}
 _MARKS = {"star": "*", "star2": "**", "star3": "***", "plus": "+", "minus": "-", "0": "0"}
 _SAME_LETTER = {"lamda": "lambda", "λ": "lambda"}
-MOST_STATES_IN_A_MATRIX = 16
+MOST_STATES_IN_A_MATRIX = 16  # a larger one does not fit a page, even with its entries named
 
 
 class Context:
-    """`prefix` keeps the labels of several models in one document apart."""
+    """What the chapters on one model share. `prefix` keeps its labels distinct from those of another model."""
 
     def __init__(
         self, derivation: Derivation, phrases: Phrases, detail: str, bibliography: Bibliography, prefix: str = ""
@@ -42,6 +42,7 @@ class Context:
         self.derivation, self.model, self.system = derivation, derivation.model, derivation.system
         self.phrases, self.detail, self.bibliography, self.prefix = phrases, detail, bibliography, prefix
         self.brief, self.teaching = detail == "brief", detail == "teaching"
+        self.room = 2 if self.teaching else 1  # the factor by which a printed formula may be longer
         self.formulas = formulas_of(derivation)
         self._said: set[str] = set()
 
@@ -49,23 +50,30 @@ class Context:
         """A sentence, in its wording for maps where there is one. The report's own symbols need not be passed."""
         if self.model.discrete and f"{key}-map" in self.phrases:
             key += "-map"
-        return self.phrases(key, **{**OWN, "system": Reference(self.label("system")), **values})
+        return self.phrases(key, **{**OWN, "system": self.reference("system"), **values})
 
     def prose(self, *sentences: str | Text | None) -> Text:
         """Sentences in a run. A string is a key."""
         return separated(self.say(part) if isinstance(part, str) else part for part in sentences)
 
     def label(self, name: str) -> str:
+        """The label of a part of this model's chapters."""
         return self.prefix + name
 
+    def reference(self, name: str) -> Reference:
+        """A reference to the part with that label."""
+        return Reference(self.label(name))
+
     def cite(self, key: str) -> str:
+        """The citation of a source, such as [2]."""
         return self.bibliography.cite(key)
 
     def names(self, names: Iterable[str]) -> Text:
+        """The names as a list in words."""
         return symbols(names, self.phrases)
 
     def is_first(self, key: str) -> bool:
-        """For what needs saying only once."""
+        """Whether this is the first time of asking, for what needs saying only once."""
         first = key not in self._said
         self._said.add(key)
         return first
@@ -93,10 +101,12 @@ class Context:
 
     @cached_property
     def eigenvalue(self) -> str:
+        """The letter for an eigenvalue."""
         return self.letters("lambda", "s", "xi", "zeta", "ell", "y")[0]
 
     @cached_property
     def region_letter(self) -> Name:
+        """The letter for the invariant region."""
         return Name(self.letters("Omega", "Gamma", "Sigma", "Xi")[0])
 
     @property
@@ -104,6 +114,7 @@ class Context:
         return Name(self.derivation.reproduction.name if self.derivation.reproduction else "R0")
 
     def symbol(self, family: Family) -> Name:
+        """The symbol of an equilibrium: E with its place in the list."""
         return Name(f"#E{self.derivation.place(family)}")
 
     def mark(self, family: Family) -> str:
@@ -113,7 +124,7 @@ class Context:
 
     @cached_property
     def printer(self) -> Printer:
-        """For formulas in the states, with no abbreviations."""
+        """The printer of formulas in the states, with no abbreviations."""
         return Formatter(self.system, self.system.with_states(self.system.admissible)).printer
 
     def collected(self, value: Rat) -> Node:
@@ -132,14 +143,14 @@ class Context:
 
     def short(self, value: Rat, formatter: Formatter | None = None, thresholds: bool = True) -> Node | None:
         """A formula, or None if it would fill more than a few lines."""
-        room = 2 if self.teaching else 1
-        if value.size > 60 * room:
+        if value.size > 60 * self.room:
             return None
         node = (formatter or self.derivation.formatter).formula(value, thresholds)
-        return node if tree.size(node) <= 90 * room else None
+        return node if tree.size(node) <= 90 * self.room else None
 
     @cached_property
     def shorthands(self) -> Shorthands:
+        """The names that this report has given to long sums."""
         return Shorthands(self.letters("U", "W", "Z", "Y")[0])
 
     def condensed(self, rows: Sequence[tuple[Math, Node]]) -> BlockLike:
@@ -150,7 +161,7 @@ class Context:
 
     @cached_property
     def renaming(self) -> dict[str, Node]:
-        """The analysis calls a coordinate I_star or S_0; a reader expects I^* and S^0."""
+        """The printed name of each coordinate: I^* and S^0 for the analysis's I_star and S_0."""
         found: dict[str, Node] = {}
         for family in self.derivation.families:
             for name in family.named:
@@ -160,16 +171,16 @@ class Context:
         return found
 
     def finished(self, *parts: BlockLike) -> tuple[Block, ...]:
+        """The parts as blocks, with short paragraphs joined and coordinates under their printed names."""
         found = run_on(blocks(*parts))
         return renamed(found, self.renaming) if self.renaming else found
 
     @property
     def spellings(self) -> dict[str, str]:
+        """The LaTeX of the report's own symbols, the equilibria and the reproduction numbers."""
         derivation, found = self.derivation, dict(_SPELLINGS)
         found |= {f"#E{place}": rf"\mathcal{{E}}_{{{place}}}" for place in range(len(derivation.families) + 1)}
-        numbers = (
-            [self.r0.name, *(named.name for named in derivation.formatter.numbers)] if derivation.reproduction else []
-        )
+        numbers = [self.r0.name, *(x.name for x in derivation.formatter.numbers)] if derivation.reproduction else []
         numbers += [named.name for family in derivation.families for named in derivation.invasion_numbers(family)]
         for name in numbers:
             if parts := re.fullmatch(r"(R0|Rinv)(?:_([A-Za-z0-9]{1,8}))?", name):

@@ -10,47 +10,42 @@ from stability.notation import Node, tree
 from stability.notation.tree import Name
 from stability.report.chapters import roots
 from stability.report.chapters.context import Context, equations
-from stability.report.chapters.typography import set_apart
+from stability.report.chapters.typography import displaying
 from stability.report.document import Block, BlockLike, display, items, proof, section
-from stability.report.inline import Reference, Text
+from stability.report.inline import Text
 from stability.report.mathematics import Math, chain, group, marked, with_marks
 
-MOST_FAMILIES_WORKED = 8
-_INLINE, _IN_A_TUPLE, _MOST_STEPS = 9, 26, 16
+MOST_FAMILIES_WORKED = 8  # with more equilibria, only the results are given
+_INLINE = 9  # names and numbers of a formula that stays in its sentence
+_IN_A_TUPLE = 26  # names and numbers of a point that fits one line
+_MOST_STEPS = 16  # nobody follows a longer elimination
 
 
 def disease_free_chapter(context: Context) -> Block:
-    """For a model without infected states, all the equilibria."""
-    infected = context.model.infected
-    opening = context.prose(
-        "equilibria.rest",
-        context.say("equilibria.healthy", zero=_vanishing(infected)) if infected else None,
-        "equilibria.branching" if context.model.domain == "real" else None if infected else "equilibria.cases",
-    )
+    """The disease-free equilibria or, for a model without infected states, all the equilibria."""
+    say, infected = context.say, context.model.infected
+    zero = say("equilibria.healthy", zero=vanishing(infected)) if infected else None
+    method = "equilibria.branching" if context.model.domain == "real" else None if infected else "equilibria.cases"
     families = [family for family in context.derivation.families if family.kind != "endemic"]
-    title = context.say("equilibria.title-disease-free", count=len(families)) if infected else None
-    return section(
-        title or context.say("equilibria.title"),
-        context.lesson("definition", "equilibrium"),
-        opening,
-        _families(context, families, context.derivation.disease_free, "disease-free" if infected else "other"),
-        label=context.label("equilibria"),
-    )
+    title = say("equilibria.title-disease-free", count=len(families)) if infected else say("equilibria.title")
+    opening = [context.lesson("definition", "equilibrium"), context.prose("equilibria.rest", zero, method)]
+    found = _families(context, families, context.derivation.disease_free, "disease-free" if infected else "other")
+    return section(title, opening, found, label=context.label("equilibria"))
 
 
 def endemic_chapter(context: Context) -> Block | None:
+    """The endemic equilibria, if the model has infected states."""
     if not context.model.infected:
         return None
     families = [family for family in context.derivation.families if family.kind == "endemic"]
-    return section(
-        context.say("equilibria.title-endemic", count=len(families)),
-        context.prose("equilibria.infected", "equilibria.cases" if len({x.face for x in families}) > 1 else None),
-        _families(context, families, context.derivation.endemic, "endemic"),
-        label=context.label("endemic"),
-    )
+    title = context.say("equilibria.title-endemic", count=len(families))
+    opening = context.prose("equilibria.infected", "equilibria.cases" if len({x.face for x in families}) > 1 else None)
+    found = _families(context, families, context.derivation.endemic, "endemic")
+    return section(title, opening, found, label=context.label("endemic"))
 
 
-def _vanishing(states: Sequence[str]) -> Node:
+def vanishing(states: Sequence[str]) -> Node:
+    """The equation I = E = 0 for these states."""
     return tree.Compare((*map(Name, states), tree.ZERO), ("==",) * len(states))
 
 
@@ -58,12 +53,9 @@ def _families(context: Context, families: list[Family], found: Equilibria, kind:
     for before, family in zip((None, *families), families):
         twin = before if before and before.face == family.face and _same_elimination(before, family) else None
         worked = not context.brief and len(families) <= MOST_FAMILIES_WORKED
-        parts = [
-            _case(context, family, twin),
-            None if twin else _forces(context, family),
-            _elimination(context, family) if worked and not twin else None,
-        ]
-        parts.append(_result(context, family, twin))
+        case, forces = _case(context, family, twin), None if twin else _forces(context, family)
+        steps = _elimination(context, family) if worked and not twin else None
+        parts = [case, forces, steps, _result(context, family, twin)]
         title = context.say("equilibria.one", E=context.symbol(family))
         yield section(title, parts) if len(families) > 1 else parts
     special = any(family.special and not family.is_listed for family in found.families)
@@ -83,10 +75,9 @@ def _extent(families: list[Family], found: Equilibria, kind: str, special: bool)
 
 
 def _same_elimination(first: Family, second: Family) -> bool:
-    """The two roots of one quadratic."""
-    return bool(first.quadratics) and [x.coefficients for x in first.quadratics] == [
-        x.coefficients for x in second.quadratics
-    ]
+    """Whether the families are the two roots of one quadratic."""
+    ours, theirs = ([root.coefficients for root in family.quadratics] for family in (first, second))
+    return bool(ours) and ours == theirs
 
 
 def _case(context: Context, family: Family, twin: Family | None) -> Text | None:
@@ -100,7 +91,7 @@ def _case(context: Context, family: Family, twin: Family | None) -> Text | None:
     if not zero:
         return context.say(f"equilibria.{stem}-positive" + "-rest" * bool(family.zero)) if family.steps else None
     rest = len(family.zero) < len(context.model.states)
-    return context.say(f"equilibria.{stem}-zero" + "-only" * (not rest), zero=_vanishing(zero))
+    return context.say(f"equilibria.{stem}-zero" + "-only" * (not rest), zero=vanishing(zero))
 
 
 def _forces(context: Context, family: Family) -> BlockLike:
@@ -156,11 +147,10 @@ def _result(context: Context, family: Family, twin: Family | None) -> Iterator[B
         key = "equilibria.continuum" + "-within" * (limits != tree.TRUE)
         yield say(key, states=context.names(family.free), limits=limits)
     elif exists is not None:
-        yield set_apart(
-            say("equilibria.always" if exists == tree.TRUE else "equilibria.exists", E=symbol, condition=exists)
-        )
+        key = "equilibria.always" if exists == tree.TRUE else "equilibria.exists"
+        yield displaying(say(key, E=symbol, condition=exists))
     elif family.steps or family.equations:
-        numbers = context.model.scenarios and say("equilibria.see-numbers", section=Reference(context.label("numbers")))
+        numbers = context.model.scenarios and say("equilibria.see-numbers", section=context.reference("numbers"))
         yield context.prose(say("equilibria.exists-undecided", E=symbol), numbers or None)
 
 

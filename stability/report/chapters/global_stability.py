@@ -2,8 +2,6 @@
 
 from collections.abc import Iterator
 
-from stability import limits
-from stability.algebra.budget import attempt
 from stability.algebra.conditions import FALSE
 from stability.algebra.rational import Rat
 from stability.analysis.equilibria.families import Family
@@ -22,16 +20,16 @@ from stability.report.mathematics import Derivative, Row, chain, derivative, gro
 
 
 def chapter(context: Context) -> Block | None:
+    """The theorems of global stability with their _proofs, and which equilibria are left without one."""
     derivation, say = context.derivation, context.say
-    proved = proofs(context)
-    comparison = _proved_extinction(context)
+    proved, comparison = _proofs(context), _proved_comparison(context)
     if not proved and comparison is None and (not context.model.infected or not derivation.families):
         return None
     parts: list[BlockLike] = [context.lesson("definition", "global")]
     if comparison:
-        parts.append(blocks(_extinction(context, comparison)))
+        parts.append(blocks(_disease_free(context, comparison)))
     for family, found in proved:
-        parts.append(blocks(_persistence(context, family, found)))
+        parts.append(blocks(_endemic(context, family, found)))
     settled = [family for family, _ in proved] + [_reference(context)] * bool(comparison)
     candidates = (x for x in derivation.families if x not in settled and not x.is_continuum)
     if left := [context.symbol(x) for x in candidates if derivation.stable_when(x) != FALSE]:
@@ -44,23 +42,23 @@ def _reference(context: Context) -> Family:
     return found.reference.equilibrium if found else context.derivation.families[0]
 
 
-def proofs(context: Context) -> list[tuple[Family, Volterra | Dulac]]:
+def _proofs(context: Context) -> list[tuple[Family, Volterra | Dulac]]:
     derivation = context.derivation
     passed = filter(context.formulas.is_globally_stable, derivation.families)
     return [(family, found) for family in passed if (found := derivation.global_stability(family))]
 
 
-def _proved_extinction(context: Context) -> Comparison | None:
+def _proved_comparison(context: Context) -> Comparison | None:
     found = context.derivation.comparison
     return found if found and context.formulas.is_globally_stable(_reference(context)) else None
 
 
 def conclusions(context: Context) -> Iterator[Text]:
     """One sentence a theorem, for the summary."""
-    if _proved_extinction(context):
+    if _proved_comparison(context):
         symbol = context.symbol(_reference(context))
-        yield context.say("summary.extinction", R0=context.r0, E=symbol, theorem=Reference(context.label("extinction")))
-    for family, _ in proofs(context):
+        yield context.say("summary.extinction", R0=context.r0, E=symbol, theorem=context.reference("extinction"))
+    for family, _ in _proofs(context):
         yield context.say("summary.persistence", E=context.symbol(family), theorem=Reference(_label(context, family)))
 
 
@@ -72,7 +70,7 @@ def _followers(context: Context, states: tuple[str, ...]) -> Text | None:
     return context.say("global.followers", states=context.names(states), count=len(states)) if states else None
 
 
-def _extinction(context: Context, found: Comparison) -> Iterator[BlockLike]:
+def _disease_free(context: Context, found: Comparison) -> Iterator[BlockLike]:
     say, formatter, symbol = context.say, context.derivation.formatter, context.symbol(_reference(context))
     core = [state for state in context.model.states if state not in found.followers]
     region = display(positivity.region(context, found.bounds, core), end=".")
@@ -84,7 +82,7 @@ def _extinction(context: Context, found: Comparison) -> Iterator[BlockLike]:
     known = [x.slack for x in earlier.bounds] if earlier and earlier.holds and not context.derivation.origin else None
     extra = [bound for bound in found.bounds if bound.slack not in (known or ())]
     key = "global.invariant" + ("" if known is None else "-more" if extra else "-known")
-    steps: list[BlockLike] = [say(key, theorem=Reference(context.label("invariant")))]
+    steps: list[BlockLike] = [say(key, theorem=context.reference("invariant"))]
     steps += positivity.bound_steps(context, extra)
     infected = group(map(Name, found.gaps)) if len(found.gaps) > 1 else Name(next(iter(found.gaps)))
     linear = tree.substitute(parse("(F - V)*x - g"), OWN)
@@ -105,27 +103,22 @@ def _extinction(context: Context, found: Comparison) -> Iterator[BlockLike]:
 
 
 def _factors(node: Node) -> list[Node]:
-    return (
-        [node]
-        if isinstance(node, tree.Sum) or -1 in getattr(node, "powers", ())
-        else [x for _, x in tree.powered_factors(node)]
-    )
+    whole = isinstance(node, tree.Sum) or -1 in getattr(node, "powers", ())
+    return [node] if whole else [factor for _, factor in tree.powered_factors(node)]
 
 
 def _weighted(weight: Node, node: Node) -> tuple[int, Node]:
     return 1, node if weight == tree.ONE else tree.quotient([*_factors(weight), node], [])
 
 
-def _persistence(context: Context, family: Family, found: Volterra | Dulac) -> Iterator[BlockLike]:
+def _endemic(context: Context, family: Family, found: Volterra | Dulac) -> Iterator[BlockLike]:
     say, symbol = context.say, context.symbol(family)
     exists = context.formulas.exists_when(family)
     short = exists is not None and exists != tree.TRUE and tree.size(exists) <= 12
     dropped = list(context.system.dropped)
     core = context.names(state for state in context.model.states if state not in found.followers)
-    if isinstance(found, Volterra):
-        yield context.lesson("theorem", "lasalle", "lasalle")
-    else:
-        yield context.lesson("theorem", "dulac", "perko")
+    theorem_used = ("lasalle", "lasalle") if isinstance(found, Volterra) else ("dulac", "perko")
+    yield context.lesson("theorem", *theorem_used)
     claim = say("global.persistence-if" if short else "global.persistence", E=symbol, condition=exists, states=core)
     yield theorem(context.prose(claim, "local.level-set" if dropped else None), label=_label(context, family))
     if not context.brief:
@@ -142,19 +135,19 @@ def _volterra(context: Context, family: Family, found: Volterra) -> Iterator[Blo
     def shown(value: Rat) -> Node:
         return tree.substitute(with_marks(formatter.formula(value, False), states, mark), ratios)
 
-    def well(state: str) -> Node:
+    def volterra_term(state: str) -> Node:
         return tree.substitute(parse("x - y - y*log(x/y)"), {"x": Name(state), "y": marked(state, mark)})
 
     needed = found.derivative.symbols.union(*(context.system.reduced_change[state].symbols for state in found.weights))
     solved = [(with_marks(Name(x), states, mark), shown(y)) for x, y in found.coordinates.values.items() if x in needed]
     if solved:
         yield [say("global.at-rest"), equations(solved)]
-    terms = [(1, well(x)) if c == 1 else _weighted(shown(c), well(x)) for x, c in found.weights.items()]
+    terms = [_weighted(tree.ONE if c == 1 else shown(c), volterra_term(x)) for x, c in found.weights.items()]
     yield [say("global.volterra"), display(chain(OWN["L"], tree.add(terms)), end=".")]
     quotients = [chain(ratios[name], tree.quotient([Name(x)], [marked(x, mark)])) for x, name in found.ratios.items()]
     yield say("global.ratios", E=context.symbol(family), ratios=context.phrases.join(quotients))
     if found.means:
-        grouped = attempt(lambda: am_gm_groups(found.coordinates.region, found.means), limits.FORMATTING)
+        grouped = am_gm_groups(found.coordinates.region, found.means)
         parts = [
             _weighted(shown(weight), tree.add([(1, tree.number(len(powers))), *((-1, shown(x)) for x in powers)]))
             for weight, powers in grouped or [(weight, (power,)) for weight, power in found.means]
@@ -169,24 +162,22 @@ def _volterra(context: Context, family: Family, found: Volterra) -> Iterator[Blo
     if found.curve and found.pin:
         scale = context.letters("u", "q", "tau", "kappa")[-1 if letter == "u" else 0]
         along = [chain(ratios[found.ratios[x]], shown(Rat.symbol(scale) ** n)) for x, n in found.curve.items()]
-        pinned = say("global.curve", curve=context.phrases.join(along), state=Name(found.pin), scale=Name(scale))
-        yield context.prose(pinned, say("global.lasalle", source=source, E=symbol))
+        limit_set = say("global.curve", curve=context.phrases.join(along), state=Name(found.pin), scale=Name(scale))
     else:
-        yield context.prose(say("global.point", E=symbol), say("global.lasalle", source=source, E=symbol))
+        limit_set = say("global.point", E=symbol)
+    yield context.prose(limit_set, say("global.lasalle", source=source, E=symbol))
 
 
 def _dulac(context: Context, family: Family, found: Dulac) -> Iterator[BlockLike]:
     say, formula = context.say, context.derivation.formatter.formula
-    well, sick = map(Name, found.states)
+    susceptible, infected = states = [*map(Name, found.states)]
     bound = chain(context.printer(found.bound.form), formula(found.bound.limit, False), relations="<=")
     multiplier = formula(found.multiplier, False)
     dulac, letter = Name(context.letters("B", "D", "Phi")[0]), context.letters("f", "g", "h", "phi")[0]
     first, second = Name(f"{letter}_1"), Name(f"{letter}_2")
-    slopes = [Derivative(tree.quotient([dulac, side], []), (x,), True) for side, x in ((first, well), (second, sick))]
-    planar = {"well": well, "sick": sick, "first": first, "second": second}
+    slopes = [Derivative(tree.quotient([dulac, side], []), (x,), True) for side, x in zip((first, second), states)]
+    planar = {"well": susceptible, "sick": infected, "first": first, "second": second}
     yield say("global.plane", bound=bound, dulac=dulac, multiplier=multiplier, **planar)
     divergence = chain(Row((slopes[0], "+", slopes[1])), formula(found.divergence, False), 0, relations=("=", "<"))
     yield display(divergence, end=".")
-    yield say(
-        "global.dulac", well=well, sick=sick, source=context.cite("perko"), E=context.symbol(family), R0=context.r0
-    )
+    yield say("global.dulac", source=context.cite("perko"), E=context.symbol(family), R0=context.r0, **planar)

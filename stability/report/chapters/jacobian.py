@@ -2,8 +2,6 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from stability import limits
-from stability.algebra.budget import attempt
 from stability.algebra.rational import Rat
 from stability.analysis.local.intermediate import Slope, jacobian_in_definitions, own_rate
 from stability.notation import Node, tree
@@ -14,22 +12,20 @@ from stability.report.mathematics import Math, chain, derivative, group, matrix
 
 
 def general(context: Context) -> Iterator[BlockLike]:
+    """The Jacobian at a general point, with the derivatives of definitions that it names."""
     system, say = context.system, context.say
     if context.brief or len(system.states) > MOST_STATES_IN_A_MATRIX:
         return
     forms, slopes = [system.linear_part(system.jacobian)], list[Slope]()
     moving = len(system.splitter.moving) > len(system.states)
-    if moving and (kept := attempt(lambda: jacobian_in_definitions(system), limits.FORMATTING)):
+    if moving and (kept := jacobian_in_definitions(system)):
         forms, slopes = [kept[0], *forms][: 1 if kept[1] else 2], kept[1]
     letter = context.letters("D", "G", "H", "Psi")[0]
     names = {slope.name: Name(f"{letter}_{place}") for place, slope in enumerate(slopes, 1)}
-    rows = [
-        [
-            tree.substitute(_entry(context, values, state if state == column else None), names)
-            for column, values in zip(system.states, zip(*row))
-        ]
-        for state, row in zip(system.states, zip(*forms))
-    ]
+    rows = []
+    for state, row in zip(system.states, zip(*forms)):
+        entries = (_entry(context, values, x if x == state else None) for x, values in zip(system.states, zip(*row)))
+        rows.append([tree.substitute(entry, names) for entry in entries])
     if slopes:
         yield say("jacobian.slopes")
         yield display(*(_slope(context, slope, names) for slope in slopes), end=".", packed=True)
@@ -46,7 +42,7 @@ def _slope(context: Context, slope: Slope, names: Mapping[str, Node]) -> Math:
 
 
 def _entry(context: Context, values: Sequence[Rat], diagonal: str | None) -> Node:
-    """The shortest of some equal values. On the diagonal, the rate of loss may stand apart from a fraction."""
+    """The shortest of some equal values. On the diagonal, the rate of loss may be split off from a fraction."""
     formatter, fewest = context.derivation.formatter, min(value.size for value in values)
     values = [value for value in values if value.size <= 4 * fewest]
     options = [formatter.formula(value, False) for value in values]

@@ -16,18 +16,19 @@ from stability.report.chapters.characteristic import Characteristic
 from stability.report.chapters.context import MOST_STATES_IN_A_MATRIX, OWN, Context, equations
 from stability.report.chapters.equilibria import MOST_FAMILIES_WORKED
 from stability.report.chapters.signs import Signs
-from stability.report.chapters.typography import set_apart
+from stability.report.chapters.typography import displaying
 from stability.report.document import Block, BlockLike, Statement, blocks, display, items, proof, section, theorem
-from stability.report.inline import Reference, Text
+from stability.report.inline import Text
 from stability.report.mathematics import applied, chain, marked, matrix
-from stability.report.wording import assignments, spectrum
+from stability.report.quantities import assignments, spectrum
 
-_SHORT_CONDITION, _SHORT_EXISTENCE = 45, 12
+_SHORT_CONDITION = 45  # terms, or names and numbers; a longer one is stated in the named coefficients
+_SHORT_EXISTENCE = 12  # names and numbers of a condition that a theorem's opening can hold
 
 
 @dataclass(frozen=True)
 class LocalResult:
-    """`condition` is exact given existence, or None. `label` is that of the theorem, if there is one."""
+    """The local stability of one equilibrium. `condition` is exact given existence; `label` is that of its theorem."""
 
     family: Family
     condition: Node | None
@@ -73,7 +74,7 @@ def _finding(context: Context, family: Family) -> LocalResult:
     if condition is None:
         parts.append(context.say("local.flat" if local.is_flat else "local.undecided", E=symbol))
     else:
-        parts.append(theorem(set_apart(_statement(context, signs, condition)), label=label))
+        parts.append(theorem(displaying(_statement(context, signs, condition)), label=label))
     conditional = condition not in (None, tree.TRUE, tree.FALSE) and bool(local.open_tests)
     example = instability(local) if conditional else None
     doubtful = conditional and by_names and example is None
@@ -98,7 +99,7 @@ def _neighbours(context: Context, local: Linearisation) -> list[Family]:
 
 
 def _is_shared(context: Context, local: Linearisation) -> bool:
-    """Whether a point of the region may belong to a neighbour, because the roots were not told apart."""
+    """Whether a point of the region may belong to a neighbour, because the roots were not distinguished."""
     return len(_neighbours(context, local)) > 1 and not local.off_fold
 
 
@@ -118,13 +119,13 @@ def _substitution(context: Context, signs: Signs) -> Iterator[BlockLike]:
         free = [marked(state, signs.mark) for state in local.system.states if state not in local.values]
         yield say("local.coordinates" if free else "local.coordinates-none", states=context.phrases.join(free))
         pairs = [(Name(name), signs.formatter.formula(value, False)) for name, value in solved.items()]
-        yield context.condensed([(signs.at_rest(left), signs.at_rest(right)) for left, right in pairs])
+        yield context.condensed([(signs.at_equilibrium(left), signs.at_equilibrium(right)) for left, right in pairs])
     if len(local.jacobian) > MOST_STATES_IN_A_MATRIX:
         return
     rows = [[context.short(entry, signs.formatter) for entry in row] for row in local.jacobian]
     if all(all(row) for row in rows):
         yield say("local.jacobian-then" if local.coordinates and solved else "local.jacobian", E=symbol)
-        entries, named = context.shorthands.condensed([signs.at_rest(x) for row in rows for x in row if x])
+        entries, named = context.shorthands.condensed([signs.at_equilibrium(x) for row in rows for x in row if x])
         shown = matrix([entries[start : start + len(rows)] for start in range(0, len(entries), len(rows))], letter="J")
         yield display(chain(applied(OWN["J"], symbol), shown), end="," if named else ".")
         yield [say("equilibria.with"), equations(named)] if named else None
@@ -162,7 +163,7 @@ def _condition(context: Context, polynomial: Characteristic) -> tuple[Node | Non
         return None, False
     parts = [signs.resistance]
     if (rest := local.beyond_invasion) is not None and sum(x.value.size for x in relations(rest)) <= _SHORT_CONDITION:
-        node = signs.at_rest(signs.formatter.condition(rest))
+        node = signs.at_equilibrium(signs.formatter.condition(rest))
         if tree.size(node) <= _SHORT_CONDITION:
             return signs.formatter.joined("and", [*parts, node]), False
     tests = [polynomial.relation(factor, test, POSITIVE, ">") for factor, test in local.open_tests]
@@ -195,7 +196,7 @@ def _statement(context: Context, signs: Signs, condition: Node) -> Text:
         "local.off-fold" if local.off_fold and not by_function else None,
         say("local.corner", condition=context.formulas.smooth_when(family)) if local.smooth != TRUE else None,
         "local.level-set" if local.system.laws else None,
-        say("local.by-function", section=Reference(context.label("global"))) if by_function else None,
+        say("local.by-function", section=context.reference("global")) if by_function else None,
     )
 
 
@@ -203,13 +204,9 @@ def _loss(context: Context, polynomial: Characteristic, found: Instability) -> I
     say, local = context.say, polynomial.local
     lines = []
     for factor, test in local.open_tests or ():
-        crossing, value = test.requirement.crossing, test.value
-        if (
-            crossing
-            and value is not None
-            and may_cross(local, test)
-            and (boundary := polynomial.relation(factor, test, NULL, "=="))
-        ):
+        crossing = test.requirement.crossing
+        crosses = crossing and test.value is not None and may_cross(local, test)
+        if crosses and (boundary := polynomial.relation(factor, test, NULL, "==")):
             lines.append(say(f"local.crossing.{crossing}", boundary=boundary))
     if lines and not context.brief:
         yield say("local.boundaries", source=context.cite("kuznetsov"))
@@ -217,11 +214,6 @@ def _loss(context: Context, polynomial: Characteristic, found: Instability) -> I
     shared = _is_shared(context, local)
     mark, states = "" if shared else polynomial.signs.mark, context.model.states
     point = {marked(x, mark).name if x in states and mark else x: value for x, value in found.point.items()}
-    yield context.prose(
-        say(
-            "local.witness" + "-unnamed" * shared,
-            point=assignments(point, context.phrases),
-            E=context.symbol(local.equilibrium),
-        ),
-        say("evidence.eigenvalues", values=spectrum(found.eigenvalues, context.phrases)) if found.eigenvalues else None,
-    )
+    values, eigenvalues = assignments(point, context.phrases), spectrum(found.eigenvalues, context.phrases)
+    witness = say("local.witness" + "-unnamed" * shared, point=values, E=context.symbol(local.equilibrium))
+    yield context.prose(witness, say("evidence.eigenvalues", values=eigenvalues) if found.eigenvalues else None)

@@ -1,6 +1,6 @@
 """The equations as their author wrote them, the parameters, and the abbreviations."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from fractions import Fraction
 
 from stability.analysis.structure.proportions import growth_rate
@@ -8,23 +8,23 @@ from stability.notation import tree
 from stability.notation.tree import Name
 from stability.report.assumed import other_signs
 from stability.report.chapters.context import Context, equations
-from stability.report.document import Block, BlockLike, callout, display, section, table
-from stability.report.inline import Code, Reference, Text, TextLike
+from stability.report.document import Block, BlockLike, blocks, callout, display, section, table
+from stability.report.inline import Code, Text, TextLike
 from stability.report.mathematics import Math, applied, at_step, chain, derivative, with_steps
+from stability.report.quantities import decimal
 from stability.report.sentences import warning_text
-from stability.report.wording import decimal
 
 
-def chapter(context: Context, notes: Sequence[str] = ()) -> Block:
-    say = context.say
-    remarks = [callout("note", say("model.note"), note) for note in notes]
-    parts: list[BlockLike] = [system(context), _conventions(context), parameter_table(context), remarks]
+def chapter(context: Context) -> Block:
+    """The equations, what is assumed of them, the table of parameters and the abbreviations."""
+    parts: list[BlockLike] = [system(context), _conventions(context), parameter_table(context)]
     # The model in proportions has abbreviations of its own.
     parts.append(_abbreviations(context) if context.derivation.subject is context.derivation else None)
-    return section(say("model.title"), parts, label=context.label("model"))
+    return section(context.say("model.title"), parts, label=context.label("model"))
 
 
 def system(context: Context, opening: str = "model.system") -> Iterator[BlockLike]:
+    """The equations and their definitions, after the sentence with the key `opening`."""
     model = context.model
     rows: list[Math] = [chain(derivative(Name(state)), node) for state, node in model.equations.items()]
     if model.discrete:
@@ -32,9 +32,7 @@ def system(context: Context, opening: str = "model.system") -> Iterator[BlockLik
         rows = [chain(at_step(state, "n+1"), with_steps(node, moving)) for state, node in model.equations.items()]
     yield context.say(opening)
     yield display(*rows, label=context.label("system"), end="," if model.definitions else ".")
-    if model.definitions:
-        yield context.say("format.where")
-        yield equations(model.definitions)
+    yield [context.say("format.where"), equations(model.definitions)] if model.definitions else None
 
 
 def _conventions(context: Context) -> Text:
@@ -51,9 +49,8 @@ def _conventions(context: Context) -> Text:
         sentences.append(say("model.assume", assumptions=context.phrases.join(model.assume)))
     sentences += [say("model.total", name=Name(name), sum=node) for name, node in model.totals.items()]
     if _has_table(context):
-        sentences.append(
-            say("model.table" + "-initial" * (not model.parameters), table=Reference(context.label("parameters")))
-        )
+        key = "model.table" if model.parameters else "model.table-initial"
+        sentences.append(say(key, table=context.reference("parameters")))
     values = (pair for scenario in model.scenarios.values() for pair in scenario.parameters.items())
     if any(not value and name not in signs for name, value in values):
         sentences.append(say("model.zeros"))
@@ -67,6 +64,7 @@ def _has_table(context: Context) -> bool:
 
 
 def parameter_table(context: Context) -> Block | None:
+    """The meaning of each parameter and its value in each scenario, if there is either."""
     model, say = context.model, context.say
     if not _has_table(context):
         return None
@@ -91,31 +89,24 @@ def _abbreviations(context: Context) -> BlockLike:
 
 
 def warnings(context: Context) -> list[Block]:
+    """A notice for each of the model's warnings."""
     model, phrases = context.model, context.phrases
     title = phrases("warning.title")
     return [callout("warning", title, warning_text(warning, model, phrases)) for warning in context.derivation.warnings]
 
 
 def counters_chapter(context: Context, uncounted: Context) -> Block:
-    """`uncounted` is the model without its counters, to which the later chapters refer."""
+    """Why the counters are dropped, and the `uncounted` model to which the later chapters refer."""
     counters = [state for state in context.model.states if state not in uncounted.model.states]
-    return section(
-        context.say("counters.title"),
-        context.say("counters.why", states=context.names(counters), count=len(counters)),
-        system(uncounted, "counters.system"),
-        None if uncounted.derivation.proportions else _abbreviations(uncounted),
-    )
+    why = context.say("counters.why", states=context.names(counters), count=len(counters))
+    rates = None if uncounted.derivation.proportions else _abbreviations(uncounted)
+    return section(context.say("counters.title"), why, system(uncounted, "counters.system"), rates)
 
 
 def proportions_chapter(context: Context, scaled: Context) -> Block:
-    """`scaled` is the model of the proportions, to which the later chapters refer."""
-    everyone = tree.add((1, Name(state)) for state in scaled.system.unit_total[0])
-    return section(
-        context.say("proportions.title"),
-        context.say("proportions.why"),
-        display(context.printer(growth_rate(context.derivation.uncounted.system)), end="."),
-        system(scaled, "proportions.system"),
-        context.say("proportions.rest", sum=everyone),
-        _abbreviations(scaled),
-        label=context.label("proportions"),
-    )
+    """Why proportions are taken, and the `scaled` model to which the later chapters refer."""
+    say, everyone = context.say, tree.add((1, Name(state)) for state in scaled.system.unit_total[0])
+    growth = display(context.printer(growth_rate(context.derivation.uncounted.system)), end=".")
+    parts = blocks(growth, system(scaled, "proportions.system"), say("proportions.rest", sum=everyone))
+    title, label = say("proportions.title"), context.label("proportions")
+    return section(title, say("proportions.why"), parts, _abbreviations(scaled), label=label)

@@ -3,21 +3,24 @@
 from collections.abc import Iterator, Sequence
 
 from stability.algebra.rational import Rat
+from stability.analysis.local.intermediate import is_linear_balance
 from stability.analysis.structure.invariance import Bound, Edge, Invariance, rate_of
 from stability.notation import tree
 from stability.notation.tree import Name
-from stability.report.chapters.balance import change_of
 from stability.report.chapters.context import Context
+from stability.report.chapters.flows import change_of
 from stability.report.chapters.model import warnings
-from stability.report.chapters.typography import set_apart
+from stability.report.chapters.typography import displaying
 from stability.report.document import Block, BlockLike, display, proof, section, table, theorem
 from stability.report.inline import Text, TextLike
 from stability.report.mathematics import Chain, Group, Math, chain, group
 
-_MOST_TERMS, _MOST_ROWS = 30, 24
+_MOST_TERMS = 30  # a longer rate does not fit a cell of the table
+_MOST_ROWS = 24  # a longer table would fill a page with routine
 
 
 def chapter(context: Context) -> Block | None:
+    """Positivity and the invariant region, by Nagumo's theorem for a flow, then the model's warnings."""
     found, say = context.derivation.invariance, context.say
     if context.model.domain == "real":
         notices = warnings(context)
@@ -50,11 +53,9 @@ def _finding(context: Context, found: Invariance) -> Iterator[BlockLike]:
     if not found.holds:
         failing = [edge.state for edge in found.edges if edge.holds is False]
         unknown = [edge.state for edge in found.edges if edge.holds is None]
-        yield context.prose(
-            "positivity.test",
-            say("positivity.fails", states=context.names(failing)) if failing else None,
-            say("positivity.undecided", states=context.names(unknown)) if unknown else None,
-        )
+        fails = say("positivity.fails", states=context.names(failing)) if failing else None
+        undecided = say("positivity.undecided", states=context.names(unknown)) if unknown else None
+        yield context.prose("positivity.test", fails, undecided)
         yield edges
         return
     shown = display(chain(context.region_letter, region(context, found.bounds, context.model.states)), end="")
@@ -88,21 +89,18 @@ def bound_steps(context: Context, bounds: Sequence[Bound]) -> Iterator[BlockLike
         if bound.change is not None and bound.rate is not None:
             loss = tree.quotient([formula(bound.rate, False), printer(bound.form)][bound.rate == 1 :], [])
             ceiling = tree.add([(1, formula(bound.rate * bound.limit, False)), (-1, loss)])
-            if context.system.region.is_zero(bound.change - bound.rate * bound.slack):
-                rows.append(chain(change_of(context, bound.form), ceiling))
+            change = change_of(context, bound.form)
+            if is_linear_balance(context.system, bound):
+                rows.append(chain(change, ceiling))
             else:
-                rows.append(
-                    chain(
-                        change_of(context, bound.form), context.collected(bound.change), ceiling, relations=("=", "<=")
-                    )
-                )
+                rows.append(chain(change, context.collected(bound.change), ceiling, relations=("=", "<=")))
         else:
             others.append(_facet(context, bound))
     if rows:
         yield context.say("positivity.totals")
         yield display(*rows, end=",")
         yield context.say("positivity.totals-end", count=len(rows))
-    yield set_apart(context.prose(*others), 8)
+    yield displaying(context.prose(*others), 8)
 
 
 def _facet(context: Context, bound: Bound) -> Text:

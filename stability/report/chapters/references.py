@@ -23,12 +23,16 @@ SOURCES = {
 
 
 class Bibliography:
+    """The sources that one report has cited."""
+
     def __init__(self) -> None:
         self._numbers: dict[str, int] = {}
 
     def cite(self, key: str) -> str:
+        """The citation of a source, such as [2]."""
         return f"[{self._numbers.setdefault(key, len(self._numbers) + 1)}]"
 
     def chapter(self, phrases: Phrases) -> Block | None:
+        """The list of references, if anything was cited."""
         entries = [fill(SOURCES[key]) for key in self._numbers]
         return section(phrases("references.title"), items(entries, ordered=True)) if entries else None

@@ -2,12 +2,12 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from functools import partial
 
-from stability import limits
 from stability.algebra import matrices
-from stability.algebra.budget import attempt
 from stability.algebra.rational import ZERO, Rat
 from stability.analysis.formatter import Formatter, NamedNumber
+from stability.analysis.local.intermediate import inverse
 from stability.analysis.local.next_generation import Hypothesis
 from stability.analysis.structure.as_written import written_roles
 from stability.analysis.structure.terms import NEW_INFECTIONS, Role
@@ -21,10 +21,12 @@ from stability.report.mathematics import Math, chain, group, matrix, with_marks
 from stability.report.worked import polynomial
 
 _INVERSE = Power((OWN["V"], tree.number(-1)))
-_MOST_ROWS, _WHOLE_PRODUCT = 40, 3
+_MOST_ROWS = 40  # the table of terms would fill more than a page
+_WHOLE_PRODUCT = 3  # infected states; with more, only the nonzero rows of the next-generation matrix are worth room
 
 
 def chapter(context: Context) -> Block | None:
+    """R0 by the next-generation matrix, with the hypotheses under which it is a threshold."""
     found, say = context.derivation.reproduction, context.say
     if not context.model.infected:
         return None
@@ -40,6 +42,7 @@ def chapter(context: Context) -> Block | None:
 
 
 def source(context: Context) -> str:
+    """The citation of the next-generation method, for a flow or for a map."""
     return context.cite("allen" if context.model.discrete else "watmough")
 
 
@@ -49,9 +52,8 @@ def _reference(context: Context, found: Reproduction) -> Iterator[BlockLike]:
     if not found.reference.in_continuum:
         yield context.prose(opening, say(f"r0.choice.{found.reference.choice}", E=context.symbol(family)))
         return
-    yield context.prose(
-        opening, "r0.choice." + ("pinned" if found.reference.choice == "given" else "wholly-susceptible")
-    )
+    choice = "pinned" if found.reference.choice == "given" else "wholly-susceptible"
+    yield context.prose(opening, f"r0.choice.{choice}")
     point = (context.derivation.formatter.formula(value, False) for value in found.point.values())
     yield display(chain(group(map(Name, found.point)), group(point)), end=".")
     sizes = [say("r0.size", name=Name(name), states=context.names(states)) for name, states in found.reference.sizes]
@@ -109,12 +111,10 @@ def _matrices(context: Context, found: Reproduction) -> Iterator[BlockLike]:
         return
     product = chain(OWN["K"], tree.quotient([OWN["F"], _INVERSE], []))
     whole = size <= _WHOLE_PRODUCT + 2 * context.teaching or len(generation.entries) == size
-    if whole and (
-        inverse := attempt(lambda: matrices.solve(generation.transitions, matrices.identity(size)), limits.FORMATTING)
-    ):
+    if whole and (inverted := inverse(generation.transitions)):
         yield say("r0.product")
         result = chain(*product.parts, shown(generation.matrix, "m"))
-        yield display(chain(_INVERSE, shown(inverse, "u")), result, end=".", packed=True)
+        yield display(chain(_INVERSE, shown(inverted, "u")), result, end=".", packed=True)
     else:
         entered = [generation.states[place] for place in generation.entries]
         yield say("r0.small", product=product, states=context.names(entered))
@@ -125,15 +125,12 @@ def number_blocks(
     context: Context, named: NamedNumber, formatter: Formatter, mark: str = "", label: str = ""
 ) -> BlockLike:
     """A reproduction or invasion number as a display, or as the largest root of its polynomial."""
-
-    def at_rest(node: Node) -> Node:
-        return with_marks(node, context.model.states, mark) if mark else node
-
+    marking = partial(with_marks, states=context.model.states, mark=mark)
     if named.number.has_closed_form:
-        *parts, last = ((Name(name), at_rest(node)) for name, node in formatter.defining(named).items())
+        *parts, last = ((Name(name), marking(node)) for name, node in formatter.defining(named).items())
         shown = equations([last], end="," if parts else ".", label=label)
         return blocks(shown, context.say("format.where"), equations(parts)) if parts else shown
-    written = [at_rest(node) for value in named.number.polynomial if (node := context.short(value, formatter, False))]
+    written = [marking(node) for value in named.number.polynomial if (node := context.short(value, formatter, False))]
     name, states = Name(named.name), context.names(named.number.states)
     if len(written) < len(named.number.polynomial):
         return context.say("r0.radius", name=name, states=states, degree=named.number.power)
@@ -167,11 +164,8 @@ def _hypotheses(context: Context) -> Iterator[BlockLike]:
     say, hypotheses, in_continuum = context.say, context.derivation.hypotheses, is_outbreak_threshold(context)
 
     def line(hypothesis: Hypothesis) -> Text:
-        needs = [
-            context.derivation.formatter.condition(x)
-            for x in hypothesis.needs
-            if x.value.symbols and x.value.size <= 12
-        ]
+        short = [x for x in hypothesis.needs if x.value.symbols and x.value.size <= 12]
+        needs = [context.derivation.formatter.condition(x) for x in short]
         status = {True: "holds", False: "fails", None: "open"}[hypothesis.holds]
         if in_continuum and hypothesis.name == "stable-without-disease" and hypothesis.holds is False:
             status = "continuum"

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
+from stability import limits
 from stability.analysis.derivation import Derivation
 from stability.analysis.experiments.critical import Critical, critical_values
 from stability.analysis.experiments.defaults import leading_scenario, r0_name
@@ -11,28 +12,32 @@ from stability.analysis.threshold.sensitivity import Sensitivity
 from stability.model import Scenario
 from stability.notation import Node, tree
 from stability.notation.tree import Name
-from stability.report.document import BlockLike, Section, Table, display, figure, paragraph, section, statement, table
+from stability.report.document import BlockLike, Section, Table, blocks, display, figure, section, statement, table
 from stability.report.inline import Code, Reference, Text, TextLike, inline
 from stability.report.language import Phrases
 from stability.report.mathematics import Row, chain, derivative
 from stability.report.plots.bars import MOST_BARS, index_plot, ranked
 from stability.report.plots.common import shown
+from stability.report.quantities import separated
 
-_LONGEST_FORMULA, _MOST_FORMULAS, _MOST_NAMED, _MOST_PARAMETERS = 24, 24, 30, 60
-# States times parameters: each index costs two computations of R0.
-_LARGEST_MODEL, _MOST_SCENARIOS, _MOST_IDLE = 900, 3, 4
+_LONGEST_FORMULA = 24  # names and numbers that fit a cell of the table
+_MOST_FORMULAS = 24  # rows, about a page
+_MOST_NAMED = 30  # parameters that one sentence can list
+_MOST_PARAMETERS = 60  # with more, the indices are given only in numbers
+_MOST_SCENARIOS = 3  # each is a column of the table
+_MOST_IDLE = 4  # rows for parameters that are 0
 DASH = "–"
 
 
 def sensitivity_section(derivation: Derivation, phrases: Phrases, detail: str) -> Section | None:
+    """The normalised sensitivity indices of R0 and the critical values, as formulas and in numbers."""
     wanted = detail != "brief" and len(derivation.model.parameters) <= _MOST_PARAMETERS
     general = list(_formulas(derivation, phrases)) if wanted else []
     numbers = list(_numbers(derivation, phrases, detail))
     if not general and not numbers:
         return None
-    return section(
-        phrases("sensitivity.title"), _definition(derivation, phrases, detail), general, numbers, label="sensitivity"
-    )
+    definition = _definition(derivation, phrases, detail)
+    return section(phrases("sensitivity.title"), definition, general, numbers, label="sensitivity")
 
 
 def _definition(derivation: Derivation, phrases: Phrases, detail: str) -> BlockLike:
@@ -41,14 +46,9 @@ def _definition(derivation: Derivation, phrases: Phrases, detail: str) -> BlockL
     index = Name(system.name_for("sensitivity index", f"Upsilon_{parameter}"))
     formula = Row((tree.quotient([Name(parameter)], [r0]), derivative(r0, parameter, partial=True)))
     words = {"quantity": r0, "parameter": Name(parameter), "index": index}
-    parts: list[BlockLike] = [
-        phrases("sensitivity.definition", **words),
-        display(chain(index, formula), end="."),
-        paragraph(
-            phrases("sensitivity.meaning", **words),
-            (" ", phrases("sensitivity.maximum", r0=r0)) if len(derivation.formatter.numbers) > 1 else None,
-        ),
-    ]
+    maximum = phrases("sensitivity.maximum", r0=r0) if len(derivation.formatter.numbers) > 1 else None
+    meaning = separated([phrases("sensitivity.meaning", **words), maximum])
+    parts = blocks(phrases("sensitivity.definition", **words), display(chain(index, formula), end="."), meaning)
     return [statement("definition", parts), phrases("sensitivity.reading", **words)] if detail == "teaching" else parts
 
 
@@ -70,10 +70,9 @@ def _formulas(derivation: Derivation, phrases: Phrases) -> Iterator[BlockLike]:
     for named in formatter.numbers:
         rows, left_out, number = [], [], Name(named.name)
         for item in (x for x in derivation.sensitivities if x.number == named.name):
-            printable = room > 0 and item.index.size <= 4 * _LONGEST_FORMULA
-            cells = (
-                [short(formatter.formula(item.index, thresholds=False)), critical(item)] if printable else [omitted] * 2
-            )
+            cells = [omitted] * 2
+            if room > 0 and item.index.size <= 4 * _LONGEST_FORMULA:
+                cells = [short(formatter.formula(item.index, thresholds=False)), critical(item)]
             if cells == [omitted] * 2:
                 left_out.append(Name(item.parameter))
             else:
@@ -93,30 +92,27 @@ def _numbers(derivation: Derivation, phrases: Phrases, detail: str) -> Iterator[
     if not usable:
         return
     size = len(model.states) * len(model.parameters)
-    if size > _LARGEST_MODEL:
+    if size > limits.REPORTED_INDICES:
         yield phrases("sensitivity.too_large")
         return
     first = leading_scenario(usable)
-    names = [first, *(name for name in usable if name != first)][: min(_MOST_SCENARIOS, _LARGEST_MODEL // (size + 1))]
+    most = min(_MOST_SCENARIOS, limits.REPORTED_INDICES // (size + 1))
+    names = [first, *(name for name in usable if name != first)][:most]
     variations = {x: Variation(model, model.scenarios[x], derivation.review) for x in names or [first]}
     others = {name: indices(variation) for name, variation in variations.items()}
     found, r0 = others.pop(first), Name(r0_name(derivation))
     order = ranked(found)
     words: dict[str, TextLike] = {"scenario": Code(first), "r0": r0}
-    opening = phrases(
-        "sensitivity.scenario", scenario=Code(first), r0=chain(r0, shown(usable[first].r0 or 0), relations="~")
-    )
+    value = chain(r0, shown(usable[first].r0 or 0), relations="~")
+    opening = phrases("sensitivity.scenario", scenario=Code(first), r0=value)
     if not order:
-        yield paragraph(opening, " ", phrases("sensitivity.flat"))
+        yield separated([opening, phrases("sensitivity.flat")])
         return
-    strongest = phrases(
-        "sensitivity.strongest_brief" if detail == "brief" else "sensitivity.strongest",
-        parameter=Name(order[0]),
-        index=shown(found[order[0]].right or found[order[0]].left or 0, 3),
-        table=Reference("indices"),
-        figure=Reference("index-chart"),
-    )
-    yield paragraph(opening, " ", strongest, [(" ", remark) for remark in _remarks(found, order, phrases)])
+    key = "sensitivity.strongest_brief" if detail == "brief" else "sensitivity.strongest"
+    index = shown(found[order[0]].right or found[order[0]].left or 0, 3)
+    places = {"table": Reference("indices"), "figure": Reference("index-chart")}
+    strongest = phrases(key, parameter=Name(order[0]), index=index, **places)
+    yield separated([opening, strongest, *_remarks(found, order, phrases)])
     # A control that is switched off has the index 0, and the critical value that a reader most wants.
     idle = [name for name in found if not model.scenarios[first].parameters[name]][:_MOST_IDLE]
     critical = {x: critical_values(derivation, variations[first], x, search=False) for x in order[:MOST_BARS] + idle}
@@ -149,7 +145,7 @@ def index_table(
     caption: TextLike = None,
     label: str = "",
 ) -> Table:
-    """One row for each parameter of `critical`. `others` holds the indices of further scenarios."""
+    """The table of indices, a row for each parameter of `critical`. `others` holds those of further scenarios."""
 
     def index(item: Index) -> TextLike:
         if item.left is None or item.right is None:
@@ -159,14 +155,9 @@ def index_table(
 
     header = [phrases(f"sensitivity.{column}") for column in ("parameter", "value", "index", "critical")]
     header += [phrases("sensitivity.index_in", scenario=Code(name)) for name in others or ()]
-    rows = [
-        [
-            Name(name),
-            shown(scenario.parameters[name], 7),
-            index(found[name]),
-            phrases.join(map(shown, values.values)) or (phrases("sensitivity.none") if values.complete else DASH),
-            *(index(other[name]) for other in (others or {}).values()),
-        ]
-        for name, values in critical.items()
-    ]
+    rows: list[list[TextLike]] = []
+    for name, values in critical.items():
+        roots = phrases.join(map(shown, values.values)) or (phrases("sensitivity.none") if values.complete else DASH)
+        further = [index(other[name]) for other in (others or {}).values()]
+        rows.append([Name(name), shown(scenario.parameters[name], 7), index(found[name]), roots, *further])
     return table(header, rows, align="cr", caption=caption, label=label)

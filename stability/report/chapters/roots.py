@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from stability.algebra.conditions import NEGATIVE, POSITIVE, TRUE, Relation
 from stability.algebra.rational import Rat
 from stability.analysis.equilibria.families import Family
-from stability.analysis.local.intermediate import sign_changes, sign_patterns
+from stability.analysis.local.intermediate import sign_changes, sign_patterns, with_positive_lead
 from stability.notation import Node, tree
 from stability.notation.tree import Name
 from stability.report.chapters.context import Context, equations
@@ -31,6 +31,7 @@ def shorthands(context: Context, family: Family) -> dict[str, Node]:
 
 
 def quadratics(context: Context, family: Family, repeated: bool) -> Iterator[BlockLike]:
+    """Each quadratic that the family's coordinates solve, unless its other root has shown it already."""
     for root in () if repeated else family.quadratics:
         names = _coefficient_names(family, root.coefficients)
         if names:
@@ -41,9 +42,7 @@ def quadratics(context: Context, family: Family, repeated: bool) -> Iterator[Blo
             shown = [formatter.formula(value, family.kind == "endemic") for value in root.coefficients]
         yield context.say("roots.quadratic", unknown=Name(root.unknown))
         yield display(chain(polynomial(shown, root.unknown), 0), end="," if names else ".")
-        if names:
-            yield context.say("format.where")
-            yield equations({name: written[name] for name in names})
+        yield [context.say("format.where"), equations({name: written[name] for name in names})] if names else None
         if root.inverted:
             yield context.say("roots.inverted", leading=shown[0])
         if family.kind == "endemic" and names:
@@ -51,11 +50,11 @@ def quadratics(context: Context, family: Family, repeated: bool) -> Iterator[Blo
 
 
 def implicit(context: Context, family: Family) -> Iterator[BlockLike]:
+    """The equations of an equilibrium that has no closed form, with Descartes' rule for a single polynomial."""
     say, formatter, symbol = context.say, context.derivation.formatter_at(family), context.symbol(family)
     free = context.names(family.free)
-    if (coefficients := family.polynomial) is not None:
-        if formatter.region.sign(coefficients[0]) == NEGATIVE:
-            coefficients = tuple(-value for value in coefficients)
+    if family.polynomial is not None:
+        coefficients = with_positive_lead(formatter.region, family.polynomial)
         letter, degree = context.letters("A", "B", "C", "G")[0], len(coefficients) - 1
         names: list[Node] = [Name(f"{letter}_{degree - k}") for k in range(degree + 1)]
         written = [(name, node) for name, x in zip(names, coefficients) if (node := context.short(x, formatter))]

@@ -7,12 +7,14 @@ from stability.analysis.scenario.equilibrium import NumericEquilibrium
 from stability.report.chapters.context import Context
 from stability.report.document import Block, BlockLike, section, table
 from stability.report.inline import Code, TextLike
-from stability.report.wording import assignments, equals, listed, spectrum
+from stability.report.quantities import assignments, equals, listed, spectrum
 
-_DIGITS, _MOST_VALUES = 5, 24
+_DIGITS = 5  # one more than papers usually print
+_MOST_VALUES = 24  # coordinates or eigenvalues that a cell of the table can hold
 
 
 def chapter(context: Context) -> Block | None:
+    """The equilibria of each scenario, in numbers."""
     scenarios, say = context.derivation.scenarios, context.say
     if not scenarios:
         return None

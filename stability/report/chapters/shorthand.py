@@ -6,11 +6,12 @@ from collections.abc import Sequence
 from stability.notation import Node, tree
 from stability.notation.tree import Name, Sum
 
-_WORTH_A_NAME, _MOST_NAMES = 16, 3
+_WORTH_A_NAME = 16  # names and numbers saved; fewer do not repay looking up a definition
+_MOST_NAMES = 3  # for one list of formulas, as a reader must keep them in mind
 
 
 class Shorthands:
-    """Within one report, a sum keeps its name."""
+    """Names for the long sums that formulas repeat. Within one report, a sum keeps its name."""
 
     def __init__(self, letter: str) -> None:
         self._letter = letter

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
+from stability import limits
 from stability.analysis.derivation import Derivation
 from stability.analysis.experiments.defaults import horizon, r0_name
 from stability.analysis.experiments.variation import Variation
@@ -17,26 +18,32 @@ from stability.numeric.simulate import perform
 from stability.numeric.trajectory import Trajectory
 from stability.report.chapters.responses import DASH
 from stability.report.chapters.step_size import step_letter, step_section
-from stability.report.document import BlockLike, Figure, Section, Table, callout, figure, paragraph, section, table
+from stability.report.document import BlockLike, Figure, Section, Table, callout, figure, section, table
 from stability.report.figures import Panel, Plot, Rule
 from stability.report.inline import Code, Reference, Text, TextLike, inline
 from stability.report.language import Phrases
 from stability.report.mathematics import Value, chain
 from stability.report.plots.common import assignment, foremost, shown, steady, varied
 from stability.report.plots.series import grouped, responding, series_panels, sweep_plot
+from stability.report.quantities import separated
 
-# What keeps the chapter to a few pages and seconds.
-_MOST_CHOSEN, _MOST_PANELS, _MOST_SWEEPS, _MOST_SWEPT_STATES, _MOST_NOTICES = 4, 20, 2, 6, 6
-_MOST_STEP_VALUES = 300_000
+_MOST_CHOSEN = 4  # scenarios simulated unasked
+_MOST_PANELS = 20  # of time series, about two pages
+_MOST_SWEEPS = 2  # each takes a page
+_MOST_SWEPT_STATES = 6  # two rows of panels
+_MOST_NOTICES = 6  # more warnings would only repeat the first
 
 
 @dataclass(frozen=True)
 class _Done:
+    """A planned run with its trajectories: one, or one for each value of a sweep."""
+
     plan: Run
     runs: tuple[Trajectory, ...]
 
 
 def simulation_section(derivation: Derivation, runs: Sequence[Run], phrases: Phrases, detail: str) -> Section | None:
+    """The time series, final values and sweeps of the runs, or without any of the first few scenarios."""
     planned = list(runs) or _chosen(derivation)
     sweeps = [run for run in planned if run.vary][:_MOST_SWEEPS]
     wanted = [run for run in planned if (not run.vary or run in sweeps) and _is_short(derivation, run)]
@@ -45,9 +52,8 @@ def simulation_section(derivation: Derivation, runs: Sequence[Run], phrases: Phr
         try:
             done.append(_Done(plan, perform(derivation.model, plan)))
         except InputError as error:
-            text = phrases(
-                "simulation.failure", scenario=Code(plan.scenario), message=_cause(derivation, plan, error, phrases)
-            )
+            cause = _cause(derivation, plan, error, phrases)
+            text = phrases("simulation.failure", scenario=Code(plan.scenario), message=cause)
             failures.append(callout("warning", phrases("simulation.failed"), text))
     single = [item for item in done if not item.plan.vary]
     steps = step_section(derivation, [item.plan for item in single], phrases, detail)
@@ -61,26 +67,17 @@ def simulation_section(derivation: Derivation, runs: Sequence[Run], phrases: Phr
         opening.append(phrases("simulation.shown", figures=listed, table=Reference("final-values")))
     if left_out or len(wanted) < len(planned):
         opening.append(phrases("simulation.more_runs"))
-    return section(
-        phrases("simulation.title"),
-        paragraph([(" " * bool(place), sentence) for place, sentence in enumerate(opening)]),
-        failures[:_MOST_NOTICES],
-        _negative(derivation, done, phrases),
-        figures,
-        _final_values(derivation, single, phrases) if single else None,
-        [_sweep(derivation, item, f"sweep-{place}", phrases) for place, item in enumerate(done) if item.plan.vary],
-        steps,
-        label="simulations",
-    )
+    notices = [failures[:_MOST_NOTICES], _negative(derivation, done, phrases)]
+    final = _final_values(derivation, single, phrases) if single else None
+    swept = [_sweep(derivation, item, f"sweep-{place}", phrases) for place, item in enumerate(done) if item.plan.vary]
+    parts = [separated(opening), notices, figures, final, swept, steps]
+    return section(phrases("simulation.title"), parts, label="simulations")
 
 
 def _cause(derivation: Derivation, plan: Run, error: InputError, phrases: Phrases) -> TextLike:
     if isinstance(error, SimulationError) and (found := error.breakdown):
-        time = chain(
-            Name("n" if derivation.model.discrete else "t"),
-            shown(error.time),
-            relations="=" if derivation.model.discrete else "~",
-        )
+        clock, relation = ("n", "=") if derivation.model.discrete else ("t", "~")
+        time = chain(Name(clock), shown(error.time), relations=relation)
         return phrases(f"simulation.breakdown.{found.kind}", name=Name(found.name), time=time)
     return str(error) if derivation.model.scenarios[plan.scenario].initial else phrases("simulation.breakdown.no-start")
 
@@ -93,9 +90,8 @@ def _chosen(derivation: Derivation) -> list[Run]:
 
 def _is_short(derivation: Derivation, run: Run) -> bool:
     rows = run.until / (run.step or 1) if run.step or derivation.model.discrete else 500
-    return (
-        rows * len(derivation.model.states) * (len(run.vary[1]) if run.vary else 1) <= _MOST_STEP_VALUES or rows <= 500
-    )
+    values = rows * len(derivation.model.states) * (len(run.vary[1]) if run.vary else 1)
+    return values <= limits.REPORTED_VALUES or rows <= 500
 
 
 def _opening(derivation: Derivation, runs: Sequence[Run], given: bool, phrases: Phrases) -> Iterator[Text]:
@@ -115,28 +111,22 @@ def _negative(derivation: Derivation, done: Sequence[_Done], phrases: Phrases) -
     sentences, fixed = list[Text](), False
     for item, run in ((each, run) for each in done for run in each.runs):
         for warning in run.warnings:
-            stepped = run.method in FIXED_STEP
-            fixed |= stepped
-            sentences.append(
-                phrases(
-                    "simulation.turns_negative_fixed" if stepped else "simulation.turns_negative",
-                    scenario=Code(item.plan.scenario),
-                    step=assignment(step_letter(derivation), run.step or Fraction(0)),
-                    state=Name(warning.state),
-                    **_crossing(run, warning.state, warning.time, warning.value),
-                )
-            )
+            fixed |= run.method in FIXED_STEP
+            key = "simulation.turns_negative_fixed" if run.method in FIXED_STEP else "simulation.turns_negative"
+            step = assignment(step_letter(derivation), run.step or Fraction(0))
+            words = _crossing(run, warning.state, warning.time, warning.value)
+            sentences.append(phrases(key, scenario=Code(item.plan.scenario), step=step, **words))
     if not sentences:
         return None
     kept = list(dict.fromkeys(sentences))[:_MOST_NOTICES] + [phrases("simulation.blame_step")] * fixed
-    return callout("warning", phrases("simulation.negative"), paragraph([(x, " ") for x in kept[:-1]], kept[-1]))
+    return callout("warning", phrases("simulation.negative"), separated(kept))
 
 
 def _crossing(run: Trajectory, state: str, time: float, value: float) -> dict[str, TextLike]:
-    """At a row of the table where there is one, since an adaptive solver's own steps vary between machines."""
+    """Where a state turns negative: at a row of the table, as an adaptive solver's steps vary between machines."""
     rows = zip(run.times, steady(run[state]) if run.method in SOLVERS else run[state])
     time, value = next(((at, x) for at, x in rows if x < 0 and at >= time), (time, value))
-    return {"time": chain(Name(run.columns[0]), shown(time)), "value": shown(value, 3)}
+    return {"state": Name(state), "time": chain(Name(run.columns[0]), shown(time)), "value": shown(value, 3)}
 
 
 def _figures(derivation: Derivation, done: Sequence[_Done], phrases: Phrases) -> tuple[list[Figure], bool]:
@@ -163,7 +153,7 @@ def _figures(derivation: Derivation, done: Sequence[_Done], phrases: Phrases) ->
             parts.append(phrases("simulation.levels"))
         if len(states) < len(model.states):
             parts.append(phrases("simulation.some_states", shown=len(states), count=len(model.states)))
-        return figure(plot, [(" " * bool(at), part) for at, part in enumerate(parts)], label=f"series-{place}")
+        return figure(plot, separated(parts), label=f"series-{place}")
 
     groups = grouped([item.runs[0] for item in items], states)
     alike = len({(item.plan.method, item.plan.step) for item in items}) == 1
@@ -207,42 +197,30 @@ def _sweep(derivation: Derivation, done: _Done, label: str, phrases: Phrases) ->
         sentences.append(phrases("simulation.sweep.unmoved", states=phrases.join(map(Name, still))))
     subject = derivation.subject
     variation = Variation(subject.model, subject.model.scenarios[done.plan.scenario], subject.review)
-    numbers = reproduction_numbers(subject, variation, name, list(runs)) if name in model.parameters else {}
+    numbers = _reproduction_numbers(subject, variation, name, list(runs)) if name in model.parameters else {}
     if known := [value for value in numbers.get(r0_name(subject), ()) if value is not None]:
         sentences.append(phrases("simulation.sweep.r0", **words))
         if len(known) == len(runs) and (max(known) < 1 or min(known) > 1):
             sentences.append(phrases("simulation.sweep.below" if max(known) < 1 else "simulation.sweep.above"))
-    return section(
-        phrases("simulation.sweep.title", **words),
-        paragraph([(" " * bool(place), sentence) for place, sentence in enumerate(sentences)]),
-        r0_table(name, list(runs), numbers, phrases("simulation.sweep.r0_caption", **words), f"{label}-r0")
-        if known
-        else None,
-        figure(sweep_plot(model, name, runs, states), phrases("simulation.sweep.caption", **words), label=label),
-    )
+    caption = phrases("simulation.sweep.r0_caption", **words)
+    values = _r0_table(name, list(runs), numbers, caption, f"{label}-r0") if known else None
+    drawn = figure(sweep_plot(model, name, runs, states), phrases("simulation.sweep.caption", **words), label=label)
+    return section(phrases("simulation.sweep.title", **words), separated(sentences), values, drawn)
 
 
-def reproduction_numbers(
+def _reproduction_numbers(
     derivation: Derivation, variation: Variation, name: str, levels: Sequence[Fraction]
 ) -> dict[str, list[float | None]]:
     """R0 at each level, after the few named numbers of which it is the maximum."""
-    settings, formatter = [variation.at({name: level}) for level in levels], derivation.formatter
+    scenarios, formatter = [variation.at({name: level}) for level in levels], derivation.formatter
     parts = formatter.numbers if 1 < len(formatter.numbers) <= 4 else ()
-    found = {
-        x.name: [number_at(formatter.region, x.number, there) if there else None for there in settings] for x in parts
-    }
-    return found | {r0_name(derivation): [there.r0 if there else None for there in settings]}
+    found = {x.name: [number_at(formatter.region, x.number, at) if at else None for at in scenarios] for x in parts}
+    return found | {r0_name(derivation): [at.r0 if at else None for at in scenarios]}
 
 
-def r0_table(
-    name: str,
-    levels: Sequence[Fraction],
-    numbers: Mapping[str, Sequence[float | None]],
-    caption: TextLike = None,
-    label: str = "",
+def _r0_table(
+    name: str, levels: Sequence[Fraction], numbers: Mapping[str, Sequence[float | None]], caption: Text, label: str
 ) -> Table:
-    rows = [
-        [inline(shown(level, 7)), *(DASH if value is None else shown(value) for value in values)]
-        for level, *values in zip(levels, *numbers.values())
-    ]
+    columns = ([DASH if value is None else shown(value) for value in values] for values in numbers.values())
+    rows = zip((shown(level, 7) for level in levels), *columns)
     return table([Name(name), *map(Name, numbers)], rows, align="r", caption=caption, label=label)

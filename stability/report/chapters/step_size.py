@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from fractions import Fraction
 
+from stability import limits
 from stability.analysis.derivation import Derivation
 from stability.analysis.experiments.step_size import StepLimit, largest_steps
 from stability.errors import InputError
@@ -14,21 +15,26 @@ from stability.numeric.accuracy import Accuracy, accuracy
 from stability.numeric.methods import FIXED_STEP
 from stability.numeric.plan import Run
 from stability.report.chapters.responses import DASH
-from stability.report.document import BlockLike, Section, display, paragraph, section, table
+from stability.report.document import BlockLike, Section, display, section, table
 from stability.report.inline import Code, Reference, TextLike, inline
 from stability.report.language import Phrases
 from stability.report.mathematics import Math, Row, applied, at_step, chain, derivative, group, operator
 from stability.report.plots.common import assignment, foremost, shown
+from stability.report.quantities import separated
 
-_MOST_WORKED_STATES, _MOST_STUDIES, _MOST_STEP_VALUES, _MOST_SCENARIOS, _MOST_STATES = 6, 4, 40_000, 6, 30
+_MOST_WORKED_STATES = 6  # Euler's first steps take a line for each
+_MOST_STUDIES = 4  # of the error, each of which takes several runs
+_MOST_SCENARIOS = 6  # in the table of largest stable steps
+_MOST_STATES = 30  # with more, that table is left out
 
 
 def step_letter(derivation: Derivation) -> str:
+    """The letter for the step size, which the model does not use."""
     return derivation.system.name_for("step size", "h", "tau", "h_0")
 
 
 def step_section(derivation: Derivation, runs: Sequence[Run], phrases: Phrases, detail: str) -> Section | None:
-    """`runs` are those that were completed."""
+    """Euler's first steps, the errors and the largest stable steps, for the `runs` that were completed."""
     if derivation.model.discrete or not runs:
         return None
     studies = _studies(derivation, runs)
@@ -37,27 +43,19 @@ def step_section(derivation: Derivation, runs: Sequence[Run], phrases: Phrases, 
         parts += _worked(derivation, *euler, phrases)
     if studies and detail == "teaching":
         h, order = Name(step_letter(derivation)), Name(derivation.system.name_for("order", "q", "r", "m"))
-        words: dict[str, TextLike] = {
-            "h": h,
-            "order": order,
-            "power": Power((h, order)),
-            "factor": Power((tree.number(2), order)),
-        }
-        parts.append(phrases("simulation.steps.teaching", **words))
+        power, factor = Power((h, order)), Power((tree.number(2), order))
+        parts.append(phrases("simulation.steps.teaching", h=h, order=order, power=power, factor=factor))
     for place, key in enumerate(dict.fromkeys((study.method, study.until) for _, study in studies)):
         alike = [(name, study) for name, study in studies if (study.method, study.until) == key]
         parts += _errors(derivation, alike, f"step-error-{place}", phrases)
     if detail != "brief" and len(derivation.model.states) <= _MOST_STATES:
         parts += _limits(derivation, list(dict.fromkeys(run.scenario for run in runs))[:_MOST_SCENARIOS], phrases)
-    return (
-        section(phrases("simulation.steps.title" if studies else "simulation.steps.title_limits"), parts)
-        if parts
-        else None
-    )
+    title = phrases("simulation.steps.title" if studies else "simulation.steps.title_limits")
+    return section(title, parts) if parts else None
 
 
 def _studies(derivation: Derivation, runs: Sequence[Run]) -> list[tuple[str, Accuracy]]:
-    """For each scenario and fixed-step method, at its longest step."""
+    """A study of the error for each scenario and fixed-step method, at its longest step."""
     longest: dict[tuple[str, str, Fraction | int], Fraction] = {}
     for run in runs:
         if run.method in FIXED_STEP and run.step:
@@ -65,7 +63,7 @@ def _studies(derivation: Derivation, runs: Sequence[Run]) -> list[tuple[str, Acc
             longest[key] = max(run.step, longest.get(key, run.step))
     found = []
     for (name, method, until), step in list(longest.items())[:_MOST_STUDIES]:
-        if until / step * len(derivation.model.states) <= _MOST_STEP_VALUES:
+        if until / step * len(derivation.model.states) <= limits.ERROR_STUDY_VALUES:
             with suppress(InputError):  # the true solution may blow up where the method's does not
                 found.append((name, accuracy(derivation.model, name, until=until, step=step, method=method)))
     return found
@@ -75,11 +73,9 @@ def _worked(derivation: Derivation, name: str, study: Accuracy, phrases: Phrases
     system, h = derivation.system, step_letter(derivation)
     x, f = system.name_for("state vector", "x", "u", "X"), Name(system.name_for("vector field", "f", "g", "G"))
     rule = chain(at_step(x, "n+1"), Row((at_step(x), "+", Name(h), applied(f, at_step(x)))))
-    yield paragraph(
-        phrases("simulation.steps.rule", flow=chain(derivative(Name(x)), applied(f, Name(x))), rule=rule),
-        " ",
-        phrases("simulation.steps.worked", scenario=Code(name), step=assignment(h, study.attempts[0].step)),
-    )
+    method = phrases("simulation.steps.rule", flow=chain(derivative(Name(x)), applied(f, Name(x))), rule=rule)
+    example = phrases("simulation.steps.worked", scenario=Code(name), step=assignment(h, study.attempts[0].step))
+    yield separated([method, example])
     rows: list[Math] = []
     for step in study.worked:
         for state in foremost(derivation.model, derivation.model.states, _MOST_WORKED_STATES):
@@ -93,24 +89,17 @@ def _errors(
 ) -> Iterator[BlockLike]:
     first = studies[0][1]
     method, time = phrases(f"simulation.method.{first.method}"), assignment("t", first.until)
-    yield phrases(
-        "simulation.steps.errors", table=Reference(label), method=method, time=time, order=first.expected_order
-    )
+    order = first.expected_order
+    yield phrases("simulation.steps.errors", table=Reference(label), method=method, time=time, order=order)
     rows: list[list[TextLike]] = []
     for name, study in studies:
         # Digits near the reference's own error would be noise. The floor is fixed, so that it is the same everywhere.
         floor = 10.0 ** (math.floor(math.log10(max(*map(abs, study.reference.values()), 1e-200))) - 8)
         for place, attempt in enumerate(study.attempts):
             error: TextLike = shown(attempt.error, 3) if attempt.error > floor else inline("< ", shown(floor))
-            seen = attempt.order is not None and attempt.error > floor
-            rows.append(
-                [
-                    None if place else Code(name),
-                    shown(attempt.step, 7),
-                    error if attempt.final else phrases("simulation.steps.broke"),
-                    _hundredths(attempt.order or 0) if seen else DASH,
-                ]
-            )
+            error = error if attempt.final else phrases("simulation.steps.broke")
+            observed = _hundredths(attempt.order) if attempt.order is not None and attempt.error > floor else DASH
+            rows.append([None if place else Code(name), shown(attempt.step, 7), error, observed])
     header: list[TextLike] = [phrases("simulation.scenario"), Name(step_letter(derivation))]
     header += [phrases("simulation.steps.error"), phrases("simulation.steps.order")]
     yield table(header, rows, align="lr", caption=phrases("simulation.steps.caption", method=method), label=label)
@@ -129,24 +118,22 @@ def _limits(derivation: Derivation, names: Sequence[str], phrases: Phrases) -> I
         nonstandard = {name: largest_steps(derivation.scenarios[name], "nonstandard") for name in names}
     z = Name(derivation.system.name_for("any eigenvalue", "z", "w", "s"))
     bound = Row(("-", tree.number(2), operator("Re", tree.quotient([tree.ONE], [z]))))
-    yield paragraph(
-        phrases("simulation.steps.limits", bound=bound, z=z, table=Reference("step-limits")),
-        (" ", phrases("simulation.steps.nonstandard")) if nonstandard else None,
-    )
+    opening = phrases("simulation.steps.limits", bound=bound, z=z, table=Reference("step-limits"))
+    yield separated([opening, phrases("simulation.steps.nonstandard") if nonstandard else None])
     rows = []
-    for name, limits in euler.items():
-        for place, limit in enumerate(limits):
+    for name, found in euler.items():
+        for place, limit in enumerate(found):
             steps = [limit.step, *([nonstandard[name][place].step] if nonstandard else [])]
             cells = [phrases("simulation.steps.unlimited") if math.isinf(step) else shown(step) for step in steps]
-            rows.append([Code(name), _which(derivation, limit, limits, phrases), *cells])
+            rows.append([Code(name), _which(derivation, limit, found, phrases), *cells])
     keys = ["scenario", "steps.equilibrium", "steps.euler", *["steps.mickens"] * bool(nonstandard)]
     caption = phrases("simulation.steps.limits_caption")
     yield table([phrases(f"simulation.{x}") for x in keys], rows, align="llr", caption=caption, label="step-limits")
 
 
-def _which(derivation: Derivation, limit: StepLimit, limits: Sequence[StepLimit], phrases: Phrases) -> TextLike:
-    """Its kind where that tells it apart, otherwise its first coordinates."""
-    if limit.kind != "other" and sum(other.kind == limit.kind for other in limits) == 1:
+def _which(derivation: Derivation, limit: StepLimit, others: Sequence[StepLimit], phrases: Phrases) -> TextLike:
+    """An equilibrium by its kind where no other shares that, otherwise by its first coordinates."""
+    if limit.kind != "other" and sum(other.kind == limit.kind for other in others) == 1:
         return phrases(f"plot.kind.{limit.kind}")
     states = foremost(derivation.model, derivation.model.states, 3)
     return chain(group(map(Name, states)), group(shown(limit.point[state]) for state in states), relations="~")

@@ -5,22 +5,24 @@ from collections.abc import Iterator, Sequence
 from stability.analysis.formulas import needed
 from stability.audit.verdict import Verdict
 from stability.notation import Node, tree
-from stability.notation.tree import Name
 from stability.report.assumed import choices
 from stability.report.chapters import audit, bifurcation, global_stability, reproduction
 from stability.report.chapters.context import Context, equations
+from stability.report.chapters.equilibria import vanishing
 from stability.report.chapters.local_stability import LocalResult
 from stability.report.document import Block, BlockLike, items, section, table
 from stability.report.inline import Reference, Text, TextLike
 from stability.report.mathematics import ABOVE, group
 
-_SHORT_CONDITION, _SHORT_R0, _SHORT_POINT = 24, 120, 8
+_SHORT_CONDITION = 24  # names and numbers that fit a cell of the table
+_SHORT_R0 = 120  # names and numbers, with its abbreviations; more would crowd the first page
+_SHORT_POINT = 8  # names and numbers of a point that can stand for its own description
 
 
 def chapter(context: Context, original: Context, findings: Sequence[LocalResult], verdicts: Sequence[Verdict]) -> Block:
-    """`original` differs from `context` where the analysis is that of the proportions."""
+    """The summary. `original` differs from `context` where the analysis is that of the proportions."""
     say = context.say
-    place = Reference(original.label("proportions"))
+    place = original.reference("proportions")
     scaled = say("summary.proportions", section=place) if context.system.unit_total else None
     remarks = list(filter(None, _remarks(context, original, findings, verdicts)))
     return section(say("summary.title"), scaled, _r0(context), _equilibria(context, findings), items(remarks))
@@ -30,12 +32,11 @@ def _r0(context: Context) -> Iterator[BlockLike]:
     say, stated = context.say, context.formulas.r0
     if not context.model.infected:
         return
-    place = Reference(context.label("reproduction"))
+    place = context.reference("reproduction")
     definitions = needed(context.formulas.rates | dict(stated.definitions), stated.node)
     if stated.node is None or sum(map(tree.size, [stated.node, *definitions.values()])) > _SHORT_R0:
-        yield say(
-            "summary.r0-later" if context.derivation.reproduction else "summary.no-r0", R0=context.r0, section=place
-        )
+        key = "summary.r0-later" if context.derivation.reproduction else "summary.no-r0"
+        yield say(key, R0=context.r0, section=place)
         return
     numbers = {name: node for name, node in definitions.items() if name not in context.formulas.rates}
     rates = {name: node for name, node in definitions.items() if name not in numbers}
@@ -64,7 +65,7 @@ def _equilibria(context: Context, findings: Sequence[LocalResult]) -> Iterator[B
 
     def row(finding: LocalResult) -> list[TextLike]:
         family = finding.family
-        place = Reference(context.label("endemic" if family.kind == "endemic" else "equilibria"))
+        place = context.reference("endemic" if family.kind == "endemic" else "equilibria")
         exists = context.formulas.exists_when(family)
         stable = say("summary.when-exists") if finding.condition == tree.TRUE and exists != tree.TRUE else None
         if finding.by_names and finding.condition is not None:
@@ -82,10 +83,9 @@ def _equilibria(context: Context, findings: Sequence[LocalResult]) -> Iterator[B
     numbers = {x.name for finding in findings for x in context.derivation.invasion_numbers(finding.family)}
     numbers -= {named.name for named in context.derivation.formatter.numbers}
     invaded = any(numbers.intersection(tree.names(x.condition)) for x in findings if x.condition and not x.by_names)
-    invasion = say("summary.invasion", section=Reference(context.label("local"))) if invaded else None
-    yield context.prose(
-        say("summary.table", table=Reference(label)), invasion, None if complete else "equilibria.unfinished"
-    )
+    invasion = say("summary.invasion", section=context.reference("local")) if invaded else None
+    unfinished = None if complete else "equilibria.unfinished"
+    yield context.prose(say("summary.table", table=Reference(label)), invasion, unfinished)
     yield table(header, map(row, findings), align="llllc", caption=say("summary.caption"), label=label)
 
 
@@ -95,14 +95,14 @@ def _description(context: Context, finding: LocalResult) -> Text:
     if family.is_continuum:
         return context.say("summary.continuum", kind=kind)
     if family.kind == "other" and (point := context.formulas.point(family)):
-        place = Reference(context.label(f"point-{context.derivation.place(family)}"))
+        place = context.reference(f"point-{context.derivation.place(family)}")
         short = not family.named and sum(map(tree.size, point.values())) <= _SHORT_POINT
         return (group(point.values()),) if short else context.say("summary.see-equation", equation=place)
     zero = [x for x in family.zero if family.kind != "disease-free" or x not in context.model.infected]
     if not zero or len(zero) > 6 or sum(x.kind == family.kind for x in context.derivation.families) < 2:
         return kind
-    vanishing = tree.Compare((*map(Name, zero), tree.ZERO), ("==",) * len(zero))
-    return context.say("summary.with-zero", kind=kind, zero=vanishing) if family.kind != "other" else (vanishing,)
+    equation = vanishing(zero)
+    return context.say("summary.with-zero", kind=kind, zero=equation) if family.kind != "other" else (equation,)
 
 
 def _remarks(

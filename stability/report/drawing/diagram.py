@@ -10,10 +10,11 @@ from stability.report.drawing.scene import EM, Box, Label, Scene, Stroke, arrow,
 from stability.report.figures import Diagram, FlowArrow, Point
 from stability.report.typeset.formula import Typesetter
 
-# The widest rate and state name, in em, that are written out.
-LABEL_ROOM, STATE_ROOM = 6.3, 4.2
-_PITCH = (3.2, 2.4)
-_HALF_HEIGHT, _STUB = 0.38, 0.7
+LABEL_ROOM = 6.3  # em; a wider rate would not fit between two boxes, and is named
+STATE_ROOM = 4.2  # em; likewise for a state in its box
+_PITCH = (3.2, 2.4)  # cm across and down; four columns fit a page
+_HALF_HEIGHT = 0.38  # cm of a box, which holds a name with its subscript
+_STUB = 0.7  # cm of a flow from or to the outside, which stops short of the next box
 
 
 def merged(flows: Sequence[FlowArrow]) -> list[FlowArrow]:
@@ -35,6 +36,7 @@ def _collected(terms: list[tuple[int, Node]]) -> Node:
 
 
 def diagram_scene(diagram: Diagram, setter: Typesetter) -> Scene:
+    """The drawing of a compartment diagram."""
     if not diagram.states:
         return Scene((0, 0, 1, 1))
     flows = merged(diagram.flows)
@@ -49,10 +51,8 @@ def diagram_scene(diagram: Diagram, setter: Typesetter) -> Scene:
     half = max(0.5, *(setter.width(Name(state)) * EM / 2 + 0.1 for state in index))
     sheet = _Sheet({state: (x * _PITCH[0], -y * _PITCH[1]) for state, (x, y) in zip(index, cells)}, half)
     for state, centre in sheet.centres.items():
-        sheet.shapes.append(
-            Stroke(rectangle(sheet.boxes[state]), 0, 0.7, fill=0.83 if state in diagram.infected else 1)
-        )
-        sheet.shapes.append(Label(centre, (Name(state),)))
+        box = Stroke(rectangle(sheet.boxes[state]), 0, 0.7, fill=0.83 if state in diagram.infected else 1)
+        sheet.shapes += [box, Label(centre, (Name(state),))]
 
     def size(rate: Node | None) -> Point:
         return (setter.width(rate, True) * EM / 2 + 0.03, 0.2) if rate else (0, 0)
@@ -116,6 +116,7 @@ class _Sheet:
         return sum(_inside(point, box) for square in squares for point in self._ink.get(square, ()))
 
     def clash(self, box: Box) -> float:
+        """The cost of a label here, for the boxes, labels and arrows that it would cover or crowd."""
         others = (*self.boxes.values(), *self.labels)
         overlaps = sum(a < box[2] + 0.06 and box[0] - 0.06 < c and b < box[3] and box[1] < d for a, b, c, d in others)
         crowded = self._inked((box[0] - 0.2, box[1] - 0.2, box[2] + 0.2, box[3] + 0.2))
@@ -124,9 +125,8 @@ class _Sheet:
     def _crowding(self, route: Sequence[Point]) -> float:
         xs, ys = zip(*route)
         reach = (min(xs), min(ys), max(xs), max(ys))
-        boxes = [
-            box for box in self.boxes.values() if not any(_inside(end, box, 0.12) for end in (route[0], route[-1]))
-        ]
+        ends = route[0], route[-1]
+        boxes = [box for box in self.boxes.values() if not any(_inside(end, box, 0.12) for end in ends)]
         near = [b for b in (*boxes, *self.labels) if b[0] < reach[2] + 1 and b[2] > reach[0] - 1]
         near = [b for b in near if b[1] < reach[3] + 1 and b[3] > reach[1] - 1]
         hits = sum(_inside(point, box, 0.12) for point in route[::2] for box in near)
@@ -156,6 +156,7 @@ class _Sheet:
         return route
 
     def write(self, rate: Node, box: Box) -> None:
+        """Put a rate's label in the box."""
         self.labels.append(box)
         self.shapes.append(Label(((box[0] + box[2]) / 2, (box[1] + box[3]) / 2), (rate,)))
 
@@ -168,20 +169,14 @@ class _Sheet:
         for rank, degrees in enumerate(order if flow.source else (180, 90, 125, 55, 235, 155, 205, 270, 305, 0, 25)):
             dx, dy = math.cos(math.radians(degrees)), math.sin(math.radians(degrees))
             edge = min((box[2] - x) / max(abs(dx), 1e-9), _HALF_HEIGHT / max(abs(dy), 1e-9))
+            # A label beside the diagram would widen it, so it sits above a level arrow.
+            level = degrees in (0, 180)
+            out = (dx * max(half[0] - 0.6, 0), 0.28) if level else (dx * half[0], math.copysign(0.24, dy))
             for length in (_STUB, 0.5):
-                route = [
-                    (x + dx * (edge + length * step / 15), y + dy * (edge + length * step / 15)) for step in range(16)
-                ]
-                # A label beside the diagram would widen it, so it sits above a level arrow.
-                out = (
-                    (dx * max(half[0] - 0.6, 0), 0.28)
-                    if degrees in (0, 180)
-                    else (dx * half[0], math.copysign(0.24, dy))
-                )
+                route = [(x + dx * r, y + dy * r) for r in (edge + length * step / 15 for step in range(16))]
                 label = _around((route[-1][0] + out[0], route[-1][1] + out[1]), half)
-                choices.append(
-                    (3 * self._crowding(route) + self.clash(label) + 0.15 * rank + _STUB - length, route, label)
-                )
+                cost = 3 * self._crowding(route) + self.clash(label) + 0.15 * rank + _STUB - length
+                choices.append((cost, route, label))
         _, route, label = min(choices)
         self._draw(route if flow.source else route[::-1], "solid")
         if flow.rate:

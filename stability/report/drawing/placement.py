@@ -8,12 +8,13 @@ from itertools import combinations
 
 Cell = tuple[int, int]
 Link = tuple[int, int, float]  # source, target, importance
-COLUMNS = 4
-_MOST_SEARCHED, _STEPS = 20, 2500
+_COLUMNS = 4  # as many boxes as fit across a page
+_MOST_SEARCHED = 20  # more states are only laid out in their own order
+_STEPS = 2500  # of one annealing run, which keeps a diagram under a second or so
 
 
 @cache
-def cells_between(start: Cell, end: Cell) -> frozenset[Cell]:
+def _cells_between(start: Cell, end: Cell) -> frozenset[Cell]:
     """The cells whose boxes a straight arrow would touch."""
     (x0, y0), (x1, y1) = start, end
     cells = ((x, y) for x in range(min(x0, x1), max(x0, x1) + 1) for y in range(min(y0, y1), max(y0, y1) + 1))
@@ -38,14 +39,14 @@ def _cost(cells: Sequence[Cell], links: Sequence[Link]) -> float:
         # Authors list states in the order of the disease's course.
         forward = (end[0] - start[0]) * (1 if source < target else -1)
         cost += weight * (math.dist(start, end) + (0.8 if forward < 0 else 0.35 if forward == 0 else 0))
-        if blocked := cells_between(start, end) & taken:
+        if blocked := _cells_between(start, end) & taken:
             cost += (0.5 + weight) * (0.3 if start[1] == end[1] else 2) * len(blocked)
     return cost + sum(3 * v * w for (a, b, v), (c, d, w) in combinations(ends, 2) if _cross(a, b, c, d))
 
 
 def place(count: int, links: Sequence[Link]) -> list[Cell]:
-    """A column and a row for each state, by annealing from a fixed seed."""
-    columns = COLUMNS if count <= _MOST_SEARCHED else round(1.1 * math.sqrt(count))
+    """A column and a row for each state, by simulated annealing from a fixed seed."""
+    columns = _COLUMNS if count <= _MOST_SEARCHED else round(1.1 * math.sqrt(count))
     rows = -(-count // columns) + (count <= _MOST_SEARCHED)
     snake = [(x if y % 2 == 0 else columns - 1 - x, y) for y in range(rows) for x in range(columns)]
     best, lowest = snake[:count], _cost(snake[:count], links)

@@ -14,28 +14,36 @@ from stability.report.typeset.formula import Typesetter
 from stability.report.typeset.tables import extent
 
 _GRID_GREYS = (0.93, 0.7, 0.45, 0.2, 0.82, 0.57, 0.33, 0.05)
+# The corners, the turn and the radius in cm of each marker.
 _CORNERS = {"circle": (16, 0.0, 0.075), "square": (4, 0.125, 0.095), "triangle": (3, 0.25, 0.105)}
-_CORNERS |= {"diamond": (4, 0.0, 0.1), "point": (8, 0.0, 0.035), "dot": (6, 0.0, 0.025)}
-_MOST_MARKERS, _FAR = 2500, 20.0
+_CORNERS |= {"diamond": (4, 0.0, 0.1), "point": (8, 0.0, 0.035)}
+_MOST_MARKERS = 2500  # in one layer, as TeX's memory is small
+_FAR = 20.0  # panel widths; a farther point would overflow TeX's dimensions
 Measure = Callable[[Text], float]
 
 
 @dataclass(frozen=True)
 class _Frame:
+    """A panel's place on the page, and the scales that take data to it."""
+
     box: Box
     x: Scale
     y: Scale
 
     def at(self, x: float, y: float) -> Point:
+        """Where a point of the data is drawn."""
         left, bottom, right, top = self.box
         across, up = (min(max(position, -_FAR), _FAR) for position in (self.x(x), self.y(y)))
         return left + across * (right - left), bottom + up * (top - bottom)
 
     def holds(self, point: Point) -> bool:
+        """Whether a point of the page lies within the frame."""
         return all(self.box[axis] - 1e-6 <= point[axis] <= self.box[axis + 2] + 1e-6 for axis in (0, 1))
 
 
 def plot_scene(plot: Plot, setter: Typesetter) -> Scene:
+    """The drawing of a plot."""
+
     def measure(content: Text) -> float:
         return extent(content, setter)[1] * EM
 
@@ -60,9 +68,7 @@ def plot_scene(plot: Plot, setter: Typesetter) -> Scene:
     return scene
 
 
-def _edges(centres: Sequence[float], log: bool) -> list[float]:
-    if log:
-        return [10**edge for edge in _edges([math.log10(centre) for centre in centres], False)]
+def _edges(centres: Sequence[float]) -> list[float]:
     return [centres[0], *((first + second) / 2 for first, second in pairwise(centres)), centres[-1]]
 
 
@@ -138,12 +144,10 @@ def _layer(layer: Layer, frame: _Frame) -> Iterator[Stroke | Label]:
     left, bottom, right, top = frame.box
     match layer:
         case Line():
-            for finite, run in groupby(
-                zip(layer.x, layer.y), key=lambda p: math.isfinite(frame.x(p[0]) + frame.y(p[1]))
-            ):
+            points = zip(layer.x, layer.y)
+            for finite, run in groupby(points, key=lambda p: math.isfinite(frame.x(p[0]) + frame.y(p[1]))):
                 if finite:
-                    points = thinned([frame.at(*point) for point in run])
-                    yield replace(_pen(layer, points), clip=frame.box)
+                    yield replace(_pen(layer, thinned([frame.at(*point) for point in run])), clip=frame.box)
         case Rule():
             if layer.x is not None and 0 <= (position := frame.x(layer.x)) <= 1:
                 yield _pen(layer, [(left + position * (right - left), end) for end in (bottom, top)])
@@ -155,10 +159,10 @@ def _layer(layer: Layer, frame: _Frame) -> Iterator[Stroke | Label]:
             for point in distinct[:: len(distinct) // _MOST_MARKERS + 1]:
                 yield from _marker(layer, point)
         case Shading():
-            if points := [point for point in map(frame.at, layer.x, layer.y) if not math.isnan(sum(point))]:
-                yield Stroke(thinned(points), None, fill=layer.grey, clip=frame.box)
+            if corners := [point for point in map(frame.at, layer.x, layer.y) if not math.isnan(sum(point))]:
+                yield Stroke(thinned(corners), None, fill=layer.grey, clip=frame.box)
         case Grid():
-            xs, ys = _edges(layer.x, frame.x.log), _edges(layer.y, frame.y.log)
+            xs, ys = _edges(layer.x), _edges(layer.y)
             for row, cells in enumerate(layer.cells):
                 for category, members in groupby(range(len(cells)), key=cells.__getitem__):
                     first, *rest = members
@@ -179,8 +183,7 @@ def _layer(layer: Layer, frame: _Frame) -> Iterator[Stroke | Label]:
         case Arrows():
             for (x, y), (dx, dy) in zip(layer.points, layer.directions):
                 if frame.holds(point := frame.at(x, y)) and (dx or dy) and math.isfinite(dx + dy):
-                    across = dx / (x * math.log(10) if frame.x.log else 1) / (frame.x.high - frame.x.low)
-                    up = dy / (y * math.log(10) if frame.y.log else 1) / (frame.y.high - frame.y.low)
+                    across, up = dx / (frame.x.high - frame.x.low), dy / (frame.y.high - frame.y.low)
                     angle = math.atan2(up * (top - bottom), across * (right - left))
                     ends = [(point[0] + r * math.cos(angle), point[1] + r * math.sin(angle)) for r in (-0.15, 0.15)]
                     yield from (replace(part, clip=frame.box) for part in arrow(ends, layer.grey, size=0.12))
@@ -197,7 +200,7 @@ def _marker(layer: Markers, point: Point) -> list[Stroke]:
     corners, turn, radius = _CORNERS[layer.shape]
     angles = (math.tau * (turn + corner / corners) for corner in range(corners))
     outline = [(x + radius * math.cos(angle), y + radius * math.sin(angle)) for angle in angles]
-    return [Stroke(outline, None if layer.shape == "dot" else layer.grey, 0.6, fill=layer.grey if layer.filled else 1)]
+    return [Stroke(outline, layer.grey, 0.6, fill=layer.grey if layer.filled else 1)]
 
 
 def _legend(plot: Plot, scene: Scene, top: float, room: float, measure: Measure) -> float:

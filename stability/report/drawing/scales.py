@@ -9,33 +9,27 @@ from stability.notation import tree
 from stability.notation.tree import Node, Number, Power
 from stability.report.figures import Axis
 
-_HUGE = 1e300
+_HUGE = 1e300  # the difference of two larger ends could overflow
 
 
 @dataclass(frozen=True)
 class Scale:
-    """On a logarithmic axis `low` and `high` are exponents."""
+    """The range of an axis."""
 
     low: float
     high: float
-    log: bool = False
 
     def __call__(self, value: float) -> float:
-        """The position from 0 to 1, or NaN for a value that a logarithmic axis cannot show."""
-        if self.log and value != -math.inf:
-            value = math.log10(value) if value > 0 else math.nan
+        """The position of a value, from 0 at the low end to 1 at the high one."""
         return (value - self.low) / (self.high - self.low)
 
     def widened(self, factor: float) -> "Scale":
+        """The range stretched by a factor about its middle."""
         extra = (self.high - self.low) * (factor - 1) / 2
-        return Scale(self.low - extra, self.high + extra, self.log)
+        return Scale(self.low - extra, self.high + extra)
 
     def ticks(self, most: int) -> tuple[list[tuple[float, Node]], int]:
         """Positions with their labels, and the power of ten that the labels leave out."""
-        if self.log:
-            exponents = range(math.ceil(self.low), math.floor(self.high) + 1)
-            shown = exponents[:: max(1, -(-len(exponents) // most))]
-            return [((power - self.low) / (self.high - self.low), ten_to(power)) for power in shown], 0
         rough = (self.high - self.low) / most
         unit = math.floor(math.log10(rough))
         multiple = next(multiple for multiple in (1, 2, 5, 10) if multiple * 10.0**unit >= rough)
@@ -51,24 +45,21 @@ class Scale:
 
 
 def ten_to(power: int) -> Node:
+    """A power of ten, as a formula."""
     return Power((Number("10"), tree.number(power)))
 
 
 def scale_for(axis: Axis, values: Iterable[float], margin: float) -> Scale:
     """The axis's own limits, or else the range of the data with a margin."""
-    usable = [float(value) for value in axis.limits or values if math.isfinite(value) and (value > 0 or not axis.log)]
+    usable = [float(value) for value in axis.limits or values if math.isfinite(value)]
     if axis.limits and (len(usable) < 2 or usable[0] > usable[1]):
         mend = "Give two finite limits, the lower first; on a logarithmic axis both must be positive."
         raise InputError(f"an axis cannot run over {axis.limits}", "figure", mend)
     low, high = (min(usable), max(usable)) if usable else (1.0, 1.0)
-    if axis.log:
-        low, high = math.log10(low), math.log10(high)
-        if math.floor(high) - math.ceil(low) < 1:
-            return Scale(math.floor(low), max(math.ceil(high), math.floor(low) + 1), True)
     low, high = (min(max(end, -_HUGE), _HUGE) for end in (low, high))
     size = max(abs(low), abs(high))
     if size < 1 / _HUGE:
         return Scale(-1.0, 1.0)
     if high - low <= 1e-7 * size:
         return Scale(low - size / 10, high + size / 10)
-    return Scale(low, high, axis.log).widened(1 if axis.limits else 1 + 2 * margin)
+    return Scale(low, high).widened(1 if axis.limits else 1 + 2 * margin)

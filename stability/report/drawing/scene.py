@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 from stability.report.figures import Point
 from stability.report.inline import Text
 
-WIDTH = 13.4
-FONT_POINTS = 9
-EM = 0.326  # the em of the 9-point fonts
+WIDTH = 13.4  # cm; it fits the 14 cm of an ordinary thesis
+FONT_POINTS = 9  # a little smaller than the text around a figure
+EM = 0.326  # cm, in the 9-point fonts
 DASHES = {"solid": (), "dashed": (4.0, 2.2), "dotted": (0.9, 1.7), "dashdot": (5.0, 1.8, 0.9, 1.8)}
 Box = tuple[float, float, float, float]  # left, bottom, right, top
 
@@ -28,7 +28,7 @@ class Stroke:
 
 @dataclass(frozen=True)
 class Label:
-    """`side` is the edge of the text that lies at the point: center, left or right."""
+    """Text at a point. `side` is the edge of the text that lies there: center, left or right."""
 
     at: Point
     content: Text
@@ -38,16 +38,20 @@ class Label:
 
 @dataclass
 class Scene:
+    """A drawing: its bounding box, and its shapes from the back to the front."""
+
     box: Box
     shapes: list[Stroke | Label] = field(default_factory=list)
 
 
 def rectangle(box: Box) -> list[Point]:
+    """The corners of a box."""
     left, bottom, right, top = box
     return [(left, bottom), (right, bottom), (right, top), (left, top)]
 
 
 def arrow(points: Sequence[Point], grey: float = 0.0, style: str = "solid", size: float = 0.2) -> list[Stroke]:
+    """The shaft and the head of an arrow along the points."""
     (x0, y0), (x, y) = points[-2:]
     angle = math.atan2(y - y0, x - x0)
 

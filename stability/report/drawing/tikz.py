@@ -9,10 +9,11 @@ from stability.report.figures import Point
 from stability.report.inline import Text
 
 _ANCHORS = {"center": "mid", "left": "mid west", "right": "mid east"}
-_TALLEST = 18.0
+_TALLEST = 18.0  # cm; a taller picture is shrunk to leave room for its caption
 
 
 def tikz(scene: Scene, text: Callable[[Text], str]) -> str:
+    """The scene as a tikzpicture. `text` writes a label as LaTeX."""
     left, bottom, right, top = scene.box
     shrink = min(1.0, _TALLEST / max(top - bottom, 1), 30 / max(right - left, 1))
     scale = f", scale={shrink:.3f}, transform shape" if shrink < 1 else ""

@@ -8,7 +8,7 @@ from stability.report.figures import Axis, Bars, Panel, Plot
 from stability.report.language import Phrases
 from stability.report.plots.common import shown
 
-MOST_BARS = 20
+MOST_BARS = 20  # more would not fit on half a page
 
 
 def ranked(indices: Mapping[str, Index]) -> list[str]:
@@ -18,7 +18,7 @@ def ranked(indices: Mapping[str, Index]) -> list[str]:
 
 
 def index_plot(indices: Mapping[str, Index], r0: str, phrases: Phrases, most: int = MOST_BARS) -> Plot:
-    """Where the two sides differ, the bar is that of an increase."""
+    """A bar chart of the largest indices of R0. Where the two sides differ, the bar is that of an increase."""
     names = ranked(indices)[:most]
     bars = Bars([Name(name) for name in names], [shown(indices[name].right or 0).number.real for name in names])
     return Plot([Panel([bars], Axis(phrases("plot.index", r0=Name(r0))))])

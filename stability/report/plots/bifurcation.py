@@ -16,7 +16,7 @@ from stability.report.plots.common import listed, shown, steady, verdict
 
 _SHAPES = {"fold": "circle", "branch": "square", "hopf": "triangle", "flip": "diamond", "neimark-sacker": "triangle"}
 _STYLES = {True: "solid", False: "dashed", None: "dashdot"}
-_MOST_STATES = 4
+_MOST_STATES = 4  # two rows of panels
 
 
 def default_states(model: Model, found: Branches) -> list[str]:
@@ -28,8 +28,8 @@ def default_states(model: Model, found: Branches) -> list[str]:
     chosen: dict[tuple[bool, ...], str] = {}
     for state in sorted(watched, key=lambda x: (first is None or x not in names(first), x not in spreading)):
         chosen.setdefault(tuple(row[model.states.index(state)] == 0 for row in rows), state)
-    alive = [state for pattern, state in chosen.items() if not all(pattern)]
-    return sorted((alive or list(chosen.values()))[:_MOST_STATES], key=model.states.index)
+    present = [state for pattern, state in chosen.items() if not all(pattern)]
+    return sorted((present or list(chosen.values()))[:_MOST_STATES], key=model.states.index)
 
 
 def bifurcation_plot(
@@ -40,7 +40,7 @@ def bifurcation_plot(
     phrases: Phrases,
     states: Sequence[str] = (),
 ) -> Plot:
-    """`thresholds` are the values at which the reproduction number, called `r0`, is 1."""
+    """The bifurcation diagram. `thresholds` are the values at which the reproduction number, called `r0`, is 1."""
     low, high = map(float, found.span)
     panels = []
     for state in states or default_states(model, found):
@@ -48,9 +48,8 @@ def bifurcation_plot(
         layers: list[Layer] = [Rule(x=steady([float(x)])[0], label=chain(Name(r0), 1)) for x in thresholds]
         for curve in sorted(found.curves, key=lambda curve: bool(curve.stable)):
             x, y = steady(curve.values), steady(row[place] for row in curve.states)
-            layers.append(
-                Line(x, y, verdict(curve.stable, phrases), _STYLES[curve.stable], 0 if curve.stable else 0.35)
-            )
+            grey = 0 if curve.stable else 0.35
+            layers.append(Line(x, y, verdict(curve.stable, phrases), _STYLES[curve.stable], grey))
         for event in found.events:
             label = _event_label(event, found, r0, phrases)
             x, y = steady([float(event.value)]), steady([event.state[place]])
@@ -83,7 +82,7 @@ def _cropped(found: Branches, place: int) -> tuple[float, float] | None:
 
 
 def map_plot(model: Model, found: StabilityMap, here: Sequence[Fraction], phrases: Phrases) -> Plot:
-    """`here` holds the scenario's values of the two parameters."""
+    """The stability map. `here` holds the scenario's values of the two parameters."""
     seen = {regime for row in found.cells for regime in row if regime is not None}
     regimes = sorted(seen, key=lambda regime: (not regime, len(regime), [len(x) for x in regime], regime))
     cells = [[None if regime is None else regimes.index(regime) for regime in row] for row in found.cells]

@@ -9,12 +9,13 @@ from stability.errors import InputError, suggestion
 from stability.model import Model, name_of
 from stability.notation.tree import Name
 from stability.report.figures import Markers
-from stability.report.inline import Text, inline
+from stability.report.inline import Text
 from stability.report.language import Phrases
 from stability.report.mathematics import Chain, Math, Value, applied, chain
+from stability.report.quantities import separated
 
 STYLES = ("solid", "dashed", "dashdot", "dotted")
-MOST_PANELS = 12
+MOST_PANELS = 12  # four rows of three fill a page
 
 
 def pen(place: int, count: int) -> tuple[str, float]:
@@ -33,11 +34,12 @@ def steady(values: Iterable[float], size: float | None = None, digits: int = 7) 
 
 
 def shown(number: float | Fraction, digits: int = 4) -> Value:
-    """Rounding in two stages sends 0.12345 one way, on whichever side of it the float lies."""
+    """A number to print, rounded in two stages so that 0.12345 goes one way whichever side of it the float lies."""
     return Value(float(f"{float(number):.{digits + 4}g}") + 0.0, digits)
 
 
 def assignment(name: str | Math, value: Fraction) -> Chain:
+    """The equation name = value, with the digits of a value that was given."""
     return chain(Name(name) if isinstance(name, str) else name, shown(value, 7))
 
 
@@ -65,25 +67,25 @@ def foremost(model: Model, states: Sequence[str], most: int = MOST_PANELS) -> tu
 
 
 def verdict(stable: bool | None, phrases: Phrases) -> Text:
+    """The legend's words for a stable, an unstable or an undecided equilibrium."""
     return phrases("plot.equilibrium." + {True: "stable", False: "unstable", None: "undecided"}[stable])
 
 
 def equilibrium_markers(analysis: ScenarioAnalysis, pair: tuple[str, str], phrases: Phrases) -> list[Markers]:
-    """Filled where stable. The corners of a continuum are left out, since they are no more special than the rest."""
-    found = []
+    """Markers at the isolated equilibria, filled where stable. The corners of a continuum get none."""
+    found, isolated = [], [x for x in analysis.equilibria if not analysis.has_continuum(x.kind != "endemic")]
     for stable, shape in ((None, "diamond"), (False, "circle"), (True, "circle")):
-        points = [
-            x for x in analysis.equilibria if x.stable is stable and not analysis.has_continuum(x.kind != "endemic")
-        ]
-        if points:
+        if points := [x for x in isolated if x.stable is stable]:
             x, y = (steady(point.coordinates[state] for point in points) for state in pair)
             found.append(Markers(x, y, verdict(stable, phrases), shape, filled=bool(stable)))
     return found
 
 
 def listed(names: Iterable[str]) -> Text:
-    return inline([(", " if place else "", Name(name)) for place, name in enumerate(names)])
+    """The names with commas between them, for a label."""
+    return separated(map(Name, names), ", ")
 
 
 def spellings(model: Model) -> Mapping[str, str]:
+    """The LaTeX that the model gives for its parameters."""
     return {name: parameter.latex for name, parameter in model.parameters.items() if parameter.latex}

@@ -21,10 +21,12 @@ from stability.report.language import Phrases
 from stability.report.plots.common import equilibrium_markers, steady
 
 Window = tuple[tuple[float, float], tuple[float, float]]
-_ARROWS, _MESH, _FARTHEST, _MOST_JOINED = (17, 10), 90, 3, 60
-_SEEDS = ((0.15, 0.8), (0.85, 0.15), (0.8, 0.8), (0.45, 0.05))
-# A fast outbreak on a slow approach needs many rows to stay round in the plane.
-ROWS = 4001
+_ARROWS = (17, 10)  # across and up, which spaces them evenly in a panel
+_MESH = 90  # cells along each axis; a nullcline then looks smooth
+_FARTHEST = 3  # times the orbit's extent; a wider view would shrink it to a blot
+_MOST_JOINED = 60  # lines between more iterates of a map would hide them
+_SEEDS = ((0.15, 0.8), (0.85, 0.15), (0.8, 0.8), (0.45, 0.05))  # starts of solutions, as shares of the window
+ROWS = 4001  # a fast outbreak on a slow approach needs many to stay round in the plane
 
 
 def phase_plot(
@@ -35,7 +37,7 @@ def phase_plot(
     until: Fraction,
     phrases: Phrases,
 ) -> Plot:
-    """With a plane: directions, nullclines and solutions. Without one, only the projection of the run."""
+    """The phase portrait: directions, nullclines and solutions. Without a `plane`, only the projection of the run."""
     markers = equilibrium_markers(analysis, pair, phrases)
     orbit = [steady(run[state]) for state in pair] if run else [[], []]
     layers: list[Layer] = []
@@ -44,11 +46,10 @@ def phase_plot(
         seen = _in_view(orbit, [point for marker in markers for point in zip(marker.x, marker.y)])
         real = plane.model.domain == "real"
         window = _limits(seen[0], real, run is None), _limits(seen[1], real, run is None)
-        solutions = []
-        if run is None or sum(point.stable is True for point in analysis.equilibria) > 1:
-            solutions = list(_solutions(plane, window, until, phrases))
+        several = run is None or sum(point.stable is True for point in analysis.equilibria) > 1
+        solutions = list(_solutions(plane, window, until, phrases)) if several else []
         if run is None:
-            window = _around_cycles(window, solutions)
+            window = _around_limit_sets(window, solutions)
         axes = [Axis(Name(state), limits=limits) for state, limits in zip(pair, window)]
         markers = [marker for marker in markers if any(_is_inside(point, window) for point in zip(marker.x, marker.y))]
         layers += [_directions(plane, window), *_nullclines(plane, window, phrases), *solutions]
@@ -80,7 +81,7 @@ def _limits(values: Sequence[float], real: bool, roomy: bool) -> tuple[float, fl
     return first, last
 
 
-def _around_cycles(window: Window, solutions: Sequence[Line]) -> Window:
+def _around_limit_sets(window: Window, solutions: Sequence[Line]) -> Window:
     """Widened to hold where the solutions end up, unless they run away."""
     found = []
     for (low, high), axis in zip(window, "xy"):

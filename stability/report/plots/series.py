@@ -13,12 +13,15 @@ from stability.report.inline import TextLike
 from stability.report.language import Phrases
 from stability.report.plots.common import STYLES, assignment, foremost, listed, pen, steady, varied, verdict
 
-_SIZE_RATIO, _MOST_TURNS, _REACH, _VISIBLE = 8, 12, 1.0, 0.005
-_MOST_DOTS, _MOST_DOTS_ON_STYLED = 80, 25
+_SIZE_RATIO = 8  # a curve smaller than this beside another lies flat on the axis
+_MOST_TURNS = 12  # with more, a line's dashes cannot be made out
+_VISIBLE = 0.005  # curves closer than this share of a panel look like one
+_MOST_DOTS = 80  # more iterates of a map would run together
+_MOST_DOTS_ON_STYLED = 25  # more would hide the dashes that name the curve
 
 
 def grouped(runs: Sequence[Trajectory], states: Sequence[str]) -> list[list[str]]:
-    """States of like size share a panel, as long as each can have a line style of its own that can be made out."""
+    """The states of each panel: those of like size share one, as long as their line styles can be made out."""
     if len(states) > len(STYLES) or any(_turns(steady(run[x], digits=3)) > _MOST_TURNS for run in runs for x in states):
         return [[state] for state in states]
     peaks = {state: steady([max(abs(x) for run in runs for x in run[state])])[0] for state in states}
@@ -58,6 +61,7 @@ def series_panels(
 def series_plot(
     model: Model, run: Trajectory, analysis: ScenarioAnalysis | None, phrases: Phrases, states: Sequence[str] = ()
 ) -> Plot:
+    """One run against time, with the levels of nearby equilibria."""
     return Plot(series_panels(run, grouped([run], states or foremost(model, model.states)), analysis, phrases))
 
 
@@ -70,7 +74,7 @@ def _curve(run: Trajectory, state: str, label: TextLike, look: tuple[str, float]
 
 
 def _levels(run: Trajectory, group: list[str], analysis: ScenarioAnalysis | None, phrases: Phrases) -> list[Rule]:
-    """Those of the stable equilibria or, without any, of the unstable ones with the fewest zeros."""
+    """Lines at the stable equilibria or, without any, at the unstable ones with the fewest zeros."""
     points = [point for point in analysis.equilibria if point.stable is not None] if analysis else []
     if not points or not set(group) <= set(points[0].coordinates):
         return []
@@ -78,7 +82,7 @@ def _levels(run: Trajectory, group: list[str], analysis: ScenarioAnalysis | None
     marked = [x for x in points if x.stable] or [x for x in points if sum(map(bool, x.coordinates.values())) == fullest]
     values = [value for state in group for value in run[state]]
     low, high = min(values), max(values)
-    reach = _REACH * max(high - low, 0.1 * abs(high))
+    reach = max(high - low, 0.1 * abs(high))
     return [
         Rule(y=steady([level])[0], label=verdict(x.stable, phrases), style="solid" if x.stable else "dashed", grey=0.65)
         for x in marked
@@ -88,7 +92,7 @@ def _levels(run: Trajectory, group: list[str], analysis: ScenarioAnalysis | None
 
 
 def responding(model: Model, runs: Mapping[Fraction, Trajectory], most: int) -> tuple[list[str], list[str]]:
-    """The states to draw for a sweep, and those left out because their curves cannot be told apart.
+    """The states to draw for a sweep, and those left out because their curves look alike.
 
     The infected state that moves most is always drawn: that it hardly moves is then the finding.
     """

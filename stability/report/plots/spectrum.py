@@ -13,7 +13,6 @@ from stability.report.plots.common import steady
 
 # Later shapes are drawn over earlier ones, and leave them visible where eigenvalues coincide.
 _SHAPES = (("square", False), ("cross", True), ("triangle", False), ("diamond", True), ("circle", False))
-MOST_EQUILIBRIA = len(_SHAPES)
 
 
 def spectrum_plot(scenarios: Sequence[tuple[TextLike, ScenarioAnalysis]], phrases: Phrases) -> Plot:
@@ -22,7 +21,7 @@ def spectrum_plot(scenarios: Sequence[tuple[TextLike, ScenarioAnalysis]], phrase
     panels = []
     for title, analysis in scenarios:
         discrete = analysis.system.model.discrete
-        points = [point for point in analysis.equilibria if point.eigenvalues][:MOST_EQUILIBRIA]
+        points = [point for point in analysis.equilibria if point.eigenvalues][: len(_SHAPES)]
         size = max((abs(z) for point in points for z in point.eigenvalues), default=1.0)
         layers = _region(discrete, phrases)
         for point, label in zip(points, _labels(points, phrases)):

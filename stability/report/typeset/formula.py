@@ -7,25 +7,23 @@ from typing import NamedTuple
 from stability.notation import tree
 from stability.notation.tree import Call, Compare, Logic, Name, Node, Number, Power, Product, Sum
 from stability.report.language import Phrases
-from stability.report.mathematics import Applied, Chain, Derivative, Group, Indexed, Math, Matrix, Row, Value
+from stability.report.mathematics import Applied, Chain, Derivative, Group, Math, Matrix, Row, Summation, Value
 from stability.report.typeset import numbers
 from stability.report.typeset.metrics import width
 from stability.report.typeset.symbols import LONG_NAME, Symbols, upright, words
 
-_RELATIONS = {
-    "=": "=", "==": "=", "<": "<", ">": ">", "<=": r"\leq", ">=": r"\geq", "!=": r"\neq", "~": r"\approx",
-    ":=": ":=", "->": r"\to", "=>": r"\Rightarrow", "<=>": r"\Leftrightarrow", "in": r"\in", "subset": r"\subseteq",
-    "|": ":",
-}  # fmt: skip
+_RELATIONS = {"=": "=", "==": "=", "<": "<", ">": ">", "<=": r"\leq", ">=": r"\geq", "!=": r"\neq", "~": r"\approx"}
 _FENCES = {"{": r"\{", "}": r"\}"}
-_INDEXED = ("sum", "prod", "lim", "limsup", "liminf", "max", "min", "sup", "inf")
-# What it costs to break a line before a piece.
-RELATION, TERM, FACTOR, BRACKET, FORCED = 0, 1, 3, 3, 20
-_SHORT = 7.0
+RELATION = 0  # the cost of breaking a line before a relation, the best place
+TERM = 1  # before a sign, the next best
+FACTOR = 3  # within a product, which then needs a multiplication sign
+BRACKET = 3  # added inside each pair of brackets
+FORCED = 20  # anywhere else, only if nothing else fits
+_SHORT = 7.0  # em of a formula that is never worth breaking
 
 
 class Piece(NamedTuple):
-    """`lead` is what opens the line when the break falls before the piece."""
+    """LaTeX that does not break, with the cost of a break before it and the `lead` that then opens the line."""
 
     tex: str
     cost: int = FORCED
@@ -33,10 +31,12 @@ class Piece(NamedTuple):
 
 
 def joined(pieces: Iterable[Piece]) -> str:
+    """The pieces on one line."""
     return " ".join(piece.tex for piece in pieces)
 
 
 def is_tall(tex: str) -> bool:
+    """Whether the LaTeX is taller than a line of text."""
     return any(command in tex for command in (r"\frac", r"\dfrac", r"\begin", r"\sum", r"\prod"))
 
 
@@ -45,7 +45,12 @@ def _opened(pieces: list[Piece], prefix: str, cost: int, lead: str = "") -> list
 
 
 def closed(pieces: list[Piece], suffix: str) -> list[Piece]:
+    """The pieces with a suffix on the last."""
     return [*pieces[:-1], pieces[-1]._replace(tex=pieces[-1].tex + suffix)]
+
+
+def _is_fraction(node: Node) -> bool:
+    return isinstance(node, Product) and -1 in node.powers
 
 
 def split_fraction(node: Product) -> tuple[Node, Node | None]:
@@ -55,7 +60,7 @@ def split_fraction(node: Product) -> tuple[Node, Node | None]:
 
 
 class Typesetter:
-    """`portable` keeps to the LaTeX that Markdown, MathML and Word readers know.
+    """Sets mathematics as LaTeX. `portable` keeps to what Markdown, MathML and Word readers know.
 
     In `flat` style, for running text, fractions have a slash and every long part can break.
     """
@@ -66,12 +71,15 @@ class Typesetter:
         self._known: dict[tuple[Math, bool], list[Piece]] = {}
 
     def tex(self, item: Math, flat: bool = False) -> str:
+        """The LaTeX of a formula, on one line."""
         return joined(self.pieces(item, flat))
 
     def width(self, item: Math, flat: bool = False) -> float:
+        """The estimated width of a formula, in em."""
         return sum(width(piece.tex) for piece in self.pieces(item, flat))
 
     def pieces(self, item: Math, flat: bool = False) -> list[Piece]:
+        """The LaTeX of a formula, cut wherever a line may break."""
         if (item, flat) not in self._known:
             self._known[item, flat] = self._set(item, flat)
         return self._known[item, flat]
@@ -129,9 +137,8 @@ class Typesetter:
                 return _opened(self._fenced(self._listed(arguments, flat), "()", flat), head, FORCED)
             case Derivative():
                 return self._derivative(item, flat)
-            case Indexed(operator, below, body, above) if operator in _INDEXED:
-                head = rf"\{operator}_{{{self.tex(below, True)}}}" + (f"^{{{self.tex(above, True)}}}" if above else "")
-                return _opened(self._operand(body, flat, Sum), head, FORCED)
+            case Summation(indices, body):
+                return _opened(self._operand(body, flat, Sum), rf"\sum_{{{self.tex(indices, True)}}}", FORCED)
             case Row(members):
                 return self._row(members, flat)
         raise TypeError(f"{item!r:.80} is not mathematics")
@@ -182,25 +189,20 @@ class Typesetter:
         if below is not None and not flat:
             return [Piece(rf"\frac{{{self.tex(above)}}}{{{self.tex(below)}}}")]
         if below is not None:
-            top = self._operand(above, flat, Sum, *([Product] if self._is_fraction(above) else []))
+            top = self._operand(above, flat, Sum, *[Product] * _is_fraction(above))
             return top + _opened(self._operand(below, flat, Sum, Product), "/", FACTOR + 1)
         pieces: list[Piece] = []
         for part in node.parts:
-            factor = self._operand(part, flat, Sum, *([Product] if flat and self._is_fraction(part) else []))
+            factor = self._operand(part, flat, Sum, *[Product] * (flat and _is_fraction(part)))
             start, before = factor[0].tex, pieces[-1].tex if pieces else ""
             if before and re.match(r"\d|\\frac\{\d", start) or re.search(r"10\^\{-?\d+\}$", before) and start[0] != "(":
                 pieces += _opened(factor, r"\cdot", FACTOR)
             else:
                 # Words and functions need air, or they would read as one name.
-                wordy = before and (
-                    re.match(r"\\(mathrm|ln|exp|max|min)", start) or re.search(r"\\mathrm\{[^{}]*\}$", before)
-                )
-                pieces += _opened(factor, r"\," if wordy else "", FACTOR + (0 if len(factor) > 1 else 4), r"\times")
+                wordy = re.match(r"\\(mathrm|ln|exp|max|min)", start) or re.search(r"\\mathrm\{[^{}]*\}$", before)
+                gap = r"\," if before and wordy else ""
+                pieces += _opened(factor, gap, FACTOR + (0 if len(factor) > 1 else 4), r"\times")
         return pieces
-
-    @staticmethod
-    def _is_fraction(node: Node) -> bool:
-        return isinstance(node, Product) and -1 in node.powers
 
     def _power(self, base: Node, exponent: Node, flat: bool) -> list[Piece]:
         pieces = self.pieces(base, flat)
@@ -236,16 +238,13 @@ class Typesetter:
 
     def _matrix(self, item: Matrix, flat: bool) -> list[Piece]:
         if flat or not item.rows or not item.rows[0]:
-            nested = Group(tuple(Group(row, "[]") for row in item.rows), "[]")
-            return self.pieces(Applied("det", (nested,)) if item.bars else nested, flat)
+            return self.pieces(Group(tuple(Group(row, "[]") for row in item.rows), "[]"), flat)
         rows = [" & ".join(self.cell(entry) for entry in row) for row in item.rows]
         tall = is_tall("".join(rows)) and not self.portable
         body = (r" \\[2ex] " if tall else r" \\ ").join("{}" + row if row[0] in "[*" else row for row in rows)
         if (columns := len(item.rows[0])) > 10:  # the most that amsmath allows by default
-            left, right = (r"\lvert", r"\rvert") if item.bars else "[]"
-            return [Piece(rf"\left{left} \begin{{array}}{{{'c' * columns}}} {body} \end{{array}} \right{right}")]
-        kind = "vmatrix" if item.bars else "bmatrix"
-        return [Piece(rf"\begin{{{kind}}} {body} \end{{{kind}}}")]
+            return [Piece(rf"\left[ \begin{{array}}{{{'c' * columns}}} {body} \end{{array}} \right]")]
+        return [Piece(rf"\begin{{bmatrix}} {body} \end{{bmatrix}}")]
 
     def cell(self, item: Math) -> str:
         """An entry of a matrix or table, with its fractions at full size."""
@@ -270,12 +269,6 @@ class Typesetter:
             if not isinstance(member, str):
                 pieces += _opened(self.pieces(member, flat), prefix, *((TERM, "") if prefix else (FACTOR, r"\times")))
                 prefix = ""
-            elif member in ("+", "-", "*"):
-                prefix = r"\times" if member == "*" else member
             else:
-                gap = "\\ " if flat else r"\quad "
-                for word in member.split():
-                    pieces.append(Piece((gap if pieces else "") + words(word, self.portable), FACTOR))
-                    gap = "\\ "
-                prefix = "\\ {}"
+                prefix = r"\times" if member == "*" else member
         return pieces or [Piece(r"\,")]

@@ -6,7 +6,8 @@ from stability.report.document import Display
 from stability.report.typeset.formula import RELATION, Piece, Typesetter, closed, joined
 from stability.report.typeset.metrics import width
 
-NUMBER_ROOM, _INDENT = 4.0, 2.4
+NUMBER_ROOM = 4.0  # em that an equation's number takes from the line
+_INDENT = 2.4  # em of a continued line that opens with a multiplication sign
 
 
 def display_lines(block: Display, setter: Typesetter, room: float) -> list[str]:

@@ -8,20 +8,13 @@ from functools import lru_cache
 from stability.report.typeset.lines import cells
 
 _PLAIN_FENCE = re.compile(r'<mo(?: stretchy="false")?>([(){}\[\]|/])</mo>')
-_MATRIX_FENCES = {
-    r"\begin{bmatrix}": r"\left[ \begin{matrix}",
-    r"\end{bmatrix}": r"\end{matrix} \right]",
-    r"\begin{vmatrix}": r"\left| \begin{matrix}",
-    r"\end{vmatrix}": r"\end{matrix} \right|",
-}
 
 
 @lru_cache(maxsize=4096)
 def _converted(tex: str) -> str:
-    from latex2mathml.converter import convert
+    from latex2mathml.converter import convert  # slow to load
 
-    for environment, fenced in _MATRIX_FENCES.items():
-        tex = tex.replace(environment, fenced)
+    tex = tex.replace(r"\begin{bmatrix}", r"\left[ \begin{matrix}").replace(r"\end{bmatrix}", r"\end{matrix} \right]")
     tex = tex.replace(r"\displaystyle", "")
     # A decimal comma belongs to its number.
     inner = re.sub(r"^<math[^>]*>|</math>$", "", convert(tex.replace("{,}", ".")))
@@ -38,6 +31,7 @@ def _converted(tex: str) -> str:
 
 
 def mathml(tex: str, large: bool = False) -> str:
+    """One inline formula as MathML, with full-size fractions if `large`."""
     style = ' displaystyle="true"' * large
     return f"<math{style}>{_converted(tex)}</math>"
 

@@ -19,8 +19,7 @@ _ITALIC = {letter: int(size) / 100 for letter, size in zip(ascii_letters, _ITALI
 _ROMAN = {letter: int(size) / 100 for letter, size in zip(ascii_letters, _ROMAN_WIDTHS.split())}
 _ROMAN |= dict.fromkeys("0123456789/*", 0.5) | dict.fromkeys(".,:;!'[]", 0.28) | dict.fromkeys("() -", 0.39)
 _BINARY = {"+": 0.78, "-": 0.78, r"\pm": 0.78, r"\times": 0.78, r"\cdot": 0.28, r"\wedge": 0.67}
-_RELATIONS = dict.fromkeys(("=", "<", ">", r"\leq", r"\geq", r"\neq", r"\approx", r"\in", r"\subseteq", ":"), 0.78)
-_RELATIONS |= dict.fromkeys((r"\to", r"\Rightarrow", r"\Leftrightarrow"), 1.0)
+_RELATIONS = dict.fromkeys(("=", "<", ">", r"\leq", r"\geq", r"\neq", r"\approx"), 0.78)
 _COMMANDS = {
     r"\,": 0.17, r"\;": 0.28, "\\ ": 0.34, r"\quad": 1.0, r"\qquad": 2.0, r"\left": 0.5, r"\right": 0.5,
     r"\biggl": 0.4, r"\biggr": 0.4, r"\_": 0.5, r"\{": 0.5, r"\}": 0.5, r"\lvert": 0.3, r"\rvert": 0.3,
@@ -31,10 +30,11 @@ _COMMANDS = {
     **dict.fromkeys((r"\delta", r"\epsilon", r"\varepsilon", r"\zeta", r"\theta", r"\xi", r"\rho", r"\tau"), 0.54),
 }  # fmt: skip
 _TOKEN = re.compile(r"\\begin\{\w+\}.*?\\end\{\w+\}|\\text\{[^{}]*\}|\\[A-Za-z]+|\\.|\S")
-_SCRIPT = 0.78
+_SCRIPT = 0.78  # the scale of a subscript or superscript
 
 
 def text_width(text: str) -> float:
+    """The width of upright text."""
     return sum(_ROMAN.get(character, 0.85) for character in spelled(text))
 
 
@@ -59,10 +59,10 @@ def _sequence(tokens: list[str], font: dict[str, float], depth: int) -> float:
 def _atom(token: str, tokens: list[str], font: dict[str, float], depth: int) -> float:
     if token == "{":
         return _sequence(tokens, font, depth)
-    if token in (r"\frac", r"\dfrac", r"\tfrac"):
+    if token == r"\frac":
         return max(_atom(tokens.pop(), tokens, font, depth) for _ in range(2)) + 0.25
-    if token in (r"\mathrm", r"\operatorname", r"\text"):
-        return _atom(tokens.pop(), tokens, _ROMAN, depth) + (0.34 if token == r"\operatorname" else 0)
+    if token in (r"\mathrm", r"\text"):
+        return _atom(tokens.pop(), tokens, _ROMAN, depth)
     if token.startswith(r"\text{"):
         return text_width(token[6:-1])
     if token.startswith(r"\begin"):

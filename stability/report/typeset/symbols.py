@@ -11,11 +11,21 @@ _CONSTANTS = {"#identity": r"\mathbf{1}", "#imaginary": r"\mathrm{i}"}
 _LETTERS = {name: "\\" + name for name in GREEK.values()} | {letter: "\\" + name for letter, name in GREEK.items()}
 _LETTERS |= {"µ": r"\mu", "lamda": r"\lambda", "ℓ": r"\ell"}
 _LETTER = "|".join(sorted(_LETTERS, key=len, reverse=True))
-_ACCENTS = ("bar", "hat", "tilde", "dot")
-_WRAPPERS: tuple[str, ...] = (*_ACCENTS, "ddot", "vec", "check", "breve", "overline", "widehat", "widetilde", "text")
-_WRAPPERS += ("mathrm", "mathit", "mathbf", "mathsf", "mathcal", "mathbb", "mathfrak", "boldsymbol")
+_WRAPPERS: tuple[str, ...] = ("bar", "hat", "tilde", "dot", "ddot", "vec", "check", "breve", "overline", "widehat")
+_WRAPPERS += (
+    "widetilde",
+    "text",
+    "mathrm",
+    "mathit",
+    "mathbf",
+    "mathsf",
+    "mathcal",
+    "mathbb",
+    "mathfrak",
+    "boldsymbol",
+)
 _SIGNS = (*GREEK.values(), "ell", "ast", "star", "prime", "dagger", "circ", "infty", "max", "min", "Re")
-LONG_NAME = 24
+LONG_NAME = 24  # characters; a longer name is set as typed, and may break
 
 
 def checked(spelling: str, name: str) -> str:
@@ -94,9 +104,8 @@ def _usual(name: str) -> str:
     if not head or not all(indices) or len(name) > LONG_NAME:
         return upright(name)
     # I1 and mu1 carry an index, and so do betat and muH; a word such as "pin" or "number" does not.
-    found = re.fullmatch(rf"({_LETTER}|[A-Za-z])([0-9]+[A-Za-z]?)", head) or re.fullmatch(
-        rf"({_LETTER})([A-Za-z]{{1,2}}[0-9]*)", head
-    )
+    numbered = re.fullmatch(rf"({_LETTER}|[A-Za-z])([0-9]+[A-Za-z]?)", head)
+    found = numbered or re.fullmatch(rf"({_LETTER})([A-Za-z]{{1,2}}[0-9]*)", head)
     if found and head not in _LETTERS and not (len(found[1]) == 2 and len(found[2]) > 1 and head.isalpha()):
         head, indices = found[1], [found[2], *indices]
     elif indices and len(head) > 3 and head not in _LETTERS:
@@ -144,13 +153,6 @@ class Symbols:
         base = _base(name)
         tex, place, mark = self(base), name[len(base)], name[len(base) + 1 :]
         simple = re.fullmatch(r"([^_^]+)(?:_\{([^_^]*)\})?", tex)
-        if place == ABOVE and mark in _ACCENTS:
-            whole = rf"\{mark}{{{tex}}}"
-            return (
-                [rf"\{mark}{{{simple[1]}}}" + tex[len(simple[1]) :], whole]
-                if simple and "{" not in simple[1]
-                else [whole]
-            )
         mark = _LETTERS.get(mark) or re.sub(r"[^A-Za-z0-9*+,()-]", "", mark)
         if place == ABOVE:
             return [f"({tex})^{{{mark}}}"] if "^" in tex else [f"{tex}^{{{mark}}}", f"({tex})^{{{mark}}}"]
@@ -160,6 +162,7 @@ class Symbols:
         return [bracketed] if "_{" in tex else [f"{tex}_{{{mark}}}", bracketed]
 
     def free(self, name: str) -> bool:
+        """Whether neither the name nor its spelling is in use."""
         return name not in self._spelled and _look(_usual(name)) not in self._looks
 
     def fresh(self, letter: str) -> str:

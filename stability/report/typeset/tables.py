@@ -10,17 +10,16 @@ from stability.report.inline import Code, Emphasis, Reference, Text
 from stability.report.mathematics import Chain, Math, Row, Value
 from stability.report.typeset.formula import Typesetter
 from stability.report.typeset.metrics import text_width, width
-from stability.report.typeset.naming import Namer
+from stability.report.typeset.shortening import Namer
 from stability.report.typeset.tex_text import fragments
 
-GUTTER = 1.2
+GUTTER = 1.2  # em between two columns
 
 
 def sole_formula(cell: Text) -> Math | None:
-    """A cell that is one expression is set on one line, in display style. A statement has no name, so it wraps."""
-    if len(cell) == 1 and isinstance(cell[0], Math) and not isinstance(cell[0], Chain | Compare | Logic | Row):
-        return cell[0]
-    return None
+    """The expression that is a cell's whole content, to be set on one line. A relation is not one, as it can wrap."""
+    only = cell[0] if len(cell) == 1 else None
+    return only if isinstance(only, Math) and not isinstance(only, Chain | Compare | Logic | Row) else None
 
 
 def extent(content: Text, setter: Typesetter) -> tuple[float, float]:
@@ -44,6 +43,8 @@ def extent(content: Text, setter: Typesetter) -> tuple[float, float]:
 
 
 def column_extents(table: Table, setter: Typesetter) -> list[tuple[float, float]]:
+    """The least and the full width of each column."""
+
     def measure(cell: Text) -> tuple[float, float]:
         formula = sole_formula(cell)
         return extent(cell, setter) if formula is None else (setter.width(formula),) * 2
@@ -76,6 +77,7 @@ def line_count(row: Sequence[Text], widths: Sequence[float | None], setter: Type
 
 
 def fit_table(table: Table, namer: Namer, room: float) -> list[Table]:
+    """The table with long formulas named, split if need be into several that repeat its first column."""
     setter = namer.setter
 
     def long(cell: Text, limit: float) -> Math | None:
@@ -101,12 +103,9 @@ def fit_table(table: Table, namer: Namer, room: float) -> list[Table]:
         if len(parts[-1]) > 1 and sum(sizes[column] for column in parts[-1]) + sizes[index] > room:
             parts.append([0])
         parts[-1].append(index)
-    return [
-        Table(
-            tuple(table.header[column] for column in part) if table.header else (),
-            tuple(tuple(row[column] for column in part) for row in table.rows),
-            "".join(table.align[column] for column in part),
-            *((table.caption, table.label) if part is parts[0] else ((), "")),
-        )
-        for part in parts
-    ]
+    tables: list[Table] = []
+    for part in parts:
+        header, *rows = (tuple(row[column] for column in part if row) for row in (table.header, *table.rows))
+        align = "".join(table.align[column] for column in part)
+        tables.append(Table(header, tuple(rows), align, *(() if tables else (table.caption, table.label))))
+    return tables

@@ -3,17 +3,12 @@
 import re
 import unicodedata
 
-GREEK = dict(
-    zip(
-        "αβγδϵεζηθϑικϰλμνξπϖρϱσςτυϕφχψωΓΔΘΛΞΠΣΥΦΨΩ",
-        re.findall(
-            r"\w+",
-            "alpha beta gamma delta epsilon varepsilon zeta eta theta vartheta iota kappa varkappa lambda mu nu xi pi "
-            "varpi rho varrho sigma varsigma tau upsilon phi varphi chi psi omega "
-            "Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega",
-        ),
-    )
+_GREEK_NAMES = (
+    "alpha beta gamma delta epsilon varepsilon zeta eta theta vartheta iota kappa varkappa lambda mu nu xi pi "
+    "varpi rho varrho sigma varsigma tau upsilon phi varphi chi psi omega "
+    "Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"
 )
+GREEK = dict(zip("αβγδϵεζηθϑικϰλμνξπϖρϱσςτυϕφχψωΓΔΘΛΞΠΣΥΦΨΩ", _GREEK_NAMES.split()))
 _MATHEMATICAL = GREEK | {
     "≤": "leq", "≥": "geq", "≠": "neq", "≈": "approx", "×": "times", "·": "cdot", "±": "pm", "→": "rightarrow",
     "←": "leftarrow", "↔": "leftrightarrow", "⇒": "Rightarrow", "⇔": "Leftrightarrow", "∞": "infty", "∈": "in",
@@ -34,7 +29,9 @@ _SPECIAL = {
     "ß": r"\ss{}", "æ": r"\ae{}", "Æ": r"\AE{}", "œ": r"\oe{}", "Œ": r"\OE{}", "ø": r"\o{}", "Ø": r"\O{}",
     "ł": r"\l{}", "Ł": r"\L{}", "ı": r"\i{}", "§": r"\S{}", "⁻": r"\ensuremath{^-}",
 }  # fmt: skip
-JOINED_WORD, LONG_WORD, SYLLABLE = 13, 18, 6
+_JOINED_WORD = 13  # characters; a longer word may break at its hyphens and underscores
+_LONG_WORD = 18  # a longer one would overflow a narrow column, so it may break anywhere
+_SYLLABLE = 6  # characters between those breaks
 
 
 def printable(text: str) -> str:
@@ -45,11 +42,11 @@ def printable(text: str) -> str:
 
 def fragments(word: str) -> list[str]:
     """The parts of a word between which a line may break."""
-    if len(word) > JOINED_WORD and len(parts := re.findall(r"[^-_]+[-_]*|[-_]+", word)) > 1:
+    if len(word) > _JOINED_WORD and len(parts := re.findall(r"[^-_]+[-_]*|[-_]+", word)) > 1:
         return [piece for part in parts for piece in fragments(part)]
-    if len(word) <= LONG_WORD and word.isascii() or len(spelled(word)) <= LONG_WORD:
+    if len(word) <= _LONG_WORD and word.isascii() or len(spelled(word)) <= _LONG_WORD:
         return [word]
-    return [word[start : start + SYLLABLE] for start in range(0, len(word), SYLLABLE)]
+    return [word[start : start + _SYLLABLE] for start in range(0, len(word), _SYLLABLE)]
 
 
 def spelled(text: str) -> str:
@@ -58,6 +55,7 @@ def spelled(text: str) -> str:
 
 
 def escape(text: str, *, breakable: bool = True) -> str:
+    """Text as LaTeX that prints it literally. If `breakable`, long words may break."""
     words = printable(text).split(" ")
     parts = (fragments(word) if breakable else [word] for word in words)
     line = " ".join(r"\allowbreak{}".join("".join(map(_character, part)) for part in word) for word in parts)

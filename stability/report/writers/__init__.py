@@ -1,6 +1,7 @@
-"""Every output format, from the one document tree. Each writer is imported only when it is used."""
+"""Every output format, from the one document tree.
 
-from __future__ import annotations
+Each writer is imported when it is used: together they would slow the start of commands that print only text or CSV.
+"""
 
 import os
 from collections.abc import Mapping
@@ -10,11 +11,17 @@ from stability.errors import InputError
 from stability.files import replacing
 from stability.report.document import BlockLike, Document, Figure, blocks
 from stability.report.figures import Diagram, Plot
-from stability.report.mathematics import MathLike, math
 
 FORMATS = {".tex": "latex", ".pdf": "pdf", ".html": "html", ".htm": "html", ".md": "markdown", ".docx": "word"}
 FIGURE_SUFFIXES = (".pdf", ".svg", ".png")
 Spellings = Mapping[str, str] | None
+
+
+class Report(Document):
+    """A document that displays itself in Jupyter."""
+
+    def _repr_markdown_(self) -> str:
+        return render(self, "markdown")
 
 
 def format_of(path: str | os.PathLike[str]) -> str:
@@ -76,17 +83,6 @@ def notebook(*parts: BlockLike, language: str = "en", spellings: Spellings = Non
     return render(Document("", blocks(*parts), language=language, spellings=spellings or {}), "markdown")
 
 
-def latex_math(item: MathLike, *, language: str = "en", spellings: Spellings = None) -> str:
-    """One formula as LaTeX, unbroken and without dollar signs."""
-    from stability.report.language import Phrases
-    from stability.report.typeset.formula import Typesetter
-    from stability.report.typeset.symbols import Symbols
-    from stability.report.writers.layout import names_in
-
-    formula = math(item)
-    return Typesetter(Symbols(names_in(formula), spellings), Phrases(language), portable=True).tex(formula)
-
-
 def save_figure(
     picture: Plot | Diagram, path: str | os.PathLike[str], *, language: str = "en", spellings: Spellings = None
 ) -> None:
@@ -94,10 +90,9 @@ def save_figure(
     if (suffix := Path(path).suffix.lower()) not in FIGURE_SUFFIXES:
         mend = f"End the name in {', '.join(FIGURE_SUFFIXES)}."
         raise InputError("the suffix names no figure format", str(path), mend)
-    from stability.report.drawing.canvas import image
-    from stability.report.drawing.pictures import scene_with_key
+    from stability.report.drawing.images import image
     from stability.report.writers.layout import Layout
 
     layout = Layout(Document("", (Figure(picture),), language=language, spellings=spellings or {}), 200, portable=True)
     with replacing(path) as draft:
-        draft.write_bytes(image(scene_with_key(layout.blocks, layout.setter), layout.setter, suffix[1:]))
+        draft.write_bytes(image(layout.scene_with_key(), layout.setter, suffix[1:]))

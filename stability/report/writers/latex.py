@@ -4,32 +4,19 @@ import re
 import zlib
 from collections.abc import Sequence
 
-from stability.report.document import (
-    Block,
-    Callout,
-    Display,
-    Document,
-    Figure,
-    Items,
-    Paragraph,
-    Proof,
-    Section,
-    Statement,
-    Table,
-    walk,
-)
-from stability.report.drawing.pictures import scene_of
+from stability.report import document as doc
 from stability.report.drawing.tikz import tikz
 from stability.report.inline import Code, Emphasis, Reference, Text
 from stability.report.typeset.formula import is_tall
 from stability.report.typeset.lines import cells, display_lines
 from stability.report.typeset.tables import column_widths, line_count, sole_formula
 from stability.report.typeset.tex_text import escape
-from stability.report.writers.layout import Layout
+from stability.report.writers.layout import INDENT, Layout
 
-# In em: 16 cm at 11 points, and the 14 cm at 12 points of an ordinary thesis.
-PAGE_ROOM, FRAGMENT_ROOM = 41.0, 33.0
-_KEPT_TOGETHER, _TABLE_LINES = 5, 25
+_PAGE_ROOM = 41.0  # em: 16 cm at 11 points
+_FRAGMENT_ROOM = 33.0  # em: the 14 cm at 12 points of an ordinary thesis
+_KEPT_TOGETHER = 5  # lines of a system that is read as a whole, so that no page ends inside it
+_TABLE_LINES = 25  # a taller piece that cannot break would leave half a page empty
 # A list, or a table without a number, stays with the sentence that leads to it.
 _STAY = r"\nopagebreak\csname @beginparpenalty\endcsname=10000 "
 _HEADINGS = ("section", "subsection", "subsubsection", "paragraph")
@@ -43,9 +30,10 @@ _PICTURE_SETUP = r"""\ifcsname stabilitybox\endcsname\else\newsavebox{\stability
   \resizebox{!}{.85\textheight}{\usebox{\stabilitybox}}\else\usebox{\stabilitybox}\fi}"""
 
 
-def latex(document: Document, fragment: bool = False) -> str:
-    layout = Layout(document, FRAGMENT_ROOM if fragment else PAGE_ROOM, portable=False)
-    drawn = any(isinstance(block, Figure) for block in walk(layout.blocks))
+def latex(document: doc.Document, fragment: bool = False) -> str:
+    """The document as LaTeX: whole, or as a fragment without a preamble."""
+    layout = Layout(document, _FRAGMENT_ROOM if fragment else _PAGE_ROOM, portable=False)
+    drawn = any(isinstance(block, doc.Figure) for block in doc.walk(layout.blocks))
     packages = r"\usepackage{amsmath,amssymb,array,booktabs,longtable" + ",tikz" * drawn + "}"
     setup = [_SETUP, *[_PICTURE_SETUP] * drawn]
     setup += [rf"\def\{kind}name{{{escape(layout.phrases.word(f'format.{kind}'))}}}" for kind in ("table", "figure")]
@@ -63,12 +51,15 @@ def latex(document: Document, fragment: bool = False) -> str:
 
 
 class _LatexWriter:
+    """Writes the blocks of a layout as LaTeX."""
+
     def __init__(self, layout: Layout) -> None:
         self.layout, self.setter = layout, layout.setter
         # Several fragments may share one thesis.
         self._prefix = f"s{zlib.crc32(repr((layout.document.title, list(layout.targets))).encode()):08x}:"
 
     def text(self, content: Text) -> str:
+        """Inline content as LaTeX."""
         parts = []
         for item in content:
             if isinstance(item, str):
@@ -79,7 +70,7 @@ class _LatexWriter:
                 literal = re.sub(r"\\([{}])", lambda found: rf"\char{ord(found[1])}{{}}", escape(item.text))
                 parts.append(r"\texttt{" + literal.replace(r"\textbackslash", r"\char92") + "}")
             elif isinstance(item, Reference):
-                command = "eqref" if isinstance(self.layout.targets[item.label], Display) else "ref"
+                command = "eqref" if isinstance(self.layout.targets[item.label], doc.Display) else "ref"
                 parts.append(rf"\{command}{{{self._prefix}{self.layout.anchor(item.label)}}}")
             else:
                 # TeX breaks by itself after relations and signs, but not within a long product or list.
@@ -88,51 +79,52 @@ class _LatexWriter:
                 parts.append("$" + first + "".join((" " if tex[0] in "+-=<>" else gap) + tex for tex in rest) + "$")
         return "".join(parts)
 
-    def _label(self, block: Display | Section | Statement | Table | Figure) -> str:
+    def _label(self, block: doc.Display | doc.Section | doc.Statement | doc.Table | doc.Figure) -> str:
         first = self.layout.targets.get(block.label) is block
         return rf"\label{{{self._prefix}{self.layout.anchor(block.label)}}}" if first else ""
 
-    def blocks(self, blocks: Sequence[Block], room: float, depth: int) -> str:
+    def blocks(self, blocks: Sequence[doc.Block], room: float, depth: int) -> str:
+        """Blocks in lines of `room` em, inside `depth` sections."""
         written = ""
         for before, block in zip((None, *blocks), blocks):
             # A display belongs to the sentence around it, unless that sentence ends with it.
-            runs_on = isinstance(block, Display) and isinstance(before, Paragraph | Display)
-            runs_on |= isinstance(before, Display) and isinstance(block, Paragraph) and before.end != "."
+            runs_on = isinstance(block, doc.Display) and isinstance(before, doc.Paragraph | doc.Display)
+            runs_on |= isinstance(before, doc.Display) and isinstance(block, doc.Paragraph) and before.end != "."
             written += ("" if before is None else "\n" if runs_on else "\n\n") + self._block(block, room, depth)
         return written
 
-    def _block(self, block: Block, room: float, depth: int) -> str:
+    def _block(self, block: doc.Block, room: float, depth: int) -> str:
         match block:
-            case Paragraph(content):
+            case doc.Paragraph(content):
                 return self.text(content)
-            case Display():
+            case doc.Display():
                 return self._display(block, room)
-            case Section(title, inner):
+            case doc.Section(title, inner):
                 head = rf"\{_HEADINGS[min(depth, 3)]}{{{self.text(title)}}}{self._label(block)}"
                 return f"{head}\n\n{self.blocks(inner, room, depth + 1)}"
-            case Statement(kind, inner, title):
+            case doc.Statement(kind, inner, title):
                 word = escape(self.layout.phrases.word(f"format.{kind}"))
                 head = rf"\refstepcounter{{stabilitystatement}}{self._label(block)}"
                 head += rf"\textbf{{{word}~\thestabilitystatement}}" + f" ({self.text(title)})" * bool(title)
                 shape = r"\itshape " * (kind in ("theorem", "lemma", "proposition", "corollary"))
-                return _apart(rf"{head}\textbf{{.}} {{{shape}{self.blocks(inner, room, depth)}\par}}")
-            case Proof(inner, title):
+                return _spaced(rf"{head}\textbf{{.}} {{{shape}{self.blocks(inner, room, depth)}\par}}")
+            case doc.Proof(inner, title):
                 head = self.text(title) or escape(self.layout.phrases.word("format.proof"))
                 square = r"\ifhmode\unskip\else\nopagebreak\noindent\fi\nobreak\hfil\penalty50\hskip1em\null\nobreak"
                 end = "" if title else "\n" + square + r"\hfill$\square$"
-                return _apart(rf"\emph{{{head}.}} {self.blocks(inner, room, depth)}{end}")
-            case Callout(_, title, inner):
+                return _spaced(rf"\emph{{{head}.}} {self.blocks(inner, room, depth)}{end}")
+            case doc.Callout(_, title, inner):
                 head = rf"\textbf{{{self.text(title)}.}} " if title else ""
-                body = self.blocks(inner, room - 2.6, depth)
+                body = self.blocks(inner, room - INDENT, depth)
                 return rf"\begin{{list}}{{}}{{\leftmargin=1.5em}}\item\relax {head}{body}" + "\n\\end{list}"
-            case Items(entries, ordered):
+            case doc.Items(entries, ordered):
                 kind, mark = ("enumerate", r"\relax") if ordered else ("itemize", r"[$\bullet$]")
-                lines = [rf"\item{mark} {self.blocks(entry, room - 2.6, depth)}" for entry in entries]
+                lines = [rf"\item{mark} {self.blocks(entry, room - INDENT, depth)}" for entry in entries]
                 return "\n".join([rf"{{{_STAY}\begin{{{kind}}}\itemsep=0pt", *lines, rf"\end{{{kind}}}}}"])
-            case Table():
+            case doc.Table():
                 return self._table(block, room)
-            case Figure(picture, caption):
-                drawing = tikz(scene_of(picture, self.setter), self.text)
+            case doc.Figure(picture, caption):
+                drawing = tikz(self.layout.scene(picture), self.text)
                 fitted = f"\\begin{{lrbox}}{{\\stabilitybox}}%\n{drawing}%\n\\end{{lrbox}}\\stabilityfit"
                 if not self.layout.number(block):
                     return f"\\begin{{center}}\n{fitted}\n\\end{{center}}"
@@ -142,7 +134,7 @@ class _LatexWriter:
                 opening += r"\expandafter\def\csname @captype\endcsname{figure}"
                 return "\n".join([opening, fitted, legend, r"\end{minipage}\end{center}"])
 
-    def _display(self, block: Display, room: float) -> str:
+    def _display(self, block: doc.Display, room: float) -> str:
         lines = display_lines(block, self.setter, room)
         star = "" if block.label else "*"
         if len(lines) == 1:
@@ -151,11 +143,10 @@ class _LatexWriter:
         if block.label:
             middle = (len(lines) - 1) // 2
             lines = [line + (self._label(block) if at == middle else r" \notag") for at, line in enumerate(lines)]
-        # A short system is read as a whole, so no page ends inside it.
         newline = " \\\\*\n" if len(lines) <= _KEPT_TOGETHER else " \\\\\n"
         return f"\\begin{{align{star}}}\n" + newline.join(lines) + f"\n\\end{{align{star}}}"
 
-    def _table(self, table: Table, room: float) -> str:
+    def _table(self, table: doc.Table, room: float) -> str:
         ragged = {"l": r"\raggedright", "c": r"\centering", "r": r"\raggedleft"}
         widths = column_widths(table, self.setter, room)
         columns = "".join(
@@ -181,9 +172,8 @@ class _LatexWriter:
             lead = "" if numbered else _STAY
             opening = [rf"{{{lead}\begin{{center}}", *[caption + r"\par\nopagebreak\smallskip"] * numbered]
             if sum(lines) <= _TABLE_LINES:
-                return "\n".join(
-                    [*opening, rf"\begin{{tabular}}{{{columns}}}", head, *body, r"\end{tabular}\end{center}}"]
-                )
+                tabular = [rf"\begin{{tabular}}{{{columns}}}", head, *body, r"\end{tabular}\end{center}}"]
+                return "\n".join(opening + tabular)
         # No page ends within a row of either end of the table, or anywhere in a short one.
         count = len(table.rows)
         if max(lines, default=0) * min(count, 4) <= _TABLE_LINES:
@@ -191,13 +181,10 @@ class _LatexWriter:
         caption = rf"\caption{{{self.text(table.caption)}}}{self._label(table)}\\"
         opening = [rf"{{\LTcapwidth=\linewidth \setcounter{{LTchunksize}}{{200}}\begin{{longtable}}{{{columns}}}"]
         opening += [caption, head, r"\endfirsthead"] * numbered
-        if table.header:
-            opening += [head, r"\endhead"]
-        elif not numbered:
-            opening.append(head)
+        opening += [head, r"\endhead"] if table.header else [] if numbered else [head]
         closing = r"\end{longtable}}" + r"\addtocounter{table}{-1}" * (not numbered)
         return "\n".join([*opening, *body, closing])
 
 
-def _apart(text: str) -> str:
+def _spaced(text: str) -> str:
     return f"\\par\\addvspace{{\\medskipamount}}\\noindent\n{text}\n\\par\\addvspace{{\\medskipamount}}"

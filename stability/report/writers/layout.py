@@ -6,33 +6,24 @@ from collections.abc import Iterator, Sequence
 from dataclasses import is_dataclass, replace
 
 from stability.notation.tree import Name
-from stability.report.document import (
-    Block,
-    Callout,
-    Display,
-    Document,
-    Figure,
-    Items,
-    Paragraph,
-    Section,
-    Statement,
-    Table,
-)
-from stability.report.drawing.diagram import LABEL_ROOM, STATE_ROOM, merged
-from stability.report.figures import Diagram
-from stability.report.inline import Inline
+from stability.report import document as doc
+from stability.report.drawing.diagram import LABEL_ROOM, STATE_ROOM, diagram_scene, merged
+from stability.report.drawing.plot import plot_scene
+from stability.report.drawing.scene import Label, Scene
+from stability.report.figures import Diagram, Plot
 from stability.report.language import Phrases
 from stability.report.mathematics import Chain, Math, Matrix
 from stability.report.typeset.formula import Typesetter
 from stability.report.typeset.lines import NUMBER_ROOM
-from stability.report.typeset.naming import Namer
+from stability.report.typeset.shortening import Namer
 from stability.report.typeset.symbols import Symbols
 from stability.report.typeset.tables import fit_table
 
-INDENT = 2.6
+INDENT = 2.6  # em that a list or a notice takes from the line
 
 
 def names_in(root: object) -> Iterator[str]:
+    """Every name in a tree of blocks or mathematics."""
     stack = [root]
     while stack:
         item = stack.pop()
@@ -48,7 +39,7 @@ def names_in(root: object) -> Iterator[str]:
 class Layout:
     """A document's blocks, fitted to lines of `room` em."""
 
-    def __init__(self, document: Document, room: float, *, portable: bool) -> None:
+    def __init__(self, document: doc.Document, room: float, *, portable: bool) -> None:
         self.document, self.room = document, room
         self.phrases = Phrases(document.language)
         symbols = Symbols(names_in(document.blocks), document.spellings)
@@ -57,80 +48,80 @@ class Layout:
         self._rate_letter = symbols.unused_letter("fgrqw") or "f"
         self._counts: Counter[str] = Counter()
         self._numbers: dict[int, str] = {}
-        self.targets: dict[str, Block] = {}
+        self.targets: dict[str, doc.Block] = {}
         self.blocks = self._fit(document.blocks, room)
         self._number(self.blocks, "")
 
-    def number(self, block: Block) -> str:
+    def number(self, block: doc.Block) -> str:
+        """The block's number, or "" if it has none."""
         return self._numbers.get(id(block), "")
 
     def reference(self, label: str) -> str:
+        """What a reference to the label reads: a number, in brackets for an equation."""
         target = self.targets[label]
-        return f"({self.number(target)})" if isinstance(target, Display) else self.number(target)
+        return f"({self.number(target)})" if isinstance(target, doc.Display) else self.number(target)
 
     def anchor(self, label: str) -> str:
         """A label in safe characters."""
         return re.sub(r"[^A-Za-z0-9]", lambda found: "-" if found[0] == "-" else f".{ord(found[0]):x}", label)
 
-    def heading(self, block: Statement | Table | Figure) -> str:
-        """Such as "Theorem 2"."""
-        kind = block.kind if isinstance(block, Statement) else type(block).__name__.lower()
+    def heading(self, block: doc.Statement | doc.Table | doc.Figure) -> str:
+        """The kind and number of a block, such as "Theorem 2"."""
+        kind = block.kind if isinstance(block, doc.Statement) else type(block).__name__.lower()
         return f"{self.phrases.word(f'format.{kind}')} {self.number(block)}"
 
-    def _number(self, blocks: Sequence[Block], prefix: str) -> None:
+    def scene(self, picture: Plot | Diagram) -> Scene:
+        """The drawing of a plot or diagram."""
+        return plot_scene(picture, self.setter) if isinstance(picture, Plot) else diagram_scene(picture, self.setter)
+
+    def scene_with_key(self) -> Scene:
+        """The drawing of a figure that stands alone, with the definitions that would follow it drawn below it."""
+        scene = next(self.scene(block.picture) for block in self.blocks if isinstance(block, doc.Figure))
+        left, bottom, right, top = scene.box
+        for row in (row for block in self.blocks if isinstance(block, doc.Display) for row in block.rows):
+            bottom -= 0.5
+            scene.shapes.append(Label((left + 0.1, bottom + 0.2), (row,), "left"))
+        return Scene((left, bottom, right, top), scene.shapes)
+
+    def _number(self, blocks: Sequence[doc.Block], prefix: str) -> None:
         for block in blocks:
-            label = getattr(block, "label", "")
-            if label or isinstance(block, Section | Statement) or isinstance(block, Table | Figure) and block.caption:
-                start = prefix if isinstance(block, Section) else ""
+            label, captioned = getattr(block, "label", ""), getattr(block, "caption", ())
+            if label or captioned or isinstance(block, doc.Section | doc.Statement):
+                start = prefix if isinstance(block, doc.Section) else ""
                 self._counts[counter := start + type(block).__name__] += 1
                 self._numbers[id(block)] = f"{start}{self._counts[counter]}"
                 if label:
                     self.targets.setdefault(label, block)
-            for inner in block.items if isinstance(block, Items) else [getattr(block, "blocks", ())]:
-                self._number(inner, self.number(block) + "." if isinstance(block, Section) else prefix)
+            for inner in block.items if isinstance(block, doc.Items) else [getattr(block, "blocks", ())]:
+                self._number(inner, self.number(block) + "." if isinstance(block, doc.Section) else prefix)
 
-    def _fit(self, blocks: Sequence[Block], room: float) -> tuple[Block, ...]:
+    def _fit(self, blocks: Sequence[doc.Block], room: float) -> tuple[doc.Block, ...]:
         return tuple(fitted for block in blocks for fitted in self._block(block, room))
 
-    def _block(self, block: Block, room: float) -> list[Block]:
+    def _block(self, block: doc.Block, room: float) -> list[doc.Block]:
         match block:
-            case Paragraph():
-                return self._paragraph(block, room)
-            case Display(rows) if rows:
+            case doc.Paragraph(content):
+                parts = doc.with_displays(content, lambda x: _has_matrix(x) or self.setter.width(x, True) > 0.75 * room)
+                return [
+                    x for part in parts for x in (self._block(part, room) if isinstance(part, doc.Display) else [part])
+                ]
+            case doc.Display(rows) if rows:
                 limit = room - 5 - NUMBER_ROOM * bool(block.label)
                 shorter = tuple(self._namer.shorten(row, limit) for row in rows)
                 key = self._namer.definitions("where", room - 5, block.end)
                 return [replace(block, rows=shorter, end="," if key else block.end), *key]
-            case Table() if block.align:
+            case doc.Table() if block.align:
                 return [*fit_table(block, self._namer, room), *self._namer.definitions("in_table", room - 5)]
-            case Figure(Diagram() as diagram):
+            case doc.Figure(Diagram() as diagram):
                 shown = replace(block, picture=self._diagram(diagram))
                 return [shown, *self._namer.definitions("in_diagram", room - 5)]
-            case Figure():
+            case doc.Figure():
                 return [replace(block)]
-            case Items(entries) if entries:
+            case doc.Items(entries) if entries:
                 return [replace(block, items=tuple(self._fit(entry, room - INDENT) for entry in entries))]
-            case Display() | Table() | Items():
+            case doc.Display() | doc.Table() | doc.Items():
                 return []
-        return [replace(block, blocks=self._fit(block.blocks, room - INDENT * isinstance(block, Callout)))]
-
-    def _paragraph(self, block: Paragraph, room: float) -> list[Block]:
-        """Mathematics too large for running text is displayed, and takes its punctuation along."""
-        found: list[Block] = []
-        line: list[Inline] = []
-        rest = list(block.content)
-        while rest:
-            item = rest.pop(0)
-            if not isinstance(item, Math) or not (_has_matrix(item) or self.setter.width(item, True) > 0.75 * room):
-                line.append(item)
-                continue
-            end = ""
-            if rest and isinstance(rest[0], str):
-                end = rest[0][0] if rest[0][:1] in tuple(",.;:") else ""
-                rest[:1] = filter(None, [rest[0][len(end) :].lstrip()])
-            found += [Paragraph(tuple(line))] * bool(line) + self._block(Display((item,), end=end), room)
-            line = []
-        return found + [Paragraph(tuple(line))] * bool(line)
+        return [replace(block, blocks=self._fit(block.blocks, room - INDENT * isinstance(block, doc.Callout)))]
 
     def _diagram(self, diagram: Diagram) -> Diagram:
         short: dict[str | None, str] = {

@@ -7,10 +7,11 @@ from stability.report.document import Block, Display, Document, Figure, Items, P
 from stability.report.mathematics import Chain, Math, Matrix
 from stability.report.plain_text import plain
 
-_WIDTH = 100
+_WIDTH = 100  # columns; fixed, so that the text is the same in every terminal
 
 
 def terminal(document: Document) -> str:
+    """The document as wrapped text and aligned columns, without its figures."""
     return "\n\n".join(part for block in document.blocks for part in _block(block))
 
 
@@ -34,7 +35,7 @@ def _block(block: Block) -> Iterator[str]:
 
 def _row(row: Math) -> str:
     """A matrix that ends a chain is set out in columns."""
-    if isinstance(row, Chain) and isinstance(last := row.parts[-1], Matrix) and not last.bars:
+    if isinstance(row, Chain) and isinstance(last := row.parts[-1], Matrix):
         lead = f"{plain((Chain(row.parts[:-1], row.relations[:-1]),))} {row.relations[-1]} "
         lines = _columns([[plain((entry,)) for entry in line] for line in last.rows], strip=False).splitlines()
         return lead + f"\n{' ' * len(lead)}".join(f"[ {line} ]" for line in lines)

@@ -15,8 +15,7 @@ from stability.report.writers.layout import Layout
 from stability.report.writers.markdown import MarkdownWriter
 from stability.report.writers.word_style import restyled
 
-# 16 cm at 12 points, less a little: Word's mathematics is wider than TeX's.
-_ROOM = 34.0
+_ROOM = 34.0  # em: 16 cm at 12 points, less a little, as Word's mathematics is wider than TeX's
 _BLANK = "\\text{\u200b}"
 _READER = "commonmark+pipe_tables+tex_math_dollars-raw_html"
 
@@ -34,14 +33,12 @@ def _pandoc() -> str:
 
 
 def word(document: Document) -> bytes:
+    """The document as a .docx file."""
     command = [_pandoc(), "--from", _READER, "--to", "docx", "--output", "-", "--shift-heading-level-by=-1"]
     writer = _WordWriter(Layout(document, _ROOM, portable=True))
-    done = subprocess.run(
-        [*command, "--metadata", f"lang={document.language}"],
-        input=writer.whole().encode(),
-        capture_output=True,
-        env={"SOURCE_DATE_EPOCH": "315532800"} | os.environ,
-    )
+    command += ["--metadata", f"lang={document.language}"]
+    environment = {"SOURCE_DATE_EPOCH": "315532800"} | os.environ  # 1980, the earliest date in a zip file
+    done = subprocess.run(command, input=writer.whole().encode(), capture_output=True, env=environment)
     if done.returncode:
         raise StabilityError(f"pandoc failed: {done.stderr.decode(errors='replace').strip()[:300]}")
     return restyled(done.stdout, writer.columns)
@@ -55,12 +52,15 @@ class _WordWriter(MarkdownWriter):
         self.columns: list[list[float]] = []
 
     def inline_math(self, item: Math) -> str:
+        """Mathematics in running text, as short formulas between which Word may break the line."""
         return "\u200b".join(self.formula(chunk.removeprefix("{}")) for chunk in self.setter.chunks(item))
 
     def formula(self, tex: str) -> str:
+        """LaTeX that Office can draw, between dollar signs."""
         return super().formula(_office(tex))
 
     def aligned(self, lines: Sequence[str]) -> str:
+        """The lines of a display as one array."""
         rows = [[_office(cell) for cell in cells(line)] for line in lines]
         if len(rows) == 1:
             return " ".join(rows[0])
@@ -70,6 +70,7 @@ class _WordWriter(MarkdownWriter):
         return f"\\begin{{array}}{{{'l' * count}}}\n{body}\n\\end{{array}}"
 
     def table(self, table: Table, room: float) -> str:
+        """A pipe table. The widths of its columns are kept for `restyled`."""
         sizes = zip(column_widths(table, self.setter, room), column_extents(table, self.setter))
         self.columns.append([(wrapped or 1.1 * whole) + GUTTER for wrapped, (_, whole) in sizes])
         return super().table(table, room)

@@ -12,11 +12,12 @@ _PAGE = (
 )
 _CENTRED = '<w:jc w:val="center"/>'
 _RULES = '<w:tblBorders><w:top w:val="single" w:sz="8"/><w:bottom w:val="single" w:sz="8"/></w:tblBorders>'
-_TWIPS_PER_EM, _TEXT_WIDTH = 240, 9072
+_TWIPS_PER_EM = 240  # at 12 points
+_TEXT_WIDTH = 9072  # twips: A4 less its margins
 
 
 def restyled(archive: bytes, columns: Sequence[Sequence[float]]) -> bytes:
-    """`columns` holds the widths in em for each table, in order."""
+    """The .docx file in a thesis's format. `columns` holds the widths in em for each table, in order."""
     stream = io.BytesIO()
     with zipfile.ZipFile(io.BytesIO(archive)) as source, zipfile.ZipFile(stream, "w") as target:
         for entry in source.infolist():

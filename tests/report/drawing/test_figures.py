@@ -6,7 +6,6 @@ import pytest
 from stability.errors import InputError
 from stability.report import document as d
 from stability.report import figures as f
-from stability.report.drawing.pictures import scene_of
 from stability.report.drawing.scales import scale_for
 from stability.report.drawing.scene import EM, Label, thinned
 from stability.report.writers import save_figure
@@ -17,9 +16,9 @@ AWKWARD = [[], [0, 0], [7, 7], [1e-300, 3e-300], [-1e308, 1e308], [1e9, 1e9 + 1e
 
 def test_awkward_data_compiles_and_draws(overflow, tmp_path):
     panels = [
-        f.Panel([f.Line(values, values), f.Markers(values, values)], f.Axis(log=log), f.Axis(limits=limits))
+        f.Panel([f.Line(values, values), f.Markers(values, values)], f.Axis(), f.Axis(limits=limits))
         for values in AWKWARD
-        for log, limits in ((False, None), (True, (0, 1)))
+        for limits in (None, (0, 1))
     ]
     assert overflow(d.Document("Plots", d.blocks(["The panels:", d.figure(f.Plot(panels), "All")])), fragment=True) <= 5
     save_figure(f.Plot(panels), tmp_path / "all.svg")
@@ -41,7 +40,7 @@ def test_thinning_keeps_a_narrow_peak():
 def test_diagram_labels_do_not_overlap(diagrams):
     for diagram in diagrams:
         layout = Layout(d.Document("", (d.figure(diagram),)), 41, portable=True)
-        shapes = scene_of(layout.blocks[0].picture, layout.setter).shapes
+        shapes = layout.scene(layout.blocks[0].picture).shapes
         labels = [(*s.at, layout.setter.width(s.content[0], True) * EM / 2) for s in shapes if isinstance(s, Label)]
         assert len(labels) == len(diagram.states) + len({(flow.source, flow.target) for flow in diagram.flows})
         for (x0, y0, half0), (x1, y1, half1) in itertools.combinations(labels, 2):

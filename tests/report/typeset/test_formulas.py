@@ -5,8 +5,15 @@ import pytest
 from stability.errors import InputError
 from stability.notation import parse
 from stability.report import mathematics as m
+from stability.report.language import Phrases
+from stability.report.typeset.formula import Typesetter
 from stability.report.typeset.symbols import Symbols
-from stability.report.writers import latex_math
+from stability.report.writers.layout import names_in
+
+
+def latex_math(item, language="en", spellings=None):
+    formula = m.math(item)
+    return Typesetter(Symbols(names_in(formula), spellings), Phrases(language), portable=True).tex(formula)
 
 
 def tight(item, **options):
@@ -34,7 +41,7 @@ def tight(item, **options):
         (m.with_marks(parse("S^2"), "S"), "(S^{*})^{2}"),
         (m.at_step("S_H", "n+1"), "S_{H,n+1}"),
         (m.derivative("f", "x", "y", partial=True), r"\frac{\partial^{2}f}{\partialx\,\partialy}"),
-        (m.characteristic("z"), r"\mathrm{det}(z\mathbf{1}-J)"),
+        (m.characteristic("z", parse("J")), r"\mathrm{det}(z\mathbf{1}-J)"),
     ],
 )
 def test_formulas_are_set_as_in_a_textbook(item, expected):

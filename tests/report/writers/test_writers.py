@@ -9,6 +9,7 @@ from xml.etree import ElementTree
 import pytest
 from markdown_it import MarkdownIt
 
+from stability import analyze, routh
 from stability.errors import InputError, MissingToolError
 from stability.notation import parse
 from stability.report import document as d
@@ -80,3 +81,8 @@ def test_an_impossible_format_is_refused(tmp_path, name, fragment):
 def test_importing_the_formats_loads_nothing_heavy():
     code = "import sys, stability.report.writers.latex; print({'sympy', 'matplotlib', 'numpy'} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "set()\n"
+
+
+def test_the_public_documents_display_in_a_notebook():
+    documents = analyze("sir").document(detail="brief"), routh([1, 2, 3]).document()
+    assert all(document._repr_markdown_() == render(document, "markdown") for document in documents)

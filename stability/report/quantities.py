@@ -1,4 +1,4 @@
-"""Small pieces that sentences are made of: numbers, lists of values, and runs of sentences."""
+"""Numbers and points as they appear in a sentence, and the separators between them."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
@@ -11,18 +11,17 @@ from stability.report.language import Phrases
 from stability.report.mathematics import IMAGINARY, Math, Value, chain
 
 Quantity = Fraction | int | float | complex
-_LONGEST_EXACT, _MANY_ONES = 10**13, 7
+_LONGEST_EXACT = 10**13  # numerator times denominator; a longer fraction is harder to read than a decimal
+_MANY_ONES = 7  # fewer are quicker to list than to explain
 
 
 def quantity(value: Quantity, digits: int = 4) -> Math:
-    """Exact where that is short, and otherwise rounded."""
+    """A number as mathematics: exact where that is short, and otherwise rounded."""
     if isinstance(value, float | complex):
         return Value(value, digits)
-    if abs(value.numerator) * value.denominator < _LONGEST_EXACT or isinstance(
-        tree.number(abs(Fraction(value))), Number
-    ):
-        return tree.number(value)
-    return Value(float(value), max(digits, 6))
+    short = abs(value.numerator) * value.denominator < _LONGEST_EXACT
+    exact = short or isinstance(tree.number(abs(Fraction(value))), Number)
+    return tree.number(value) if exact else Value(float(value), max(digits, 6))
 
 
 def decimal(value: Fraction) -> Math:
@@ -70,7 +69,7 @@ def spectrum(values: Sequence[complex], phrases: Phrases) -> Text:
 
 
 def assignments(point: Mapping[str, Quantity], phrases: Phrases, digits: int = 4) -> Text:
-    """a = 1, b = 2. Names with a prime are the prover's own."""
+    """A point as a = 1, b = 2. Names with a prime are the prover's own, and are left out."""
     return listed((equals(name, value, digits) for name, value in point.items() if "'" not in name), phrases)
 
 
@@ -83,4 +82,5 @@ def example_values(point: Mapping[str, Quantity], phrases: Phrases) -> Text:
 
 
 def symbols(names: Iterable[str], phrases: Phrases) -> Text:
+    """The names as a list in words: S, I and R."""
     return phrases.join(map(Name, names))

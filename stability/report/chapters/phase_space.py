@@ -14,7 +14,7 @@ from stability.notation.tree import Name
 from stability.numeric.plan import Run
 from stability.numeric.simulate import simulate
 from stability.report.chapters.responses import DASH
-from stability.report.document import BlockLike, Section, Table, figure, paragraph, section, table
+from stability.report.document import BlockLike, Section, Table, figure, section, table
 from stability.report.inline import Code, Reference, TextLike
 from stability.report.language import Phrases
 from stability.report.mathematics import chain
@@ -22,14 +22,17 @@ from stability.report.plots.bifurcation import bifurcation_plot, default_states
 from stability.report.plots.common import shown
 from stability.report.plots.phase import ROWS, phase_plot
 from stability.report.plots.spectrum import spectrum_plot
+from stability.report.quantities import separated
 
-# A diagram analyses a hundred or so scenarios, which is cheap only for a small model.
-_MOST_SPECTRA, _MOST_STATES, _MOST_SAMPLES, _MOST_TRIES = 4, 5, 160, 3
-# Roots of a transcendental equation are found by subdividing intervals, at many times the cost.
-_MOST_SEARCHED = 50
+_MOST_SPECTRA = 4  # two rows of panels
+_MOST_STATES = 5  # a bifurcation diagram analyses a hundred or so scenarios, which is cheap only for a small model
+_MOST_SAMPLES = 160  # of those scenarios
+_MOST_SEARCHED = 50  # where roots are found by subdividing intervals, at many times the cost
+_MOST_TRIES = 3  # parameters varied in search of a bifurcation
 
 
 def geometry_section(derivation: Derivation, runs: Sequence[Run], phrases: Phrases) -> Section | None:
+    """The eigenvalues of the first few scenarios, and the phase plane of the leading one."""
     isolated = {
         name: analysis
         for name, analysis in derivation.scenarios.items()
@@ -40,11 +43,8 @@ def geometry_section(derivation: Derivation, runs: Sequence[Run], phrases: Phras
     if names:
         plot = spectrum_plot([(Code(name) if len(names) > 1 else None, isolated[name]) for name in names], phrases)
         caption = phrases("simulation.geometry.spectrum", scenarios=phrases.join(map(Code, names)))
-        key = "map" if derivation.model.discrete else "flow"
-        spectra = [
-            phrases(f"simulation.geometry.{key}", figure=Reference("spectra")),
-            figure(plot, caption, label="spectra"),
-        ]
+        key = "simulation.geometry.map" if derivation.model.discrete else "simulation.geometry.flow"
+        spectra = [phrases(key, figure=Reference("spectra")), figure(plot, caption, label="spectra")]
     portrait = list(_phase_plane(derivation, runs, phrases))
     if not spectra and not portrait:
         return None
@@ -55,20 +55,16 @@ def _phase_plane(derivation: Derivation, runs: Sequence[Run], phrases: Phrases) 
     model = derivation.model
     if not derivation.scenarios or not 2 <= len(model.states) <= 2 * _MOST_STATES:
         return
-    name = leading_scenario(
-        {x: y for x, y in derivation.scenarios.items() if y.scenario.initial} or derivation.scenarios
-    )
+    started = {name: analysis for name, analysis in derivation.scenarios.items() if analysis.scenario.initial}
+    name = leading_scenario(started or derivation.scenarios)
     analysis = derivation.scenarios[name]
     pair = best_pair(analysis.system)
     until = Fraction(max([horizon(analysis), *(run.until for run in runs if run.scenario == name and model.discrete)]))
     try:
         if (found := plane(analysis.system, pair)) is None or not (analysis.equilibria or analysis.scenario.initial):
             return
-        run = (
-            simulate(model, name, until=min(until, ROWS) if model.discrete else until, points=ROWS)
-            if analysis.scenario.initial
-            else None
-        )
+        end = min(until, ROWS) if model.discrete else until
+        run = simulate(model, name, until=end, points=ROWS) if analysis.scenario.initial else None
         plot = phase_plot(analysis, pair, found, run, until, phrases)
     except InputError:  # the chapter on simulations tells of a run that fails
         return
@@ -82,7 +78,7 @@ def _units(derivation: Derivation, phrases: Phrases) -> TextLike:
 
 
 def branch_section(derivation: Derivation, phrases: Phrases) -> Section | None:
-    """Only where a bifurcation is found."""
+    """The bifurcation diagram of the leading scenario, if a bifurcation is found."""
     model = derivation.model
     if not derivation.scenarios or len(model.states) > _MOST_STATES:
         return None
@@ -106,29 +102,19 @@ def branch_section(derivation: Derivation, phrases: Phrases) -> Section | None:
         return None
     r0, thresholds = r0_name(derivation), critical_values(derivation, variation, parameter, search=False).values
     words: dict[str, TextLike] = {"figure": Reference("branches"), "table": Reference("bifurcations")}
-    words |= {
-        "parameter": Name(parameter),
-        "scenario": Code(name),
-        "low": shown(found.span[0]),
-        "high": shown(found.span[1]),
-    }
-    early = [
-        x.r0 for x in found.events if x.kind == "fold" and x.r0 and x.r0 < 1 - 1e-4 and _is_endemic(derivation, x.state)
-    ]
-    backward = [phrases("branches.backward", r0=chain(Name(r0), shown(x), relations="~"), name=Name(r0)) for x in early]
+    words |= {"parameter": Name(parameter), "scenario": Code(name)}
+    words |= {"low": shown(found.span[0]), "high": shown(found.span[1])}
+    folds = [x.r0 for x in found.events if x.kind == "fold" and x.r0 and _is_endemic(derivation, x.state)]
+    early = [chain(Name(r0), shown(value), relations="~") for value in folds if value < 1 - 1e-4]
+    backward = phrases("branches.backward", r0=early[0], name=Name(r0)) if early else None
     plot = bifurcation_plot(model, found, thresholds, r0, phrases)
     first, *more = found.events
-    words |= {
-        "kind": phrases(f"plot.event.{first.kind}"),
-        "value": chain(Name(parameter), shown(first.value), relations="~"),
-    }
+    words["kind"] = phrases(f"plot.event.{first.kind}")
+    words["value"] = chain(Name(parameter), shown(first.value), relations="~")
     located = phrases("branches.listed" if more else "branches.single", **words)
-    return section(
-        phrases("branches.title"),
-        paragraph(phrases("branches.text", **words), " ", located, [(" ", sentence) for sentence in backward[:1]]),
-        figure(plot, (phrases("branches.caption", **words), _units(derivation, phrases)), label="branches"),
-        _events(derivation, found, phrases) if more else None,
-    )
+    text = separated([phrases("branches.text", **words), located, backward])
+    drawn = figure(plot, (phrases("branches.caption", **words), _units(derivation, phrases)), label="branches")
+    return section(phrases("branches.title"), text, drawn, _events(derivation, found, phrases) if more else None)
 
 
 def _is_endemic(derivation: Derivation, state: Sequence[float]) -> bool:
@@ -138,20 +124,12 @@ def _is_endemic(derivation: Derivation, state: Sequence[float]) -> bool:
 def _events(derivation: Derivation, found: Branches, phrases: Phrases) -> Table:
     model = derivation.model
     states, with_r0 = default_states(model, found), any(event.r0 for event in found.events)
-    rows = [
-        [
-            phrases(f"plot.event.{event.kind}"),
-            shown(event.value),
-            *[DASH if event.r0 is None else shown(event.r0)] * with_r0,
-            *(shown(event.state[model.states.index(state)], 3) for state in states),
-        ]
-        for event in found.events
-    ]
-    header: list[TextLike] = [
-        phrases("branches.kind"),
-        Name(found.parameter),
-        *[Name(r0_name(derivation))] * with_r0,
-        *map(Name, states),
-    ]
+    rows: list[list[TextLike]] = []
+    for event in found.events:
+        r0 = [DASH if event.r0 is None else shown(event.r0)] * with_r0
+        point = [shown(event.state[model.states.index(state)], 3) for state in states]
+        rows.append([phrases(f"plot.event.{event.kind}"), shown(event.value), *r0, *point])
+    names = [found.parameter, *[r0_name(derivation)] * with_r0, *states]
+    header: list[TextLike] = [phrases("branches.kind"), *map(Name, names)]
     caption = phrases("branches.events", figure=Reference("branches"))
     return table(header, rows, align="lr", caption=caption, label="bifurcations")

@@ -4,21 +4,23 @@ from collections.abc import Mapping
 from typing import Any
 
 from stability.claims import Claim
+from stability.notation import Node
 from stability.notation.tree import Name
 from stability.report.inline import Code, Text, TextLike
 from stability.report.language import Phrases
 from stability.report.mathematics import chain, derivative, group, matrix
-from stability.report.wording import listed, printed, separated
+from stability.report.quantities import listed, printed, separated
 
 
 def claim_text(claim: Claim, phrases: Phrases) -> Text:
+    """What the claim says, with its own definitions and its scenario."""
     keys = claim.keys
     scenario = phrases("claim.scenario", name=Code(claim.scenario)) if claim.scenario else None
     own = phrases("evidence.definitions", definitions=_point(keys["let"], phrases)) if "let" in keys else None
     return separated([_statement(claim.kind, keys, phrases), own, scenario])
 
 
-def _point(values: Mapping[str, Any], phrases: Phrases) -> Text:
+def _point(values: Mapping[str, Node], phrases: Phrases) -> Text:
     return phrases.join(chain(Name(name), node) for name, node in values.items())
 
 

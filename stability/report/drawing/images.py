@@ -5,6 +5,7 @@ import warnings
 from typing import Any
 
 import matplotlib
+from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.mathtext import MathTextParser
@@ -28,12 +29,12 @@ _SETTINGS: dict[Any, Any] = {
     "lines.scale_dashes": False,
 }
 # Dates and version numbers would make two runs differ.
-_METADATA: dict[str, Any] = {
+_METADATA: dict[str, dict[str, None]] = {
     "pdf": {"CreationDate": None, "Creator": None, "Producer": None},
     "svg": {"Date": None, "Creator": None, "Format": None, "Type": None},
     "png": {"Software": None},
 }
-_INCH = 2.54
+_INCH = 2.54  # centimetres
 
 
 def image(scene: Scene, setter: Typesetter, kind: str) -> bytes:
@@ -60,24 +61,17 @@ def image(scene: Scene, setter: Typesetter, kind: str) -> bytes:
 
 
 def _patch(stroke: Stroke, order: int) -> Polygon:
-    return Polygon(
-        stroke.points,
-        closed=stroke.fill is not None,
-        facecolor="none" if stroke.fill is None else str(stroke.fill),
-        edgecolor="none" if stroke.grey is None else str(stroke.grey),
-        linewidth=stroke.weight,
-        linestyle=(0, DASHES[stroke.style]) if DASHES[stroke.style] else "solid",
-        joinstyle="round",
-        snap=False,
-        zorder=order,
-    )
+    face, edge = ("none" if grey is None else str(grey) for grey in (stroke.fill, stroke.grey))
+    dashes = (0, DASHES[stroke.style]) if DASHES[stroke.style] else "solid"
+    pen = {"edgecolor": edge, "linewidth": stroke.weight, "linestyle": dashes, "joinstyle": "round"}
+    return Polygon(stroke.points, closed=stroke.fill is not None, facecolor=face, snap=False, zorder=order, **pen)
 
 
-def _write(axes: Any, label: Label, setter: Typesetter, order: int) -> None:
+def _write(axes: Axes, label: Label, setter: Typesetter, order: int) -> None:
     # Labels stand on a common baseline, half the height of a small letter below their point.
     x, y = (label.at[0] + 0.08, label.at[1]) if label.upright else (label.at[0], label.at[1] - 0.08)
-    options = {"ha": label.side, "va": "baseline", "rotation": 90 * label.upright, "rotation_mode": "anchor"}
-    axes.text(x, y, _mathtext(label.content, setter), zorder=order, **options)
+    text = axes.text(x, y, _mathtext(label.content, setter), ha=label.side, va="baseline", zorder=order)
+    text.set(rotation=90 * label.upright, rotation_mode="anchor")
 
 
 def _mathtext(content: Text, setter: Typesetter) -> str:

@@ -1,22 +1,20 @@
-"""The flow diagram, and what adding the equations shows."""
+"""The compartment diagram, and what adding the equations shows."""
 
 from collections.abc import Iterator
 
 from stability.algebra.rational import Rat, total
-from stability.analysis.structure.as_written import drivers
-from stability.analysis.structure.flows import populations
 from stability.analysis.structure.invariance import rate_of
 from stability.notation.tree import Name
-from stability.report import figures
-from stability.report.chapters.context import MOST_STATES_IN_A_MATRIX, Context
+from stability.report.chapters.context import Context
 from stability.report.document import Block, BlockLike, display, figure, section
-from stability.report.inline import Reference
 from stability.report.mathematics import Applied, Math, chain, derivative
+from stability.report.plots.compartments import compartment_diagram
 
-_MOST_TERMS = 30
+_MOST_TERMS = 30  # a longer rate of change shows the reader nothing
 
 
 def chapter(context: Context) -> Block | None:
+    """The compartment diagram, the rate of change of each population, and the conservation laws."""
     compartmental = context.model.domain != "real" and not context.brief
     parts = [*(_diagram(context) if compartmental else ()), *(_totals(context) if compartmental else ())]
     parts += _laws(context)
@@ -30,20 +28,10 @@ def change_of(context: Context, form: Rat) -> Math:
 
 
 def _diagram(context: Context) -> Iterator[BlockLike]:
-    model, flows = context.model, context.derivation.flows
-    if not flows or not 1 < len(model.states) <= MOST_STATES_IN_A_MATRIX:
-        return
-    arrows = [figures.FlowArrow(flow.source, flow.target, context.printer(flow.amount)) for flow in flows]
-    home = {state: group[0] for group in populations(model.states, flows) for state in group}
-    # Within one population the labels already show who infects whom.
-    driven = ((x, flow.target) for flow in flows if flow.target for x in drivers(context.system, flow))
-    influences = [(x, target) for x, target in dict.fromkeys(driven) if home[x] != home[target]]
-    label = context.label("diagram")
-    caption = context.prose(
-        "balance.caption", "balance.shaded" if model.infected else None, "balance.dashed" if influences else None
-    )
-    yield context.say("balance.diagram", figure=Reference(label))
-    yield figure(figures.Diagram(model.states, arrows, model.infected, influences), caption, label=label)
+    if drawn := compartment_diagram(context.derivation):
+        shaded, dashed = "balance.shaded" if drawn.infected else None, "balance.dashed" if drawn.influences else None
+        yield context.say("balance.diagram", figure=context.reference("diagram"))
+        yield figure(drawn, context.prose("balance.caption", shaded, dashed), label=context.label("diagram"))
 
 
 def _totals(context: Context) -> Iterator[BlockLike]:

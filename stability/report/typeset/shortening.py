@@ -5,10 +5,10 @@ from dataclasses import replace
 from stability.notation import tree
 from stability.notation.tree import Call, Name, Node, Number, Power, Product, Sum
 from stability.report.document import Block, Display, Paragraph
-from stability.report.mathematics import Applied, Chain, Derivative, Group, Indexed, Math, Matrix, Row
+from stability.report.mathematics import Applied, Chain, Derivative, Group, Math, Matrix, Row, Summation
 from stability.report.typeset.formula import Typesetter, split_fraction
 
-_MOST_ROWS = 16
+_MOST_ROWS = 16  # a taller matrix is given as a list of its nonzero entries
 _STAND_IN = Number("1000")  # as wide as a fresh name
 
 
@@ -25,7 +25,7 @@ class Namer:
         self._sparse: list[tuple[Math, Matrix, list[Math]]] = []
 
     def name(self, item: Math, letter: str = "") -> Name:
-        """The same formula has the same name throughout the document."""
+        """A name for a formula, the same throughout the document. Its definition is listed by `definitions`."""
         if item not in self._named:
             self._named[item] = Name(self.symbols.fresh(letter or self._letter))
         self._pending[self._named[item]] = item
@@ -68,7 +68,7 @@ class Namer:
                 return replace(item, arguments=tuple(self.shorten(entry, room - 4) for entry in arguments))
             case Derivative(of):
                 return replace(item, of=self.shorten(of, room - 4))
-            case Indexed():
+            case Summation():
                 return replace(item, body=self.shorten(item.body, room - 5))
         return item
 
@@ -133,7 +133,7 @@ class Namer:
         if not entries:
             return tree.ZERO
         self._sparse.append((symbol, matrix, entries))
-        return Applied("det", (symbol,)) if matrix.bars else symbol
+        return symbol
 
     def _matrix_letter(self, matrix: Matrix) -> str:
         """Entries are defined right below their matrix, so matrices in different displays may share a letter."""

@@ -11,11 +11,12 @@ from stability.report.figures import Diagram, Plot
 
 
 def renamed(parts: tuple[Block, ...], names: Mapping[str, Node]) -> tuple[Block, ...]:
+    """The blocks with these names replaced, except within pictures."""
     return _rewritten(parts, lambda item: names.get(item.name, item) if isinstance(item, Name) else item)
 
 
 def relabelled(parts: tuple[Block, ...], prefix: str) -> tuple[Block, ...]:
-    """So that the same chapter can appear for several models."""
+    """The blocks with a prefix on every label, so that the same chapter can appear for several models."""
 
     def prefixed(item: Any) -> Any:
         return replace(item, label=prefix + item.label) if getattr(item, "label", None) else item
