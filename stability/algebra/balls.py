@@ -8,8 +8,8 @@ from typing import Any
 from flint import arb, ctx
 
 from stability.algebra.budget import spend
-from stability.algebra.rational import Rat, exact, fraction
-from stability.algebra.ring import Atom, Poly
+from stability.algebra.rational import Atom, Rat, exact, fraction
+from stability.algebra.ring import Poly
 
 Ball = Any  # flint.arb
 PRECISIONS = (128, 1024, 8192)

@@ -19,9 +19,8 @@ from stability.algebra.conditions import (
     Relation,
     times,
 )
-from stability.algebra.rational import Monomial, Rat, total
+from stability.algebra.rational import Atom, Monomial, Rat, total
 from stability.algebra.region import Region
-from stability.algebra.ring import Atom
 from stability.notation import tree
 from stability.notation.tree import Call, Compare, Logic, Name, Node, Power, Sum
 

@@ -28,9 +28,8 @@ from stability.algebra.conditions import (
     all_of,
     substituted,
 )
-from stability.algebra.rational import ONE, Rat
+from stability.algebra.rational import ONE, Atom, Rat
 from stability.algebra.region import Region
-from stability.algebra.ring import Atom
 from stability.algebra.simplify import is_short
 from stability.errors import Undefined
 

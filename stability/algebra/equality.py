@@ -6,9 +6,8 @@ from flint import fmpz
 
 from stability.algebra import functions
 from stability.algebra.conditions import NEGATIVE, NONNEGATIVE, NONPOSITIVE, NULL, POSITIVE
-from stability.algebra.rational import ONE, Rat, total
+from stability.algebra.rational import ONE, Atom, Rat, total
 from stability.algebra.region import Region
-from stability.algebra.ring import Atom
 from stability.errors import Undefined
 
 

@@ -7,12 +7,38 @@ from fractions import Fraction
 from flint import fmpz
 
 from stability import limits
-from stability.algebra.rational import ONE, ZERO, Rat, total
-from stability.algebra.ring import Atom
+from stability.algebra.rational import ONE, ZERO, Atom, Rat, total
 from stability.errors import OutOfBudget, Undefined
 
 PIECEWISE = ("abs", "min", "max")
 _MOST_BITS = 20_000  # a longer power of a number stays a symbol, which intervals can still enclose
+
+
+class _Elementary(Atom):
+    """An atom of sqrt, exp, log, pow, abs, min or max."""
+
+    def at(self, *arguments: Rat) -> Rat:
+        """The same function of other arguments."""
+        return apply(self.function, *arguments)
+
+    def diff(self, name: str) -> Rat:
+        """The partial derivative, by the chain rule. At a corner it divides by zero, so that it is undefined there."""
+        value, inner = Rat.symbol(self), self.arguments[0]
+        if name not in value.symbols:
+            return ZERO
+        match self.function:
+            case "sqrt":
+                return value * inner.diff(name) / (2 * inner)
+            case "exp":
+                return value * inner.diff(name)
+            case "log":
+                return inner.diff(name) / inner
+            case "pow":
+                exponent = self.arguments[1]
+                growth = exponent.diff(name) * apply("log", inner) if name in exponent.symbols else ZERO
+                return value * (growth + (exponent * inner.diff(name) / inner if inner else ZERO))
+        _, first, second = pieces(self)
+        return (first.diff(name) * (value - second) + second.diff(name) * (first - value)) / (first - second)
 
 
 def apply(function: str, *arguments: Rat) -> Rat:
@@ -40,7 +66,7 @@ def apply(function: str, *arguments: Rat) -> Rat:
             return power(atom.arguments[0], times)
         if (function, atom.function) == ("log", "exp") and first.leading == 1:
             return atom.arguments[0] * (first.degree(atom) - first.denominator.degree(atom))
-    return Rat.symbol(Atom(function, arguments))
+    return Rat.symbol(_Elementary(function, arguments))
 
 
 def sqrt(value: Rat) -> Rat:
@@ -51,14 +77,14 @@ def power(base: Rat, exponent: Rat) -> Rat:
     if base == 1:
         return ONE
     if not exponent.is_constant:
-        return Rat.symbol(Atom("pow", (base, exponent)))
+        return Rat.symbol(_Elementary("pow", (base, exponent)))
     whole, part = divmod(exponent.leading, 1)
     if (
         base.is_constant
         and base.leading > 0
         and abs(whole) * max(base.leading.as_integer_ratio()).bit_length() > _MOST_BITS
     ):
-        return Rat.symbol(Atom("pow", (base, exponent)))
+        return Rat.symbol(_Elementary("pow", (base, exponent)))
     if abs(whole) > limits.EXPANDED_POWER:
         raise OutOfBudget("the exponent is too large")
     if not part:
@@ -70,7 +96,7 @@ def power(base: Rat, exponent: Rat) -> Rat:
             raise Undefined("a negative number has no fractional power")
         if (root := _exact_root(base.leading, part.denominator)) is not None:
             return base**whole * root**part.numerator
-    return base**whole * Rat.symbol(Atom("pow", (base, Rat.of(part))))
+    return base**whole * Rat.symbol(_Elementary("pow", (base, Rat.of(part))))
 
 
 def _exact_root(value: Fraction, order: int) -> Fraction | None:
@@ -84,33 +110,13 @@ def _extreme(function: str, arguments: tuple[Rat, ...]) -> Rat:
     first, second = arguments[0], apply(function, *arguments[1:]) if len(arguments) > 2 else arguments[-1]
     if (gap := first - second).is_constant:
         return first if (gap.leading > 0) == (function == "max") else second
-    return Rat.symbol(Atom(function, tuple(sorted((first, second), key=str))))
+    return Rat.symbol(_Elementary(function, tuple(sorted((first, second), key=str))))
 
 
 def pieces(atom: Atom) -> tuple[Rat, Rat, Rat]:
     """For a piecewise atom: a switch, the value where the switch is at least 0, and the value where it is at most 0."""
     first, second = atom.arguments if atom.function != "abs" else (atom.arguments[0], -atom.arguments[0])
     return (second - first if atom.function == "min" else first - second), first, second
-
-
-def derivative(atom: Atom, name: str) -> Rat:
-    """The derivative of an atom. At a corner it divides by zero, so that it is undefined there."""
-    value, inner = Rat.symbol(atom), atom.arguments[0]
-    if name not in value.symbols:
-        return ZERO
-    match atom.function:
-        case "sqrt":
-            return value * inner.diff(name) / (2 * inner)
-        case "exp":
-            return value * inner.diff(name)
-        case "log":
-            return inner.diff(name) / inner
-        case "pow":
-            exponent = atom.arguments[1]
-            growth = exponent.diff(name) * apply("log", inner) if name in exponent.symbols else ZERO
-            return value * (growth + (exponent * inner.diff(name) / inner if inner else ZERO))
-    _, first, second = pieces(atom)
-    return (first.diff(name) * (value - second) + second.diff(name) * (first - value)) / (first - second)
 
 
 def with_decays(value: Rat) -> Rat:

@@ -2,22 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from fractions import Fraction
-from functools import cached_property
-from typing import Any
+from functools import cached_property, lru_cache
+from typing import Any, Self
 
 from flint import fmpq
 
 from stability import limits
 from stability.algebra.budget import interruptible, spend
-from stability.algebra.ring import Atom, Poly, Ring, ring_of, union
+from stability.algebra.ring import CACHED_RINGS, Poly, Ring, ring_of, union
 from stability.errors import Undefined
 
 # Past these sizes a polynomial is factored in a child process, or has only its monomial content taken out.
 FACTOR_IN_PLACE = 600
 GCD_IN_PLACE = 20_000_000
 _OPERATION = 40  # the cost of any operation, in products of terms
+_COST_OF_A_NAME = 200  # for each term written into an atom's text
 Monomial = dict[str, int]
 
 
@@ -27,6 +28,27 @@ def fraction(value: Any) -> Fraction:
 
 def exact(value: Fraction | int) -> Any:
     return fmpq(value.numerator, value.denominator)
+
+
+class Atom(str):
+    """A variable that stands for a function of rational functions, such as exp(-beta*I). Its text identifies it.
+
+    Atoms are made in `algebra.functions`, whose subclass knows the rules of each function.
+    """
+
+    function: str
+    arguments: tuple[Rat, ...]
+    at: Callable[..., Rat]  # the same function of other arguments
+    diff: Callable[[str], Rat]  # the partial derivative by a name
+
+    def __new__(cls, function: str, arguments: tuple[Rat, ...]) -> Self:
+        spend(_COST_OF_A_NAME * sum(argument.size for argument in arguments))
+        atom = super().__new__(cls, f"{function}({', '.join(map(str, arguments))})")
+        atom.function, atom.arguments = function, arguments
+        return atom
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return type(self), (self.function, self.arguments)
 
 
 class Rat:
@@ -225,11 +247,9 @@ class Rat:
 
     def diff(self, name: str) -> Rat:
         """The partial derivative, by the chain rule through atoms."""
-        from stability.algebra.functions import derivative
-
         if name not in self.symbols:
             return ZERO
-        inner = (self._partial(atom) * derivative(atom, name) for atom in self.atoms)
+        inner = (self._partial(atom) * atom.diff(name) for atom in self.atoms)
         return sum(inner, self._partial(name))
 
     def _partial(self, name: str) -> Rat:
@@ -244,12 +264,10 @@ class Rat:
 
     def subs(self, values: Mapping[str, Rat | Fraction | int]) -> Rat:
         """Substitute for variables, all at once. Raises Undefined where a denominator vanishes."""
-        from stability.algebra.functions import apply
-
         images = {name: Rat.of(values[name]) for name in self.variables if name in values}
         for atom in self.atoms:
             if atom not in images and any(argument.mentions(values) for argument in atom.arguments):
-                images[atom] = apply(atom.function, *(argument.subs(values) for argument in atom.arguments))
+                images[atom] = atom.at(*(argument.subs(values) for argument in atom.arguments))
         if not images:
             return self
         spend(_OPERATION + self.size)
@@ -309,10 +327,15 @@ def total(terms: Iterable[Rat]) -> Rat:
     return parts[0] if parts else ZERO
 
 
+@lru_cache(maxsize=CACHED_RINGS)
+def _square_roots(ring: Ring) -> tuple[Atom, ...]:
+    return tuple(name for name in ring.names if isinstance(name, Atom) and name.function == "sqrt")
+
+
 def _finish(ring: Ring, top: Poly, bottom: Poly) -> Rat:
     if top.is_zero():
         return ZERO
-    for root in ring.roots:
+    for root in _square_roots(ring):
         at = ring.index[root]
         if top.degrees()[at] > 1 or bottom.degrees()[at] > 1:
             return _lowered(ring, top, root) / _lowered(ring, bottom, root)

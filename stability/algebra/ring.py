@@ -7,44 +7,24 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from functools import lru_cache
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from flint import fmpq_mpoly_ctx
 
 from stability.algebra.budget import spend
 
-if TYPE_CHECKING:
-    from stability.algebra.rational import Rat
-
-_COST_OF_A_NAME = 200  # for each term written into an atom's text
+CACHED_RINGS = 20_000  # bounds the memory of a long run
 Poly = Any  # flint.fmpq_mpoly
 
 
-class Atom(str):
-    """A variable that stands for a function of rational functions, such as exp(-beta*I). Its text identifies it."""
-
-    function: str
-    arguments: tuple[Rat, ...]
-
-    def __new__(cls, function: str, arguments: tuple[Rat, ...]) -> Atom:
-        spend(_COST_OF_A_NAME * sum(argument.size for argument in arguments))
-        atom = super().__new__(cls, f"{function}({', '.join(map(str, arguments))})")
-        atom.function, atom.arguments = function, arguments
-        return atom
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Atom, (self.function, self.arguments)
-
-
 class Ring:
-    __slots__ = ("context", "index", "names", "one", "roots")
+    __slots__ = ("context", "index", "names", "one")
 
     def __init__(self, names: tuple[str, ...]) -> None:
         self.names = names
         self.index = {name: position for position, name in enumerate(names)}
         self.context = fmpq_mpoly_ctx.get(("x", len(names)), "lex")
         self.one = self.context.constant(1)
-        self.roots = tuple(name for name in names if isinstance(name, Atom) and name.function == "sqrt")
 
     def adopt(self, polynomial: Poly, home: Ring) -> Poly:
         """A polynomial of another ring, whose variables in use must all be here."""
@@ -75,7 +55,7 @@ class Ring:
         return self.context.from_dict(terms)
 
 
-@lru_cache(maxsize=20_000)
+@lru_cache(maxsize=CACHED_RINGS)
 def _ring(names: tuple[str, ...]) -> Ring:
     return Ring(names)
 
@@ -84,11 +64,11 @@ def ring_of(names: Iterable[str]) -> Ring:
     return _ring(tuple(sorted(set(names))))
 
 
-@lru_cache(maxsize=20_000)
+@lru_cache(maxsize=CACHED_RINGS)
 def union(first: Ring, second: Ring) -> Ring:
     return ring_of(first.names + second.names)
 
 
-@lru_cache(maxsize=20_000)
+@lru_cache(maxsize=CACHED_RINGS)
 def _places(home: Ring, target: Ring) -> dict[int, int]:
     return {position: target.index[name] for position, name in enumerate(home.names) if name in target.index}

@@ -10,8 +10,7 @@ from stability.algebra.balls import constant_sign
 from stability.algebra.budget import spend
 from stability.algebra.conditions import NEGATIVE, NONNEGATIVE, NONPOSITIVE, NULL, POSITIVE, REAL, Signs, raised, times
 from stability.algebra.functions import PIECEWISE, pieces
-from stability.algebra.rational import Rat
-from stability.algebra.ring import Atom
+from stability.algebra.rational import Atom, Rat
 
 Known = Mapping[str, Signs]
 _MEANS_TERMS, _MEANS_NEGATIVE_TERMS = 3000, 60

@@ -12,8 +12,7 @@ from stability import limits
 from stability.algebra.budget import interruptible, spend
 from stability.algebra.conditions import NONNEGATIVE, NONZERO, NULL, OPERATORS, REAL, Relation, Signs
 from stability.algebra.functions import PIECEWISE, pieces
-from stability.algebra.rational import Rat
-from stability.algebra.ring import Atom
+from stability.algebra.rational import Atom, Rat
 from stability.algebra.signs import variable_sign
 from stability.errors import OutOfBudget
 

@@ -10,9 +10,8 @@ from stability.algebra.conditions import NEGATIVE, NONNEGATIVE, POSITIVE, REAL, 
 from stability.algebra.decide import SignProof, prove
 from stability.algebra.display import Printer
 from stability.algebra.matrices import Matrix
-from stability.algebra.rational import ONE, Rat
+from stability.algebra.rational import ONE, Atom, Rat
 from stability.algebra.region import Region
-from stability.algebra.ring import Atom
 from stability.analysis.local.blocks import Block, SignTest
 from stability.analysis.local.next_generation import NextGeneration
 from stability.analysis.structure.system import SIGNS, System

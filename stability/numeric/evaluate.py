@@ -1,4 +1,7 @@
-"""Evaluate formula trees and conditions. A tree becomes nested closures: no text is ever run as code."""
+"""The numerical value of a formula tree or condition, in any `Arithmetic`.
+
+`compiled` is the one walk. It turns a tree into nested closures, so no text is ever run as code.
+"""
 
 import math
 import operator
@@ -10,11 +13,9 @@ from stability.errors import InputError, Undefined
 from stability.notation import Node, names, text
 from stability.notation.tree import Call, Compare, Logic, Name, Number, Power, Product, Sum
 
-Values = Mapping[str, Any]
-Compiled = Callable[[Values], Any]
-
-# Past this, mpmath would spend unbounded time and memory on the exponent alone.
-LARGEST_EXPONENT = 10**300
+Scalar = Any  # a number of whichever arithmetic is in use: a float, a Fraction, a Jet, a Dual or a Ball
+Values = Mapping[str, Scalar]
+Compiled = Callable[[Values], Scalar]
 
 RELATIONS = {
     "<": operator.lt,
@@ -27,67 +28,36 @@ RELATIONS = {
 
 
 class Arithmetic:
-    """Floats. Subclasses supply other numbers, which must support + - and *.
+    """The operations on floats. Subclasses supply other numbers, which must support + - and *.
 
     An operation raises ZeroDivisionError or ValueError outside its real domain, and OverflowError past its range.
     """
 
-    def number(self, value: Any) -> Any:
+    def number(self, value: Fraction | float) -> Scalar:
+        """A constant as a number of this arithmetic."""
         return float(value)
 
-    def divide(self, above: Any, below: Any) -> Any:
+    def divide(self, above: Scalar, below: Scalar) -> Scalar:
+        """The quotient."""
         return above / below
 
-    def power(self, base: Any, exponent: Any) -> Any:
+    def power(self, base: Scalar, exponent: Scalar) -> Scalar:
+        """The real power."""
         return math.pow(base, exponent)
 
-    def function(self, name: str) -> Callable[..., Any]:
-        builtin: dict[str, Callable[..., Any]] = {"abs": abs, "min": min, "max": max}
+    def function(self, name: str) -> Callable[..., Scalar]:
+        """The function of this name, one of `tree.FUNCTIONS`."""
+        builtin: dict[str, Callable[..., Scalar]] = {"abs": abs, "min": min, "max": max}
         return builtin.get(name) or getattr(math, name)
-
-
-class HighPrecision(Arithmetic):
-    """Real mpmath numbers in a context of their own, so that the caller's `mp.dps` is left alone."""
-
-    def __init__(self, digits: int) -> None:
-        from mpmath import MPContext
-
-        self.context = MPContext()
-        self.context.dps = digits
-
-    def number(self, value: Any) -> Any:
-        if isinstance(value, Fraction):
-            return self.context.mpf(value.numerator) / value.denominator
-        return self.context.mpf(value)
-
-    def power(self, base: Any, exponent: Any) -> Any:
-        return self._real(base ** self._moderate(exponent))
-
-    def function(self, name: str) -> Callable[..., Any]:
-        if name == "exp":
-            return lambda value: self.context.exp(self._moderate(value))
-        if name in ("sqrt", "log"):
-            return lambda value: self._real(getattr(self.context, name)(value))
-        return super().function(name)
-
-    def _moderate(self, exponent: Any) -> Any:
-        if abs(exponent) > LARGEST_EXPONENT:
-            raise OverflowError
-        return exponent
-
-    def _real(self, value: Any) -> Any:
-        if not isinstance(value, self.context.mpf) or not self.context.isfinite(value):
-            raise ValueError
-        return value
 
 
 FLOATS = Arithmetic()
 
 
-def evaluate(node: Node, values: Values, digits: int | None = None) -> Any:
-    """The value of an expression or the truth of a condition: in floats, or with mpmath at so many digits.
+def evaluate(node: Node, values: Values) -> float:
+    """The value of an expression, or the truth of a condition, in floats.
 
-    Both round, so a condition at or very near equality can come out either way.
+    Floats round, so a condition at or very near equality can come out either way.
 
     >>> from stability.notation import parse
     >>> evaluate(parse("beta/(gamma + mu)"), {"beta": 3, "gamma": 1, "mu": 0.5})
@@ -95,24 +65,28 @@ def evaluate(node: Node, values: Values, digits: int | None = None) -> Any:
     """
     if missing := [name for name in names(node) if name not in values]:
         raise InputError(f"no value for {', '.join(missing)}", text(node), "Give every name a value.")
-    arithmetic = FLOATS if digits is None else HighPrecision(digits)
     try:
-        value = compiled(node, arithmetic)({name: arithmetic.number(values[name]) for name in names(node)})
+        value = compiled(node)({name: float(values[name]) for name in names(node)})
     except OverflowError:
         value = math.inf
-    if isinstance(value, float) and not math.isfinite(value):
+    if not math.isfinite(value):
         raise Undefined(f"{text(node)} is too large to compute")
     return value
 
 
-def compiled(node: Node, arithmetic: Arithmetic = FLOATS) -> Compiled:
-    """A function from the names' values to the formula's, for repeated use. It raises Undefined or OverflowError."""
+def compiled(node: Node, arithmetic: Arithmetic = FLOATS, known: Mapping[int, Scalar] | None = None) -> Compiled:
+    """A function from the names' values to the formula's. It raises Undefined or OverflowError.
+
+    `known` holds the values of subtrees that need not be worked out again, by their `id`.
+    """
+    if known and (value := known.get(id(node))) is not None:
+        return lambda _: value
     if isinstance(node, Name):
         return operator.itemgetter(node.name)
     if isinstance(node, Number):
         value = arithmetic.number(node.value)
         return lambda _: value
-    parts = [compiled(part, arithmetic) for part in node.parts]
+    parts = [compiled(part, arithmetic, known) for part in node.parts]
     match node:
         case Sum():
             return _sum(node, parts)
@@ -136,7 +110,7 @@ def _sum(node: Sum, parts: list[Compiled]) -> Compiled:
     first, negated = parts[0], node.signs[0] < 0
     rest = [(sign > 0, part) for sign, part in zip(node.signs[1:], parts[1:])]
 
-    def total(values: Values) -> Any:
+    def total(values: Values) -> Scalar:
         result = -first(values) if negated else first(values)
         for adds, part in rest:
             result = result + part(values) if adds else result - part(values)
@@ -145,11 +119,11 @@ def _sum(node: Sum, parts: list[Compiled]) -> Compiled:
     return total
 
 
-def _product(node: Product, parts: list[Compiled], divide: Callable[[Any, Any], Any]) -> Compiled:
+def _product(node: Product, parts: list[Compiled], divide: Callable[[Scalar, Scalar], Scalar]) -> Compiled:
     first = parts[0]
     rest = [(power > 0, part, factor) for power, part, factor in zip(node.powers[1:], parts[1:], node.parts[1:])]
 
-    def product(values: Values) -> Any:
+    def product(values: Values) -> Scalar:
         result = first(values)
         for multiplies, part, factor in rest:
             try:
@@ -161,8 +135,8 @@ def _product(node: Product, parts: list[Compiled], divide: Callable[[Any, Any], 
     return product
 
 
-def _applied(node: Power | Call, parts: list[Compiled], function: Callable[..., Any]) -> Compiled:
-    def applied(values: Values) -> Any:
+def _applied(node: Power | Call, parts: list[Compiled], function: Callable[..., Scalar]) -> Compiled:
+    def applied(values: Values) -> Scalar:
         arguments = [part(values) for part in parts]
         try:
             return function(*arguments)

@@ -1,6 +1,5 @@
 from fractions import Fraction
 
-import mpmath
 import pytest
 import sympy
 
@@ -23,11 +22,9 @@ FORMULAS = [
 
 
 @pytest.mark.parametrize("source", FORMULAS)
-def test_both_precisions_agree_with_sympy(source):
+def test_values_agree_with_sympy(source):
     exact = to_sympy(parse(source)).subs(POINT).evalf(70)
     assert evaluate(parse(source), POINT) == pytest.approx(float(exact), rel=1e-14)
-    assert abs(sympy.Float(str(evaluate(parse(source), POINT, digits=60)), 70) - exact) < 1e-55
-    assert mpmath.mp.dps == 15
 
 
 @pytest.mark.parametrize("source", FORMULAS)
@@ -48,7 +45,6 @@ def test_conditions(source, truth):
     assert evaluate(parse(source), POINT) is truth
 
 
-@pytest.mark.parametrize("digits", [None, 30])
 @pytest.mark.parametrize(
     ("source", "cause"),
     [
@@ -60,9 +56,9 @@ def test_conditions(source, truth):
         ("exp(exp(exp(exp(y))))", "too large"),
     ],
 )
-def test_an_undefined_value_names_its_cause(source, cause, digits):
+def test_an_undefined_value_names_its_cause(source, cause):
     with pytest.raises(Undefined, match=cause):
-        evaluate(parse(source), POINT, digits)
+        evaluate(parse(source), POINT)
 
 
 def test_a_missing_value_is_named():

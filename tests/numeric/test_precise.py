@@ -45,6 +45,25 @@ def test_methods_enclose_their_exact_recurrence(method, order):
     assert low <= factor**30 <= high <= low + Fraction(1, 10**100)
 
 
+@pytest.mark.parametrize(
+    ("formula", "value"),
+    [
+        ("sqrt(abs(x - 0.1))", 0),
+        ("sqrt(max(x - 0.1, 0))", 0),
+        ("sqrt(min(abs(x - 0.1), 1))", 0),
+        ("((x - 0.1)^2)^0.7", 0),
+        ("(x - 0.1)^3", 0),
+        ("(x - 0.1)^0", 1),
+        ("(0*x)^x", 0),
+        ("(-x)^-3", -1000),
+        ("exp(-1e200*x)", 0),
+    ],
+)
+def test_the_edge_of_a_domain_is_enclosed(formula, value):
+    low, high = enclosure(formula, "0.1", 1)
+    assert low <= value <= high
+
+
 def test_a_vanishing_value_keeps_short_ends():
     low, high = enclosure("x^2", "1/3", 200)
     assert low == 0 < high < Fraction(1, 10**100)
@@ -57,6 +76,9 @@ def test_a_vanishing_value_keeps_short_ends():
         ("x^2", "x blows up"),
         ("sqrt(x - 3)", "negative"),
         ("x^x^x^x^x^x", "blows"),
+        ("exp(1e200*x)", "blows"),
+        ("(x - 2)^-2", "is zero"),
+        ("log(x - 2)", "is zero"),
     ],
 )
 def test_a_certain_failure_is_an_error(formula, message):
@@ -64,7 +86,9 @@ def test_a_certain_failure_is_an_error(formula, message):
         enclosure(formula, 2, 50)
 
 
-@pytest.mark.parametrize(("formula", "n"), [("1/(x - 0.1)", 1), ("4*x*(1 - x)", 10**9)])
+@pytest.mark.parametrize(
+    ("formula", "n"), [("1/(x - 0.1)", 1), ("sqrt(x - 0.1)", 1), ("(x - 0.1)^-2", 1), ("4*x*(1 - x)", 10**9)]
+)
 def test_what_cannot_be_settled_is_out_of_budget(formula, n):
     with pytest.raises(OutOfBudget):
         enclosure(formula, "0.1", n)

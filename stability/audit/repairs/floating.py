@@ -1,55 +1,53 @@
 """Floating-point values of many formulas that share most of their parts. They only suggest; they never decide."""
 
 import math
-import operator
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Callable, Mapping
+from functools import partial
 
-from stability.notation import tree
-from stability.notation.tree import Call, Compare, Logic, Name, Node, Number, Power, Product, Sum
-from stability.numeric.evaluate import RELATIONS
+from stability.notation import Node, tree
+from stability.numeric.evaluate import Arithmetic, compiled
 
-_FUNCTIONS = {"sqrt": math.sqrt, "exp": math.exp, "log": math.log, "abs": abs, "min": min, "max": max}
+
+class _QuietFloats(Arithmetic):
+    """Floats in which an undefined value is NaN, so that it fails only the comparison that it is in."""
+
+    def divide(self, above: float, below: float) -> float:
+        """The quotient, or NaN."""
+        return above / below if below else math.nan
+
+    def power(self, base: float, exponent: float) -> float:
+        """The real power, or NaN."""
+        return _or_nan(math.pow, base, exponent)
+
+    def function(self, name: str) -> Callable[..., float]:
+        """The function of this name, which is NaN outside its domain."""
+        return partial(_or_nan, super().function(name))
+
+
+def _or_nan(function: Callable[..., float], *arguments: float) -> float:
+    try:
+        return math.nan if any(map(math.isnan, arguments)) else function(*arguments)
+    except (ArithmeticError, ValueError):
+        return math.nan
 
 
 class Floating:
     """Values at one point. The parts of the `shared` formulas are worked out once. An undefined value is NaN."""
 
     def __init__(self, values: Mapping[str, float], *shared: Node) -> None:
-        self.values, self.shared = values, shared
+        self.values, self.shared = defaultdict(lambda: math.nan, values), shared  # kept alive, as ids are reused
         self._known: dict[int, float] = {}
-        for root in shared:
-            for node in reversed(list(tree.walk(root))):
-                self._known[id(node)] = self(node)
+        for node in reversed([node for root in shared for node in tree.walk(root)]):
+            self._known[id(node)] = self(node)
 
     def __call__(self, node: Node) -> float:
-        if (found := self._known.get(id(node))) is not None:
-            return found
-        if isinstance(node, Name):
-            return self.values.get(node.name, math.nan)
         try:
-            return float(node.digits) if isinstance(node, Number) else _combine(node, [self(x) for x in node.parts])
-        except (ArithmeticError, ValueError):
+            return float(compiled(node, _QuietFloats(), self._known)(self.values))
+        except OverflowError:  # a constant past the range of floats
             return math.nan
 
 
-def _combine(node: Node, parts: list[float]) -> float:
-    match node:
-        case Sum(_, signs):
-            return sum(map(operator.mul, signs, parts))
-        case Product(_, powers):
-            return math.prod(map(operator.pow, parts, powers))
-        case Power():
-            return math.pow(*parts)
-        case Call(function):
-            return math.nan if any(map(math.isnan, parts)) else _FUNCTIONS[function](*parts)  # type: ignore[operator]
-        case Compare(_, signs):
-            return float(all(RELATIONS[sign](a, b) for a, b, sign in zip(parts, parts[1:], signs)))
-        case Logic("not"):
-            return 1 - parts[0]
-        case Logic(word):
-            return float(all(parts) if word == "and" else any(parts))
-    return math.nan
-
-
 def close(value: float, target: float) -> bool:
+    """Whether a value meets its target, to about eight digits."""
     return abs(value - target) <= 1e-8 * abs(target) + 1e-11
