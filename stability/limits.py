@@ -40,6 +40,8 @@ FACTORED_TERMS = 6000  # a longer polynomial has only its monomial content taken
 RESULTANT_DEGREE = 600  # the product of the total degrees, which bounds that of the resultant
 ISOLATED_DEGREE = 120  # isolating the roots of a higher one cannot be interrupted, and may take hours
 BISECTED_INTERVALS = 20_000  # in enclosing the roots of an equation with exp or log
+MEANS_TERMS = 3000  # of a polynomial whose sign is sought by the AM-GM inequality
+MEANS_NEGATIVE_TERMS = 60  # each of them costs a pass over the others
 EXPANDED_POWER = 100_000  # a higher power could not be held in memory
 
 # Structure and equilibria
@@ -94,11 +96,15 @@ SCENARIO_FACE = Budget(60e6)  # solving one face exactly, before Newton's method
 LARGE_SCENARIO_FACE = Budget(6e6)  # with very many unknowns, only an easy face can be solved exactly
 PHASE_PLANE = _own(5e6)  # the nullclines of two states
 MARKED_STATES = 16  # with more, the equilibria take longer to find than marking them on a figure is worth
-ENCLOSURE_WORK = 3_000_000  # interval operations at the first precision, in checking a printed table
-ENCLOSURE_BITS = 2**15  # enough for some 30,000 steps of a chaotic map
-SIMULATION_STEPS = 10_000_000  # fixed steps, which take about a minute
+ENCLOSURE_WORK = 3_000_000  # ball operations in checking a printed table; some 5,000 steps of a chaotic map
+ENCLOSURE_BITS = 2**15  # ends the doubling of precision where a ball never narrows, as at a pole
+SIMULATION_STEPS = 10_000_000  # fixed steps; for three states, a minute of Euler's method or four of RK4
 SOLVER_STEPS = 500_000  # an adaptive run that needs more is stuck
-KEPT_VALUES = 20_000_000  # numbers of a trajectory that are held in memory
+KEPT_VALUES = 20_000_000  # numbers of a trajectory that are held in memory, at some 40 bytes each
+NONSTANDARD_TERMS = 2000  # in splitting an equation into gains and losses, as brackets multiply them
+GUESS_EVALUATIONS = 300_000  # of the equations, times ten more than their number, in guessing equilibria
+GATE_DEGREE = 30  # the gate passes over a longer polynomial, so as to stay within a tenth of a run
+GATE_ROWS = 15  # likewise a larger matrix
 
 # Claims
 CLAIM = _own(200e6, 15)  # one verdict, or the search for its repairs

@@ -1,4 +1,4 @@
-"""Certified numbers: enclosures that are sure to hold the true value."""
+"""Certified numbers, in Arb's ball arithmetic: a midpoint and a radius that are sure to hold the true value."""
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -12,11 +12,12 @@ from stability.algebra.rational import Atom, Rat, exact, fraction
 from stability.algebra.ring import Poly
 
 Ball = Any  # flint.arb
-PRECISIONS = (128, 1024, 8192)
+PRECISIONS = (128, 1024, 8192)  # bits, tried in turn until a ball is narrow enough
 
 
 @contextmanager
 def precision(bits: int) -> Iterator[None]:
+    """Compute with so many bits inside the block."""
     before, ctx.prec = ctx.prec, bits
     try:
         yield
@@ -25,11 +26,12 @@ def precision(bits: int) -> Iterator[None]:
 
 
 def ball(value: Fraction | int) -> Ball:
+    """A ball around a rational number."""
     return arb(exact(value))
 
 
 def enclose(value: Rat, point: Mapping[str, Ball]) -> Ball:
-    """An enclosure at the working precision. It is not finite where the value may be undefined."""
+    """A ball around the value at a point, at the current precision. It is not finite where that may be undefined."""
     if not value:
         return arb(0)
     spend(200 * value.size)
@@ -82,10 +84,12 @@ def constant_sign(value: Rat) -> int | None:
 
 
 def midpoint(number: Ball) -> Fraction:
+    """The exact centre of a ball."""
     return fraction(number.mid().fmpq())
 
 
 def bounds(number: Ball) -> tuple[Fraction, Fraction]:
+    """The exact ends of a ball."""
     centre, radius = midpoint(number), midpoint(number.rad())
     return centre - radius, centre + radius
 

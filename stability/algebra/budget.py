@@ -24,6 +24,8 @@ T = TypeVar("T")
 
 @dataclass
 class _Account:
+    """The work and the time that the current step has left."""
+
     work: float
     deadline: float
 
@@ -58,7 +60,7 @@ def attempt(step: Callable[[], T], budget: Budget) -> T | None:
 
 
 def spend(work: int) -> None:
-    """Pay for an operation before doing it."""
+    """Charge an operation to the current budget before doing it. Raises OutOfBudget if too little is left."""
     account = _ACCOUNT.get()
     if work > limits.LARGEST_OPERATION or (account and work > account.work):
         raise OutOfBudget("the expressions grew too large")

@@ -9,29 +9,16 @@ from fractions import Fraction
 from stability.algebra.balls import constant_sign
 from stability.algebra.functions import PIECEWISE, pieces
 from stability.algebra.rational import Rat
+from stability.algebra.signs import NEGATIVE, NONNEGATIVE, NONPOSITIVE, NONZERO, NULL, POSITIVE, REAL, Signs, times
 from stability.errors import Undefined
 
-# A set of the signs -1, 0 and 1 that a quantity may take.
-Signs = frozenset[int]
-POSITIVE, NEGATIVE, NULL = frozenset({1}), frozenset({-1}), frozenset({0})
-NONNEGATIVE, NONPOSITIVE, NONZERO = POSITIVE | NULL, NEGATIVE | NULL, POSITIVE | NEGATIVE
-REAL = NONZERO | NULL
 OPERATORS = {">": POSITIVE, ">=": NONNEGATIVE, "<": NEGATIVE, "<=": NONPOSITIVE, "==": NULL, "!=": NONZERO}
 Point = Mapping[str, Fraction]
 
 
-def times(first: Signs, second: Signs) -> Signs:
-    return frozenset(a * b for a in first for b in second)
-
-
-def raised(signs: Signs, power: int) -> Signs:
-    """The signs of a power, where it is defined."""
-    return frozenset(sign ** abs(power) for sign in signs if sign or power > 0)
-
-
 @dataclass(frozen=True)
 class Relation:
-    """The value is defined and has one of these signs."""
+    """The condition that a value is defined and has one of these signs."""
 
     value: Rat
     signs: Signs = POSITIVE
@@ -43,11 +30,15 @@ class Relation:
 
 @dataclass(frozen=True)
 class All:
+    """A conjunction. With no parts it is true."""
+
     parts: tuple[Condition, ...]
 
 
 @dataclass(frozen=True)
 class Either:
+    """A disjunction. With no parts it is false."""
+
     parts: tuple[Condition, ...]
 
 
@@ -63,10 +54,12 @@ def _joined(kind: type[All] | type[Either], parts: Iterable[Condition], absorbin
 
 
 def all_of(parts: Iterable[Condition]) -> Condition:
+    """The conjunction, flattened and without repeats."""
     return _joined(All, parts, FALSE)
 
 
 def any_of(parts: Iterable[Condition]) -> Condition:
+    """The disjunction, flattened and without repeats."""
     return _joined(Either, parts, TRUE)
 
 
@@ -97,6 +90,7 @@ def interior(condition: Condition) -> Condition:
 
 
 def relations(condition: Condition) -> Iterator[Relation]:
+    """The relations that a condition is made of."""
     if isinstance(condition, Relation):
         yield condition
     else:
@@ -105,6 +99,7 @@ def relations(condition: Condition) -> Iterator[Relation]:
 
 
 def substituted(condition: Condition, values: Mapping[str, Rat | Fraction]) -> Condition:
+    """The condition with values put in, and each relation between numbers decided where it can be."""
     if isinstance(condition, Relation):
         try:
             value = condition.value.subs(values)
@@ -149,10 +144,7 @@ def _squared(value: Rat, root: str, signs: Signs) -> Condition:
     gap = a**2 - b**2 * Rat.symbol(root) ** 2
     if signs == NULL:
         return all_of([Relation(a * b, NONPOSITIVE), Relation(gap, NULL)])
-    return any_of(
-        [
-            all_of([Relation(a, signs), Relation(b, NONNEGATIVE)]),
-            all_of([Relation(a, signs), Relation(b, NEGATIVE), Relation(gap, signs)]),
-            all_of([Relation(a, REAL - signs), Relation(b, POSITIVE), Relation(-gap, signs)]),
-        ]
-    )
+    agreeing = all_of([Relation(a, signs), Relation(b, NONNEGATIVE)])
+    first_larger = all_of([Relation(a, signs), Relation(b, NEGATIVE), Relation(gap, signs)])
+    second_larger = all_of([Relation(a, REAL - signs), Relation(b, POSITIVE), Relation(-gap, signs)])
+    return any_of([agreeing, first_larger, second_larger])

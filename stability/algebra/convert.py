@@ -1,21 +1,12 @@
 """Formula trees to rational functions and conditions."""
 
+import math
 from collections.abc import Mapping
 
 from stability.algebra import functions
-from stability.algebra.conditions import (
-    NONNEGATIVE,
-    NONZERO,
-    OPERATORS,
-    Condition,
-    Relation,
-    all_of,
-    any_of,
-    negation,
-    substituted,
-)
+from stability.algebra.conditions import OPERATORS, Condition, Relation, all_of, any_of, negation, substituted
 from stability.algebra.rational import ONE, Rat, total
-from stability.algebra.signs import Known, evident_sign
+from stability.algebra.signs import NONNEGATIVE, NONZERO, POSITIVE, Known, evident_sign
 from stability.errors import Undefined
 from stability.notation.tree import Call, Compare, Logic, Name, Node, Number, Power, Product, Sum, walk
 
@@ -32,10 +23,7 @@ def to_rat(node: Node, scope: Scope | None = None) -> Rat:
         case Sum(parts, signs):
             return total(to_rat(part, scope) if sign > 0 else -to_rat(part, scope) for sign, part in zip(signs, parts))
         case Product(parts, powers):
-            result = ONE
-            for power, part in zip(powers, parts):
-                result *= to_rat(part, scope) ** power
-            return result
+            return math.prod((to_rat(part, scope) ** power for power, part in zip(powers, parts)), start=ONE)
         case Power((base, exponent)):
             return functions.power(to_rat(base, scope), to_rat(exponent, scope))
         case Call(function, parts):
@@ -57,9 +45,9 @@ def domain(node: Node, scope: Scope | None = None, known: Known | None = None) -
             case Power((base, exponent)):
                 power = to_rat(exponent, scope)
                 whole = power.is_constant and power.leading % 1 == 0
-                upward = not power or evident_sign(power, known or {}) == OPERATORS[">"]
+                upward = not power or evident_sign(power, known or {}) == POSITIVE
                 if not (whole and upward):
-                    signs = NONZERO if whole else NONNEGATIVE if upward else OPERATORS[">"]
+                    signs = NONZERO if whole else NONNEGATIVE if upward else POSITIVE
                     needs.append(Relation(to_rat(base, scope), signs))
     return substituted(all_of(reversed(needs)), {})
 

@@ -9,36 +9,42 @@ from typing import Literal
 
 from stability import limits
 from stability.algebra import sampling, solver
-from stability.algebra.budget import limited, spend
+from stability.algebra.budget import attempt, limited, spend
 from stability.algebra.conditions import (
-    NEGATIVE,
-    NONZERO,
-    NULL,
-    POSITIVE,
-    REAL,
+    FALSE,
     TRUE,
     All,
     Condition,
     Either,
     Relation,
-    Signs,
     all_of,
     any_of,
     negation,
-    raised,
-    times,
     without_atom,
 )
 from stability.algebra.rational import Rat
 from stability.algebra.region import Region
-from stability.algebra.signs import evident_sign, sign_by_means
+from stability.algebra.signs import (
+    NEGATIVE,
+    NONZERO,
+    NULL,
+    POSITIVE,
+    REAL,
+    Signs,
+    evident_sign,
+    raised,
+    sign_by_means,
+    signs_of,
+    times,
+)
 from stability.errors import OutOfBudget, Undefined
 from stability.limits import Budget
 
 Method = Literal["terms", "assumed", "substitution", "means", "cases", "solver"]
-_WIDE_TRIES, _FACTOR_TERMS = 250, 200
-_SPLIT_DEPTH = 4
-_SPLIT_TERMS = 300
+_WIDE_TRIES = 250  # draws before the solver is asked, which costs far more
+_FACTOR_TERMS = 200  # a longer value has only its common monomial taken out
+_SPLIT_DEPTH = 4  # nested splits on a sign, each of which triples the cases
+_SPLIT_TERMS = 300  # a longer constraint is not split
 
 
 @dataclass(frozen=True)
@@ -62,7 +68,7 @@ class Reason:
 
 @dataclass(frozen=True)
 class SignProof:
-    """A relation holds throughout a region. Factors that are single variables need no reason."""
+    """A proof that a relation holds throughout a region. Factors that are single variables need no reason."""
 
     relation: Relation
     region: Region
@@ -110,10 +116,8 @@ def _simpler(region: Region, relation: Relation) -> Condition | None:
         return None
     factor, power = factors[0]
     rest = value / factor**power
-    options = [
-        all_of([Relation(factor, side), Relation(rest, times(signs, raised(side, power)))])
-        for side in (POSITIVE, NEGATIVE)
-    ]
+    sides = ((side, times(signs, raised(side, power))) for side in (POSITIVE, NEGATIVE))
+    options = [all_of([Relation(factor, side), Relation(rest, needed)]) for side, needed in sides]
     if power > 0 and 0 in signs:
         options.append(all_of([Relation(factor, NULL), Relation(rest.denominator, NONZERO)]))
     return any_of(options)
@@ -123,11 +127,14 @@ def _expanded(region: Region, relation: Relation) -> Condition:
     try:
         return Relation(region.expand(relation.value), relation.signs)
     except Undefined:
-        return any_of([])
+        return FALSE
 
 
 def find(region: Region, condition: Condition = TRUE, budget: Budget = limits.DECISION, tries: int = 60) -> Search:
-    """Look for a point of the region where the condition holds."""
+    """A point of the region where the condition holds, or the proof that there is none.
+
+    Each case of the condition is sampled, then split on signs, then put to the solver.
+    """
     hard: list[Region] = []
     settled, by_solver = True, False
     try:
@@ -147,7 +154,7 @@ def find(region: Region, condition: Condition = TRUE, budget: Budget = limits.DE
 
 
 def witness(region: Region, condition: Condition, budget: Budget = limits.DECISION, tries: int = 200) -> Search:
-    """As `find`, with the point brought to small numbers."""
+    """A point as from `find`, brought to small numbers."""
     outcome = find(region, condition, budget, tries)
     if outcome.point is None:
         return outcome
@@ -165,13 +172,9 @@ def implies(region: Region, premise: Condition, conclusion: Condition, budget: B
 
 
 def _settle(region: Region) -> Search:
-    try:
-        with limited(limits.SHORTCUT):
-            outcome = _split(region, _SPLIT_DEPTH)
-        if outcome.impossible or outcome.point is not None:
-            return outcome
-    except OutOfBudget:
-        pass
+    outcome = attempt(lambda: _split(region, _SPLIT_DEPTH), limits.SHORTCUT)
+    if outcome and (outcome.impossible or outcome.point is not None):
+        return outcome
     if (point := next(sampling.points(region, _WIDE_TRIES, seed=1), None)) is not None:
         return Search(point)
     try:
@@ -237,7 +240,7 @@ def prove(
             if (signs := evident_sign(value, region.signs)) <= relation.signs:
                 return SignProof(relation, region, (Reason(value, signs, "terms", value.size),))
             constant, factors = value.factors if value.size <= _FACTOR_TERMS else value.rough_factors
-            signs, reasons = frozenset({(constant > 0) - (constant < 0)}), []
+            signs, reasons = signs_of(constant), []
             for factor, power in factors:
                 reasons.append(_reason(region, factor))
                 signs = times(signs, raised(reasons[-1].signs, power))

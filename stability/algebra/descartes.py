@@ -4,22 +4,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from stability import limits
-from stability.algebra.conditions import (
-    NEGATIVE,
-    NONNEGATIVE,
-    NONZERO,
-    NULL,
-    POSITIVE,
-    Condition,
-    Relation,
-    all_of,
-    any_of,
-    relations,
-)
+from stability.algebra.conditions import Condition, Relation, all_of, any_of, relations
 from stability.algebra.decide import implies
 from stability.algebra.elimination import Branch
 from stability.algebra.functions import polynomial
 from stability.algebra.rational import ZERO, Rat
+from stability.algebra.signs import NEGATIVE, NONNEGATIVE, NONZERO, NULL, POSITIVE
 from stability.algebra.simplify import simplify
 
 
@@ -42,9 +32,8 @@ def unconfined(branch: Branch, unknown: str, coefficients: Sequence[Rat]) -> tup
         limit = -constant / slope
         for bound, image in ((limit - x, limit * x / (1 + x)), (x - limit, limit + x)):
             inside = all_of([Relation(limit), Relation(bound)])
-            if implies(rest.region, inside, all_of(own), limits.ROOT_QUESTION) and implies(
-                rest.region, all_of(own), inside, limits.ROOT_QUESTION
-            ):
+            directions = ((inside, all_of(own)), (all_of(own), inside))
+            if all(implies(rest.region, *pair, limits.ROOT_QUESTION) for pair in directions):
                 moved = polynomial(coefficients, image) * (1 + x) ** ((len(coefficients) - 1) * (bound == limit - x))
                 parts = moved.coefficients(unknown)
                 padded = [*parts, *[ZERO] * (len(coefficients) - len(parts))][::-1]
@@ -59,7 +48,7 @@ def real_root(a: Rat, discriminant: Rat, side: int) -> Condition:
 
 
 def positive_root(a: Rat, b: Rat, c: Rat, discriminant: Rat, side: int) -> Condition:
-    """As `real_root`, for a positive root. Here a may vanish."""
+    """When a*x^2 + b*x + c has a positive root with a slope of sign `side`, by Vieta's formulas. a may vanish."""
     real = Relation(discriminant, NONNEGATIVE if side > 0 else POSITIVE)
     options = [all_of([Relation(a, NULL), Relation(b * side), Relation(-c * side)])]
     for turn in (1, -1):
@@ -73,7 +62,10 @@ def positive_root(a: Rat, b: Rat, c: Rat, discriminant: Rat, side: int) -> Condi
 
 
 def some_positive_root(branch: Branch, coefficients: Sequence[Rat]) -> Condition | None:
-    """By Descartes' rule there is a positive root if the ends differ in sign, and none if no signs do."""
+    """When a polynomial has a positive root, or None if Descartes' rule of signs does not settle it.
+
+    There is one if the first and last coefficients differ in sign, and none if no coefficients do.
+    """
     leading = branch.region.sign(coefficients[0])
     if leading not in (POSITIVE, NEGATIVE):
         return None

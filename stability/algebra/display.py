@@ -8,31 +8,24 @@ from functools import cache
 
 from stability import limits
 from stability.algebra.budget import attempt
-from stability.algebra.conditions import (
-    NEGATIVE,
-    NONNEGATIVE,
-    NONZERO,
-    NULL,
-    OPERATORS,
-    All,
-    Condition,
-    Relation,
-    times,
-)
+from stability.algebra.conditions import OPERATORS, All, Condition, Relation
 from stability.algebra.rational import Atom, Monomial, Rat, total
 from stability.algebra.region import Region
+from stability.algebra.signs import NEGATIVE, NONNEGATIVE, NULL, REAL, times
 from stability.notation import tree
 from stability.notation.tree import Call, Compare, Logic, Name, Node, Power, Sum
 
-_NESTED_TERMS, _COMPLEMENT_TERMS = 120, 40
+_NESTED_TERMS = 120  # a longer sum is written term by term, as nobody would read it nested
+_COMPLEMENT_TERMS = 40  # a longer one is not searched for a factor 1 - p
 _SYMBOLS = {signs: symbol for symbol, signs in OPERATORS.items()}
 
 
 @dataclass(frozen=True)
 class Printer:
-    """Names are written in `order`, unlisted ones first. The `region` says which way round to write 1 - p.
+    """A writer of rational functions and conditions as formula trees.
 
-    The `states` follow the sums of rates that multiply them, as in (mu + gamma)*I.
+    Names are written in `order`, unlisted ones first. The `region` says which way round to write 1 - p. The `states`
+    follow the sums of rates that multiply them, as in (mu + gamma)*I.
     """
 
     order: Sequence[str] = ()
@@ -67,6 +60,7 @@ class Printer:
         return tree.quotient([self.termwise(value.numerator)], below)
 
     def factored(self, value: Rat) -> Node:
+        """The value as a product of its factors, each turned to be positive where its sign is known."""
         constant, factors = value.factors
         turned = []
         for factor, power in factors:
@@ -98,7 +92,7 @@ class Printer:
         return [coefficient > 0 for coefficient in polynomial.top.coeffs()]
 
     def _sign(self, polynomial: Rat) -> frozenset[int]:
-        return attempt(lambda: self.region.factor_sign(polynomial), limits.ORIENTATION) or NONZERO | NULL
+        return attempt(lambda: self.region.factor_sign(polynomial), limits.ORIENTATION) or REAL
 
     def _backwards(self, polynomial: Rat) -> bool:
         positive = self._term_signs(polynomial)
@@ -171,12 +165,13 @@ class Printer:
         return self._sum(polynomial) if irreducible else self.factored(polynomial)
 
     def condition(self, condition: Condition) -> Node:
+        """The tree of a condition."""
         if isinstance(condition, Relation):
             return self.relation(condition)
         return Logic("and" if isinstance(condition, All) else "or", tuple(map(self.condition, condition.parts)))
 
     def relation(self, relation: Relation) -> Node:
-        """The positive terms on one side and the negative ones on the other."""
+        """The tree of a relation, with the positive terms on one side and the negative ones on the other."""
         value, signs = relation.value, relation.signs
         if not value.is_polynomial or value.size > _NESTED_TERMS:
             return Compare((self(value), tree.ZERO), (_SYMBOLS[signs],))
@@ -191,7 +186,10 @@ class Printer:
 
 
 def length(node: Node) -> float:
-    """Names and numbers. A minus sign counts extra, because it hides why a quantity is positive, except in 1 - p."""
+    """How long a formula reads: the count of its names and numbers.
+
+    A minus sign counts extra, because it hides why a quantity is positive, except in 1 - p.
+    """
     sums = (part for part in tree.walk(node) if isinstance(part, Sum) and tree.ONE not in part.parts)
     return tree.size(node) + 1.5 * sum(part.signs.count(-1) for part in sums)
 

@@ -7,36 +7,24 @@ hold every solution.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import permutations
 
 from stability.algebra import functions
 from stability.algebra.budget import spend
-from stability.algebra.conditions import (
-    FALSE,
-    NEGATIVE,
-    NONNEGATIVE,
-    NONZERO,
-    NULL,
-    POSITIVE,
-    REAL,
-    All,
-    Condition,
-    Relation,
-    all_of,
-    substituted,
-)
+from stability.algebra.conditions import FALSE, All, Condition, Relation, all_of, substituted
 from stability.algebra.rational import ONE, Atom, Rat
 from stability.algebra.region import Region
+from stability.algebra.signs import NEGATIVE, NONNEGATIVE, NONZERO, NULL, POSITIVE, REAL
 from stability.algebra.simplify import is_short
 from stability.errors import Undefined
 
 
 @dataclass(frozen=True)
 class Equation:
-    """`value` = 0. `source` names where it came from, and equations of an earlier `stage` are solved first."""
+    """The equation `value` = 0. `source` names where it came from, and those of an earlier `stage` are solved first."""
 
     source: str
     value: Rat
@@ -45,7 +33,7 @@ class Equation:
 
 @dataclass(frozen=True)
 class Step:
-    """`equation` = 0, which is what the source had become, gave this value for the unknown."""
+    """One substitution: `equation` = 0, which is what the source had become, gave this value for the unknown."""
 
     source: str
     equation: Rat
@@ -74,6 +62,7 @@ class Branch:
         return self.base.assume(*(part for part in self.conditions if isinstance(part, Relation) and is_short(part)))
 
     def given(self, *conditions: Condition) -> Branch:
+        """The part of the branch where these conditions hold too."""
         whole = all_of([*self.conditions, *(part for part in conditions if not self._evident(part))])
         return replace(self, conditions=whole.parts if isinstance(whole, All) else (whole,))
 
@@ -89,6 +78,7 @@ class Branch:
         return self.with_equations([y for x in self.equations for y in (new if x is old else [x])])
 
     def with_equations(self, equations: list[Equation]) -> Branch:
+        """The branch with other equations, keeping its region if that is already worked out."""
         branch = replace(self, equations=tuple(equations))
         if "region" in self.__dict__:
             branch.__dict__["region"] = self.region
@@ -96,9 +86,8 @@ class Branch:
 
     def assigned(self, equation: Equation, unknown: str, value: Rat) -> Branch:
         """The branch after solving an equation for an unknown."""
-        change = {unknown: value}
         try:
-            rest = [replace(x, value=x.value.subs(change).numerator) for x in self.equations if x is not equation]
+            rest = replaced((x for x in self.equations if x is not equation), unknown, value)
         except Undefined:
             return replace(self, conditions=(FALSE,))
         branch = replace(
@@ -109,8 +98,8 @@ class Branch:
             steps=(*self.steps, Step(equation.source, equation.value, unknown, value)),
         )
         signs = self.base.signs[unknown]
-        duty = [Relation(value, signs)] if signs != REAL else []
-        return branch.given(*(substituted(part, change) for part in (*self.conditions, *duty)))
+        required = [Relation(value, signs)] if signs != REAL else []
+        return branch.given(*(substituted(part, {unknown: value}) for part in (*self.conditions, *required)))
 
     def values(self) -> dict[str, Rat]:
         """Every solved unknown in terms of the remaining ones."""
@@ -121,7 +110,7 @@ class Branch:
 
 
 class Eliminator:
-    """`elimination_rank` ranks the unknowns: one with a higher number is kept longer."""
+    """A solver by successive substitution. An unknown of higher `elimination_rank` is kept longer."""
 
     def __init__(self, elimination_rank: Mapping[str, int]) -> None:
         self.elimination_rank = elimination_rank
@@ -173,24 +162,21 @@ class Eliminator:
     def _cases(self, branch: Branch) -> list[Branch] | None:
         """Follow each piece of an abs, min or max of the unknowns."""
         atoms = (atom for equation in branch.equations for atom in equation.value.atoms)
-        atom = next((x for x in atoms if x.function in functions.PIECEWISE and _holds(x, branch)), None)
+        atom = next((x for x in atoms if x.function in functions.PIECEWISE and _uses_unknowns(x, branch)), None)
         if atom is None:
             return None
         switch, *values = functions.pieces(atom)
-        options = []
-        for side, value in zip((NONNEGATIVE, NEGATIVE), values):
-            equations = [replace(x, value=x.value.subs({atom: value}).numerator) for x in branch.equations]
-            options.append(branch.with_equations(equations).given(Relation(switch, side)))
-        return options
+        return [
+            branch.with_equations(replaced(branch.equations, atom, value)).given(Relation(switch, side))
+            for side, value in zip((NONNEGATIVE, NEGATIVE), values)
+        ]
 
     def _move(self, branch: Branch) -> list[Branch] | None:
         stuck: set[str] = set()
         for stage in sorted({equation.stage for equation in branch.equations}):
             equations = [equation for equation in branch.equations if equation.stage == stage]
-            moves = (
-                self._linear(branch, equations, stuck) or _invert(branch, equations) or _cancel_atom(branch, equations)
-            )
-            if (moves := moves or self.nonlinear(branch, equations)) is not None:
+            moves = self._linear(branch, equations, stuck) or _invert(branch, equations)
+            if (moves := moves or _cancel_atom(branch, equations) or self.nonlinear(branch, equations)) is not None:
                 return moves
             stuck.update(name for equation in equations for name in equation.value.symbols)
         return None
@@ -200,6 +186,7 @@ class Eliminator:
         return None
 
     def solved(self, branch: Branch, equation: Equation, unknown: str, value: Rat) -> Branch:
+        """The branch after solving an equation for an unknown. A subclass may abbreviate the value."""
         return branch.assigned(equation, unknown, value)
 
     def _linear(self, branch: Branch, equations: list[Equation], stuck: set[str]) -> list[Branch] | None:
@@ -211,14 +198,13 @@ class Eliminator:
                     rest, slope = value.coefficients(unknown)
                     if branch.base.is_zero(slope):
                         return [branch.rewritten(equation, rest)]
-                    options.append(
-                        (self._score(branch, equation, unknown, slope, rest), equation, unknown, slope, rest)
-                    )
+                    score = self._score(branch, equation, unknown, slope, rest)
+                    options.append((score, equation, unknown, slope, rest))
             if any(option[0][:4] == (False, False, False, 2) for option in options) and value.size > 2:
                 break
         if not options:
             return None
-        score, equation, unknown, slope, rest = min(options, key=lambda option: option[0])
+        _, equation, unknown, slope, rest = min(options, key=lambda option: option[0])
         if 0 not in branch.region.sign(slope):
             return [self.solved(branch, equation, unknown, -rest / slope)]
         generic = self.solved(branch.given(Relation(slope, NONZERO)), equation, unknown, -rest / slope)
@@ -230,14 +216,13 @@ class Eliminator:
         positive = branch.base.signs[unknown] == REAL or {pivot, remainder} == {POSITIVE, NEGATIVE}
         foreign = branch.stages.get(unknown, equation.stage) != equation.stage
         spread = sum(_terms_in(part, branch.unknowns) for part in (slope, rest))
-        return (
-            0 in pivot & remainder,
-            foreign,
-            not positive,
-            spread,
-            self.elimination_rank.get(unknown, 0),
-            equation.value.size,
-        )
+        rank = self.elimination_rank.get(unknown, 0)
+        return 0 in pivot & remainder, foreign, not positive, spread, rank, equation.value.size
+
+
+def replaced(equations: Iterable[Equation], name: str, value: Rat) -> list[Equation]:
+    """The equations with a value put for a variable, and their denominators cleared."""
+    return [replace(x, value=x.value.subs({name: value}).numerator) for x in equations]
 
 
 def _terms_in(polynomial: Rat, unknowns: tuple[str, ...]) -> int:
@@ -247,14 +232,14 @@ def _terms_in(polynomial: Rat, unknowns: tuple[str, ...]) -> int:
     return len({tuple((x, n) for x, n in powers.items() if x in unknowns) for powers, _ in polynomial.terms()})
 
 
-def _holds(atom: Atom, branch: Branch) -> bool:
+def _uses_unknowns(atom: Atom, branch: Branch) -> bool:
     return Rat.symbol(atom).uses(branch.unknowns)
 
 
 def _cancel_atom(branch: Branch, equations: list[Equation]) -> list[Branch] | None:
     """Where two equations are linear in the same function of the unknowns, a combination of them is free of it."""
     for first, second in permutations(equations, 2):
-        atoms = [[atom for atom in x.value.atoms if _holds(atom, branch)] for x in (first, second)]
+        atoms = [[atom for atom in x.value.atoms if _uses_unknowns(atom, branch)] for x in (first, second)]
         if len(atoms[0]) == 1 and atoms[0] == atoms[1] and first.value.degree(atoms[0][0]) == 1:
             rest, slope = first.value.coefficients(atoms[0][0])
             if 0 not in branch.region.sign(slope):
@@ -265,7 +250,7 @@ def _cancel_atom(branch: Branch, equations: list[Equation]) -> list[Branch] | No
 def _invert(branch: Branch, equations: list[Equation]) -> list[Branch] | None:
     """Turn exp(u) = c into u = log(c), and likewise for the other functions."""
     for equation in equations:
-        atoms = [atom for atom in equation.value.atoms if _holds(atom, branch)]
+        atoms = [atom for atom in equation.value.atoms if _uses_unknowns(atom, branch)]
         if len(atoms) != 1 or equation.value.degree(atoms[0]) != 1:
             continue
         atom = atoms[0]
@@ -275,20 +260,16 @@ def _invert(branch: Branch, equations: list[Equation]) -> list[Branch] | None:
             continue
         if atom.function == "pow" and (atom.arguments[1].uses(branch.unknowns) or not level):
             continue
-        duty = Relation(level, {"log": REAL, "sqrt": NONNEGATIVE}.get(atom.function, POSITIVE))
-        if substituted(duty, {}) == FALSE:
+        required = Relation(level, {"log": REAL, "sqrt": NONNEGATIVE}.get(atom.function, POSITIVE))
+        if substituted(required, {}) == FALSE:
             return [branch.given(FALSE)]
         if atom.function == "pow":
             inner = functions.power(level, 1 / atom.arguments[1])
+        elif atom.function == "sqrt":
+            inner = level**2
         else:
-            inner = (
-                level**2
-                if atom.function == "sqrt"
-                else functions.apply({"exp": "log"}.get(atom.function, "exp"), level)
-            )
-        others = [
-            replace(x, value=x.value.subs({atom: level}).numerator) for x in branch.equations if x is not equation
-        ]
+            inner = functions.apply("log" if atom.function == "exp" else "exp", level)
+        others = replaced((x for x in branch.equations if x is not equation), atom, level)
         inverted = replace(equation, value=(atom.arguments[0] - inner).numerator)
-        return [branch.with_equations([inverted, *others]).given(duty)]
+        return [branch.with_equations([inverted, *others]).given(required)]
     return None

@@ -8,18 +8,23 @@ from flint import arb, arb_mat
 
 from stability import limits
 from stability.algebra.balls import Ball, ball, ball_sign, constant_sign, enclose, midpoint, precision
-from stability.algebra.conditions import POSITIVE, Relation
+from stability.algebra.conditions import Relation
 from stability.algebra.rational import Rat
 from stability.algebra.region import Region
+from stability.algebra.signs import POSITIVE
 from stability.errors import Undefined
 
-_REACH = 96
-_FINEST = Fraction(1, 2**70)
-_STARTS, _NEWTON_STEPS = 40, 60
+_REACH = 96  # roots are sought from 2^-96 to 2^96, far past any population
+_FINEST = Fraction(1, 2**70)  # the relative width at which bisection stops, finer than a float
+_STARTS = 40  # at random scales, as the size of a solution is not known
+_NEWTON_STEPS = 60  # a start that needs more is not converging
 
 
 def positive_roots(value: Rat, name: str) -> tuple[list[Fraction], bool]:
-    """Close approximations to the simple roots on (0, oo), and whether it is proved that there are no others."""
+    """Close approximations to the simple roots on (0, oo), and whether it is proved that there are no others.
+
+    It is interval bisection: a piece is settled once the value, or else the derivative, keeps its sign on it.
+    """
     with precision(160):
         low = next((x for x in _scales(-1) if _clear_of_zero(value, name, x)), None)
         high = next((x for x in _scales(1) if _clear_to_infinity(value, name, x)), None)
@@ -119,7 +124,7 @@ class Newton:
         return None
 
     def certify(self, guess: Sequence[Fraction], bits: int) -> dict[str, Ball] | None:
-        """A box of about half the working precision around the solution near a guess."""
+        """A box of about half the current precision around the solution near a guess."""
         centre = self._converge([ball(x).mid() for x in guess], bits * 5 // 8, positive=False)
         if centre is None:
             return None

@@ -5,14 +5,14 @@ import math
 from flint import fmpz
 
 from stability.algebra import functions
-from stability.algebra.conditions import NEGATIVE, NONNEGATIVE, NONPOSITIVE, NULL, POSITIVE
 from stability.algebra.rational import ONE, Atom, Rat, total
 from stability.algebra.region import Region
+from stability.algebra.signs import NEGATIVE, NONNEGATIVE, NONPOSITIVE, NULL, POSITIVE
 from stability.errors import Undefined
 
 
 def evidently_equal(region: Region, first: Rat, second: Rat) -> bool:
-    """True only if they agree wherever both are defined. False proves nothing."""
+    """Whether two values are shown to agree wherever both are defined. False proves nothing."""
     if region.is_zero(first - second):
         return True
     try:
@@ -40,9 +40,7 @@ def settled(region: Region, value: Rat) -> Rat:
 
 def canonical(region: Region, value: Rat) -> Rat:
     """An equal value in which positive factors are taken out of roots and logarithms, and maxima are sorted."""
-    images: dict[str, Rat] = {
-        atom: _atom(region, atom, [canonical(region, x) for x in atom.arguments]) for atom in value.atoms
-    }
+    images: dict[str, Rat] = {x: _atom(region, x, [canonical(region, y) for y in x.arguments]) for x in value.atoms}
     return functions.split_exponents(value.subs(images)) if images else value
 
 
@@ -52,10 +50,8 @@ def _atom(region: Region, atom: Atom, arguments: list[Rat]) -> Rat:
     if atom.function not in ("sqrt", "log") or not arguments[0]:
         return functions.apply(atom.function, *arguments)
     constant, factors = arguments[0].factors
-    parts, rest = (
-        _primes(abs(constant).numerator, 1) + _primes(constant.denominator, -1),
-        ONE * (1 if constant > 0 else -1),
-    )
+    parts = _primes(abs(constant).numerator, 1) + _primes(constant.denominator, -1)
+    rest = ONE * (1 if constant > 0 else -1)
     for factor, power in factors:
         signs = region.factor_sign(factor)
         if signs in (POSITIVE, NEGATIVE):

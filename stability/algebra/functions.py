@@ -70,20 +70,17 @@ def apply(function: str, *arguments: Rat) -> Rat:
 
 
 def sqrt(value: Rat) -> Rat:
+    """The nonnegative square root."""
     return apply("sqrt", value)
 
 
 def power(base: Rat, exponent: Rat) -> Rat:
+    """The real power. The whole part of a constant exponent is multiplied out, and the rest is an atom."""
     if base == 1:
         return ONE
-    if not exponent.is_constant:
-        return Rat.symbol(_Elementary("pow", (base, exponent)))
     whole, part = divmod(exponent.leading, 1)
-    if (
-        base.is_constant
-        and base.leading > 0
-        and abs(whole) * max(base.leading.as_integer_ratio()).bit_length() > _MOST_BITS
-    ):
+    bits = max(base.leading.as_integer_ratio()).bit_length() if base.is_constant and base.leading > 0 else 0
+    if not exponent.is_constant or abs(whole) * bits > _MOST_BITS:
         return Rat.symbol(_Elementary("pow", (base, exponent)))
     if abs(whole) > limits.EXPANDED_POWER:
         raise OutOfBudget("the exponent is too large")
@@ -114,7 +111,7 @@ def _extreme(function: str, arguments: tuple[Rat, ...]) -> Rat:
 
 
 def pieces(atom: Atom) -> tuple[Rat, Rat, Rat]:
-    """For a piecewise atom: a switch, the value where the switch is at least 0, and the value where it is at most 0."""
+    """The switch of a piecewise atom, its value where the switch is at least 0, and its value where it is at most 0."""
     first, second = atom.arguments if atom.function != "abs" else (atom.arguments[0], -atom.arguments[0])
     return (second - first if atom.function == "min" else first - second), first, second
 

@@ -17,7 +17,10 @@ EIGENVALUE = "lambda'"  # no user's name holds a prime
 
 
 def components(graph: Mapping[T, Iterable[T]]) -> list[list[T]]:
-    """The strongly connected components, each after those it points to; otherwise in the graph's own order."""
+    """The strongly connected components, each after those it points to; otherwise in the graph's own order.
+
+    Reachability is found by Warshall's algorithm, on rows of bits.
+    """
     place = {node: position for position, node in enumerate(graph)}
     reach = [1 << place[node] | sum(1 << place[x] for x in set(graph[node]) if x in place) for node in graph]
     for middle in range(len(reach)):
@@ -35,31 +38,37 @@ def blocks(matrix: Matrix) -> list[list[int]]:
 
 
 def submatrix(matrix: Matrix, rows: Sequence[int], columns: Sequence[int] | None = None) -> list[list[Rat]]:
+    """The entries in these rows and columns; without columns, the principal submatrix."""
     return [[matrix[i][j] for j in (rows if columns is None else columns)] for i in rows]
 
 
 def mapped(matrix: Matrix, change: Callable[[Rat], Rat]) -> list[list[Rat]]:
-    """Apply a change that keeps zero to every entry."""
+    """The matrix with a change, which must keep zero, applied to every entry."""
     return [[change(entry) if entry else ZERO for entry in row] for row in matrix]
 
 
 def identity(size: int) -> list[list[Rat]]:
+    """The identity matrix."""
     return [[ONE if i == j else ZERO for j in range(size)] for i in range(size)]
 
 
 def transpose(matrix: Matrix) -> list[list[Rat]]:
+    """The transpose."""
     return [list(column) for column in zip(*matrix)]
 
 
 def subtract(left: Matrix, right: Matrix) -> list[list[Rat]]:
+    """The difference of two matrices."""
     return [[a - b if b else a for a, b in zip(*rows)] for rows in zip(left, right)]
 
 
 def dot(left: Iterable[Rat], right: Iterable[Rat]) -> Rat:
+    """The scalar product of two vectors."""
     return total(a * b for a, b in zip(left, right) if a and b)
 
 
 def multiply(left: Matrix, right: Matrix) -> list[list[Rat]]:
+    """The product of two matrices."""
     if is_numeric(left) and is_numeric(right) and left and right:
         return _from_numbers(to_numbers(left) * to_numbers(right))
     columns = transpose(right)
@@ -67,10 +76,12 @@ def multiply(left: Matrix, right: Matrix) -> list[list[Rat]]:
 
 
 def is_numeric(matrix: Matrix) -> bool:
+    """Whether every entry is a rational number."""
     return all(entry.is_constant for row in matrix for entry in row)
 
 
 def to_numbers(matrix: Matrix) -> fmpq_mat:
+    """A matrix of rational numbers as FLINT's own."""
     return fmpq_mat([[exact(entry.leading) for entry in row] for row in matrix])
 
 
@@ -99,7 +110,7 @@ def _echelon(matrix: Matrix, width: int, is_zero: Callable[[Rat], bool]) -> dict
 
 
 def solve(matrix: Matrix, right: Matrix, is_zero: Callable[[Rat], bool] = lambda x: not x) -> list[list[Rat]]:
-    """X with matrix * X = right. Raises Undefined if the matrix is singular."""
+    """X with matrix * X = right, by Gauss-Jordan elimination. Raises Undefined if the matrix is singular."""
     size = len(matrix)
     if size > 6 and is_numeric(matrix) and is_numeric(right) and to_numbers(matrix).rank() == size:
         return _from_numbers(to_numbers(matrix).solve(to_numbers(right)))
@@ -121,7 +132,10 @@ def nullspace(matrix: Matrix, is_zero: Callable[[Rat], bool] = lambda x: not x) 
 
 
 def determinant(matrix: Matrix) -> Rat:
-    """Expansion by minors, each computed once, with denominators cleared first so that no gcd is needed."""
+    """The determinant, by Laplace expansion with each minor computed once.
+
+    Denominators are cleared first, so that no gcd is needed.
+    """
     if not matrix:
         return ONE
     if is_numeric(matrix):
@@ -149,6 +163,7 @@ def determinant(matrix: Matrix) -> Rat:
 
 
 def leading_minors(matrix: Matrix) -> list[Rat]:
+    """The leading principal minors, from order 1 up."""
     return [determinant(submatrix(matrix, range(size))) for size in range(1, len(matrix) + 1)]
 
 

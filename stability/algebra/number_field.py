@@ -5,6 +5,7 @@ divisors in its number field, which also discards the factors that the resultant
 """
 
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -14,10 +15,10 @@ from flint import fmpq_poly
 from stability import limits
 from stability.algebra.balls import Ball
 from stability.algebra.budget import interruptible, spend
-from stability.algebra.conditions import POSITIVE
 from stability.algebra.rational import Rat, exact, fraction, total
 from stability.algebra.region import Region
 from stability.algebra.ring import ring_of
+from stability.algebra.signs import POSITIVE
 from stability.errors import OutOfBudget
 
 Univariate = Any  # flint.fmpq_poly
@@ -32,13 +33,13 @@ class Conjugates:
     coordinates: Mapping[str, tuple[Fraction, ...]]
 
     def real_points(self) -> list[dict[str, Ball]]:
-        """Enclosures at the working precision, in increasing order of the root."""
+        """Enclosures of the real solutions at the current precision, in increasing order of the root."""
         parts = {name: _univariate(value) for name, value in self.coordinates.items()}
-        return [
-            {name: _at(part, root) for name, part in parts.items()} for root in real_roots(_univariate(self.minimal))
-        ]
+        roots = real_roots(_univariate(self.minimal))
+        return [{name: _at(part, root) for name, part in parts.items()} for root in roots]
 
     def vanishes(self, polynomial: Rat) -> bool:
+        """Whether a polynomial in the coordinates is exactly zero at these solutions."""
         known = {name: _univariate(value) for name, value in self.coordinates.items()}
         return bool(_reduced(polynomial, known, _univariate(self.minimal)).is_zero())
 
@@ -48,7 +49,10 @@ class _NotSeparated(Exception):
 
 
 def real_roots(polynomial: Univariate) -> list[Ball]:
-    """FLINT certifies a root as real by giving it an imaginary part of exactly zero."""
+    """Enclosures of the distinct real roots, in increasing order.
+
+    FLINT certifies a root as real by giving it an imaginary part of exactly zero.
+    """
     return sorted((root.real for root, _ in polynomial.complex_roots() if root.imag.is_zero()), key=lambda x: x.mid())
 
 
@@ -68,10 +72,8 @@ def solve_finite(equations: Sequence[Rat], unknowns: Sequence[str], region: Regi
 
     def solve() -> list[Conjugates]:
         for shear in (0, 1, 3, 7):
-            try:
+            with suppress(_NotSeparated):
                 return _sheared(equations, order, region, shear)
-            except _NotSeparated:
-                continue
         raise OutOfBudget("the solutions could not be separated")
 
     if any(equation.degree(name) > limits.ISOLATED_DEGREE for equation in equations for name in unknowns):
@@ -131,9 +133,8 @@ def _resultant(first: Rat, second: Rat, name: str) -> Rat:
     if first.top.total_degree() * second.top.total_degree() > limits.RESULTANT_DEGREE:
         raise OutOfBudget("the resultant is too large")
     ring = ring_of([*first.variables, *second.variables])
-    return Rat(
-        ring, first.primitive().within(ring).top.resultant(second.primitive().within(ring).top, ring.index[name])
-    )
+    a, b = (part.primitive().within(ring).top for part in (first, second))
+    return Rat(ring, a.resultant(b, ring.index[name]))
 
 
 def _lift(modulus: Univariate, known: dict[str, Univariate], levels: list[_Level]) -> dict[str, Univariate] | None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from fractions import Fraction
 from functools import cached_property, lru_cache
-from typing import Any, Self
+from typing import Self
 
 from flint import fmpq
 
@@ -14,19 +14,20 @@ from stability.algebra.budget import interruptible, spend
 from stability.algebra.ring import CACHED_RINGS, Poly, Ring, ring_of, union
 from stability.errors import Undefined
 
-# Past these sizes a polynomial is factored in a child process, or has only its monomial content taken out.
-FACTOR_IN_PLACE = 600
-GCD_IN_PLACE = 20_000_000
+_FACTOR_IN_PLACE = 6000  # terms times degree; a larger polynomial is factored in a child process, which can be stopped
+_GCD_IN_PLACE = 20_000_000  # likewise for a gcd, in terms times terms
 _OPERATION = 40  # the cost of any operation, in products of terms
 _COST_OF_A_NAME = 200  # for each term written into an atom's text
 Monomial = dict[str, int]
 
 
-def fraction(value: Any) -> Fraction:
+def fraction(value: fmpq) -> Fraction:
+    """FLINT's rational number as Python's."""
     return Fraction(int(value.p), int(value.q))
 
 
-def exact(value: Fraction | int) -> Any:
+def exact(value: Fraction | int) -> fmpq:
+    """Python's rational number as FLINT's."""
     return fmpq(value.numerator, value.denominator)
 
 
@@ -64,20 +65,23 @@ class Rat:
 
     @staticmethod
     def symbol(name: str) -> Rat:
+        """The variable of this name."""
         ring = ring_of([name])
         return Rat(ring, ring.context.gen(0))
 
     @staticmethod
     def of(value: Rat | Fraction | int) -> Rat:
+        """A number as a rational function; one that is already so is returned as it is."""
         return value if isinstance(value, Rat) else Rat(_CONSTANTS, _CONSTANTS.one * exact(value))
 
     @staticmethod
     def monomial(powers: Monomial, coefficient: Fraction | int = 1) -> Rat:
+        """The coefficient times these powers of variables, which may be negative."""
         ring = ring_of(powers)
         above, below = (tuple(max(sign * powers[name], 0) for name in ring.names) for sign in (1, -1))
         return _finish(ring, ring.context.term(exact(coefficient), above), ring.context.term(1, below))
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return _restore, (self.ring.names, _pack(self.top), _pack(self.bottom))
 
     def within(self, ring: Ring) -> Rat:
@@ -182,6 +186,7 @@ class Rat:
 
     @cached_property
     def atoms(self) -> tuple[Atom, ...]:
+        """The atoms in use, without those nested in their arguments."""
         return tuple(name for name in self.variables if isinstance(name, Atom))
 
     @cached_property
@@ -191,6 +196,7 @@ class Rat:
         return frozenset(self.variables).difference(self.atoms).union(*inner)
 
     def uses(self, names: Collection[str]) -> bool:
+        """Whether it depends on any of these plain names, inside atoms or outside."""
         return any(name in names for name in self.symbols)
 
     @property
@@ -238,6 +244,7 @@ class Rat:
         return max(int(self.top.degrees()[self.ring.index[name]]), 0) if name in self.ring.index else 0
 
     def is_polynomial_in(self, name: str) -> bool:
+        """Whether the name is absent from the denominator and from every atom."""
         hidden = any(name in argument.symbols for atom in self.atoms for argument in atom.arguments)
         return not hidden and not (name in self.ring.index and self.bottom.degrees()[self.ring.index[name]] > 0)
 
@@ -263,7 +270,7 @@ class Rat:
         return quotient(self.ring, top, _times(self.bottom, self.bottom))
 
     def subs(self, values: Mapping[str, Rat | Fraction | int]) -> Rat:
-        """Substitute for variables, all at once. Raises Undefined where a denominator vanishes."""
+        """The value with variables replaced, all at once. Raises Undefined where a denominator vanishes."""
         images = {name: Rat.of(values[name]) for name in self.variables if name in values}
         for atom in self.atoms:
             if atom not in images and any(argument.mentions(values) for argument in atom.arguments):
@@ -296,7 +303,7 @@ class Rat:
 
     @property
     def rough_factors(self) -> tuple[Fraction, tuple[tuple[Rat, int], ...]]:
-        """As `factors`, taking only the common monomial out of the numerator."""
+        """The factors, with only the common monomial taken out of the numerator."""
         return self._factored(0)
 
     def _factored(self, largest: int) -> tuple[Fraction, tuple[tuple[Rat, int], ...]]:
@@ -311,6 +318,7 @@ class Rat:
 
 
 def quotient(ring: Ring, top: Poly, bottom: Poly) -> Rat:
+    """The quotient of two polynomials of a ring, in lowest terms. Raises Undefined if the second is zero."""
     if bottom.is_zero():
         raise Undefined("division by zero")
     return _finish(ring, *_cancel(ring, top, bottom))
@@ -358,7 +366,7 @@ def _times(a: Poly, b: Poly) -> Poly:
 def _gcd(ring: Ring, a: Poly, b: Poly) -> Poly:
     if min(len(a), len(b)) > 1:
         spend(20 * (len(a) + len(b)))
-    if len(a) * len(b) > GCD_IN_PLACE:
+    if len(a) * len(b) > _GCD_IN_PLACE:
         return interruptible(lambda: Rat(ring, a.gcd(b))).within(ring).top
     return a.gcd(b)
 
@@ -414,7 +422,7 @@ def _factor(ring: Ring, polynomial: Poly, largest: int) -> list[tuple[Rat, int]]
         return [(Rat(rest.ring, part), int(power)) for part, power in rest.top.factor()[1]]
 
     spend(rest.size * len(rest.variables) * 20)
-    return found + (native() if rest.size * rest.top.total_degree() <= 10 * FACTOR_IN_PLACE else interruptible(native))
+    return found + (native() if rest.size * rest.top.total_degree() <= _FACTOR_IN_PLACE else interruptible(native))
 
 
 def _evidently_irreducible(polynomial: Poly) -> bool:

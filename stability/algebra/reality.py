@@ -2,12 +2,13 @@
 
 from collections.abc import Iterable, Iterator
 
-from stability.algebra.conditions import NONNEGATIVE, NONZERO, POSITIVE, Condition, Relation, all_of, substituted
+from stability.algebra.conditions import Condition, Relation, all_of, substituted
 from stability.algebra.rational import Rat
+from stability.algebra.signs import NONNEGATIVE, NONZERO, POSITIVE
 
 
 def has_value(values: Iterable[Rat], poles: bool = True) -> Condition:
-    """No root or logarithm leaves the real numbers and, unless `poles` is off, no denominator vanishes."""
+    """The condition that no root or logarithm leaves the reals and, with `poles`, that no denominator vanishes."""
     return substituted(all_of(need for value in values for need in _needs(value, poles)), {})
 
 

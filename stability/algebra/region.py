@@ -7,16 +7,18 @@ one sign is its own proof. What cannot be absorbed like this stays as a leftover
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from functools import partial
+from functools import partial, reduce
 from zlib import crc32
 
 from stability import limits
 from stability.algebra.balls import constant_sign
 from stability.algebra.budget import attempt
-from stability.algebra.conditions import (
+from stability.algebra.conditions import TRUE, Condition, Relation, all_of
+from stability.algebra.rational import ONE, Rat
+from stability.algebra.signs import (
     NEGATIVE,
     NONNEGATIVE,
     NONPOSITIVE,
@@ -24,21 +26,17 @@ from stability.algebra.conditions import (
     NULL,
     POSITIVE,
     REAL,
-    TRUE,
-    Condition,
-    Relation,
     Signs,
-    all_of,
+    evident_sign,
     raised,
+    signs_of,
     times,
 )
-from stability.algebra.rational import ONE, Rat
-from stability.algebra.signs import evident_sign
 from stability.errors import Undefined
 
 Step = tuple[str, Rat]
 _STRICT = (POSITIVE, NEGATIVE)
-_LARGEST_TO_MATCH = 2000
+_LARGEST_TO_MATCH = 2000  # terms; a longer value is not factored to compare it with the leftovers
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,16 +61,16 @@ class Region:
         return replace(self, proviso=all_of([self.proviso, condition]))
 
     def declare(self, signs: Mapping[str, Signs]) -> Region:
-        """Add new variables."""
+        """The region with new variables of these signs."""
         region = replace(self, signs={**self.signs, **signs})
         for name, sign in signs.items():
             if sign in (NEGATIVE, NONPOSITIVE):
-                region, spare = region._spare(raised(sign, 2))
-                region = region._stepped(name, -spare)
+                region, slack = region._slack(raised(sign, 2))
+                region = region._stepped(name, -slack)
         return region
 
     def define(self, name: str, value: Rat, signs: Signs = REAL) -> Region:
-        """Add an abbreviation that the caller knows to have these signs throughout the region."""
+        """The region with an abbreviation, which the caller knows to have these signs throughout."""
         return replace(
             self,
             signs={**self.signs, name: signs},
@@ -81,7 +79,7 @@ class Region:
         )
 
     def expand(self, value: Rat) -> Rat:
-        """Write out the abbreviations."""
+        """The value with the abbreviations written out."""
         return value.subs(self.named)
 
     def chart(self, value: Rat) -> Rat:
@@ -111,13 +109,10 @@ class Region:
         """The signs that a value may take where it is defined, by cheap means only."""
         if (found := evident_sign(value, self.signs)) in _STRICT or found == NULL:
             return found
-        constant, factors = value.factors
-        product = POSITIVE if constant > 0 else NEGATIVE
-        for factor, power in factors:
-            product = times(product, raised(self.factor_sign(factor), power))
-        return found & product or REAL
+        return found & _by_factors(value, self.factor_sign) or REAL
 
     def factor_sign(self, factor: Rat) -> Signs:
+        """The signs that one factor may take, from its terms, the facts and the changes of variable."""
         found = evident_sign(factor, self.signs) & self.assumed_sign(factor)
         if len(found) == 1:
             return found
@@ -138,12 +133,7 @@ class Region:
             value = value.subs(self.pending)
             found &= evident_sign(value, self.signs)
         if len(found) > 1 and self.leftovers and value.size <= _LARGEST_TO_MATCH:
-            constant, factors = value.factors
-            product = frozenset({(constant > 0) - (constant < 0)})
-            for part, power in factors:
-                signs = evident_sign(part, self.signs) & _stated(part, self.leftovers)
-                product = times(product, raised(signs, power))
-            found &= product
+            found &= _by_factors(value, lambda part: evident_sign(part, self.signs) & _stated(part, self.leftovers))
         return found
 
     def assume(self, *relations: Relation) -> Region:
@@ -159,7 +149,7 @@ class Region:
         return region
 
     def noting(self, relation: Relation) -> Region:
-        """As `assume`, without a change of variable: cheap, and enough to know the sign of this very quantity."""
+        """The part where a relation holds, without a change of variable: cheap, and enough for this very sign."""
         region = self._absorb_factors(self.flat(relation.value), relation.signs, solve=False)
         return replace(region, facts=(*self.facts, relation))
 
@@ -171,7 +161,7 @@ class Region:
         return replace(self._stepped(name, image, Relation(image, self.signs[name])), facts=(*self.facts, fact))
 
     def restrict(self, relation: Relation) -> Region:
-        """Assume a relation between the new variables."""
+        """The part where a relation between the new variables holds."""
         return self._absorb(relation, charted=True)
 
     def _absorb(self, relation: Relation, charted: bool) -> Region:
@@ -185,7 +175,7 @@ class Region:
 
     def _absorb_factors(self, value: Rat, wanted: Signs, solve: bool = True) -> Region:
         constant, factors = value.factors
-        known, unknown, side = frozenset({(constant > 0) - (constant < 0)}), [], []
+        known, unknown, side = signs_of(constant), [], []
         for factor, power in factors:
             signs = self.chart_sign(factor)
             if (power < 0 or 0 not in wanted) and 0 in signs:
@@ -248,24 +238,24 @@ class Region:
             if len(forced.steps) == len(self.steps):
                 return forced if forced.empty else None
             return forced.carry(self, [goal])
-        region, spare = self._spare(NONNEGATIVE if own == NONNEGATIVE and best[0] == 1 else goal.signs)
+        region, slack = self._slack(NONNEGATIVE if own == NONNEGATIVE and best[0] == 1 else goal.signs)
         if best[0] == 0:
-            return region._stepped(name, (spare - rest) / slope)
-        return region._stepped(name, -rest / slope * (spare if own == NONNEGATIVE else ONE) / (1 + spare))
+            return region._stepped(name, (slack - rest) / slope)
+        return region._stepped(name, -rest / slope * (slack if own == NONNEGATIVE else ONE) / (1 + slack))
 
-    def _spare(self, signs: Signs) -> tuple[Region, Rat]:
+    def _slack(self, signs: Signs) -> tuple[Region, Rat]:
         name = f"u'{len(self.steps) + 1}"
         return replace(self, signs={**self.signs, name: signs}), Rat.symbol(name)
 
-    def _stepped(self, name: str, image: Rat, duty: Relation | None = None) -> Region:
+    def _stepped(self, name: str, image: Rat, required: Relation | None = None) -> Region:
         # An abbreviation inside the image never holds `name`, so writing it out here cannot loop.
         flat = {name: image.subs(self.pending)} if any(name in x.symbols for x in self.pending.values()) else {}
         pending = {key: value.subs(flat) for key, value in self.pending.items()}
         region = replace(self, steps=(*self.steps, (name, image)), pending=pending, leftovers=())
-        return region.carry(self, (*([duty] if duty else []), *self.leftovers))
+        return region.carry(self, (*([required] if required else []), *self.leftovers))
 
     def carry(self, earlier: Region, relations: Iterable[Relation]) -> Region:
-        """Assume relations that are written in the variables of an earlier stage of this region."""
+        """The part where relations hold that are written in the variables of an earlier stage of this region."""
         region = self
         for relation in relations:
             try:
@@ -295,6 +285,11 @@ def _rank(wanted: Signs, own: Signs, slope: Signs, rest: Signs) -> int | None:
     if slope == NEGATIVE and rest == POSITIVE:
         return 1 if POSITIVE in (own, wanted) else None
     return 2 if own == POSITIVE and (slope, rest) in ((NEGATIVE, REAL), (REAL, NEGATIVE)) else None
+
+
+def _by_factors(value: Rat, factor_sign: Callable[[Rat], Signs]) -> Signs:
+    constant, factors = value.factors
+    return reduce(times, (raised(factor_sign(factor), power) for factor, power in factors), signs_of(constant))
 
 
 def _stated(factor: Rat, relations: Iterable[Relation]) -> Signs:

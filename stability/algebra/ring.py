@@ -18,6 +18,8 @@ Poly = Any  # flint.fmpq_mpoly
 
 
 class Ring:
+    """The polynomials over the rationals in these sorted `names`. `ring_of` makes and caches them."""
+
     __slots__ = ("context", "index", "names", "one")
 
     def __init__(self, names: tuple[str, ...]) -> None:
@@ -27,7 +29,7 @@ class Ring:
         self.one = self.context.constant(1)
 
     def adopt(self, polynomial: Poly, home: Ring) -> Poly:
-        """A polynomial of another ring, whose variables in use must all be here."""
+        """A polynomial of the ring `home` as one of this ring, which must have every variable that it uses."""
         if home is self:
             return polynomial
         if polynomial.is_one():
@@ -61,11 +63,13 @@ def _ring(names: tuple[str, ...]) -> Ring:
 
 
 def ring_of(names: Iterable[str]) -> Ring:
+    """The ring in these variables."""
     return _ring(tuple(sorted(set(names))))
 
 
 @lru_cache(maxsize=CACHED_RINGS)
 def union(first: Ring, second: Ring) -> Ring:
+    """The ring in the variables of both."""
     return ring_of(first.names + second.names)
 
 

@@ -5,12 +5,13 @@ from collections.abc import Callable, Iterator, Mapping
 from fractions import Fraction
 
 from stability.algebra.balls import constant_sign
-from stability.algebra.conditions import NULL, REAL, Point, Signs, holds_at
+from stability.algebra.conditions import Point, holds_at
 from stability.algebra.rational import Rat
 from stability.algebra.region import Region
+from stability.algebra.signs import NULL, REAL, Signs
 from stability.errors import Undefined
 
-SMALL = tuple(map(Fraction, ("1", "2", "1/2", "3", "1/4", "4", "5", "1/10", "10", "3/4", "3/2")))
+_SMALL = tuple(map(Fraction, ("1", "2", "1/2", "3", "1/4", "4", "5", "1/10", "10", "3/4", "3/2")))
 
 
 def free_names(region: Region) -> list[str]:
@@ -30,6 +31,7 @@ def completed(region: Region, point: Point) -> dict[str, Rat]:
 
 
 def contains(region: Region, point: Point) -> bool:
+    """Whether exact evaluation shows that a point lies in the region."""
     if any((value > 0) - (value < 0) not in region.signs.get(name, REAL) for name, value in point.items()):
         return False
     try:
@@ -47,7 +49,7 @@ def draws(signs: Mapping[str, Signs], count: int, seed: int = 0) -> Iterator[dic
         point = {}
         for name, allowed in signs.items():
             if turn < max(12, count // 4):
-                size = generator.choice(SMALL[: 1 + turn])
+                size = generator.choice(_SMALL[: 1 + turn])
             else:
                 reach = 1 + 5 * turn // count
                 size = generator.choice((1, 2, 5)) * Fraction(10) ** generator.randint(-reach, reach)
@@ -72,6 +74,7 @@ def from_chart(region: Region, values: Point) -> dict[str, Fraction] | None:
 
 
 def chart_signs(region: Region) -> dict[str, Signs]:
+    """The signs of the variables that remain free after the region's changes of variable."""
     solved = {name for name, _ in region.steps}
     names = (*region.signs, *free_names(region))
     return {name: region.signs.get(name, REAL) for name in names if name not in solved and name not in region.named}
@@ -98,9 +101,8 @@ def generic_points(region: Region, tries: int) -> Iterator[dict[str, Fraction]]:
     generator, signs = random.Random(2), chart_signs(region)
     for _ in range(tries if not region.empty else 0):
         sizes = {name: Fraction(generator.randint(200, 3000), 997) for name in signs}
-        if (
-            point := from_chart(region, {name: max(signs[name] - NULL, default=0) * sizes[name] for name in signs})
-        ) is not None:
+        values = {name: max(signs[name] - NULL, default=0) * sizes[name] for name in signs}
+        if (point := from_chart(region, values)) is not None:
             yield point
 
 
@@ -117,6 +119,7 @@ def simplest(region: Region, point: Point, also: Callable[[Point], bool] = lambd
 
 
 def is_small(point: Point) -> bool:
+    """Whether every coordinate is a fraction short enough to check by hand."""
     return all(_height(value) <= 200 for value in point.values())
 
 
@@ -128,4 +131,4 @@ def _roundings(value: Fraction) -> list[Fraction]:
     side = -1 if value < 0 else 1
     order = len(str(abs(value.numerator))) - len(str(value.denominator))
     near = [Fraction(round(value, places - order)) for places in (0, 1, 2, 4)]
-    return [side * small for small in SMALL] + near
+    return [side * small for small in _SMALL] + near

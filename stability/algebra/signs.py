@@ -1,4 +1,4 @@
-"""Signs that can be read off an expression, given the signs of its variables."""
+"""Sets of signs, their arithmetic, and the signs that can be read off an expression given those of its variables."""
 
 import math
 from collections.abc import Mapping
@@ -6,17 +6,36 @@ from fractions import Fraction
 
 from flint import fmpq
 
+from stability import limits
 from stability.algebra.balls import constant_sign
 from stability.algebra.budget import spend
-from stability.algebra.conditions import NEGATIVE, NONNEGATIVE, NONPOSITIVE, NULL, POSITIVE, REAL, Signs, raised, times
 from stability.algebra.functions import PIECEWISE, pieces
 from stability.algebra.rational import Atom, Rat
 
+Signs = frozenset[int]  # those of -1, 0 and 1 that a quantity may take
+POSITIVE, NEGATIVE, NULL = frozenset({1}), frozenset({-1}), frozenset({0})
+NONNEGATIVE, NONPOSITIVE, NONZERO = POSITIVE | NULL, NEGATIVE | NULL, POSITIVE | NEGATIVE
+REAL = NONZERO | NULL
 Known = Mapping[str, Signs]
-_MEANS_TERMS, _MEANS_NEGATIVE_TERMS = 3000, 60
+
+
+def signs_of(number: Fraction) -> Signs:
+    """The one sign of a number."""
+    return POSITIVE if number > 0 else NEGATIVE if number < 0 else NULL
+
+
+def times(first: Signs, second: Signs) -> Signs:
+    """The signs of a product."""
+    return frozenset(a * b for a in first for b in second)
+
+
+def raised(signs: Signs, power: int) -> Signs:
+    """The signs of a power, where it is defined."""
+    return frozenset(sign ** abs(power) for sign in signs if sign or power > 0)
 
 
 def plus(first: Signs, second: Signs) -> Signs:
+    """The signs of a sum."""
     if any(a * b < 0 for a in first for b in second):
         return REAL
     return frozenset(a or b for a in first for b in second)
@@ -48,7 +67,7 @@ def _by_terms(polynomial: Rat, signs: Known) -> Signs:
         return NEGATIVE if max(coefficients) < 0 else REAL
     found = NULL
     for powers, coefficient in polynomial.terms():
-        term = POSITIVE if coefficient > 0 else NEGATIVE
+        term = signs_of(coefficient)
         for name, power in powers.items():
             if signs[name] != POSITIVE:
                 term = times(term, raised(signs[name], power))
@@ -58,6 +77,7 @@ def _by_terms(polynomial: Rat, signs: Known) -> Signs:
 
 
 def variable_sign(name: str, known: Known) -> Signs:
+    """The signs of a variable: as known or, for an atom, from those of its arguments."""
     if name in known or not isinstance(name, Atom):
         return known.get(name, REAL)
     if name.function == "exp":
@@ -99,33 +119,37 @@ def _by_atoms(polynomial: Rat, known: Known) -> Signs:
 
 
 def sign_by_means(polynomial: Rat, known: Known) -> Signs:
-    """A sign from a^2 - 2ab + b^2 >= 0: each negative term is paid for by two positive ones on either side of it."""
-    if polynomial.size > _MEANS_TERMS or not all(variable_sign(x, known) <= NONNEGATIVE for x in polynomial.variables):
-        return REAL
-    if not polynomial.is_polynomial:  # the square of a root may have a denominator
+    """The signs of a polynomial in nonnegative variables, by the AM-GM inequality a^2 + b^2 >= 2ab.
+
+    Each negative term must be outweighed by pairs of positive ones whose exponents average to its own.
+    """
+    # The value need not be a polynomial, since the square of a root may have a denominator.
+    nonnegative = (variable_sign(name, known) <= NONNEGATIVE for name in polynomial.variables)
+    if polynomial.size > limits.MEANS_TERMS or not all(nonnegative) or not polynomial.is_polynomial:
         return REAL
     terms = [(tuple(powers.get(x, 0) for x in polynomial.variables), c) for powers, c in polynomial.terms()]
     strict = [variable_sign(name, known) == POSITIVE for name in polynomial.variables]
-    direction = 1 if terms[0][1] > 0 else -1  # the leading term is a vertex, so it cannot be paid for
-    credit = {exponents: direction * c for exponents, c in terms if direction * c > 0}
-    debts = [(exponents, -direction * c) for exponents, c in terms if direction * c < 0]
-    if len(debts) > _MEANS_NEGATIVE_TERMS or not all(_pay(credit, *debt) for debt in debts):
+    direction = 1 if terms[0][1] > 0 else -1  # the leading term is a vertex, so it cannot lie between two others
+    unused = {exponents: direction * c for exponents, c in terms if direction * c > 0}
+    negatives = [(exponents, -direction * c) for exponents, c in terms if direction * c < 0]
+    if len(negatives) > limits.MEANS_NEGATIVE_TERMS or not all(_dominate(unused, *deficit) for deficit in negatives):
         return REAL
-    left = any(c and all(sure or not power for sure, power in zip(strict, key)) for key, c in credit.items())
+    left = any(c and all(sure or not power for sure, power in zip(strict, key)) for key, c in unused.items())
     return frozenset({direction} if left else {direction, 0})
 
 
-def _pay(credit: dict[tuple[int, ...], Fraction], middle: tuple[int, ...], debt: Fraction) -> bool:
-    spend(len(credit) * len(middle) * 5)
-    for one in credit:
+def _dominate(unused: dict[tuple[int, ...], Fraction], middle: tuple[int, ...], deficit: Fraction) -> bool:
+    """Whether pairs of terms outweigh a negative one with the exponents `middle`. They are taken from `unused`."""
+    spend(len(unused) * len(middle) * 5)
+    for one in unused:
         other = tuple(2 * m - e for m, e in zip(middle, one))
-        if one < other and credit[one] and credit.get(other):
-            product = 4 * credit[one] * credit[other]
+        if one < other and unused[one] and unused.get(other):
+            product = 4 * unused[one] * unused[other]
             scale = product.denominator * 1000
             worth = Fraction(math.isqrt(product.numerator * product.denominator * 1000**2), scale)
-            share = min(Fraction(1), debt / worth)
-            credit[one] *= 1 - share
-            credit[other] *= 1 - share
-            if not (debt := debt - share * worth):
+            share = min(Fraction(1), deficit / worth)
+            unused[one] *= 1 - share
+            unused[other] *= 1 - share
+            if not (deficit := deficit - share * worth):
                 return True
     return False

@@ -2,34 +2,20 @@
 
 from stability import limits
 from stability.algebra.budget import attempt
-from stability.algebra.conditions import (
-    FALSE,
-    NEGATIVE,
-    NONNEGATIVE,
-    NONZERO,
-    NULL,
-    POSITIVE,
-    TRUE,
-    All,
-    Condition,
-    Relation,
-    all_of,
-    any_of,
-    raised,
-    relations,
-    times,
-)
+from stability.algebra.conditions import FALSE, TRUE, All, Condition, Relation, all_of, any_of, relations
 from stability.algebra.decide import find, implies
 from stability.algebra.rational import ONE, Rat
 from stability.algebra.region import Region
+from stability.algebra.signs import NEGATIVE, NONNEGATIVE, NONZERO, NULL, POSITIVE, raised, signs_of, times
 
-_MOST_CASES, _LONG = 16, 80
+_MOST_CASES = 16  # a longer disjunction is no simpler than what it came from
+_SHORT_TERMS = 80  # a longer relation is not reasoned with
 
 
 def stripped(region: Region, relation: Relation) -> Condition:
     """The relation without the factors whose sign is known."""
     constant, factors = relation.value.factors
-    known, rest = frozenset({(constant > 0) - (constant < 0)}), ONE
+    known, rest = signs_of(constant), ONE
     for factor, power in factors:
         signs = raised(region.factor_sign(factor), power)
         if len(signs) == 1 and (power > 0 or 0 not in region.factor_sign(factor)):
@@ -47,8 +33,8 @@ def stripped(region: Region, relation: Relation) -> Condition:
 
 
 def is_short(condition: Condition) -> bool:
-    """A long relation is carried along as it is: reasoning with it would cost much and rarely tell anything."""
-    return all(relation.value.size <= _LONG for relation in relations(condition))
+    """Whether a condition is short enough to reason with. A long one would cost much and rarely tell anything."""
+    return all(relation.value.size <= _SHORT_TERMS for relation in relations(condition))
 
 
 def simplify(region: Region, condition: Condition) -> Condition:
@@ -58,26 +44,25 @@ def simplify(region: Region, condition: Condition) -> Condition:
 
 
 def _simplify(region: Region, condition: Condition) -> Condition:
-    options = _options(condition)
-    if options is None:
+    if (options := _options(condition)) is None:
         return condition
-    possible = [
-        case
-        for case in options
-        if not find(region, all_of(filter(is_short, case)), limits.SHORTCUT, tries=20).impossible
-    ]
+    possible = [case for case in options if not _is_impossible(region, case)]
     if len(possible) > 2 and isinstance(condition, All | Relation):
         possible = [list(condition.parts) if isinstance(condition, All) else [condition]]
     kept = [all_of(_minimal(region, case)) for case in possible]
     for case in list(kept):
         others = any_of(x for x in kept if x is not case)
-        if (
-            len(kept) > 1
-            and all(map(is_short, kept))
-            and implies(region, case, _with_domain(region, others), limits.SHORTCUT)
-        ):
+        if len(kept) > 1 and all(map(is_short, kept)) and _follows(region, case, others):
             kept.remove(case)
     return any_of(kept)
+
+
+def _is_impossible(region: Region, case: list[Condition]) -> bool:
+    return find(region, all_of(filter(is_short, case)), limits.SHORTCUT, tries=20).impossible
+
+
+def _follows(region: Region, premise: Condition, conclusion: Condition) -> bool:
+    return implies(region, premise, _with_domain(region, conclusion), limits.SHORTCUT)
 
 
 def _strip_all(region: Region, condition: Condition) -> Condition:
@@ -115,11 +100,11 @@ def _contradictory(case: list[Condition]) -> bool:
 
 
 def _with_domain(region: Region, part: Condition) -> Condition:
-    """`implies` passes over the points where its conclusion is undefined, but there the part is not met."""
+    """The condition, and that it is defined: `implies` passes over the points where its conclusion is not."""
     if not isinstance(part, Relation):
         return (all_of if isinstance(part, All) else any_of)(_with_domain(region, x) for x in part.parts)
-    limits = {"sqrt": NONNEGATIVE, "log": POSITIVE}
-    needs = [Relation(x.arguments[0], limits[x.function]) for x in part.value.atoms if x.function in limits]
+    domains = {"sqrt": NONNEGATIVE, "log": POSITIVE}
+    needs = [Relation(x.arguments[0], domains[x.function]) for x in part.value.atoms if x.function in domains]
     needs.append(Relation(part.value.denominator, NONZERO))
     unsure = (x for x in needs if not (x.value.is_polynomial and region.sign(x.value) <= x.signs))
     return all_of([part, *(x if x.signs == NONZERO else _with_domain(region, x) for x in unsure)])
@@ -129,8 +114,6 @@ def _minimal(region: Region, case: list[Condition]) -> list[Condition]:
     kept = list(case)
     for part in sorted(case, key=lambda x: -x.value.size if isinstance(x, Relation) else 0):
         others = [other for other in kept if other is not part]
-        if is_short(part) and implies(
-            region, all_of(filter(is_short, others)), _with_domain(region, part), limits.SHORTCUT
-        ):
+        if is_short(part) and _follows(region, all_of(filter(is_short, others)), part):
             kept = others
     return kept

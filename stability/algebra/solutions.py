@@ -9,15 +9,16 @@ from fractions import Fraction
 from functools import cache, cached_property, partial
 
 from stability.algebra.balls import PRECISIONS, Ball, ball, ball_sign, constant_sign, enclose, precision
-from stability.algebra.conditions import NONNEGATIVE, NULL, POSITIVE, REAL, Relation, all_of, relations
+from stability.algebra.conditions import Relation, all_of, relations
 from stability.algebra.decide import find
-from stability.algebra.elimination import Branch, Eliminator, Equation
+from stability.algebra.elimination import Branch, Eliminator, Equation, replaced
 from stability.algebra.enclosure import Newton, positive_roots
 from stability.algebra.number_field import Conjugates, solve_finite
 from stability.algebra.rational import Rat
+from stability.algebra.signs import NONNEGATIVE, NULL, POSITIVE, REAL
 from stability.errors import OutOfBudget, Undefined
 
-_BITS = (256, *PRECISIONS[1:], 65536)
+_BITS = (256, *PRECISIONS[1:], 65536)  # precisions, tried in turn until a value is known well enough
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +47,10 @@ class Solution:
         return at
 
     def enclose(self, value: Rat, accuracy: int = 64) -> Ball:
-        """A function of the variables, to a number of bits unless it is zero. Raises Undefined where it has none."""
+        """A ball around a function of the variables, accurate to so many bits unless it is zero.
+
+        Raises Undefined where the function has no value.
+        """
         value = value.subs(self._numbers)
         for bits in _BITS:
             with precision(bits):
@@ -75,6 +79,7 @@ class Solution:
         return ball_sign(self.enclose(value, 4)) if value.symbols else constant_sign(value)
 
     def meets(self, relation: Relation) -> bool | None:
+        """Whether the relation holds here, or None if that cannot be told."""
         try:
             sign = self.sign(relation.value)
         except Undefined:
@@ -92,7 +97,7 @@ class Solutions:
 
 
 def isolate(start: Branch, elimination_rank: Mapping[str, int]) -> Solutions:
-    """Every solution. Raises OutOfBudget if the system is too large."""
+    """Every real solution, by substitution and then resultants or bisection. Raises OutOfBudget if that is too much."""
     found = Solutions()
     for branch in Eliminator(elimination_rank).reduce(_without_roots(start)):
         used = [name for name in branch.unknowns if any(name in x.value.symbols for x in branch.equations)]
@@ -188,14 +193,9 @@ def _without_roots(branch: Branch) -> Branch:
             if atom.function in ("sqrt", "pow") and exponent.is_constant and exponent.leading.denominator <= 12:
                 name, (top, bottom) = f"r'{len(branch.unknowns)}", exponent.leading.as_integer_ratio()
                 root, inner = Rat.symbol(name), atom.arguments[0]
-                equations = [replace(x, value=x.value.subs({atom: root**top}).numerator) for x in branch.equations]
-                signs = POSITIVE if branch.base.sign(inner) == POSITIVE else NONNEGATIVE
-                return _without_roots(
-                    replace(
-                        branch,
-                        base=branch.base.declare({name: signs}),
-                        unknowns=(*branch.unknowns, name),
-                        equations=(*equations, Equation(name, (root**bottom - inner).numerator, equation.stage)),
-                    )
-                )
+                equations = replaced(branch.equations, atom, root**top)
+                base = branch.base.declare({name: POSITIVE if branch.base.sign(inner) == POSITIVE else NONNEGATIVE})
+                equations.append(Equation(name, (root**bottom - inner).numerator, equation.stage))
+                unknowns = (*branch.unknowns, name)
+                return _without_roots(replace(branch, base=base, unknowns=unknowns, equations=tuple(equations)))
     return branch

@@ -1,4 +1,4 @@
-"""Small questions of real arithmetic, put to z3.
+"""Small questions of real arithmetic, put to z3's nlsat procedure.
 
 Only polynomials are sent, because z3 gives x/0 an arbitrary value. An exponential or logarithm is sent as a free
 variable with its sign: that can prove a system impossible, but a solution is only a suggestion to be checked.
@@ -10,13 +10,13 @@ from typing import Any, Literal
 
 from stability import limits
 from stability.algebra.budget import interruptible, spend
-from stability.algebra.conditions import NONNEGATIVE, NONZERO, NULL, OPERATORS, REAL, Relation, Signs
+from stability.algebra.conditions import OPERATORS, Relation
 from stability.algebra.functions import PIECEWISE, pieces
 from stability.algebra.rational import Atom, Rat
-from stability.algebra.signs import variable_sign
+from stability.algebra.signs import NONNEGATIVE, NONZERO, NULL, REAL, Signs, variable_sign
 from stability.errors import OutOfBudget
 
-_COST_OF_A_TERM = 30_000
+_COST_OF_A_TERM = 30_000  # charged beforehand, since z3's work is not counted in our units
 Answer = dict[str, Fraction] | Literal["impossible", "unknown"]
 
 

@@ -10,11 +10,11 @@ from stability.algebra.matrices import Matrix, blocks, submatrix, to_numbers
 from stability.algebra.rational import exact
 
 Complex = Any  # flint.acb
-LARGEST_EXACT = 14
+LARGEST_EXACT = 14  # rows; past this, NumPy is far quicker than the roots of the characteristic polynomial
 
 
 def exact_eigenvalues(matrix: Matrix) -> list[Complex]:
-    """Enclosures for a rational matrix, repeated by multiplicity."""
+    """Enclosures of a rational matrix's eigenvalues, repeated by multiplicity."""
     return _roots(to_numbers(matrix))
 
 
@@ -24,7 +24,7 @@ def _roots(matrix: fmpq_mat) -> list[Complex]:
 
 
 def approximate_eigenvalues(matrix: Sequence[Sequence[Ball]]) -> list[Complex]:
-    """Approximations without error bounds: for display, never for a verdict."""
+    """The eigenvalues without error bounds: for display, never for a verdict."""
     if len(matrix) > LARGEST_EXACT:
         import numpy
 
@@ -33,7 +33,10 @@ def approximate_eigenvalues(matrix: Sequence[Sequence[Ball]]) -> list[Complex]:
 
 
 def spectral_radius(matrix: Matrix) -> Ball:
-    """Of a rational matrix, to about 60 digits."""
+    """The spectral radius of a rational matrix, to about 60 digits.
+
+    It is a rigorous enclosure only if no diagonal block has more than LARGEST_EXACT rows.
+    """
     radius = ball(0)
     with precision(256):
         for block in (submatrix(matrix, indices) for indices in blocks(matrix)):
@@ -56,7 +59,7 @@ def _dominant(matrix: fmpq_mat) -> Complex:
 
 
 def ball_characteristic(matrix: Sequence[Sequence[Ball]]) -> list[Ball]:
-    """Highest power first."""
+    """Enclosures of the characteristic polynomial's coefficients, highest power first."""
     return arb_mat([list(row) for row in matrix]).charpoly().coeffs()[::-1]
 
 

@@ -6,20 +6,20 @@ from stability.algebra import spectrum
 from stability.algebra.balls import Ball, ball_sign, precision
 from stability.algebra.rational import Rat
 from stability.criteria.jury import bilinear_weights, count_in_disc
-from stability.criteria.routh import RootCount, count_roots, routh_array
+from stability.criteria.routh import RootCount, count_in_half_plane
 from stability.criteria.time import Time
 
 
 def count_rational(coefficients: Sequence[Rat], time: Time) -> RootCount:
     """The exact count for a polynomial with rational coefficients."""
-    if time.discrete:
-        return count_in_disc(coefficients)
-    rows = routh_array(coefficients)
-    return count_roots(rows, [1 if row.entries[0].leading > 0 else -1 for row in rows])
+    return count_in_disc(coefficients) if time.discrete else count_in_half_plane(coefficients)
 
 
 def count_enclosed(matrix: Sequence[Sequence[Ball]], time: Time, bits: int) -> RootCount | None:
-    """The count for every matrix within the enclosures, or None if they do not settle it."""
+    """The count for every matrix within the enclosures, or None if they do not settle it.
+
+    It is Routh's array in ball arithmetic or, where a pivot may be zero, Arb's enclosures of the eigenvalues.
+    """
     with precision(bits):
         form = spectrum.ball_characteristic(matrix)
         if time.discrete:

@@ -1,11 +1,13 @@
 """The sign of the quadratic form x'Mx, which depends only on the symmetric part of M."""
 
-from stability.algebra.conditions import NONNEGATIVE, Condition, Relation, all_of, negation
+from stability.algebra.conditions import Condition, Relation, all_of, negation
 from stability.algebra.matrices import Matrix, characteristic, leading_minors, mapped
 from stability.algebra.rational import Rat
+from stability.algebra.signs import NONNEGATIVE
 
 
 def symmetric_part(matrix: Matrix) -> list[list[Rat]]:
+    """The symmetric part (M + M')/2."""
     return [[(entry + matrix[j][i]) / 2 for j, entry in enumerate(row)] for i, row in enumerate(matrix)]
 
 

@@ -5,18 +5,18 @@ from dataclasses import dataclass
 from math import comb
 
 from stability.algebra.rational import Rat, total
-from stability.criteria.routh import RootCount, count_roots, routh_array
+from stability.criteria.routh import RootCount, count_in_half_plane
 
 _LONGEST_BITS = 3000  # squared, such a number is still within the 4,300 digits that Python will print
 
 
 @dataclass(frozen=True)
 class JuryTable:
-    """`rows` start with the polynomial; each is shorter by one, down to three entries.
+    """The table of Jury's test. `rows` start with the polynomial; each is shorter by one, down to three entries.
 
     With a positive leading coefficient, every root lies inside the unit circle exactly when `at_one`, `at_minus_one`
-    (which includes the factor (-1)^n) and all `margins` are positive. A margin is first^2 - last^2 of a row.
-    Digits double from row to row, so a row of very long numbers is `scaled` by a positive one, which keeps the signs.
+    (which includes the factor (-1)^n) and all `margins` are positive. A margin is first^2 - last^2 of a row. Digits
+    double from row to row, so a row of very long numbers is `scaled` by a positive one, which keeps the signs.
     """
 
     rows: tuple[tuple[Rat, ...], ...]
@@ -27,6 +27,7 @@ class JuryTable:
 
 
 def jury_table(coefficients: Sequence[Rat]) -> JuryTable:
+    """The Jury table of a polynomial."""
     rows, scaled = [tuple(coefficients)], False
     while len(row := rows[-1]) > 3:
         rows.append(tuple(row[0] * row[k] - row[-1] * row[-1 - k] for k in range(len(row) - 1)))
@@ -38,7 +39,10 @@ def jury_table(coefficients: Sequence[Rat]) -> JuryTable:
 
 
 def bilinear_weights(degree: int) -> list[list[int]]:
-    """Row m, column k: the coefficient of w^(n - m) in (1 + w)^(n - k) (1 - w)^k."""
+    """The matrix of the bilinear transform on the coefficients of a polynomial of degree n.
+
+    Row m, column k is the coefficient of w^(n - m) in (1 + w)^(n - k) (1 - w)^k.
+    """
     return [
         [sum(comb(degree - k, power - j) * comb(k, j) * (-1) ** j for j in range(power + 1)) for k in range(degree + 1)]
         for power in range(degree, -1, -1)
@@ -46,7 +50,7 @@ def bilinear_weights(degree: int) -> list[list[int]]:
 
 
 def to_half_plane(coefficients: Sequence[Rat]) -> list[Rat]:
-    """(1 - w)^n p((1 + w)/(1 - w)). Its first coefficient is (-1)^n p(-1) and its last is p(1)."""
+    """The bilinear transform (1 - w)^n p((1 + w)/(1 - w)). Its first coefficient is (-1)^n p(-1), its last p(1)."""
     rows = bilinear_weights(len(coefficients) - 1)
     return [total(coefficient * weight for coefficient, weight in zip(coefficients, row)) for row in rows]
 
@@ -55,6 +59,5 @@ def count_in_disc(coefficients: Sequence[Rat]) -> RootCount:
     """The roots inside, on and outside the unit circle, for rational coefficients."""
     image = to_half_plane(coefficients)
     at_minus_one = next(position for position, coefficient in enumerate(image) if coefficient)
-    rows = routh_array(image[at_minus_one:])
-    count = count_roots(rows, [1 if row.entries[0].leading > 0 else -1 for row in rows])
+    count = count_in_half_plane(image[at_minus_one:])
     return RootCount(count.inside, count.boundary + at_minus_one, count.outside)

@@ -5,7 +5,7 @@ from stability.algebra.rational import ONE, ZERO, Rat
 
 
 def lyapunov_left(system: Matrix, candidate: Matrix, discrete: bool) -> list[list[Rat]]:
-    """The left side of the equation."""
+    """The left side of the Lyapunov equation, for the system A and the candidate P."""
     turned = multiply(transpose(system), candidate)
     if discrete:
         return subtract(multiply(turned, system), candidate)
@@ -13,9 +13,10 @@ def lyapunov_left(system: Matrix, candidate: Matrix, discrete: bool) -> list[lis
 
 
 def solve_lyapunov(system: Matrix, weight: Matrix, discrete: bool) -> list[list[Rat]]:
-    """The symmetric P, for symmetric Q. Raises Undefined where there is no unique solution.
+    """The symmetric solution P for a symmetric `weight` Q, from the linear system in its entries.
 
-    That happens when two eigenvalues sum to 0 (flows) or multiply to 1 (maps), so the system is not stable.
+    Raises Undefined where it is not unique. That happens when two eigenvalues sum to 0 (flows) or multiply to 1 (maps),
+    so the system is not stable.
     """
     indices = range(len(system))
     places = [(i, j) for i in indices for j in indices if i <= j]

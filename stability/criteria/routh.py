@@ -33,7 +33,7 @@ class RootCount:
 
 
 def routh_array(coefficients: Sequence[Rat], is_zero: Callable[[Rat], bool] = lambda x: not x) -> list[RouthRow]:
-    """The rows from s^n down to s^0. The leading coefficient must not be zero."""
+    """The Routh array, from s^n down to s^0. The leading coefficient must not be zero."""
     degree = len(coefficients) - 1
     rows = [RouthRow(degree, tuple(coefficients[::2]))]
     for power in range(degree - 1, -1, -1):
@@ -58,7 +58,10 @@ def _regular(power: int, entries: tuple[Rat, ...], above: RouthRow) -> RouthRow:
 
 
 def count_roots(rows: Sequence[RouthRow], signs: Sequence[int]) -> RootCount:
-    """The roots left of, on and right of the imaginary axis, from the signs of the first column."""
+    """The roots left of, on and right of the imaginary axis, from the signs of the first column.
+
+    By the Routh-Hurwitz theorem, each change of sign is a root on the right.
+    """
     changes = [a != b for a, b in pairwise(signs)]
     outside, boundary = sum(changes), 0
     for position, row in enumerate(rows):
@@ -67,3 +70,9 @@ def count_roots(rows: Sequence[RouthRow], signs: Sequence[int]) -> RootCount:
             boundary = row.power + 1 - 2 * sum(changes[position - 1 :])
             break
     return RootCount(rows[0].power - outside - boundary, boundary, outside)
+
+
+def count_in_half_plane(coefficients: Sequence[Rat]) -> RootCount:
+    """The roots left of, on and right of the imaginary axis, for rational coefficients."""
+    rows = routh_array(coefficients)
+    return count_roots(rows, [1 if row.entries[0].leading > 0 else -1 for row in rows])

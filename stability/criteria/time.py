@@ -27,16 +27,17 @@ class Requirement:
 
 @dataclass(frozen=True)
 class Time:
-    """`neutral` is the eigenvalue of a state that stays put: 0 for flows and 1 for maps."""
+    """Continuous or discrete time, with the test of stability that belongs to it."""
 
     discrete: bool
 
     @property
     def neutral(self) -> int:
+        """The eigenvalue of a state that stays put: 0 for flows and 1 for maps."""
         return int(self.discrete)
 
     def change(self, right_side: Rat, state: Rat) -> Rat:
-        """What vanishes at rest."""
+        """A state's derivative, or its change in one step: what vanishes at an equilibrium."""
         return right_side - state if self.discrete else right_side
 
     def half_plane_form(self, monic: Sequence[Rat]) -> list[Rat]:
@@ -44,13 +45,13 @@ class Time:
         return to_half_plane(monic) if self.discrete else list(monic)
 
     def requirements(self, monic: Sequence[Rat]) -> Iterator[Requirement]:
-        """All are positive exactly when every root is inside the stability region.
+        """The quantities of the Liénard-Chipart test: all are positive exactly when the polynomial is stable.
 
         If one is negative, a root lies strictly outside: on the closed region they are limits of positive numbers.
         """
         form, degree = self.half_plane_form(monic), len(monic) - 1
         pair: Crossing = "neimark-sacker" if self.discrete else "hopf"
-        crossings: dict[int, Crossing] = {0: "flip", degree: "fold"} | ({1: pair} if degree == 2 else {})  # type: ignore[assignment]
+        crossings: dict[int, Crossing] = {0: "flip", degree: "fold", **({1: pair} if degree == 2 else {})}
         for index in range(1 - self.neutral, degree + 1):
             yield Requirement("coefficient", index, crossings.get(index), partial(form.__getitem__, index))
         for order in lienard_chipart_orders(degree):

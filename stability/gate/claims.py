@@ -38,6 +38,11 @@ class Subject:
 def against_verdict(
     gate: Gate, subject: Subject, outcome: str, examples: Sequence[Mapping[str, float]]
 ) -> Objection | None:
+    """An objection to the verdict `outcome` on a claim, or None if it passes.
+
+    Each counterexample must be one; a claim that holds must be true in some case and false in none; and one that is
+    vacuous must cover no case.
+    """
     if outcome == "fails":
         return next(filter(None, (_against_example(gate, subject, example) for example in examples)), None)
     tried = Counter[object]()
@@ -60,7 +65,7 @@ def _proposals(gate: Gate, subject: Subject, enough: Callable[[], bool]) -> Iter
 
 
 def _against_example(gate: Gate, subject: Subject, example: Mapping[str, float]) -> Objection | None:
-    """Values that it leaves out do not matter, so any admissible ones will do."""
+    """An objection if the claim is true at a counterexample. Any admissible values do for those it leaves out."""
     given = [{**subject.numbers, **example}] if subject.numbers is not None else gate.parameters.points(60, example)
     for values in islice(given, 1):
         found = list(_observations(gate, subject, values, "fails"))
@@ -87,18 +92,8 @@ def _case(gate: Gate, subject: Subject, values: Mapping[str, float], outcome: st
     def anywhere() -> Numbers:
         return _on_totals(gate, subject, known, {x: drawn(generator, "positive", 0) for x in gate.model.states})
 
-    return Case(
-        gate,
-        subject.claim,
-        outcome,
-        known,
-        subject.definitions,
-        equilibria,
-        anywhere,
-        subject.within,
-        subject.totals,
-        subject.numbers is not None,
-    )
+    claim, definitions, rounded = subject.claim, subject.definitions, subject.numbers is not None
+    return Case(gate, claim, outcome, known, definitions, equilibria, anywhere, subject.within, subject.totals, rounded)
 
 
 def _on_totals(gate: Gate, subject: Subject, known: Mapping[str, float], states: dict[str, float]) -> Numbers:
@@ -117,7 +112,7 @@ def _on_totals(gate: Gate, subject: Subject, known: Mapping[str, float], states:
 
 
 def _equilibria(gate: Gate, subject: Subject, values: Mapping[str, float]) -> Iterator[Mapping[str, Jet | float]]:
-    """Only points that the gate has seen to be at rest, and of the kind that the claim names."""
+    """Only points that the gate has seen to be equilibria, and of the kind that the claim names."""
     model, at = gate.model, subject.claim.keys.get("at")
     candidates: list[Mapping[str, Jet] | None] = []
     if all(state in values for state in model.states) and subject.claim.kind != "lyapunov-function":

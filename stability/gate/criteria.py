@@ -10,21 +10,25 @@ from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from itertools import cycle, islice, pairwise
-from typing import Any, Literal, NamedTuple
+from itertools import cycle, islice
+from typing import Literal, NamedTuple, NoReturn
 
+from stability import limits
 from stability.errors import Undefined
 from stability.gate import root_count
-from stability.gate.jets import Scope
-from stability.gate.points import SIDES, Admissible
+from stability.gate.jets import Scope, compiled_once
+from stability.gate.points import SIDES, Admissible, gaps
 from stability.gate.root_count import Count
 from stability.notation import Node, names, tree
-from stability.notation.tree import Compare
-from stability.numeric.evaluate import Arithmetic, Compiled, compiled
+from stability.numeric.evaluate import Arithmetic
 
 Point = dict[str, Fraction]
-# These keep the gate within a tenth of a run.
-_DRAWS, _POINTS, _EDGES, _EQUALITIES, _SECANTS, _LARGEST_DEGREE, _MOST_ROWS = 30, 5, 4, 3, 12, 30, 15
+Statement = Literal["verdict", "condition", "count", "kind"]
+_DRAWS = 30  # in looking for points that meet the assumptions
+_POINTS = 5  # that are tried; few, to keep the gate within a tenth of a run
+_EDGES = 4  # likewise; each costs three points
+_EQUALITIES = 3  # assumed ones that are solved, each inside the secants of the last
+_SECANTS = 12  # steps towards an edge, which is usually linear
 _BESIDE = Fraction(1, 100_000)  # further than the secants miss an irrational edge
 _KINDS: dict[str, Callable[[Count], bool]] = {
     "positive definite": lambda count: not count.boundary and not count.outside,
@@ -67,14 +71,14 @@ class Answer:
 class Veto(NamedTuple):
     """The `statement` that fails at the `point`, and the roots that were counted there."""
 
-    statement: Literal["verdict", "condition", "count", "kind"]
+    statement: Statement
     point: Point
     roots: Count
 
 
 def veto(question: Question, answer: Answer) -> Veto | None:
     """The first contradiction of the answer. Finding none proves nothing."""
-    if question.size > (_LARGEST_DEGREE if question.shape == "polynomial" else _MOST_ROWS):
+    if question.size > (limits.GATE_DEGREE if question.shape == "polynomial" else limits.GATE_ROWS):
         return None
     trial = _Trial(question, answer)
     for point in trial.points():
@@ -85,47 +89,51 @@ def veto(question: Question, answer: Answer) -> Veto | None:
 
 
 class _Irrational(Exception):
-    pass
+    """A value may not be rational, and so must be computed in floats."""
 
 
-def _irrational(*_: Any) -> Any:
+def _irrational(*_: object) -> NoReturn:
     raise _Irrational
 
 
 class _Exact(Arithmetic):
-    def number(self, value: Any) -> Fraction:
-        return value
+    """The arithmetic of fractions. It raises _Irrational at a root, an exponential or a logarithm."""
+
+    def number(self, value: Fraction | float) -> Fraction:
+        """A constant as a fraction."""
+        return Fraction(value)
 
     def power(self, base: Fraction, exponent: Fraction) -> Fraction:
+        """A whole power of moderate size."""
         return base**exponent.numerator if exponent.denominator == 1 and abs(exponent) <= 1000 else _irrational()
 
-    def function(self, name: str) -> Callable[..., Any]:
+    def function(self, name: str) -> Callable[..., Fraction]:
+        """The function of this name, if it is piecewise linear."""
         return super().function(name) if name in ("abs", "min", "max") else _irrational
 
 
+_EXACT = _Exact()
+
+
 class _Trial:
+    """The test of one answer: the points to try, and the count of roots at each."""
+
     def __init__(self, question: Question, answer: Answer) -> None:
         self.question, self.answer = question, answer
         self.single = len(question.rows) == len(question.rows[0]) == 1 and bool(question.variables)
-        self._compiled: dict[int, tuple[Node, Compiled]] = {}  # by identity, so it keeps each tree alive
-
-    def _exact(self, node: Node, point: Point) -> Any:
-        if id(node) not in self._compiled:
-            self._compiled[id(node)] = node, compiled(node, _Exact())
-        return self._compiled[id(node)][1](point)
 
     def _meets(self, node: Node, point: Point) -> bool | None:
         try:
-            return self._exact(node, point)
+            return compiled_once(node, _EXACT)(point)
         except (_Irrational, Undefined):
-            return Scope({name: float(x) for name, x in point.items()}, {}).meets(node)
+            return Scope(point, {}).meets(node)
 
     def _value(self, node: Node, point: Point) -> tuple[Fraction, float]:
         """A value and a bound on its error."""
         try:
-            return self._exact(node, point), 0
+            return compiled_once(node, _EXACT)(point), 0
         except _Irrational:
-            if (jet := Scope({name: float(x) for name, x in point.items()}, {}).value(node)) is None:
+            if (jet := Scope(point, {}).value(node)) is None:
                 raise Undefined from None
             return Fraction(jet.value), jet.error
 
@@ -135,13 +143,13 @@ class _Trial:
         drawn = islice(Admissible(question.signs, question.assume).points(_DRAWS), _POINTS)
         starts = [{name: Fraction(f"{x:.2g}") for name, x in values.items()} for values in drawn]
         equalities: dict[str, Node] = {}  # each by the name that moves to meet it
-        for gap in islice(_gaps(question.assume, ("==",)), _EQUALITIES):
+        for gap in islice((gap for gap, sign in gaps(question.assume) if sign == "=="), _EQUALITIES):
             equalities |= dict.fromkeys([x for x in names(gap) if x not in equalities][:1], gap)
         moves = list(equalities.items())
         for start in starts:
             yield from self._solved(start, moves)
         yield from starts if moves else ()  # an equality may be only one of several choices
-        edges = dict.fromkeys(_gaps([self.answer.stable_when, *question.assume], ("<", "<=", ">", ">=", "!=")))
+        edges = dict.fromkeys(gap for gap, sign in gaps([self.answer.stable_when, *question.assume]) if sign != "==")
         for turn, (edge, start) in enumerate(zip(islice(edges, _EDGES), cycle(starts))):
             free = [x for node in (edge, *equalities.values()) for x in names(node) if x not in equalities]
             for point in self._solved(start, [(name := free[turn % len(free)], edge), *moves]) if free else ():
@@ -165,6 +173,7 @@ class _Trial:
         return found
 
     def contradiction(self, point: Point) -> Veto | None:
+        """The statement of the answer that fails at a point, unless rounding could explain it."""
         question, answer = self.question, self.answer
         signed = all((x > 0) - (x < 0) in SIDES[question.signs[name]] for name, x in point.items())
         if not (signed and all(self._meets(node, point) for node in question.assume)):
@@ -173,9 +182,8 @@ class _Trial:
         if self.single and question.shape == "polynomial" and any(error for _, error in samples):
             del samples[-1]  # the spare one, which could show a higher degree, would show only rounding
         count = self._count([value for value, _ in samples])
-        statement: Literal["verdict", "condition", "count", "kind"]
         if self._meets(answer.stable_when, point) is bool(count.boundary or count.outside):
-            statement = "condition" if answer.stable_when not in (tree.TRUE, tree.FALSE) else "verdict"
+            statement: Statement = "condition" if answer.stable_when not in (tree.TRUE, tree.FALSE) else "verdict"
         elif answer.count not in (None, count):
             statement = "count"
         elif answer.kind and not _KINDS[answer.kind](count) and self._meets(answer.kind_when, point):
@@ -216,11 +224,3 @@ class _Trial:
         if shape == "form":
             rows = [[-x - rows[j][i] for j, x in enumerate(row)] for i, row in enumerate(rows)]
         return counted(root_count.characteristic(rows))
-
-
-def _gaps(conditions: Sequence[Node], operators: Sequence[str]) -> Iterator[Node]:
-    """The difference of the two sides, for each comparison by one of these operators."""
-    for part in (part for node in conditions for part in tree.walk(node) if isinstance(part, Compare)):
-        for (left, right), operator in zip(pairwise(part.parts), part.operators):
-            if operator in operators:
-                yield tree.add([(1, left), (-1, right)])

@@ -11,14 +11,15 @@ from stability.model import Model
 from stability.notation import Node
 
 Numbers = Mapping[str, Jet | float]
-_NEWTON_STEPS, _CONVERGED = 24, 1e-11
+_NEWTON_STEPS = 24  # a start that needs more is not converging
+_CONVERGED = 1e-11  # the size of a last step, well above rounding
 _LONGEST_STEP = 1.5  # in the logarithm of a state
 _NEARLY_ZERO = 1e-6  # beside the largest state: such a root may be one of a face, approached from inside
 
 
 @dataclass(frozen=True)
 class Conserved:
-    """`form` equals `level`, and stability is meant without the state `dropped`."""
+    """A conservation law: `form` equals `level`, and stability is meant without the state `dropped`."""
 
     form: Node
     level: Node
@@ -30,6 +31,8 @@ def joined(values: Numbers, point: Numbers) -> Numbers:
 
 
 class Equations:
+    """A model's equations and conservation laws, evaluated in jets."""
+
     def __init__(self, model: Model, laws: Sequence[Conserved] = ()) -> None:
         self.model, self.laws = model, laws
         self.kept = [state for state in model.states if all(state != law.dropped for law in laws)]
@@ -57,11 +60,12 @@ class Equations:
         return {x.dropped: (moving.value(x.form) or Jet(0)) - (fixed.value(x.level) or Jet(0)) for x in self.laws}
 
     def is_equilibrium(self, values: Numbers) -> bool | None:
+        """Whether every rate is zero within rounding. None where the model has no value."""
         rates = self.rates(values)
         return None if rates is None else not any(rate.sign for rate in rates.values())
 
     def jacobian(self, values: Numbers, states: Sequence[str] | None = None) -> list[list[float]] | None:
-        """Of the right-hand sides of these states or, by default, within the level set. None without a derivative."""
+        """The Jacobian in these states or, by default, within the level set. None where there is no derivative."""
         rates = self.rates(values)
         slopes = {state: rate.slopes for state, rate in (rates or {}).items() if rate.slopes is not None}
         if len(slopes) < len(self.model.states):
@@ -74,14 +78,14 @@ class Equations:
         chosen = self.kept if states is None else states
         return [[entry(slopes[x], y) + (x == y and self.model.discrete) for y in chosen] for x in chosen]
 
-    def is_stable(self, values: Numbers, states: Sequence[str] | None = None) -> bool | None:
-        """None if linearisation does not tell."""
-        jacobian = self.jacobian(values, states)
+    def is_stable(self, values: Numbers) -> bool | None:
+        """Whether an equilibrium is stable by linearisation, or None if that does not tell."""
+        jacobian = self.jacobian(values)
         grows = linear.grows(jacobian, self.model.discrete) if jacobian else None
         return None if grows is None else not grows
 
     def positive_equilibria(self, values: Numbers, starts: int) -> Iterator[dict[str, Jet]]:
-        """Those that Newton's method reaches, in logarithms and with rates per head."""
+        """The positive equilibria that Newton's method reaches, in logarithms and with rates per head."""
         generator, states = random.Random(str(values)), self.model.states
 
         def per_head(logarithms: Mapping[str, float]) -> list[tuple[float, list[float]]] | None:
@@ -106,7 +110,10 @@ def newton(
     start: Mapping[str, float],
     longest: float = math.inf,
 ) -> dict[str, float] | None:
-    """A root of the values in `rows`, each of which comes with its slopes. None unless the method converges."""
+    """A root of the values in `rows`, each with its slopes, by Newton's method with steps of at most `longest`.
+
+    None unless the method converges.
+    """
     point = dict(start)
     for _ in range(_NEWTON_STEPS):
         try:

@@ -1,11 +1,14 @@
-"""Floats that carry a bound on their rounding error, and their derivatives."""
+"""Floats that carry a bound on their rounding error, and their derivatives.
+
+The methods are running error analysis and forward-mode automatic differentiation.
+"""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from fractions import Fraction
 from functools import partial
-from typing import Any
 
 from stability.errors import Undefined
 from stability.notation.tree import Compare, Logic, Node
@@ -14,6 +17,8 @@ from stability.numeric.evaluate import RELATIONS, Arithmetic, Compiled, compiled
 ROUNDING = 1e-12  # far above the true 1e-16, so that first-order bounds are safe
 Slopes = Mapping[str, float] | None
 _CONSTANT: Slopes = {}
+_MOST_COMPILED = 4096  # trees kept in the cache, which bounds its memory
+_COMPILED: dict[tuple[int, Arithmetic], tuple[Node, Compiled]] = {}
 
 
 class Jet:
@@ -28,7 +33,7 @@ class Jet:
 
     @property
     def sign(self) -> int:
-        """0 if it cannot be told from zero."""
+        """The sign, which is 0 if the value cannot be told from zero."""
         return 0 if abs(self.value) <= self.error else 1 if self.value > 0 else -1
 
     def __neg__(self) -> Jet:
@@ -72,15 +77,20 @@ def _extreme(side: int, *parts: Jet) -> Jet:
 
 
 class _Jets(Arithmetic):
-    def number(self, value: Any) -> Jet:
+    """The arithmetic of jets. A value that cannot be told from zero is taken for zero."""
+
+    def number(self, value: Fraction | float) -> Jet:
+        """A constant, within rounding."""
         return Jet(float(value))
 
     def divide(self, above: Jet, below: Jet) -> Jet:
+        """The quotient."""
         if not below.sign:
             raise ZeroDivisionError
         return above * below.through(1 / below.value, -1 / below.value / below.value)
 
     def power(self, base: Jet, exponent: Jet) -> Jet:
+        """The real power. A root has no derivative at 0."""
         x, n = base.value, exponent.value
         if exponent.slopes != _CONSTANT:
             return self.function("exp")(exponent * self.function("log")(base))
@@ -91,6 +101,7 @@ class _Jets(Arithmetic):
         return Jet(0.0, (2 * base.error) ** n, _CONSTANT if n > 1 or base.slopes == _CONSTANT else None)
 
     def function(self, name: str) -> Callable[..., Jet]:
+        """The function of this name. At a corner it has no derivative."""
         functions: dict[str, Callable[..., Jet]] = {
             "sqrt": lambda x: self.power(x, Jet(0.5)),
             "exp": lambda x: x.through(grown := math.exp(x.value), grown),
@@ -108,32 +119,34 @@ JETS = _Jets()
 class Scope(dict[str, Jet]):
     """Values by name. A definition is worked out when it is first used; a name without a value raises KeyError."""
 
-    def __init__(self, values: Mapping[str, Jet | float], definitions: Mapping[str, Node]) -> None:
+    def __init__(self, values: Mapping[str, Jet | Fraction | float], definitions: Mapping[str, Node]) -> None:
         super().__init__({name: x if isinstance(x, Jet) else Jet(float(x)) for name, x in values.items()})
         self.definitions = definitions
 
     def __missing__(self, name: str) -> Jet:
-        self[name] = found = _compiled(self.definitions[name])(self)
+        self[name] = found = compiled_once(self.definitions[name], JETS)(self)
         return found
 
     def value(self, node: Node) -> Jet | None:
-        """None where the formula has no real value. Raises OverflowError where floats cannot hold it."""
+        """The value of a formula, or None where it has no real one. Raises OverflowError past the range of floats."""
         try:
-            return _compiled(node)(self)
+            return compiled_once(node, JETS)(self)
         except Undefined:
             return None
 
     def meets(self, node: Node, negated: bool = False) -> bool | None:
-        """None if an inequality is too close to call. A comparison of something without a value is never met."""
+        """Whether a condition is met, or None if an inequality is too close to call.
+
+        A comparison of something without a value is never met.
+        """
         if isinstance(node, Logic):
             outcomes = [self.meets(part, negated != (node.operator == "not")) for part in node.parts]
-            return _joined(outcomes, decisive=(node.operator == "or") != negated)
+            return any_true(outcomes) if (node.operator == "or") != negated else all_true(outcomes)
         assert isinstance(node, Compare)
         values = [value for part in node.parts if (value := self.value(part)) is not None]
         if len(values) < len(node.parts):
             return False
-        links = [_compared(a - b, sign) for a, b, sign in zip(values, values[1:], node.operators)]
-        met = _joined(links, decisive=False)
+        met = all_true(_compared(a - b, sign) for a, b, sign in zip(values, values[1:], node.operators))
         return None if met is None else met != negated
 
 
@@ -141,18 +154,22 @@ def _compared(gap: Jet, operator: str) -> bool | None:
     return RELATIONS[operator](gap.sign, 0) if gap.sign or not gap.error or operator in ("==", "!=") else None
 
 
-def _joined(outcomes: list[bool | None], decisive: bool) -> bool | None:
-    return decisive if decisive in outcomes else None if None in outcomes else not decisive
+def all_true(outcomes: Iterable[bool | None]) -> bool | None:
+    """Conjunction in Kleene's three-valued logic, where None is unknown."""
+    found = set(outcomes)
+    return False if False in found else None if None in found else True
 
 
-_MOST_COMPILED = 4096
-_COMPILED: dict[int, tuple[Node, Compiled]] = {}
+def any_true(outcomes: Iterable[bool | None]) -> bool | None:
+    """Disjunction in Kleene's three-valued logic, where None is unknown."""
+    found = set(outcomes)
+    return True if True in found else None if None in found else False
 
 
-def _compiled(node: Node) -> Compiled:
-    # By identity, since hashing a tree costs as much as evaluating it.
-    if (known := _COMPILED.get(id(node))) is None:
+def compiled_once(node: Node, arithmetic: Arithmetic) -> Compiled:
+    """The compiled formula, cached by identity, since hashing a tree costs as much as evaluating it."""
+    if (known := _COMPILED.get((id(node), arithmetic))) is None:
         if len(_COMPILED) >= _MOST_COMPILED:
             _COMPILED.clear()
-        known = _COMPILED[id(node)] = node, compiled(node, JETS)
+        known = _COMPILED[id(node), arithmetic] = node, compiled(node, arithmetic)
     return known[1]

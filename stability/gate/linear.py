@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from operator import mul
 
 Matrix = Sequence[Sequence[float]]
-_LARGEST_BY_HAND = 14
+_LARGEST_BY_HAND = 14  # rows; past this NumPy repays its import
 _SQUARINGS = 26  # the 2^26-th root of a power's norm is the spectral radius to about six digits
 _MARGIN = 1e-5  # growth this slow, beside the fastest rate, is too close to call
 
@@ -24,11 +24,12 @@ def solve(matrix: Matrix, right: Matrix) -> list[list[float]]:
 
 
 def norm(matrix: Matrix) -> float:
+    """The infinity norm: the largest sum of sizes in a row."""
     return max((sum(map(abs, row)) for row in matrix), default=0.0)
 
 
 def spectral_radius(matrix: Matrix) -> float:
-    """By Gelfand's formula."""
+    """The spectral radius, by Gelfand's formula with repeated squaring."""
     if len(matrix) > _LARGEST_BY_HAND:
         return max(map(abs, _eigenvalues(matrix)))
     logarithm = 0.0
@@ -52,10 +53,8 @@ def grows(jacobian: Matrix, discrete: bool) -> bool | None:
         excess = max(value.real for value in _eigenvalues(jacobian)) / scale
     else:
         # Cayley's transform takes the left half-plane to the unit disc.
-        sides = (
-            [[(i == j) + side * x / scale for j, x in enumerate(row)] for i, row in enumerate(jacobian)]
-            for side in (-1, 1)
-        )
+        scaled = [[x / scale for x in row] for row in jacobian]
+        sides = ([[(i == j) + side * x for j, x in enumerate(row)] for i, row in enumerate(scaled)] for side in (-1, 1))
         excess = spectral_radius(solve(*sides)) - 1
     return None if abs(excess) < _MARGIN else excess > 0
 

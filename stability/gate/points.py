@@ -11,22 +11,17 @@ from stability.notation.tree import Compare
 Values = dict[str, float]
 SIDES = {"positive": (1,), "nonnegative": (1, 0), "negative": (-1,), "nonpositive": (-1, 0), "real": (1, -1, 0)}
 _EDGE_EVERY = 3  # so that every few points lie on an edge
-_SOLVING_STEPS = 12
+_SOLVING_STEPS = 12  # of Newton's method towards an edge, which is usually linear
 
 
 class Admissible:
-    """The names with these `signs`, where every assumption is met."""
+    """The set of values of names with these `signs` at which every assumption is met."""
 
     def __init__(
         self, signs: Mapping[str, str], assume: Sequence[Node] = (), definitions: Mapping[str, Node] | None = None
     ) -> None:
         self.signs, self.assume, self.definitions = signs, assume, definitions or {}
-        comparisons = [part for node in assume for part in tree.walk(node) if isinstance(part, Compare)]
-        self._gaps = [
-            (tree.add([(1, left), (-1, right)]), operator)
-            for part in comparisons
-            for (left, right), operator in zip(pairwise(part.parts), part.operators)
-        ]
+        self._gaps = list(gaps(assume))
 
     def __contains__(self, values: Mapping[str, float]) -> bool:
         """A point within rounding of the set counts as in it, unless that puts it on an open edge."""
@@ -41,7 +36,7 @@ class Admissible:
             return False
 
     def points(self, draws: int, given: Mapping[str, float] | None = None) -> Iterator[Values]:
-        """The admissible ones among so many draws, which keep the `given` values."""
+        """The admissible points among so many seeded draws, which keep the `given` values."""
         generator, given = random.Random(0), given or {}
         free = [name for name in self.signs if name not in given]
         edges: list[str | Node] = [name for name in free if 0 in SIDES[self.signs[name]]]
@@ -86,6 +81,13 @@ class Admissible:
                 for name in [name for name in movable if gap.slopes.get(name)][:1]:
                     bound = values[name] - gap.value / gap.slopes[name]
                     values[name] = bound * generator.uniform(0.1, 0.95) ** (1 if abs(bound) < abs(values[name]) else -1)
+
+
+def gaps(conditions: Sequence[Node]) -> Iterator[tuple[Node, str]]:
+    """For each comparison in the conditions, the difference of its two sides and its operator."""
+    for part in (part for node in conditions for part in tree.walk(node) if isinstance(part, Compare)):
+        for (left, right), operator in zip(pairwise(part.parts), part.operators):
+            yield tree.add([(1, left), (-1, right)]), operator
 
 
 def drawn(generator: random.Random, sign: str, turn: int) -> float:

@@ -11,13 +11,15 @@ Polynomial = list[Fraction]  # highest power first
 
 
 class Count(NamedTuple):
+    """The numbers of roots inside the stability region, on its boundary and outside it."""
+
     inside: int
     boundary: int
     outside: int
 
 
 def in_half_plane(polynomial: Polynomial) -> Count:
-    """The roots left of, on and right of the imaginary axis, from how often p(iw) winds round 0."""
+    """The roots left of, on and right of the imaginary axis, by the Cauchy index of the two parts of p(iw)."""
     polynomial = _trimmed(polynomial)
     first, second = (
         _trimmed([x * (-1) ** (k // 2) * (k % 2 == odd) for k, x in enumerate(polynomial)]) for odd in (0, 1)
@@ -56,7 +58,7 @@ def through(places: Sequence[int], values: Sequence[Fraction]) -> Polynomial:
 
 
 def characteristic(matrix: Sequence[Sequence[Fraction]]) -> Polynomial:
-    """By the traces of Faddeev and LeVerrier, in integers for speed."""
+    """The characteristic polynomial, by the Faddeev-LeVerrier recurrence, in integers for speed."""
     scale = math.lcm(*(x.denominator for row in matrix for x in row))
     whole = [[int(x * scale) for x in row] for row in matrix]
     product, found = whole, [Fraction(1)]

@@ -6,7 +6,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import islice, pairwise
-from typing import Any
 
 from stability.errors import InputError, SimulationError
 from stability.model import Model, Scenario
@@ -16,11 +15,16 @@ from stability.numeric.simulate import Simulation, scenario_with, simulate
 from stability.numeric.trajectory import TurnsNegative
 
 Point = Mapping[str, float]
+_WORKED_STEPS = 2  # enough to show the recurrence
+_HALVINGS = 2  # of the step, which give two estimates of the order
 
 
 @dataclass(frozen=True)
 class WorkedStep:
-    """after = before + step*slope, ending at `time`. For Heun and RK4 the slope is the weighted mean of the stages."""
+    """One step written out: after = before + step*slope, ending at `time`.
+
+    For Heun's method and RK4 the slope is the weighted mean of the stages.
+    """
 
     number: int
     time: float
@@ -49,6 +53,8 @@ class Attempt:
 
 @dataclass(frozen=True)
 class Accuracy:
+    """A method's first steps, and its errors at ever shorter steps against a `reference` solution at `until`."""
+
     method: str
     until: Fraction
     expected_order: int
@@ -56,29 +62,16 @@ class Accuracy:
     reference: Point
     attempts: tuple[Attempt, ...]
 
-    @property
-    def observed_order(self) -> float | None:
-        """The order seen between the two shortest steps that show one."""
-        return next((attempt.order for attempt in reversed(self.attempts) if attempt.order is not None), None)
-
 
 def accuracy(
-    model: Model,
-    scenario: str | Scenario | None = None,
-    *,
-    until: object,
-    step: object,
-    method: str = "euler",
-    values: Mapping[Any, Any] | None = None,
-    worked: int = 2,
-    halvings: int = 2,
+    model: Model, scenario: str | Scenario | None = None, *, until: object, step: object, method: str = "euler"
 ) -> Accuracy:
     """Compare a fixed-step method at h, h/2, h/4, ... with a tight adaptive solution, and work its first steps."""
     if model.discrete:
         raise InputError("a discrete-time model has no step error", mend="Give a continuous-time model.")
     _, length = stepper(model, method, step)
-    chosen = scenario_with(model, scenario, values)
-    runs = [Simulation(model, chosen, until=until, method=method, step=length / 2**k) for k in range(halvings + 1)]
+    chosen = scenario_with(model, scenario)
+    runs = [Simulation(model, chosen, until=until, method=method, step=length / 2**k) for k in range(_HALVINGS + 1)]
     finals = list(map(_final, runs))
 
     def solved(solver: str, tolerance: float) -> tuple[float, ...]:
@@ -98,8 +91,7 @@ def accuracy(
         pair = (attempts[-1].error if attempts else math.inf, error)
         order = math.log2(pair[0] / pair[1]) if all(10 * doubt < item < math.inf for item in pair) else None
         attempts.append(Attempt(length / 2**k, final, errors, error, order, tuple(run.warnings)))
-    steps = _worked(runs[0], length, worked)
-    return Accuracy(method, runs[0].until, ORDERS[method], steps, reference, tuple(attempts))
+    return Accuracy(method, runs[0].until, ORDERS[method], _worked(runs[0], length), reference, tuple(attempts))
 
 
 def _final(run: Simulation) -> dict[str, float]:
@@ -109,9 +101,9 @@ def _final(run: Simulation) -> dict[str, float]:
         return {}
 
 
-def _worked(run: Simulation, length: Fraction, count: int) -> tuple[WorkedStep, ...]:
+def _worked(run: Simulation, length: Fraction) -> tuple[WorkedStep, ...]:
     states, field, steps = run.model.states, Field(run.model, run.scenario), []
-    for number, ((_, *before), (time, *after)) in enumerate(pairwise(islice(run, count + 1)), 1):
+    for number, ((_, *before), (time, *after)) in enumerate(pairwise(islice(run, _WORKED_STEPS + 1)), 1):
         step = float(min(length, run.until - (number - 1) * length))
         slope = field(before) if run.method == "euler" else [(b - a) / step for a, b in zip(before, after)]
         steps.append(WorkedStep(number, time, step, *(dict(zip(states, item)) for item in (before, slope, after))))

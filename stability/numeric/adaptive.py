@@ -16,7 +16,7 @@ SOLVERS = {"lsoda": "LSODA", "radau": "Radau", "bdf": "BDF", "rk45": "RK45", "do
 _IMPLICIT = ("lsoda", "radau", "bdf")
 # LSODA reports success for a step too short to change t. A few such steps cross a fast transient; many mean a pole.
 _MOST_IDLE_STEPS = 100
-_DEEPEST = 1e-200
+_DEEPEST = 1e-200  # the least absolute tolerance, which leaves room above underflow
 
 
 class Stalled(Exception):
@@ -28,7 +28,7 @@ class Stalled(Exception):
 
 
 class Integration:
-    """One run from t = 0. `time` and `state` are those of the last accepted step."""
+    """One adaptive run from t = 0. `time` and `state` are those of the last accepted step."""
 
     def __init__(self, model: Model, scenario: Scenario, method: str, tolerance: float) -> None:
         self._model, self._method, self._tolerance = model, method, tolerance
@@ -38,7 +38,7 @@ class Integration:
         self._scales = [abs(value) or smallest for value in self.state]
         self._peaks = self._scales
         self._solver: Any = None
-        self._lineages = self._find_lineages()
+        self._invariant_groups = self._find_invariant_groups()
         self._rates: dict[tuple[int, ...], tuple[list[float], float]] = {}
         self._lost: dict[tuple[int, ...], tuple[float, float]] = {}
 
@@ -47,7 +47,7 @@ class Integration:
         return [100 * self._tolerance * peak for peak in self._peaks]
 
     def steps(self, until: float) -> Iterator[None]:
-        """Pause after each accepted step. Raises Undefined or Stalled."""
+        """Integrate to `until`, yielding after each accepted step. Raises Undefined or Stalled."""
         self._solver, idle = self._start(until), 0
         for _ in range(limits.SOLVER_STEPS):
             with warnings.catch_warnings():
@@ -82,8 +82,8 @@ class Integration:
         # A state that decays to 0 ends on either side of it, by less than the solver can resolve.
         return [0.0 if -self._tolerance * peak < value < 0 else value for value, peak in zip(state, self._peaks)]
 
-    def _find_lineages(self) -> list[tuple[int, ...]]:
-        """Groups that seem to grow only from themselves: the infected together, or one state such as a predator.
+    def _find_invariant_groups(self) -> list[tuple[int, ...]]:
+        """Groups of states that seem to stay at 0 once there: the infected together, or one such as a predator.
 
         Near 0 their rates shrink in proportion, so they never reach it. One trial point decides.
         """
@@ -98,12 +98,12 @@ class Integration:
         return found
 
     def _check_troughs(self, elapsed: float) -> None:
-        """Stop when a lineage that sank out of the solver's sight is due to return.
+        """Stop when a group that fell below the solver's tolerance is due to grow back.
 
         The solver would bring it back at the wrong time, with the wrong sign, or not at all. So its growth since then
         is estimated from its block of the Jacobian, by the trapezoid rule.
         """
-        for group in self._lineages:
+        for group in self._invariant_groups:
             size = max(abs(self.state[index]) for index in group)
             if size > 1e4 * _DEEPEST and group not in self._lost:
                 continue
@@ -133,7 +133,7 @@ class Integration:
         floors = [max(1e-4 * self._tolerance * scale, _DEEPEST) for scale in self._scales]
         # Between outbreaks the infected fall by many orders of magnitude, and the depth of the trough sets the time of
         # the next one. So they are followed in relative terms, except from 0, where that would allow no first step.
-        for index in {index for group in self._lineages for index in group}:
+        for index in {index for group in self._invariant_groups for index in group}:
             floors[index] = _DEEPEST if self.state[index] else max(1e-26 * floors[index], _DEEPEST)
         options = {"jac": self._lenient(self._jacobian)} if self._method in _IMPLICIT else {}
         self._field(self.state)

@@ -1,10 +1,11 @@
-"""The exact Jacobian at a point, by carrying partial derivatives through the arithmetic."""
+"""The Jacobian at a point, by forward-mode automatic differentiation with dual numbers."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any
 
 from stability.model import Model, Scenario
@@ -41,21 +42,27 @@ def _chain(value: float, *arguments: tuple[float, Dual]) -> Dual:
 
 
 class _Duals(Arithmetic):
-    def number(self, value: Any) -> Dual:
+    """The arithmetic of dual numbers. Unlike the gate's jets, they have a slope wherever they have a value."""
+
+    def number(self, value: Fraction | float) -> Dual:
+        """A constant, whose derivatives are 0."""
         return Dual(float(value), {})
 
     def divide(self, above: Dual, below: Dual) -> Dual:
+        """The quotient rule."""
         ratio = above.value / below.value
         return _chain(ratio, (1 / below.value, above), (-ratio / below.value, below))
 
     def power(self, base: Dual, exponent: Dual) -> Dual:
+        """The power, with its derivatives by base and exponent."""
         x, p = base.value, exponent.value
         value = math.pow(x, p)
         by_base = p * value / x if x else float(p == 1)
         return _chain(value, (by_base, base), (value * math.log(x) if x > 0 else 0.0, exponent))
 
     def function(self, name: str) -> Callable[..., Dual]:
-        functions: dict[str, Any] = {
+        """The function of this name, with the chain rule."""
+        functions: dict[str, Callable[..., Any]] = {
             "sqrt": lambda x: self.power(x, Dual(0.5, {})),
             "exp": lambda x: _chain(math.exp(x.value), (math.exp(x.value), x)),
             "log": lambda x: _chain(math.log(x.value), (1 / x.value, x)),

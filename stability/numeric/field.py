@@ -1,13 +1,12 @@
 """A model's right-hand sides as a function of its states, in any arithmetic."""
 
 from collections.abc import Iterable, Sequence
-from typing import Any
 
 from stability.errors import Breakdown, InputError, Undefined
 from stability.model import Model, Scenario
 from stability.notation import Node, names
 from stability.notation.tree import Name
-from stability.numeric.evaluate import FLOATS, Arithmetic, Compiled, compiled
+from stability.numeric.evaluate import FLOATS, Arithmetic, Scalar, compiled
 
 
 def needed(model: Model, formulas: Iterable[Node]) -> set[str]:
@@ -20,7 +19,7 @@ def needed(model: Model, formulas: Iterable[Node]) -> set[str]:
 
 
 class Field:
-    """Maps a state to the right-hand sides or, given `outputs`, to those definitions and parameters.
+    """The vector field: a function from a state to the right-hand sides or, given `outputs`, to those names' values.
 
     Each definition is computed once a call, however often it is used.
     """
@@ -34,19 +33,16 @@ class Field:
             mend = f"Give it in a scenario, or set it as in {missing[0]}=0.1."
             raise InputError(f"no value for {', '.join(missing)}", mend=mend)
         self.states = model.states
+        definitions = [(name, node) for name, node in model.definitions.items() if name in used]
         try:
             self.initial = [arithmetic.number(scenario.initial.get(name, 0)) for name in model.states]
             self._constants = {name: arithmetic.number(value) for name, value in scenario.parameters.items()}
-            self._definitions = [
-                (name, compiled(node, arithmetic)) for name, node in model.definitions.items() if name in used
-            ]
-            self._formulas: list[tuple[str, Compiled]] = [
-                (name, compiled(node, arithmetic)) for name, node in formulas.items()
-            ]
+            self._definitions = [(name, compiled(node, arithmetic)) for name, node in definitions]
+            self._formulas = [(name, compiled(node, arithmetic)) for name, node in formulas.items()]
         except OverflowError:
             raise InputError("a number is beyond 1e308, too large to simulate", mend="Change the units.") from None
 
-    def __call__(self, state: Sequence[Any]) -> list[Any]:
+    def __call__(self, state: Sequence[Scalar]) -> list[Scalar]:
         values = self._constants.copy()
         values.update(zip(self.states, state))
         results, place, name = [], "the definition of", ""

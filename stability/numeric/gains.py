@@ -1,14 +1,17 @@
-"""Split a rate of change as gain - state*loss, with both parts nonnegative, keeping the author's terms."""
+"""Split a rate of change as gain - state*loss, with both parts nonnegative, keeping the author's terms.
+
+This is the form that Mickens's nonstandard finite-difference scheme needs.
+"""
 
 from collections import Counter
 
+from stability import limits
 from stability.errors import InputError
 from stability.model import Model
 from stability.notation import Node, number, text, tree
 from stability.notation.tree import Call, Compare, Name, Number, Power, Product, Sum
 
 Factors = list[tuple[int, Node]]
-MOST_TERMS = 2000
 _PARAMETER_SIGNS = {"positive": 1, "nonnegative": 1, "negative": -1, "nonpositive": -1}
 
 
@@ -20,7 +23,7 @@ def gains_and_losses(model: Model, state: str) -> tuple[list[Node], list[Node]]:
     gains: list[Node] = []
     losses: list[Node] = []
     pending = [(1, model.equations[state])]
-    for _ in range(MOST_TERMS):
+    for _ in range(limits.NONSTANDARD_TERMS):
         if not pending:
             return gains, losses
         sign, term = pending.pop()
@@ -40,7 +43,8 @@ def gains_and_losses(model: Model, state: str) -> tuple[list[Node], list[Node]]:
         else:
             mend = "Declare the signs of its parameters, or use the Euler scheme."
             raise InputError(f"the sign of {text(term)} is not known", mend=mend)
-    raise InputError(f"the equation opens into more than {MOST_TERMS} terms", mend="Use the Euler scheme.")
+    cause = f"the equation opens into more than {limits.NONSTANDARD_TERMS} terms"
+    raise InputError(cause, mend="Use the Euler scheme.")
 
 
 def _factors(node: Node) -> Factors:
@@ -103,20 +107,16 @@ def _sign(model: Model, node: Node) -> int | None:
             return -1 if signs.count(-1) % 2 else 1
         case Power((_, exponent)) if signs[0] == 1 or (isinstance(exponent, Number) and exponent.value % 2 == 0):
             return 1
-        case Call(function) if (
-            function in ("exp", "sqrt", "abs")
-            or (function == "max" and 1 in signs)
-            or (function == "min" and set(signs) == {1})
-        ):
+        case Call("exp" | "sqrt" | "abs"):
+            return 1
+        case Call("max" | "min" as function) if (any if function == "max" else all)(sign == 1 for sign in signs):
             return 1
     return None
 
 
 def _assumed_sign(model: Model, node: Sum) -> int | None:
     """1 if the sum is an assumed gap, such as 1 - p under p < 1, plus nonnegative terms."""
-    for condition in model.assume:
-        if not isinstance(condition, Compare):
-            continue
+    for condition in (x for x in model.assume if isinstance(x, Compare)):
         for relation, left, right in zip(condition.operators, condition.parts, condition.parts[1:]):
             if relation[0] not in "<>":
                 continue

@@ -1,29 +1,33 @@
-"""Guesses at the rest points of a system too large to solve exactly. They prove nothing until they are certified."""
+"""Guesses at the equilibria of a system too large to solve exactly. They prove nothing until they are certified."""
 
 import math
 import random
 from collections.abc import Callable, Iterator, Sequence
 
+from stability import limits
 from stability.errors import Undefined
 
 Change = Callable[[Sequence[float]], Sequence[float]]
-_STARTS, _RELAXATIONS, _CALLS = 12, 150, 30_000
+_STARTS = 12  # at different scales, as the size of the population is not known
+_RELAXATIONS = 150  # implicit steps from one start; they grow threefold, so these are ample
 
 
 class _Exhausted(Exception):
-    pass
+    """The equations have been evaluated as often as is allowed."""
 
 
 def guess_equilibria(change: Change, size: int) -> Iterator[list[float]]:
-    """Points with positive coordinates at which `change` seems to vanish, from seeded starts.
+    """Points with positive coordinates at which `change` seems to vanish, by Powell's hybrid method.
 
-    The search works on logarithms and rates per head, so that it cannot slide to the boundary. Every other start first
-    follows the flow with growing implicit steps, which finds a stable point where Newton's method alone would not.
+    The search works on logarithms and rates per head, so that it cannot slide to the boundary. Every other seeded start
+    first follows the flow with growing implicit steps (pseudo-transient continuation), which finds a stable point where
+    Newton's method alone would not.
     """
     import numpy
     from scipy.optimize import root
 
-    calls, generator, found = iter(range(_CALLS * 10 // (10 + size))), random.Random(0), list[list[float]]()
+    calls = iter(range(limits.GUESS_EVALUATIONS // (10 + size)))
+    generator, found = random.Random(0), list[list[float]]()
 
     def rates(logarithms: numpy.ndarray) -> numpy.ndarray:
         if next(calls, None) is None:

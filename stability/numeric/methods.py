@@ -2,32 +2,35 @@
 
 from collections.abc import Callable, Sequence
 from fractions import Fraction
-from typing import Any
 
 from stability.errors import InputError, suggestion
 from stability.model import Model, placed
 from stability.notation.parser import constant
+from stability.numeric.evaluate import Scalar
 
-State = Sequence[Any]
+State = Sequence[Scalar]
 Slope = Callable[[State], State]
-Stepper = Callable[[Slope, State, Any], State]
+Stepper = Callable[[Slope, State, Scalar], State]
 
 
-def _moved(state: State, slope: State, step: Any) -> State:
+def _moved(state: State, slope: State, step: Scalar) -> State:
     return [value + step * rate for value, rate in zip(state, slope)]
 
 
-def euler(slope: Slope, state: State, step: Any) -> State:
+def euler(slope: Slope, state: State, step: Scalar) -> State:
+    """A step of the explicit Euler method."""
     return _moved(state, slope(state), step)
 
 
-def heun(slope: Slope, state: State, step: Any) -> State:
+def heun(slope: Slope, state: State, step: Scalar) -> State:
+    """A step of Heun's method, the explicit trapezoid rule."""
     start = slope(state)
     end = slope(_moved(state, start, step))
     return _moved(state, [a + b for a, b in zip(start, end)], step / 2)
 
 
-def rk4(slope: Slope, state: State, step: Any) -> State:
+def rk4(slope: Slope, state: State, step: Scalar) -> State:
+    """A step of the classical Runge-Kutta method of order 4."""
     first = slope(state)
     second = slope(_moved(state, first, step / 2))
     third = slope(_moved(state, second, step / 2))
@@ -35,7 +38,7 @@ def rk4(slope: Slope, state: State, step: Any) -> State:
     return _moved(state, [a + 2 * (b + c) + d for a, b, c, d in zip(first, second, third, fourth)], step / 6)
 
 
-def _next_value(equations: Slope, state: State, _: Any) -> State:
+def _next_value(equations: Slope, state: State, _: Scalar) -> State:
     return equations(state)
 
 
@@ -55,11 +58,9 @@ def positive(value: object, place: str) -> Fraction:
 
 def stepper(model: Model, method: str | None, step: object) -> tuple[Stepper, Fraction]:
     """The rule that advances the model, and the time that one step takes: 1 for a map."""
+    if model.discrete and (method is not None or step is not None):
+        raise InputError("a discrete-time model is iterated as it stands", mend="Leave out the method and the step.")
     if model.discrete:
-        if method is not None or step is not None:
-            raise InputError(
-                "a discrete-time model is iterated as it stands", mend="Leave out the method and the step."
-            )
         return _next_value, Fraction(1)
     if method is None:
         raise InputError("steps of a continuous-time model need a method", mend=suggestion("?", FIXED_STEP))

@@ -18,10 +18,11 @@ from stability.numeric.plan import Run
 from stability.numeric.trajectory import Row, Trajectory, TurnsNegative
 
 METHODS = (*SOLVERS, *FIXED_STEP)
+_CHECK_INPUT = "Check the equations and the values."
 
 
 def scenario_with(
-    model: Model, scenario: str | Scenario | None = None, values: Mapping[Any, Any] | None = None
+    model: Model, scenario: str | Scenario | None = None, values: Mapping[Any, object] | None = None
 ) -> Scenario:
     """A scenario with some parameters or initial states overridden. A total without a value is the initial sum."""
     if not isinstance(scenario, Scenario):
@@ -57,8 +58,8 @@ class Simulation:
         until: object,
         method: str | None = None,
         step: object = None,
-        values: Mapping[Any, Any] | None = None,
-        outputs: Iterable[Any] = (),
+        values: Mapping[Any, object] | None = None,
+        outputs: Iterable[object] = (),
         points: int = 501,
         tolerance: float = 1e-10,
         progress: Callable[[float], object] | None = None,
@@ -118,9 +119,7 @@ class Simulation:
         state: Sequence[float] = self._field.initial
         start: float = 0 if self.model.discrete else 0.0
         length, last = float(self._spacing), float(self.until - (self.steps - 1) * self._spacing)
-        mend = (
-            "Check the equations and the values." if self.model.discrete else "Try a shorter step, or check the values."
-        )
+        mend = _CHECK_INPUT if self.model.discrete else "Try a shorter step, or check the values."
         self._watch(start, state, repeat(0.0))
         yield start, state
         for number, time in enumerate(self._times(), 1):
@@ -148,7 +147,7 @@ class Simulation:
                     yield due, run.at(due)
                     due = next(times, math.inf)
         except Undefined as error:
-            raise self._failure(error, run.time, "Check the equations and the values.") from None
+            raise self._failure(error, run.time, _CHECK_INPUT) from None
         except Stalled as error:
             other = "radau" if self.method == "lsoda" else "lsoda"
             mend = f"Check that equation, stop earlier, or try the method {other}."
@@ -182,7 +181,7 @@ def _method(model: Model, method: str | None) -> str | None:
     return method.lower()
 
 
-def _outputs(model: Model, outputs: Iterable[Any]) -> tuple[str, ...]:
+def _outputs(model: Model, outputs: Iterable[object]) -> tuple[str, ...]:
     known = (*model.definitions, *model.parameters)
     wanted = tuple(name for name in dict.fromkeys(map(name_of, outputs)) if name not in model.states)
     for name in wanted:
@@ -192,7 +191,7 @@ def _outputs(model: Model, outputs: Iterable[Any]) -> tuple[str, ...]:
 
 
 def simulate(model: Model, scenario: str | Scenario | None = None, *, until: object, **options: Any) -> Trajectory:
-    """Run to the end and keep every row. The options are those of `Simulation`.
+    """The trajectory of a run, with every row kept. The options are those of `Simulation`.
 
     >>> decay = Model({"x": "-k*x"})
     >>> simulate(decay, until=1, method="euler", step=0.5, values={"k": 1, "x": 8}).rows
@@ -210,8 +209,8 @@ def sweep(
     model: Model,
     scenario: str | Scenario | None = None,
     *,
-    vary: tuple[Any, Iterable[Any]],
-    values: Mapping[Any, Any] | None = None,
+    vary: tuple[object, Iterable[object]],
+    values: Mapping[Any, object] | None = None,
     progress: Callable[[float], object] | None = None,
     **options: Any,
 ) -> dict[Fraction, Trajectory]:
@@ -223,10 +222,9 @@ def sweep(
     found: dict[Fraction, Trajectory] = {}
     overall = None if progress is None else lambda done: progress((len(found) + done) / len(levels))
     for level in levels:
+        changed = {**(values or {}), name: level}
         try:
-            found[level] = simulate(
-                model, scenario, values={**(values or {}), name: level}, progress=overall, **options
-            )
+            found[level] = simulate(model, scenario, values=changed, progress=overall, **options)
         except SimulationError as error:
             raise error.within(f"{name} = {float(level):g}") from None
     return found

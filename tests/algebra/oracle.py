@@ -9,9 +9,10 @@ from fractions import Fraction
 
 import mpmath
 
-from stability.algebra.conditions import NEGATIVE, NONNEGATIVE, NONPOSITIVE, POSITIVE, REAL, All, Relation, all_of
+from stability.algebra.conditions import All, Relation, all_of
 from stability.algebra.convert import to_condition, to_rat
 from stability.algebra.region import Region
+from stability.algebra.signs import NEGATIVE, NONNEGATIVE, NONPOSITIVE, POSITIVE, REAL
 from stability.notation import parse, tree
 
 COMPARE = {">": operator.gt, ">=": operator.ge, "<": operator.lt, "<=": operator.le, "==": operator.eq}

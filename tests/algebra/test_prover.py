@@ -7,8 +7,10 @@ import pytest
 from algebra.oracle import condition, rat
 
 from stability.algebra import sampling, solver
-from stability.algebra.conditions import (
-    FALSE,
+from stability.algebra.conditions import FALSE, TRUE, Relation, holds_at, interior, relations
+from stability.algebra.decide import Search, find, implies, prove, witness
+from stability.algebra.region import Region
+from stability.algebra.signs import (
     NEGATIVE,
     NONNEGATIVE,
     NONPOSITIVE,
@@ -16,15 +18,9 @@ from stability.algebra.conditions import (
     NULL,
     POSITIVE,
     REAL,
-    TRUE,
-    Relation,
-    holds_at,
-    interior,
-    relations,
+    evident_sign,
+    sign_by_means,
 )
-from stability.algebra.decide import Search, find, implies, prove, witness
-from stability.algebra.region import Region
-from stability.algebra.signs import evident_sign, sign_by_means
 from stability.algebra.simplify import simplify
 
 # x, y and z are positive, m and n are nonnegative, r and s are real and q is negative.

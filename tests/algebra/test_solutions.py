@@ -8,9 +8,9 @@ import pytest
 import sympy
 from algebra.oracle import rat
 
-from stability.algebra.conditions import POSITIVE, REAL
 from stability.algebra.elimination import Branch, Equation
 from stability.algebra.region import Region
+from stability.algebra.signs import POSITIVE, REAL
 from stability.algebra.solutions import isolate
 
 ROOTS = {
