@@ -102,7 +102,7 @@ SIMULATION_STEPS = 10_000_000  # fixed steps; for three states, a minute of Eule
 SOLVER_STEPS = 500_000  # an adaptive run that needs more is stuck
 KEPT_VALUES = 20_000_000  # numbers of a trajectory that are held in memory, at some 40 bytes each
 NONSTANDARD_TERMS = 2000  # in splitting an equation into gains and losses, as brackets multiply them
-GUESS_EVALUATIONS = 300_000  # of the equations, times ten more than their number, in guessing equilibria
+GUESS_EVALUATIONS = 300_000  # in guessing equilibria; one evaluation of n equations counts as 10 + n
 GATE_DEGREE = 30  # the gate passes over a longer polynomial, so as to stay within a tenth of a run
 GATE_ROWS = 15  # likewise a larger matrix
 

@@ -123,8 +123,7 @@ class Eliminator:
             spend(1000)
             if FALSE in branch.conditions or branch.region.empty:
                 continue
-            following = self._tidy(branch)
-            if following is None:
+            if (following := self._tidy(branch)) is None:
                 following = self._move(branch)
             if following is None:
                 yield branch

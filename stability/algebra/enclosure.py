@@ -15,6 +15,7 @@ from stability.algebra.signs import POSITIVE
 from stability.errors import Undefined
 
 _REACH = 96  # roots are sought from 2^-96 to 2^96, far past any population
+_SCALES = [Fraction(2**power) for power in range(0, _REACH, 6)]  # tried as bounds on the roots, with their inverses
 _FINEST = Fraction(1, 2**70)  # the relative width at which bisection stops, finer than a float
 _STARTS = 40  # at random scales, as the size of a solution is not known
 _NEWTON_STEPS = 60  # a start that needs more is not converging
@@ -26,8 +27,8 @@ def positive_roots(value: Rat, name: str) -> tuple[list[Fraction], bool]:
     It is interval bisection: a piece is settled once the value, or else the derivative, keeps its sign on it.
     """
     with precision(160):
-        low = next((x for x in _scales(-1) if _clear_of_zero(value, name, x)), None)
-        high = next((x for x in _scales(1) if _clear_to_infinity(value, name, x)), None)
+        low = next((1 / x for x in _SCALES if _clear_of_zero(value, name, 1 / x)), None)
+        high = next((x for x in _SCALES if _clear_to_infinity(value, name, x)), None)
         complete = low is not None and high is not None
         slope, roots = value.diff(name), []
         # An odd factor keeps the cuts off the round numbers where roots tend to lie.
@@ -48,10 +49,6 @@ def positive_roots(value: Rat, name: str) -> tuple[list[Fraction], bool]:
                 middle = start * 2 ** (int(end / start).bit_length() // 2) if end > 4 * start else (start + end) / 2
                 stack += [(middle, end), (start, middle)]
     return roots, complete and not stack
-
-
-def _scales(direction: int) -> list[Fraction]:
-    return [Fraction(2) ** (direction * power) for power in range(0, _REACH, 6)]
 
 
 def _bisect(value: Rat, name: str, start: Fraction, end: Fraction, first: int | None) -> Fraction:

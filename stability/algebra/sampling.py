@@ -17,11 +17,8 @@ _SMALL = tuple(map(Fraction, ("1", "2", "1/2", "3", "1/4", "4", "5", "1/10", "10
 def free_names(region: Region) -> list[str]:
     """The variables that the caller declared or used."""
     used = {name for fact in region.facts for name in fact.value.symbols}
-    return [name for name in (*region.signs, *sorted(used - set(region.signs))) if _is_free(name, region)]
-
-
-def _is_free(name: str, region: Region) -> bool:
-    return "'" not in name and name not in region.named
+    names = (*region.signs, *sorted(used - set(region.signs)))
+    return [name for name in names if "'" not in name and name not in region.named]
 
 
 def completed(region: Region, point: Point) -> dict[str, Rat]:

@@ -70,8 +70,7 @@ def _ask(z3: Any, relations: Sequence[Relation], known: Mapping[str, Signs]) -> 
 
     for relation in relations:
         solver.add(has(relation.value, relation.signs), has(relation.value.denominator, NONZERO))
-    outcome = solver.check()
-    if outcome != z3.sat:
+    if (outcome := solver.check()) != z3.sat:
         return "impossible" if outcome == z3.unsat else "unknown"
     values = {name: solver.model().eval(x, model_completion=True) for name, x in variables.items()}
     plain = {name: x for name, x in values.items() if not isinstance(name, Atom)}

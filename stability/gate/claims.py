@@ -124,7 +124,7 @@ def _equilibria(gate: Gate, subject: Subject, values: Mapping[str, float]) -> It
             with suppress(KeyError):
                 candidates.append(gate.located(family, gate.scope(parameters, family.definitions)))
         if at == "endemic" and (subject.claim.kind in ("exists", "absent") or not all(x.point for x in families)):
-            candidates += gate.searched(parameters)
+            candidates.append(gate.searched(parameters))
     for point in filter(None, candidates):
         infected = any(point[state].sign for state in model.infected)
         if at != ("disease-free" if infected else "endemic") and gate.is_inside(point):

@@ -2,7 +2,7 @@
 
 import math
 import random
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 from stability.gate import linear
@@ -24,10 +24,6 @@ class Conserved:
     form: Node
     level: Node
     dropped: str
-
-
-def joined(values: Numbers, point: Numbers) -> Numbers:
-    return {**values, **point}
 
 
 class Equations:
@@ -84,8 +80,8 @@ class Equations:
         grows = linear.grows(jacobian, self.model.discrete) if jacobian else None
         return None if grows is None else not grows
 
-    def positive_equilibria(self, values: Numbers, starts: int) -> Iterator[dict[str, Jet]]:
-        """The positive equilibria that Newton's method reaches, in logarithms and with rates per head."""
+    def positive_equilibrium(self, values: Numbers) -> dict[str, Jet] | None:
+        """A positive equilibrium, if Newton's method reaches one in logarithms and with rates per head."""
         generator, states = random.Random(str(values)), self.model.states
 
         def per_head(logarithms: Mapping[str, float]) -> list[tuple[float, list[float]]] | None:
@@ -99,10 +95,10 @@ class Equations:
                 for state, x in (rates | laws).items()
             ]
 
-        for _ in range(starts):
-            root = newton(per_head, {state: generator.uniform(-2, 1) for state in states}, _LONGEST_STEP)
-            if root and min(root.values()) - max(*root.values(), 0) > math.log(_NEARLY_ZERO):
-                yield {state: Jet(math.exp(x), math.exp(x) * 100 * _CONVERGED) for state, x in root.items()}
+        root = newton(per_head, {state: generator.uniform(-2, 1) for state in states}, _LONGEST_STEP)
+        if root and min(root.values()) - max(*root.values(), 0) > math.log(_NEARLY_ZERO):
+            return {state: Jet(math.exp(x), math.exp(x) * 100 * _CONVERGED) for state, x in root.items()}
+        return None
 
 
 def newton(

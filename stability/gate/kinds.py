@@ -12,8 +12,8 @@ from operator import add
 
 from stability.claims import PRINTED, Claim
 from stability.gate import linear
-from stability.gate.equations import Numbers, joined
-from stability.gate.jets import JETS, ROUNDING, Jet, Scope
+from stability.gate.equations import Numbers
+from stability.gate.jets import JETS, ROUNDING, Jet, Scope, all_true, any_true
 from stability.gate.results import Gate
 from stability.notation import Node, names, tree
 
@@ -25,7 +25,11 @@ _LARGEST_POLYNOMIAL = 6  # its coefficients take the fourth power of this many o
 
 @dataclass(frozen=True)
 class Case:
-    """`equilibria` are those that `at` names, and `anywhere` adds states at random. With `rounded`, decimals are."""
+    """A claim at one choice of the parameters.
+
+    `equilibria` are those that `at` names, and `anywhere` adds states at random. With `rounded`, a decimal in the claim
+    stands for any number within a unit of its last place.
+    """
 
     gate: Gate
     claim: Claim
@@ -39,18 +43,20 @@ class Case:
     rounded: bool
 
     def scope(self, values: Numbers, more: Mapping[str, Node] | None = None) -> Scope:
+        """The values of all names at a point, with `more` definitions that take precedence."""
         more = more or {}
         return self.gate.scope({x: y for x, y in values.items() if x not in more}, {**self.definitions, **more})
 
     def point(self, given: Mapping[str, Node]) -> dict[str, Jet] | None:
-        """Written coordinates, which may refer to each other. None where they are not real."""
+        """The values of written coordinates, which may refer to each other. None where they are not real."""
         if any(state in names(self.gate.model.expand(node)) for state, node in given.items()):
             raise KeyError("a coordinate is given in terms of itself")
         scope = self.scope(self.values, given)
         found = {state: value for state, node in given.items() if (value := scope.value(node)) is not None}
         return found if len(found) == len(given) else None
 
-    def sites(self) -> list[Numbers]:
+    def trial_points(self) -> list[Numbers]:
+        """The points at which the claim is tried: those that `at` names or writes, or else one at random."""
         at = self.claim.keys.get("at")
         if not isinstance(at, Mapping):
             return self.equilibria() if at else [self.anywhere()]
@@ -65,9 +71,11 @@ class Case:
         return found
 
     def same(self, node: Node, truth: Jet | None, scope: Scope) -> bool | None:
+        """Whether a claimed formula has the true value, or None if floats cannot tell."""
         return _same(scope.value(node), truth, _unit(node) if self.rounded else 0)
 
     def jacobian(self, there: Numbers, size: int) -> list[list[Jet]]:
+        """The Jacobian of this size, within the level set or whole. Raises KeyError if there is none."""
         equations = self.gate.equations
         found = equations.jacobian(there, None if size == len(equations.kept) else self.gate.model.states)
         if found is None or len(found) != size:
@@ -76,10 +84,11 @@ class Case:
 
 
 def _unit(node: Node) -> float:
-    [(_, inner), *others] = tree.signed_terms(node)
-    return (
-        _last_place(inner.digits) if not others and isinstance(inner, tree.Number) and not inner.digits.isdigit() else 0
-    )
+    """The last place of a formula that is a lone decimal, and 0 for any other."""
+    match tree.signed_terms(node):
+        case [(_, tree.Number(digits))] if not digits.isdigit():
+            return _last_place(digits)
+    return 0
 
 
 def _last_place(digits: str) -> float:
@@ -97,16 +106,6 @@ def _same(claimed: Jet | None, truth: Jet | None, unit: float = 0) -> bool | Non
     return not gap.sign and (gap.error <= _SHARP * abs(truth.value) or not (claimed.value or truth.sign)) or None
 
 
-def _all(outcomes: Iterable[bool | None]) -> bool | None:
-    found = list(outcomes)
-    return False if False in found else None if None in found else True
-
-
-def _any(outcomes: Iterable[bool | None]) -> bool | None:
-    found = list(outcomes)
-    return True if True in found else None if None in found else False
-
-
 def _dot(left: Iterable[Jet], right: Iterable[Jet]) -> Jet:
     return reduce(add, (a * b for a, b in zip(left, right)))
 
@@ -116,16 +115,15 @@ def _product(left: Matrix, right: Matrix) -> list[list[Jet]]:
 
 
 def r0(case: Case) -> Trial:
+    """Whether the formula is R0 or, for the verdict "equivalent", on the same side of 1."""
     found, node = case.gate.threshold, case.claim.keys["value"]
     scope = case.scope(case.values)
     if not case.rounded:
         if found is None or not scope.meets(found.when):
             return
         scope = case.scope({**case.values, **(case.point(found.point) or {})})
-    claimed, truth = (
-        scope.value(node),
-        scope[("R0'" if "R0'" in scope else "R0") if case.rounded or found is None else found.name],
-    )
+    name = ("R0'" if "R0'" in scope else "R0") if case.rounded or found is None else found.name
+    claimed, truth = scope.value(node), scope[name]
     if claimed and case.outcome == "equivalent":
         yield (claimed - Jet(1)).sign * (truth - Jet(1)).sign >= 0
     elif claimed:
@@ -133,47 +131,48 @@ def r0(case: Case) -> Trial:
 
 
 def equilibrium(case: Case) -> Trial:
+    """Whether the written point is an equilibrium."""
     given, gate = case.claim.keys["point"], case.gate
     if len(given) < len(gate.model.states) or (case.rounded and any(map(_unit, given.values()))):
         # The equilibrium that is meant may be one that the gate has not found.
         scopes = map(case.scope, case.equilibria())
-        yield from [_any(_all(case.same(x, y[state], y) for state, x in given.items()) for y in scopes) or None] * (
-            case.outcome != "vacuous"
-        )
+        found = any_true(all_true(case.same(x, y[state], y) for state, x in given.items()) for y in scopes)
+        yield from [found or None] * (case.outcome != "vacuous")
     elif (point := case.point(given)) and gate.is_inside(point):
-        rests = gate.equations.is_equilibrium({**case.values, **point})
+        is_equilibrium = gate.equations.is_equilibrium({**case.values, **point})
         off_level = any(x.sign for x in gate.equations.excesses({**case.values, **point}).values())
-        yield from [] if rests is None else [None if rests and off_level else rests]
+        yield from [] if is_equilibrium is None else [None if is_equilibrium and off_level else is_equilibrium]
 
 
 def jacobian(case: Case) -> Trial:
+    """Whether the matrix is the Jacobian."""
     rows = case.claim.keys["matrix"]
-    for there in case.sites():
+    for there in case.trial_points():
         truth, scope = case.jacobian(there, len(rows)), case.scope(there)
-        yield _all(case.same(node, entry, scope) for pair in zip(rows, truth) for node, entry in zip(*pair))
+        yield all_true(case.same(node, entry, scope) for pair in zip(rows, truth) for node, entry in zip(*pair))
 
 
 def _characteristic(matrix: Matrix) -> list[Jet]:
-    """By the recurrence of Faddeev and LeVerrier."""
+    """The characteristic polynomial, by the Faddeev-LeVerrier recurrence."""
     if len(matrix) > _LARGEST_POLYNOMIAL:
         raise OverflowError
     found, power = [Jet(1)], matrix
     for k in range(1, len(matrix) + 1):
         found.append(reduce(add, (row[i] for i, row in enumerate(power))) * Jet(-1 / k))
-        power = _product(
-            matrix, [[x + found[-1] if i == j else x for j, x in enumerate(row)] for i, row in enumerate(power)]
-        )
+        shifted = [[x + found[-1] if i == j else x for j, x in enumerate(row)] for i, row in enumerate(power)]
+        power = _product(matrix, shifted)
     return found
 
 
 def _in_proportion(case: Case, nodes: Sequence[Node], truth: Sequence[Jet], scope: Scope) -> bool | None:
     scales = [x for x in (scope.value(nodes[0]), Jet(1), Jet(-1)) if x and x.sign]
-    return _any(_all(case.same(node, x * scale, scope) for node, x in zip(nodes, truth)) for scale in scales)
+    return any_true(all_true(case.same(node, x * scale, scope) for node, x in zip(nodes, truth)) for scale in scales)
 
 
 def characteristic(case: Case) -> Trial:
+    """Whether the polynomial is a multiple of the characteristic one."""
     keys = case.claim.keys
-    for there in case.sites():
+    for there in case.trial_points():
         scope = case.scope(there)
         if "coefficients" in keys:
             truth = _characteristic(case.jacobian(there, len(keys["coefficients"]) - 1))
@@ -186,12 +185,13 @@ def characteristic(case: Case) -> Trial:
             right = [reduce(lambda total, x, at=at: total * at + x, truth) for at in places]  # type: ignore[misc]
             first, second = (case.scope({**there, letter: at}).value(keys["polynomial"]) for at in places)
             outcomes.append(_same(first and first * right[1], second and second * right[0]))
-        yield _any(outcomes) and None
+        yield any_true(outcomes) and None
 
 
 def routh(case: Case) -> Trial:
+    """Whether the column is a multiple of the first column of the Routh array."""
     column = case.claim.keys["column"]
-    for there in case.sites():
+    for there in case.trial_points():
         truth = _characteristic(case.jacobian(there, len(column) - 1))
         rows = [truth[::2], truth[1::2]]
         while len(rows) < len(truth):
@@ -212,8 +212,9 @@ def _conditional(case: Case, there: Numbers, true: bool | None) -> Trial:
 
 
 def stable(case: Case) -> Trial:
+    """Whether linearisation gives the claimed stability or instability, under the claim's condition."""
     equations = case.gate.equations
-    for there in case.sites():
+    for there in case.trial_points():
         if isinstance(case.claim.keys["at"], Mapping):
             inside = case.gate.is_inside({state: case.scope(there)[state] for state in equations.model.states})
             if not (inside and equations.is_equilibrium(there)):
@@ -226,10 +227,11 @@ def stable(case: Case) -> Trial:
 
 
 def exists(case: Case) -> Trial:
+    """Whether the equilibrium exists, or is absent, under the claim's condition."""
     at, wanted = case.claim.keys["at"], case.claim.kind == "exists"
     if isinstance(at, Mapping) and not (case.rounded and any(map(_unit, at.values()))):
         point = case.point(at)
-        there = joined(case.values, point or {})
+        there: Numbers = {**case.values, **(point or {})}
         found = bool(point and case.gate.is_inside(point) and case.gate.equations.is_equilibrium(there))
         level = found and not any(x.sign for x in case.gate.equations.excesses(there).values())
         yield from _conditional(case, case.values, None if found and not level else found == wanted)
@@ -258,20 +260,23 @@ def _with_totals(case: Case) -> Numbers:
 
 
 def derivative(case: Case) -> Trial:
+    """Whether the formula is the rate of change along solutions."""
     there = _with_totals(case)
     if (rate := _along(case, case.claim.keys["of"], there, case.totals)) is not None:
         yield case.same(case.claim.keys["value"], rate, case.scope(there))
 
 
 def identity(case: Case) -> Trial:
+    """Whether the two sides are equal."""
     given, other = case.claim.keys["left"], case.claim.keys["right"]
     given, other = (other, given) if case.rounded and _unit(given) else (given, other)
-    for scope in map(case.scope, case.sites() if "at" in case.claim.keys else [_with_totals(case)]):
+    for scope in map(case.scope, case.trial_points() if "at" in case.claim.keys else [_with_totals(case)]):
         if (truth := scope.value(given)) is not None:
             yield case.same(other, truth, scope)
 
 
 def monotone(case: Case) -> Trial:
+    """Whether the partial derivative has the claimed sign."""
     keys, there = case.claim.keys, case.anywhere()
     name, side = keys["in"], 1 if keys["direction"] == "up" else -1
     scope = case.scope({**there, name: Jet(case.scope(there)[name].value, 0, {name: 1.0})})
@@ -284,26 +289,28 @@ def monotone(case: Case) -> Trial:
 
 
 def value(case: Case) -> Trial:
+    """Whether the printed number is right to its last place."""
     keys = case.claim.keys
-    for there in case.sites() if "at" in keys else [case.values]:
+    for there in case.trial_points() if "at" in keys else [case.values]:
         yield _same(Jet(float(keys["value"])), case.scope(there).value(keys["of"]), _last_place(keys["value"]))
 
 
 def eigenvalues(case: Case) -> Trial:
-    """Their real parts must add up to the trace."""
+    """False unless the real parts of the printed eigenvalues add up to the trace; never true."""
     printed = [found for x in case.claim.keys["values"] if (found := PRINTED.fullmatch(x))]
     units = sum(_last_place(x["real"] or (x["imaginary"].strip("+-") or "1")) for x in printed)
-    for there in case.sites():
+    for there in case.trial_points():
         trace = reduce(add, (row[i] for i, row in enumerate(case.jacobian(there, len(printed)))))
         yield _same(Jet(math.fsum(float(x["real"] or 0) for x in printed)), trace, units) and None
 
 
 def trajectory(case: Case) -> Trial:
-    """The check of a table is itself an iteration of the user's equations, in intervals and without any algebra."""
+    """No opinion: the check of a table is itself an iteration of the user's equations, in ball arithmetic."""
     yield None
 
 
 def solution(case: Case) -> Trial:
+    """Whether the closed forms satisfy the equations."""
     model, forms = case.gate.model, case.claim.keys["value"]
     clock = "n" if model.discrete else "t"
     time = math.ceil(case.values[clock]) if model.discrete else case.values[clock]
@@ -313,12 +320,10 @@ def solution(case: Case) -> Trial:
     if not rates:
         yield None
     elif model.discrete:
-        yield _all(_same(later.value(forms[state]), x + rates[state]) for state, x in point.items())
+        yield all_true(_same(later.value(forms[state]), x + rates[state]) for state, x in point.items())
     else:
-        slopes = {
-            state: Jet(x.slopes.get(clock, 0), 100 * x.error) for state, x in point.items() if x.slopes is not None
-        }
-        yield _all(_same(slopes.get(state), rates[state]) for state in point)
+        slopes = {name: Jet(x.slopes.get(clock, 0), 100 * x.error) for name, x in point.items() if x.slopes is not None}
+        yield all_true(_same(slopes.get(state), rates[state]) for state in point)
 
 
 def _matrix(rows: Sequence[Sequence[Node]], scope: Scope) -> list[list[Jet]]:
@@ -329,35 +334,38 @@ def _matrix(rows: Sequence[Sequence[Node]], scope: Scope) -> list[list[Jet]]:
 
 
 def lyapunov(case: Case) -> Trial:
+    """Whether the matrix solves the Lyapunov equation."""
     keys = case.claim.keys
     if case.rounded and any(_unit(node) for row in keys["matrix"] for node in row):
         yield None
         return
-    for there in case.sites():
+    for there in case.trial_points():
         p, scope = _matrix(keys["matrix"], case.scope(there)), case.scope(there)
         a, places = case.jacobian(there, len(p)), range(len(p))
         q = _matrix(keys["q"], scope) if "q" in keys else [[Jet(i == j) for j in places] for i in places]
         left, discrete = _product([*zip(*a)], p), case.gate.model.discrete
         first, second = (_product(left, a), [[-x for x in row] for row in p]) if discrete else (left, _product(p, a))
-        yield _all(_same(first[i][j] + second[i][j], -q[i][j]) for i in places for j in places)
+        yield all_true(_same(first[i][j] + second[i][j], -q[i][j]) for i in places for j in places)
 
 
 def definite(case: Case) -> Trial:
+    """Whether the eigenvalues of the symmetric part have the claimed signs."""
     rows, kind = _matrix(case.claim.keys["matrix"], case.scope(case.anywhere())), case.claim.keys["is"]
     form = [[a.value + b.value for a, b in zip(*pair)] for pair in zip(rows, zip(*rows))]
     rises, falls = (linear.grows([[side * x for x in row] for row in form], False) for side in (1, -1))
     if kind == "indefinite":
-        yield _all([rises, falls])
+        yield all_true([rises, falls])
     else:
         wrong = falls if kind.startswith("positive") else rises
         yield None if wrong is None else not wrong
 
 
 def lyapunov_function(case: Case) -> Trial:
+    """False where the function rises along solutions; never true."""
     keys, states = case.claim.keys, case.gate.model.states
-    for rest in case.sites():
+    for centre in case.trial_points():
         own = {*case.gate.model.parameters, *states, *case.gate.model.definitions}
-        there = {**case.anywhere(), **{f"{x}_star": rest[x] for x in states if f"{x}_star" not in own}}
+        there = {**case.anywhere(), **{f"{x}_star": centre[x] for x in states if f"{x}_star" not in own}}
         scope = case.scope(there)
         if not scope.meets(keys.get("if", tree.TRUE)):
             continue

@@ -11,30 +11,38 @@ from itertools import chain, islice
 from typing import Literal
 
 from stability.gate import linear
-from stability.gate.equations import Equations, Numbers, joined, newton
+from stability.gate.equations import Equations, Numbers, newton
 from stability.gate.jets import Jet, Scope
 from stability.gate.points import Admissible, Values, drawn
 from stability.notation import Node, tree
 
 Fault = Literal["empty", "not-at-rest", "existence", "stability", "threshold", "value", "missed", "witness"]
 Hints = Callable[[], Iterable[Mapping[str, float]]]  # points that the search proposes; the gate trusts none of them
-DRAWS, _LAST_DRAWS = 16, 1000
+_DRAWS = 16  # points at which every result is tried; few, to keep the gate cheap
+_LAST_DRAWS = 1000  # before a result is said to be about no point at all
 _OF_A_KIND = 2  # points that are tested among those at which the conditions come out alike
 _FEW_STATES = 4  # up to here a test is so cheap that one more is made
 _DIGITS = 1e-4  # how closely a number that is found by iteration must agree
-_MOST_STATES_FOR_NEWTON, _NEWTON_POINTS, _MOST_SEARCHES = 12, 3, 60
+_MOST_STATES_FOR_NEWTON = 12  # each of its steps solves a dense system in Python
+_NEWTON_POINTS = 3  # at which a missing equilibrium is sought
+_MOST_SEARCHES = 60  # for a point of a family that has no closed form
 _BRANCH_SIZES = (1e-4, 1e-5)  # of the infection on the branch that leaves the disease-free state
 
 
 @dataclass(frozen=True)
 class Objection:
+    """What is wrong with a result, and the parameters at which that was seen."""
+
     fault: Fault
     point: Mapping[str, float] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
 class Threshold:
-    """R0, called `name`, is taken at `point` with this `incidence`, and said to be the threshold `when` that is met."""
+    """R0 as it is printed.
+
+    It is called `name`, is taken at `point` with this `incidence`, and is said to be the threshold `when` that is met.
+    """
 
     name: str
     point: Mapping[str, Node]
@@ -56,7 +64,10 @@ class WrittenFamily:
 
 
 class Gate:
-    """`parameters` holds the model's own, and the sizes of its closed populations."""
+    """The numerical check of one model's results. Each `against_` method returns an objection, or None.
+
+    `parameters` holds the model's own, and the sizes of its closed populations.
+    """
 
     def __init__(self, equations: Equations, parameters: Admissible, threshold: Threshold | None = None) -> None:
         self.equations, self.model, self.parameters, self.threshold = equations, equations.model, parameters, threshold
@@ -65,7 +76,8 @@ class Gate:
 
     @cached_property
     def samples(self) -> list[Values]:
-        return list(islice(self.parameters.points(4 * DRAWS), DRAWS))
+        """The admissible points at which every result is tried."""
+        return list(islice(self.parameters.points(4 * _DRAWS), _DRAWS))
 
     def regime(self, values: Mapping[str, float]) -> tuple[bool, tuple[str, ...]]:
         """Whether R0 is above 1, and which parameters are 0. A result is tried in each regime."""
@@ -77,7 +89,7 @@ class Gate:
         return self._regimes[key]
 
     def scope(self, values: Numbers, definitions: Mapping[str, Node]) -> Scope:
-        """With R0 from its formula or, without one, from the next-generation matrix."""
+        """The values of all names at a point, with R0 from its formula or else from the next-generation matrix."""
         found, known = self.threshold, dict(self.model.definitions)
         if found:
             known |= {**found.definitions, **({} if found.formula is None else {found.name: found.formula})}
@@ -105,29 +117,32 @@ class Gate:
         return point if len(point) == len(family.point) else None
 
     def is_inside(self, point: Mapping[str, Jet]) -> bool:
+        """Whether a point lies in the model's domain, within rounding."""
         return self.model.domain == "real" or all(value.sign >= 0 for value in point.values())
 
-    def _radius(self, found: Threshold, values: Numbers) -> tuple[float, dict[str, Jet]] | None:
+    def _radius(self, found: Threshold, values: Numbers) -> tuple[float, Numbers] | None:
+        """The spectral radius of the next-generation matrix, as that of V^-1 F, and the point where it is taken."""
         scope = Scope(values, {**self.model.definitions, **found.definitions})
         if (point := self.located(WrittenFamily((), found.point, (), {}), scope)) is None:
             return None
-        infected, there = self.model.infected, self.equations.scope({**values, **point})
-        whole = self.equations.jacobian({**values, **point}, infected)
-        gains = [gain.slopes for x in infected if (gain := there.value(found.incidence[x])) and gain.slopes is not None]
+        there: Numbers = {**values, **point}
+        infected, scope = self.model.infected, self.equations.scope(there)
+        whole = self.equations.jacobian(there, infected)
+        gains = [gain.slopes for x in infected if (gain := scope.value(found.incidence[x])) and gain.slopes is not None]
         if whole is None or len(gains) < len(infected):
             return None
         new = [[gain.get(state, 0.0) for state in infected] for gain in gains]
-        rest = [
+        transitions = [
             [f - x + (i == j and self.model.discrete) for j, (f, x) in enumerate(zip(*rows))]
             for i, rows in enumerate(zip(new, whole))
         ]
         try:
-            return linear.spectral_radius(linear.solve(rest, new)), point
+            return linear.spectral_radius(linear.solve(transitions, new)), there
         except ZeroDivisionError:
             return None
 
     def against_threshold(self, hints: Hints) -> Objection | None:
-        """R0 must be the next-generation number, and on the same side of 1 as the growth of infection."""
+        """An objection unless R0 is the next-generation number, and above 1 just when infection grows."""
         found, seen = self.threshold, Counter[object]()
         for values in self.tried(hints, lambda: bool(seen)) if found else ():
             with suppress(OverflowError):
@@ -142,7 +157,7 @@ class Gate:
                 if (own := self._radius(found, values)) is None:
                     continue
                 seen[kind] += 1
-                radius, there = own[0], joined(values, own[1])
+                radius, there = own
                 if self.equations.is_equilibrium(there) is False:
                     return Objection("not-at-rest", values)
                 if number and abs(abs(number.value) - radius) > _DIGITS * max(radius, 1) + number.error:
@@ -152,13 +167,17 @@ class Gate:
         return None if seen else Objection("empty")
 
     def against_number(self, there: Numbers, r0: float) -> Objection | None:
-        """For a map, R0 says whether a multiplier lies past 1. One past -1 overshoots, and is no growth."""
+        """An objection unless this R0 is above 1 just when infection grows at the point.
+
+        For a map, R0 says whether a multiplier lies past 1. One past -1 overshoots, and is no growth.
+        """
         rows = self.equations.jacobian(there, self.model.infected) or []
         change = [[x - (i == j and self.model.discrete) for j, x in enumerate(row)] for i, row in enumerate(rows)]
         wrong = linear.grows(change, discrete=False) == (r0 < 1) and abs(r0 - 1) > _DIGITS
         return Objection("threshold") if wrong else None
 
     def against_point(self, there: Numbers, stable: bool | None) -> Objection | None:
+        """An objection unless the point is an equilibrium, with the stability that is stated."""
         if self.equations.is_equilibrium(there) is False:
             return Objection("not-at-rest")
         if stable is not None and self.equations.is_stable(there) == (not stable):
@@ -166,7 +185,7 @@ class Gate:
         return None
 
     def against_family(self, family: WrittenFamily, siblings: Sequence[WrittenFamily]) -> Objection | None:
-        """A closed form must be at rest in the domain where it is said to exist, and only there."""
+        """An objection unless a closed form is an equilibrium in the domain just where it is said to exist."""
         seen = Counter[object]()
         for values in self.samples if family.point is not None else ():
             with suppress(OverflowError, KeyError):
@@ -175,12 +194,14 @@ class Gate:
                 seen[kind := (exists, *self.regime(values))] += 1
                 if seen[kind] > self._of_a_kind or (point := self.located(family, scope)) is None:
                     continue
-                rests = self.equations.is_equilibrium({**values, **point})
-                if exists and not family.free and (rests is False or not self.is_inside(point)):
-                    return Objection("not-at-rest" if rests is False else "existence", values)
+                is_equilibrium = self.equations.is_equilibrium({**values, **point})
+                if exists and not family.free and (is_equilibrium is False or not self.is_inside(point)):
+                    return Objection("not-at-rest" if is_equilibrium is False else "existence", values)
                 interior = all(point[state].sign > 0 for state in point if state not in family.zero)
                 # One that is not hyperbolic may need an equation between parameters, and is then not listed.
-                unlisted = exists is False and rests and interior and not self._is_listed(point, values, siblings)
+                unlisted = (
+                    exists is False and is_equilibrium and interior and not self._is_listed(point, values, siblings)
+                )
                 unlisted = unlisted and not any(x.sign for x in self.equations.excesses({**values, **point}).values())
                 if unlisted and self.equations.is_stable({**values, **point}) is not None:
                     return Objection("existence", values)
@@ -195,27 +216,25 @@ class Gate:
                     return True
         return False
 
-    def searched(self, values: Numbers, starts: int = 1) -> Iterator[dict[str, Jet]]:
-        """Equilibria with every state positive, found without the search's help."""
+    def searched(self, values: Numbers) -> dict[str, Jet] | None:
+        """An equilibrium with every state positive, if the gate finds one without the search's help."""
         small = len(self.model.states) <= _MOST_STATES_FOR_NEWTON
-        found = self.equations.positive_equilibria(values, starts * small)
-        return (point for point in found if self.equations.is_equilibrium({**values, **point}))
+        point = self.equations.positive_equilibrium(values) if small else None
+        return point if point and self.equations.is_equilibrium({**values, **point}) else None
 
     def against_list(self, families: Sequence[WrittenFamily]) -> Objection | None:
-        """No equilibrium may be missing, at parameters in general position."""
+        """An objection if an equilibrium is missing from the list, at parameters in general position."""
         general = [values for values in self.samples if not _edges(values)]
         for values in sorted(general, key=lambda x: not self.regime(x)[0])[:_NEWTON_POINTS]:
             with suppress(OverflowError, KeyError):
-                if not all(self._is_listed(point, values, families) for point in self.searched(values)):
+                if (point := self.searched(values)) and not self._is_listed(point, values, families):
                     return Objection("missed", values)
         return None
 
     def against_stability(self, family: WrittenFamily, condition: Node, hints: Hints) -> Objection | None:
-        """Where the condition is met, there must be a Jacobian. Its eigenvalues must never say otherwise."""
-        seen, searches = (
-            Counter[object](),
-            iter(range(_MOST_SEARCHES if family.point is None and not family.zero else 0)),
-        )
+        """An objection if the eigenvalues contradict a condition for stability, or it is met without a Jacobian."""
+        seen = Counter[object]()
+        searches = iter(range(_MOST_SEARCHES if family.point is None and not family.zero else 0))
         for values in self.tried(hints, lambda: bool(seen)):
             with suppress(OverflowError, KeyError):
                 scope = self.scope(values, family.definitions)
@@ -223,14 +242,13 @@ class Gate:
                     continue
                 point = self.located(family, scope)
                 if point is None and seen.total() < _OF_A_KIND and next(searches, None) is not None:
-                    point = next(self.searched(values), None)
+                    point = self.searched(values)
                 if point is None or not self.is_inside(point):
                     continue
-                there = joined(values, point)
+                there: Numbers = {**values, **point}
                 stable = self.scope(there, family.definitions).meets(condition)
-                if seen[kind := (stable, *self.regime(values))] >= self._of_a_kind or not self.equations.is_equilibrium(
-                    there
-                ):
+                kind = stable, *self.regime(values)
+                if seen[kind] >= self._of_a_kind or not self.equations.is_equilibrium(there):
                     continue
                 seen[kind] += 1
                 if self.against_point(there, stable) or (stable and self.equations.jacobian(there) is None):
@@ -238,7 +256,7 @@ class Gate:
         return None if seen else Objection("empty")
 
     def against_direction(self, state: str, parameter: str, critical: Node, backward: Node) -> Objection | None:
-        """Follow the branch a little way out from R0 = 1, and see on which side of 1 it lies."""
+        """An objection to the bifurcation's direction, from following the branch a little way out from R0 = 1."""
         found = self.threshold
         if found is None or found.formula is None or len(self.model.states) > _MOST_STATES_FOR_NEWTON:
             return None
@@ -276,7 +294,10 @@ class Gate:
     def against_index(
         self, number: str, parameter: str, index: Node, critical: Sequence[Node], tied: Mapping[str, Node]
     ) -> Objection | None:
-        """The index must be (p/R) dR/dp of the printed number. `tied` parameters follow the others."""
+        """An objection unless the index is (p/R) dR/dp and R is at least 1 at each `critical` value.
+
+        `tied` parameters follow the others.
+        """
         for values in islice((x for x in self.samples if not _edges(x)), 1):
             with suppress(OverflowError, KeyError):
                 free: dict[str, Jet | float] = {name: x for name, x in values.items() if name not in tied}
@@ -288,11 +309,8 @@ class Gate:
                         return Objection("value", values)
                 for value in filter(None, map(scope.value, critical)):
                     there = self.scope({**free, parameter: value}, tied).value(tree.Name(number))
-                    if (
-                        there
-                        and there.value < 1 - _DIGITS - there.error
-                        and {**values, parameter: value.value} in self.parameters
-                    ):
+                    below = there and there.value < 1 - _DIGITS - there.error
+                    if below and {**values, parameter: value.value} in self.parameters:
                         return Objection("value", values)
         return None
 

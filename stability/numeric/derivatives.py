@@ -6,7 +6,8 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
+from functools import partial
+from operator import attrgetter
 
 from stability.model import Model, Scenario
 from stability.numeric.evaluate import Arithmetic
@@ -36,8 +37,8 @@ class Dual:
 def _chain(value: float, *arguments: tuple[float, Dual]) -> Dual:
     partials: dict[int, float] = {}
     for slope, argument in arguments:
-        for index, partial in argument.partials.items():
-            partials[index] = partials.get(index, 0.0) + slope * partial
+        for index, inner in argument.partials.items():
+            partials[index] = partials.get(index, 0.0) + slope * inner
     return Dual(value, partials)
 
 
@@ -62,15 +63,13 @@ class _Duals(Arithmetic):
 
     def function(self, name: str) -> Callable[..., Dual]:
         """The function of this name, with the chain rule."""
-        functions: dict[str, Callable[..., Any]] = {
+        functions: dict[str, Callable[[Dual], Dual]] = {
             "sqrt": lambda x: self.power(x, Dual(0.5, {})),
             "exp": lambda x: _chain(math.exp(x.value), (math.exp(x.value), x)),
             "log": lambda x: _chain(math.log(x.value), (1 / x.value, x)),
             "abs": lambda x: -x if x.value < 0 else x,
-            "min": lambda *items: min(items, key=lambda x: x.value),
-            "max": lambda *items: max(items, key=lambda x: x.value),
         }
-        return functions[name]
+        return functions.get(name) or partial(super().function(name), key=attrgetter("value"))
 
 
 def jacobian(model: Model, scenario: Scenario) -> Callable[[Sequence[float]], list[list[float]]]:

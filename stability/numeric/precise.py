@@ -98,7 +98,7 @@ def iterate(
     *,
     tolerance: Fraction = Fraction(1, 10**30),
 ) -> dict[int, dict[str, Enclosure]]:
-    """For each step number and state, exact ends at most `tolerance` apart that contain the value.
+    """For each step number and state, the exact ends of an interval, at most `tolerance` wide, that holds the value.
 
     The value is what exact arithmetic would give for the map, or for the method's recurrence (not for the flow that
     it approximates). Balls widen at every step, so the run is repeated at higher precision until they are narrow
