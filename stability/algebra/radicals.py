@@ -5,24 +5,14 @@ from dataclasses import dataclass, replace
 
 from stability import limits
 from stability.algebra.budget import attempt
-from stability.algebra.conditions import (
-    FALSE,
-    NEGATIVE,
-    NONZERO,
-    POSITIVE,
-    REAL,
-    TRUE,
-    Condition,
-    Relation,
-    any_of,
-    relations,
-)
+from stability.algebra.conditions import FALSE, TRUE, Condition, Relation, any_of, relations
 from stability.algebra.decide import implies
 from stability.algebra.descartes import positive_root, real_root, unconfined
 from stability.algebra.elimination import Branch, Eliminator, Equation
 from stability.algebra.functions import polynomial, sqrt
 from stability.algebra.rational import Rat
 from stability.algebra.region import Region
+from stability.algebra.signs import NEGATIVE, NONZERO, POSITIVE, REAL
 from stability.algebra.simplify import simplify
 
 _SHORT_DISCRIMINANT = 60

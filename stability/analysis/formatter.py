@@ -9,20 +9,11 @@ from functools import cached_property, partial
 from stability import limits
 from stability.algebra import functions
 from stability.algebra.budget import attempt
-from stability.algebra.conditions import (
-    NEGATIVE,
-    NONNEGATIVE,
-    OPERATORS,
-    POSITIVE,
-    TRUE,
-    All,
-    Condition,
-    Relation,
-    times,
-)
+from stability.algebra.conditions import OPERATORS, TRUE, All, Condition, Relation
 from stability.algebra.display import Printer, length
 from stability.algebra.rational import Rat
 from stability.algebra.region import Region
+from stability.algebra.signs import NEGATIVE, NONNEGATIVE, POSITIVE, times
 from stability.algebra.simplify import stripped
 from stability.analysis.equilibria.families import Family
 from stability.analysis.local.next_generation import ReproductionNumber

@@ -228,7 +228,7 @@ def formulas_of(derivation: Derivation) -> Formulas:
     return vars(derivation)["formulas"]
 
 
-def needed(definitions: Mapping[str, Node], *nodes: Node | None) -> dict[str, Node]:
+def used_definitions(definitions: Mapping[str, Node], *nodes: Node | None) -> dict[str, Node]:
     """The definitions on which some formulas rest, in their own order."""
     wanted, queue = set(), [name for node in nodes if node is not None for name in tree.names(node)]
     while queue:

@@ -13,11 +13,12 @@ from stability import limits
 from stability.algebra import sampling
 from stability.algebra.balls import approximate
 from stability.algebra.budget import attempt
-from stability.algebra.conditions import POSITIVE, TRUE, Condition
+from stability.algebra.conditions import TRUE, Condition
 from stability.algebra.decide import cases, find
 from stability.algebra.display import Printer
 from stability.algebra.rational import Rat
 from stability.algebra.region import Region
+from stability.algebra.signs import POSITIVE
 from stability.analysis.structure.system import System
 from stability.errors import InputError, OutOfBudget, Undefined
 from stability.gate.equations import Conserved, Equations

@@ -9,12 +9,13 @@ from functools import cached_property, partial
 from stability import limits
 from stability.algebra import matrices
 from stability.algebra.budget import attempt
-from stability.algebra.conditions import FALSE, NONZERO, NULL, REAL, TRUE, Condition, Relation, Signs, all_of, negation
+from stability.algebra.conditions import FALSE, TRUE, Condition, Relation, all_of, negation
 from stability.algebra.decide import find
 from stability.algebra.display import Printer
 from stability.algebra.matrices import Matrix
 from stability.algebra.rational import Rat
 from stability.algebra.region import Region
+from stability.algebra.signs import NONZERO, NULL, REAL, Signs
 from stability.algebra.simplify import simplify
 from stability.analysis.equilibria.families import within
 from stability.claims import DEFINITENESS

@@ -19,7 +19,8 @@ from stability.report.assumed import speaks_of_r0
 from stability.report.data import audit_data, caveats
 from stability.report.inline import Text, inline, strong
 from stability.report.language import Phrases
-from stability.report.sentences import plain, repair_text, verdict_text
+from stability.report.plain_text import plain
+from stability.report.sentences import repair_text, verdict_text
 from stability.report.writers import notebook
 
 if TYPE_CHECKING:

@@ -243,7 +243,7 @@ class Sensitivities:
         return f"Sensitivities(r0={self.r0:.6g}, indices={self.indices})"
 
     def _repr_markdown_(self) -> str:
-        from stability.report.chapters.responses import index_table
+        from stability.report.chapters.sensitivity import index_table
 
         rows = {name: self.critical[name] for name in self.indices}
         table = index_table(self.study.scenario, self.sides, rows, Phrases())

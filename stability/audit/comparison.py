@@ -7,14 +7,15 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from stability.algebra.balls import bounds
-from stability.algebra.conditions import FALSE, NEGATIVE, NONZERO, Condition, Relation, all_of, any_of, relations
+from stability.algebra.conditions import FALSE, Condition, Relation, all_of, any_of, relations
 from stability.algebra.convert import domain, to_rat
 from stability.algebra.decide import find, witness
 from stability.algebra.equality import evidently_equal
 from stability.algebra.functions import PIECEWISE
 from stability.algebra.rational import Rat
 from stability.algebra.reality import has_value
-from stability.analysis.formulas import formulas_of, needed
+from stability.algebra.signs import NEGATIVE, NONZERO
+from stability.analysis.formulas import formulas_of, used_definitions
 from stability.audit.context import BLUR, ClaimContext
 from stability.audit.loci import Locus, Sample, formatter_for, loci_of
 from stability.audit.names import ClaimNames
@@ -202,7 +203,8 @@ def with_definitions(context: ClaimContext, verdict: Verdict, locus: Locus | Non
     if not used <= set(known):
         known = {**formulas.rates, **formulas.r0.definitions, **known}
     return replace(
-        verdict, definitions={x: y for x, y in needed(known, *nodes).items() if x not in context.model.definitions}
+        verdict,
+        definitions={x: y for x, y in used_definitions(known, *nodes).items() if x not in context.model.definitions},
     )
 
 

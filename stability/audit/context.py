@@ -7,13 +7,10 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
-from stability.algebra.conditions import (
-    POSITIVE,
-    REAL,
-)
 from stability.algebra.convert import to_rat
 from stability.algebra.rational import Rat, total
 from stability.algebra.region import Region
+from stability.algebra.signs import POSITIVE, REAL
 from stability.analysis.derivation import Derivation
 from stability.analysis.scenario.analysis import ScenarioAnalysis
 from stability.analysis.structure.system import System

@@ -6,19 +6,10 @@ from collections.abc import Iterator, Mapping
 from itertools import pairwise
 
 from stability.algebra.balls import midpoint
-from stability.algebra.conditions import (
-    NEGATIVE,
-    NONNEGATIVE,
-    OPERATORS,
-    Condition,
-    Relation,
-    all_of,
-    any_of,
-    substituted,
-    times,
-)
+from stability.algebra.conditions import OPERATORS, Condition, Relation, all_of, any_of, substituted
 from stability.algebra.convert import to_condition, to_rat
 from stability.algebra.rational import Rat
+from stability.algebra.signs import NEGATIVE, NONNEGATIVE, times
 from stability.audit.context import BLUR, ClaimContext, Settled
 from stability.errors import InputError, nearest
 from stability.notation import Node, names, tree

@@ -7,10 +7,11 @@ from typing import TypeVar
 
 from stability import limits
 from stability.algebra.budget import attempt
-from stability.algebra.conditions import NONNEGATIVE, POSITIVE, REAL, TRUE, Condition, Relation
+from stability.algebra.conditions import TRUE, Condition, Relation
 from stability.algebra.decide import cases, prove
 from stability.algebra.rational import Rat
 from stability.algebra.region import Region
+from stability.algebra.signs import NONNEGATIVE, POSITIVE, REAL
 from stability.analysis.derivation import Derivation
 from stability.analysis.equilibria.families import Family
 from stability.analysis.local import blocks as linear

@@ -4,11 +4,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from stability import limits
-from stability.algebra.conditions import NEGATIVE, NONNEGATIVE, Relation
+from stability.algebra.conditions import Relation
 from stability.algebra.decide import prove
 from stability.algebra.functions import PIECEWISE, pieces
 from stability.algebra.rational import ZERO, Rat, total
 from stability.algebra.region import Region
+from stability.algebra.signs import NEGATIVE, NONNEGATIVE
 from stability.analysis.structure.invariance import Bound, rate_of
 from stability.analysis.structure.system import System
 from stability.certify.writer import Unrecorded, is_plain

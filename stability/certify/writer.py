@@ -6,12 +6,13 @@ from typing import Any
 
 from stability import limits
 from stability.algebra import matrices
-from stability.algebra.conditions import NEGATIVE, NONNEGATIVE, POSITIVE, REAL, TRUE, Condition, Relation, Signs
+from stability.algebra.conditions import TRUE, Condition, Relation
 from stability.algebra.decide import SignProof, prove
 from stability.algebra.display import Printer
 from stability.algebra.matrices import Matrix
 from stability.algebra.rational import ONE, Atom, Rat
 from stability.algebra.region import Region
+from stability.algebra.signs import NEGATIVE, NONNEGATIVE, POSITIVE, REAL, Signs
 from stability.analysis.local.blocks import Block, SignTest
 from stability.analysis.local.next_generation import NextGeneration
 from stability.analysis.structure.system import SIGNS, System

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from stability.analysis.derivation import Derivation
-from stability.analysis.formulas import formulas_of, needed
+from stability.analysis.formulas import formulas_of, used_definitions
 from stability.api.arguments import with_r0
 from stability.api.experiment_results import Sensitivities
 from stability.api.experiments import sensitivity
@@ -60,7 +60,7 @@ def _formulas(derivation: Derivation) -> Data:
             row = {"index": index, "critical": critical if short else None}
             numbers.setdefault(item.number, {})[item.parameter] = row
             used += nodes
-    abbreviations = needed(formulas.rates | dict(formulas.r0.definitions), *used)
+    abbreviations = used_definitions(formulas.rates | dict(formulas.r0.definitions), *used)
     return {"abbreviations": {name: text(node) for name, node in abbreviations.items()}, "formulas": numbers}
 
 

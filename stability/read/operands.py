@@ -5,12 +5,13 @@ from collections.abc import Iterable, Mapping, Sequence, Set
 from itertools import chain, count, pairwise
 from typing import Any
 
-from stability.algebra.conditions import NONNEGATIVE, POSITIVE, REAL, TRUE, Condition, Signs, all_of, relations
+from stability.algebra.conditions import TRUE, Condition, all_of, relations
 from stability.algebra.convert import domain, to_condition, to_rat
 from stability.algebra.decide import find
 from stability.algebra.matrices import Matrix
 from stability.algebra.rational import Rat
 from stability.algebra.region import Region
+from stability.algebra.signs import NONNEGATIVE, POSITIVE, REAL, Signs
 from stability.algebra.simplify import simplify
 from stability.analysis.equilibria.families import within
 from stability.errors import InputError, Undefined, suggestion

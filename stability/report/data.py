@@ -8,7 +8,7 @@ from typing import Any
 
 from stability.analysis.derivation import Derivation
 from stability.analysis.equilibria.families import Family
-from stability.analysis.formulas import formulas_of, needed
+from stability.analysis.formulas import formulas_of, used_definitions
 from stability.analysis.scenario.analysis import ScenarioAnalysis
 from stability.analysis.scenario.equilibrium import NumericEquilibrium
 from stability.audit.repairs.order import likely_repairs
@@ -19,7 +19,8 @@ from stability.notation.tree import Name
 from stability.report.assumed import assumed, speaks_of_r0, withheld_text
 from stability.report.inline import Text
 from stability.report.language import Phrases
-from stability.report.sentences import plain, repair_text, verdict_text, warning_text
+from stability.report.plain_text import plain
+from stability.report.sentences import repair_text, verdict_text, warning_text
 
 SCHEMA = 1  # raised when a key changes its meaning
 _SHORT_COORDINATE = 20  # characters; a longer one is named, as a condition may repeat it
@@ -116,7 +117,7 @@ def _results(derivation: Derivation, phrases: Phrases) -> Data:
             for name in reversed(own):
                 node = substitute(node, {name: own[name]})
             data |= {"r0": text(node), "r0_obstacle": None, "r0_when": r0.r0_when and text(r0.r0_when)}
-    abbreviations = {name: text(node) for name, node in needed(definitions, *used).items()}
+    abbreviations = {name: text(node) for name, node in used_definitions(definitions, *used).items()}
     return {"schema": SCHEMA, "name": model.name, "abbreviations": abbreviations, **data}
 
 

@@ -10,7 +10,6 @@ from stability.notation.tree import Name
 from stability.report.inline import Code, Text, TextLike
 from stability.report.language import Phrases
 from stability.report.mathematics import chain
-from stability.report.plain_text import plain
 from stability.report.quantities import (
     assignments,
     equals,
@@ -28,7 +27,6 @@ if TYPE_CHECKING:
     from stability.claims import Claim, Path
     from stability.model import Model
 
-__all__ = ["counterexample_text", "outcome_text", "plain", "repair_text", "verdict_text", "warning_text"]
 _MOST_CORRECTIONS = 6  # past this they are only counted
 
 

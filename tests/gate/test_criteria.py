@@ -9,7 +9,8 @@ import pytest
 from typer.testing import CliRunner
 
 from stability import definiteness, hurwitz, jury, lyapunov, routh
-from stability.algebra.conditions import NONNEGATIVE, TRUE, Relation
+from stability.algebra.conditions import TRUE, Relation
+from stability.algebra.signs import NONNEGATIVE
 from stability.analysis import worked_criteria
 from stability.cli import app
 from stability.criteria.routh import RootCount

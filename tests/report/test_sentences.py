@@ -5,9 +5,9 @@ from typing import get_args
 
 import pytest
 
-from stability.algebra.conditions import POSITIVE
 from stability.algebra.convert import to_rat
 from stability.algebra.region import Region
+from stability.algebra.signs import POSITIVE
 from stability.analysis import worked_criteria
 from stability.analysis.derivation import Derivation
 from stability.analysis.structure import warnings
@@ -19,8 +19,9 @@ from stability.notation import parse
 from stability.report import worked
 from stability.report.document import Paragraph
 from stability.report.language import Phrases
+from stability.report.plain_text import plain
 from stability.report.quantities import decimal, equals, printed, spectrum
-from stability.report.sentences import plain, repair_text, verdict_text, warning_text
+from stability.report.sentences import repair_text, verdict_text, warning_text
 from stability.report.writers import notebook
 
 ENGLISH = Phrases("en")

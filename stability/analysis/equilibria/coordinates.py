@@ -8,10 +8,11 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
-from stability.algebra.conditions import NULL, REAL, Relation, all_of, substituted
+from stability.algebra.conditions import Relation, all_of, substituted
 from stability.algebra.elimination import Step
 from stability.algebra.rational import ONE, ZERO, Rat
 from stability.algebra.region import Region
+from stability.algebra.signs import NULL, REAL
 from stability.analysis.equilibria.faces import Face, equilibrium_equations
 from stability.analysis.equilibria.families import within
 from stability.analysis.structure.system import System

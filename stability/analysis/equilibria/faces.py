@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 from stability import limits
 from stability.algebra.budget import spend
-from stability.algebra.conditions import NEGATIVE, POSITIVE, Condition, substituted
+from stability.algebra.conditions import Condition, substituted
 from stability.algebra.elimination import Branch, Equation
 from stability.algebra.equality import settled
 from stability.algebra.rational import Rat
-from stability.algebra.signs import evident_sign
+from stability.algebra.signs import NEGATIVE, POSITIVE, evident_sign
 from stability.analysis.structure.system import System
 from stability.errors import OutOfBudget, Undefined
 

@@ -12,10 +12,6 @@ from stability import limits
 from stability.algebra.budget import attempt, limited
 from stability.algebra.conditions import (
     FALSE,
-    NONNEGATIVE,
-    NONZERO,
-    NULL,
-    POSITIVE,
     All,
     Condition,
     Relation,
@@ -32,6 +28,7 @@ from stability.algebra.radicals import Quadratic, RadicalEliminator
 from stability.algebra.rational import ZERO, Rat
 from stability.algebra.region import Region
 from stability.algebra.sampling import contains
+from stability.algebra.signs import NONNEGATIVE, NONZERO, NULL, POSITIVE
 from stability.algebra.simplify import is_short, simplify
 from stability.analysis.equilibria.faces import Face, elimination_rank, equilibrium_equations, faces
 from stability.analysis.equilibria.forces import frozen_forces

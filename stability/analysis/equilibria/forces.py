@@ -3,9 +3,9 @@
 from dataclasses import dataclass, replace
 
 from stability.algebra import matrices
-from stability.algebra.conditions import NEGATIVE, POSITIVE, REAL
 from stability.algebra.elimination import Branch, Equation
 from stability.algebra.rational import ZERO, Rat, total
+from stability.algebra.signs import NEGATIVE, POSITIVE, REAL
 from stability.algebra.summands import multiplied_out
 from stability.analysis.equilibria.faces import Face, independent_states
 from stability.analysis.structure.system import System

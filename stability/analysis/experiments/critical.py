@@ -8,10 +8,10 @@ from stability import limits
 from stability.algebra import solutions
 from stability.algebra.balls import midpoint
 from stability.algebra.budget import attempt
-from stability.algebra.conditions import REAL
 from stability.algebra.elimination import Branch, Equation
 from stability.algebra.rational import Rat, total
 from stability.algebra.region import Region
+from stability.algebra.signs import REAL
 from stability.analysis.derivation import Derivation
 from stability.analysis.experiments.indices import exact_r0
 from stability.analysis.experiments.variation import Variation, simplest

@@ -9,11 +9,12 @@ from functools import cached_property, partial
 from stability import limits
 from stability.algebra import matrices
 from stability.algebra.budget import attempt
-from stability.algebra.conditions import NONNEGATIVE, NONPOSITIVE, POSITIVE, Relation
+from stability.algebra.conditions import Relation
 from stability.algebra.decide import SignProof, prove
 from stability.algebra.matrices import Matrix
 from stability.algebra.rational import Rat, total
 from stability.algebra.region import Region
+from stability.algebra.signs import NONNEGATIVE, NONPOSITIVE, POSITIVE
 from stability.criteria.time import Requirement, Time
 
 

@@ -11,11 +11,12 @@ from itertools import pairwise, product
 from stability import limits
 from stability.algebra import matrices, sampling, spectrum
 from stability.algebra.budget import attempt
-from stability.algebra.conditions import NEGATIVE, NULL, POSITIVE, REAL, Relation, Signs, all_of, any_of
+from stability.algebra.conditions import Relation, all_of, any_of
 from stability.algebra.convert import to_rat
 from stability.algebra.decide import SignProof, find, witness
 from stability.algebra.rational import ONE, Rat, total
 from stability.algebra.region import Region
+from stability.algebra.signs import NEGATIVE, NULL, POSITIVE, REAL, Signs
 from stability.algebra.solutions import Solution
 from stability.analysis.equilibria.families import within
 from stability.analysis.local.blocks import SignTest

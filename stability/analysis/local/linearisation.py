@@ -15,10 +15,6 @@ from stability.algebra import matrices, sampling
 from stability.algebra.budget import attempt
 from stability.algebra.conditions import (
     FALSE,
-    NEGATIVE,
-    NONNEGATIVE,
-    NULL,
-    POSITIVE,
     TRUE,
     Condition,
     Relation,
@@ -34,6 +30,7 @@ from stability.algebra.equality import settled
 from stability.algebra.matrices import Matrix
 from stability.algebra.rational import Rat
 from stability.algebra.region import Region
+from stability.algebra.signs import NEGATIVE, NONNEGATIVE, NULL, POSITIVE
 from stability.algebra.simplify import simplify, stripped
 from stability.analysis.equilibria.coordinates import Coordinates, coordinates
 from stability.analysis.equilibria.families import Equilibria, Family, within

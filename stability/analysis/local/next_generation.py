@@ -15,12 +15,13 @@ from typing import Literal
 from stability import limits
 from stability.algebra import functions, matrices
 from stability.algebra.budget import attempt
-from stability.algebra.conditions import NEGATIVE, NONNEGATIVE, Condition, Relation, all_of, negation
+from stability.algebra.conditions import Condition, Relation, all_of, negation
 from stability.algebra.decide import find, prove
 from stability.algebra.equality import settled
 from stability.algebra.matrices import Matrix
 from stability.algebra.rational import ZERO, Rat, total
 from stability.algebra.region import Region
+from stability.algebra.signs import NEGATIVE, NONNEGATIVE
 from stability.analysis.structure.new_infections import positive_for_m_matrix
 from stability.analysis.structure.system import System
 from stability.errors import OutOfBudget

@@ -6,9 +6,9 @@ from itertools import combinations
 
 from stability import limits
 from stability.algebra.budget import attempt, spend
-from stability.algebra.conditions import POSITIVE
 from stability.algebra.rational import ONE, Rat
 from stability.algebra.region import Region
+from stability.algebra.signs import POSITIVE
 
 MeanGroup = tuple[Rat, tuple[Rat, ...]]
 

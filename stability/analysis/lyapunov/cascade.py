@@ -3,10 +3,11 @@
 from collections.abc import Collection, Mapping
 
 from stability.algebra import matrices
-from stability.algebra.conditions import NONNEGATIVE, POSITIVE, REAL, relations
+from stability.algebra.conditions import relations
 from stability.algebra.rational import Rat
 from stability.algebra.reality import has_value
 from stability.algebra.region import Region
+from stability.algebra.signs import NONNEGATIVE, POSITIVE, REAL
 from stability.analysis.local import blocks
 from stability.analysis.structure.system import System
 from stability.analysis.structure.terms import without_infection

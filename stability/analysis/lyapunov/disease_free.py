@@ -11,10 +11,11 @@ from dataclasses import dataclass
 from stability import limits
 from stability.algebra import matrices
 from stability.algebra.budget import attempt
-from stability.algebra.conditions import NONNEGATIVE, NONZERO, POSITIVE, Relation, relations
+from stability.algebra.conditions import Relation, relations
 from stability.algebra.decide import SignProof, prove
 from stability.algebra.rational import Rat, total
 from stability.algebra.region import Region
+from stability.algebra.signs import NONNEGATIVE, NONZERO, POSITIVE
 from stability.analysis.local.next_generation import NextGeneration
 from stability.analysis.lyapunov.cascade import followers, is_linear_and_stable
 from stability.analysis.structure.invariance import (

@@ -6,22 +6,11 @@ from dataclasses import dataclass
 from stability import limits
 from stability.algebra import matrices
 from stability.algebra.budget import attempt
-from stability.algebra.conditions import (
-    FALSE,
-    NEGATIVE,
-    NONNEGATIVE,
-    NONZERO,
-    NULL,
-    POSITIVE,
-    TRUE,
-    Condition,
-    Relation,
-    all_of,
-    any_of,
-)
+from stability.algebra.conditions import FALSE, TRUE, Condition, Relation, all_of, any_of
 from stability.algebra.decide import SignProof, find, implies, prove
 from stability.algebra.rational import ONE, ZERO, Rat, total
 from stability.algebra.region import Region
+from stability.algebra.signs import NEGATIVE, NONNEGATIVE, NONZERO, NULL, POSITIVE
 from stability.analysis.equilibria.coordinates import Coordinates
 from stability.analysis.equilibria.families import Equilibria
 from stability.analysis.local.linearisation import Linearisation, by_coordinates

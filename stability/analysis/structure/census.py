@@ -3,9 +3,9 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from stability.algebra.conditions import NONNEGATIVE
 from stability.algebra.rational import Rat, total
 from stability.algebra.region import Region
+from stability.algebra.signs import NONNEGATIVE
 from stability.analysis.structure.flows import Flow, flows, populations
 from stability.analysis.structure.terms import Term
 from stability.errors import Undefined

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from stability.algebra import matrices
-from stability.algebra.conditions import NONNEGATIVE, NONPOSITIVE, POSITIVE
 from stability.algebra.rational import ZERO, Rat, total
 from stability.algebra.region import Region
+from stability.algebra.signs import NONNEGATIVE, NONPOSITIVE, POSITIVE
 from stability.analysis.structure.terms import is_gain
 
 Piece = tuple[str, Rat, Rat]  # a state, and the rate and the form of one term in its change

@@ -9,10 +9,11 @@ from typing import Literal
 
 from stability import limits
 from stability.algebra import functions
-from stability.algebra.conditions import NEGATIVE, NONNEGATIVE, NONPOSITIVE, NULL, POSITIVE, Relation, all_of
+from stability.algebra.conditions import Relation, all_of
 from stability.algebra.decide import find, prove, witness
 from stability.algebra.rational import ZERO, Rat, total
 from stability.algebra.region import Region
+from stability.algebra.signs import NEGATIVE, NONNEGATIVE, NONPOSITIVE, NULL, POSITIVE
 from stability.analysis.structure.system import System
 from stability.errors import Undefined
 

@@ -11,11 +11,12 @@ from functools import partial
 from stability import limits
 from stability.algebra import matrices
 from stability.algebra.budget import attempt
-from stability.algebra.conditions import NONNEGATIVE, NONPOSITIVE, POSITIVE, Relation, all_of, any_of
+from stability.algebra.conditions import Relation, all_of, any_of
 from stability.algebra.decide import find
 from stability.algebra.equality import settled
 from stability.algebra.rational import Rat, total
 from stability.algebra.region import Region
+from stability.algebra.signs import NONNEGATIVE, NONPOSITIVE, POSITIVE
 from stability.analysis.structure.terms import Role, Term, by_form, without_infection
 from stability.errors import Undefined
 

@@ -12,20 +12,7 @@ from itertools import count
 from stability import limits
 from stability.algebra import matrices
 from stability.algebra.budget import attempt
-from stability.algebra.conditions import (
-    NEGATIVE,
-    NONNEGATIVE,
-    NONPOSITIVE,
-    NONZERO,
-    NULL,
-    POSITIVE,
-    REAL,
-    All,
-    Condition,
-    Relation,
-    all_of,
-    relations,
-)
+from stability.algebra.conditions import All, Condition, Relation, all_of, relations
 from stability.algebra.convert import domain, to_condition, to_rat
 from stability.algebra.decide import find
 from stability.algebra.display import Printer
@@ -33,6 +20,7 @@ from stability.algebra.functions import with_decays
 from stability.algebra.rational import Rat, total
 from stability.algebra.reality import has_value
 from stability.algebra.region import Region
+from stability.algebra.signs import NEGATIVE, NONNEGATIVE, NONPOSITIVE, NONZERO, NULL, POSITIVE, REAL
 from stability.analysis.structure.brackets import Splitter
 from stability.analysis.structure.census import Census, census
 from stability.analysis.structure.conservation import ConservationLaw, conserved_forms

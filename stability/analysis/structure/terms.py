@@ -7,10 +7,10 @@ from functools import cached_property
 from typing import Literal
 
 from stability.algebra.balls import constant_sign
-from stability.algebra.conditions import NEGATIVE, NONNEGATIVE, NONPOSITIVE
 from stability.algebra.equality import settled
 from stability.algebra.rational import ZERO, Rat, total
 from stability.algebra.region import Region
+from stability.algebra.signs import NEGATIVE, NONNEGATIVE, NONPOSITIVE
 from stability.algebra.summands import summands
 from stability.errors import Undefined
 

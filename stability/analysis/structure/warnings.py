@@ -8,9 +8,10 @@ from typing import Literal
 from stability import limits
 from stability.algebra import matrices
 from stability.algebra.budget import attempt
-from stability.algebra.conditions import NONNEGATIVE, NONZERO, Relation
+from stability.algebra.conditions import Relation
 from stability.algebra.decide import witness
 from stability.algebra.rational import Rat, total
+from stability.algebra.signs import NONNEGATIVE, NONZERO
 from stability.analysis.structure.as_written import drivers, pieces, written_terms
 from stability.analysis.structure.invariance import Edge, Invariance, rate_of
 from stability.analysis.structure.system import System

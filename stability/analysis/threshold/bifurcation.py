@@ -6,20 +6,11 @@ from dataclasses import dataclass, replace
 from stability import limits
 from stability.algebra import matrices
 from stability.algebra.budget import attempt
-from stability.algebra.conditions import (
-    FALSE,
-    NONNEGATIVE,
-    NONZERO,
-    POSITIVE,
-    TRUE,
-    Condition,
-    Relation,
-    all_of,
-    any_of,
-)
+from stability.algebra.conditions import FALSE, TRUE, Condition, Relation, all_of, any_of
 from stability.algebra.decide import SignProof, find, prove
 from stability.algebra.rational import ZERO, Rat, total
 from stability.algebra.region import Region
+from stability.algebra.signs import NONNEGATIVE, NONZERO, POSITIVE
 from stability.algebra.simplify import simplify
 from stability.analysis.equilibria.families import within
 from stability.analysis.local.linearisation import Linearisation

@@ -6,12 +6,13 @@ from typing import Literal
 
 from stability import limits
 from stability.algebra.budget import attempt
-from stability.algebra.conditions import FALSE, POSITIVE, REAL, Relation, all_of, substituted
+from stability.algebra.conditions import FALSE, Relation, all_of, substituted
 from stability.algebra.convert import to_rat
 from stability.algebra.decide import find
 from stability.algebra.equality import evidently_equal
 from stability.algebra.rational import Rat, total
 from stability.algebra.region import Region
+from stability.algebra.signs import POSITIVE, REAL
 from stability.analysis.equilibria.families import Family, within
 from stability.analysis.local import linearisation
 from stability.analysis.local.next_generation import Hypothesis, verified

@@ -6,24 +6,14 @@ from fractions import Fraction
 
 from stability.algebra import sampling
 from stability.algebra.balls import approximate
-from stability.algebra.conditions import (
-    NEGATIVE,
-    NONNEGATIVE,
-    NULL,
-    POSITIVE,
-    REAL,
-    TRUE,
-    Relation,
-    all_of,
-    relations,
-    substituted,
-)
+from stability.algebra.conditions import TRUE, Relation, all_of, relations, substituted
 from stability.algebra.convert import domain, to_rat
 from stability.algebra.decide import find, prove, witness
 from stability.algebra.equality import evidently_equal
 from stability.algebra.rational import Rat, total
 from stability.algebra.reality import has_value
 from stability.algebra.region import Region
+from stability.algebra.signs import NEGATIVE, NONNEGATIVE, NULL, POSITIVE, REAL
 from stability.analysis.equilibria.families import within
 from stability.analysis.experiments.critical import agrees
 from stability.analysis.experiments.variation import Variation

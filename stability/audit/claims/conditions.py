@@ -16,8 +16,6 @@ from stability.algebra import sampling
 from stability.algebra.budget import attempt, limited, spend
 from stability.algebra.conditions import (
     FALSE,
-    NEGATIVE,
-    NULL,
     TRUE,
     Condition,
     Relation,
@@ -34,6 +32,7 @@ from stability.algebra.decide import Search, cases, find, witness
 from stability.algebra.equality import evidently_equal
 from stability.algebra.rational import ZERO, Rat
 from stability.algebra.region import Region
+from stability.algebra.signs import NEGATIVE, NULL
 from stability.analysis.equilibria.families import Family, within
 from stability.analysis.formulas import formulas_of
 from stability.analysis.local import linearisation

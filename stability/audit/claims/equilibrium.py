@@ -5,19 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from stability.algebra import solutions
-from stability.algebra.conditions import (
-    FALSE,
-    NONNEGATIVE,
-    NONZERO,
-    REAL,
-    TRUE,
-    Condition,
-    Relation,
-    all_of,
-    holds_at,
-    relations,
-    substituted,
-)
+from stability.algebra.conditions import FALSE, TRUE, Condition, Relation, all_of, holds_at, relations, substituted
 from stability.algebra.convert import to_rat
 from stability.algebra.decide import find, witness
 from stability.algebra.elimination import Branch, Eliminator, Equation
@@ -26,6 +14,7 @@ from stability.algebra.rational import ZERO, Rat
 from stability.algebra.reality import has_value
 from stability.algebra.region import Region
 from stability.algebra.sampling import completed
+from stability.algebra.signs import NONNEGATIVE, NONZERO, REAL
 from stability.analysis.equilibria.families import within
 from stability.audit.claims.calculus import equation_targets
 from stability.audit.comparison import (

@@ -2,10 +2,11 @@
 
 from dataclasses import replace
 
-from stability.algebra.conditions import NONZERO, Relation, all_of, any_of
+from stability.algebra.conditions import Relation, all_of, any_of
 from stability.algebra.decide import find
 from stability.algebra.equality import evidently_equal
 from stability.algebra.rational import ZERO, Rat
+from stability.algebra.signs import NONZERO
 from stability.algebra.solutions import Solution
 from stability.analysis.scenario.equilibrium import NumericEquilibrium
 from stability.audit.claims.equilibrium import equilibrium, residuals_at

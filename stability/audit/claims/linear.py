@@ -4,13 +4,14 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from stability.algebra import functions, matrices, spectrum
-from stability.algebra.conditions import NULL, REAL, Relation, all_of, complement, negation
+from stability.algebra.conditions import Relation, all_of, complement, negation
 from stability.algebra.convert import to_rat
 from stability.algebra.decide import witness
 from stability.algebra.matrices import Matrix
 from stability.algebra.rational import ONE, ZERO, Rat
 from stability.algebra.reality import has_value
 from stability.algebra.region import Region
+from stability.algebra.signs import NULL, REAL
 from stability.analysis.equilibria.families import within
 from stability.analysis.worked_criteria import definiteness_of
 from stability.audit.comparison import Entry, Finding, compare, differs, with_definitions

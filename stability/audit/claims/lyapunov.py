@@ -9,28 +9,14 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 
-from stability.algebra.conditions import (
-    FALSE,
-    NEGATIVE,
-    NONNEGATIVE,
-    NONPOSITIVE,
-    NULL,
-    POSITIVE,
-    REAL,
-    TRUE,
-    Condition,
-    Relation,
-    all_of,
-    any_of,
-    relations,
-    substituted,
-)
+from stability.algebra.conditions import FALSE, TRUE, Condition, Relation, all_of, any_of, relations, substituted
 from stability.algebra.convert import to_rat
 from stability.algebra.decide import cases, find, prove, witness
 from stability.algebra.equality import canonical
 from stability.algebra.rational import Rat
 from stability.algebra.reality import has_value
 from stability.algebra.region import Region
+from stability.algebra.signs import NEGATIVE, NONNEGATIVE, NONPOSITIVE, NULL, POSITIVE, REAL
 from stability.analysis.local.linearisation import by_coordinates
 from stability.analysis.lyapunov.endemic import by_means
 from stability.audit.claims.calculus import rate_along

@@ -8,11 +8,12 @@ from itertools import chain, islice
 
 from stability.algebra import sampling
 from stability.algebra.balls import approximate, constant_sign
-from stability.algebra.conditions import NEGATIVE, NONNEGATIVE, NULL, Point, Relation, all_of, any_of, complement
+from stability.algebra.conditions import Point, Relation, all_of, any_of, complement
 from stability.algebra.convert import to_rat
 from stability.algebra.decide import find, witness
 from stability.algebra.equality import evidently_equal
 from stability.algebra.reality import has_value
+from stability.algebra.signs import NEGATIVE, NONNEGATIVE, NULL
 from stability.analysis.equilibria.families import within
 from stability.analysis.experiments.critical import agrees
 from stability.analysis.formulas import formulas_of

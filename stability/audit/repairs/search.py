@@ -22,13 +22,17 @@ from stability.notation import Node, tree
 from stability.notation.tree import Name, Product, Sum
 
 Recheck = Callable[[Derivation, Claim], Outcome]
-_MOST_CANDIDATES, _MOST_CHECKS, _MOST_OF_A_KIND, _MOST_TOGETHER = 40_000, 14, 2, 3
-_MOST_CONDITIONS = 3
-_ORDER = ("sign", "brackets", "symbol", "digits", "exponent", "factor", "term")
+_MOST_CANDIDATES = 40_000  # edits of one formula that are tried in floats
+_MOST_CHECKS = 14  # of those that fit, how many are checked exactly
+_MOST_OF_A_KIND = 2  # further repairs of the same kind tell a reader nothing
+_MOST_TOGETHER = 3  # more wrong entries than this are no slip
+_MOST_CONDITIONS = 3  # edited conditions that are checked, as each costs a whole search
+_ORDER = ("sign", "brackets", "symbol", "digits", "exponent", "factor", "term")  # the likeliest slip first
 _GOOD = ("holds", "equivalent")
 
 
 def repairs(context: ClaimContext, finding: Finding, recheck: Recheck) -> tuple[Repair, ...]:
+    """The edits, to the claim or to one equation, after which a failed claim is proved; the slightest first."""
     found: list[Repair] = []
     for wide in (False, True):
         pool = _pool(context, wide)
@@ -70,7 +74,7 @@ def _pool(context: ClaimContext, wide: bool) -> Pool:
 
 
 class _Aim:
-    """Whether a version of the claim meets the targets at some of its entries."""
+    """The targets that an edited claim must meet, in floats."""
 
     def __init__(self, claim: Claim, targets: Sequence[Target]) -> None:
         self.formulas, self.targets = dict(claim.formulas()), targets

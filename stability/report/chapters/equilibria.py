@@ -24,7 +24,7 @@ _MOST_STEPS = 16  # nobody follows a longer elimination
 def disease_free_chapter(context: Context) -> Block:
     """The disease-free equilibria or, for a model without infected states, all the equilibria."""
     say, infected = context.say, context.model.infected
-    zero = say("equilibria.healthy", zero=vanishing(infected)) if infected else None
+    zero = say("equilibria.uninfected", zero=vanishing(infected)) if infected else None
     method = "equilibria.branching" if context.model.domain == "real" else None if infected else "equilibria.cases"
     families = [family for family in context.derivation.families if family.kind != "endemic"]
     title = say("equilibria.title-disease-free", count=len(families)) if infected else say("equilibria.title")
@@ -71,7 +71,7 @@ def _extent(families: list[Family], found: Equilibria, kind: str, special: bool)
         return None
     if any(family.point is None for family in families):
         return "equilibria.all-implicit"
-    return "equilibria.all" + ("-rim" if len(found.generic) > len(families) else "-generic" * special)
+    return "equilibria.all" + ("-boundary" if len(found.generic) > len(families) else "-generic" * special)
 
 
 def _same_elimination(first: Family, second: Family) -> bool:

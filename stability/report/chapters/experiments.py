@@ -7,7 +7,7 @@ from stability.analysis.derivation import Derivation
 from stability.errors import OutOfBudget
 from stability.numeric.plan import Run
 from stability.report.chapters.phase_space import branch_section, geometry_section
-from stability.report.chapters.responses import sensitivity_section
+from stability.report.chapters.sensitivity import sensitivity_section
 from stability.report.chapters.simulations import simulation_section
 from stability.report.document import Block, blocks
 from stability.report.language import Phrases

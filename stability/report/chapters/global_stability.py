@@ -57,9 +57,13 @@ def conclusions(context: Context) -> Iterator[Text]:
     """One sentence a theorem, for the summary."""
     if _proved_comparison(context):
         symbol = context.symbol(_reference(context))
-        yield context.say("summary.extinction", R0=context.r0, E=symbol, theorem=context.reference("extinction"))
+        yield context.say(
+            "summary.disease-free-attracts", R0=context.r0, E=symbol, theorem=context.reference("extinction")
+        )
     for family, _ in _proofs(context):
-        yield context.say("summary.persistence", E=context.symbol(family), theorem=Reference(_label(context, family)))
+        yield context.say(
+            "summary.endemic-attracts", E=context.symbol(family), theorem=Reference(_label(context, family))
+        )
 
 
 def _label(context: Context, family: Family) -> str:
@@ -74,7 +78,9 @@ def _disease_free(context: Context, found: Comparison) -> Iterator[BlockLike]:
     say, formatter, symbol = context.say, context.derivation.formatter, context.symbol(_reference(context))
     core = [state for state in context.model.states if state not in found.followers]
     region = display(positivity.region(context, found.bounds, core), end=".")
-    yield theorem(say("global.extinction", R0=context.r0, E=symbol), region, label=context.label("extinction"))
+    yield theorem(
+        say("global.disease-free-attracts", R0=context.r0, E=symbol), region, label=context.label("extinction")
+    )
     if context.brief:
         return
     earlier = context.derivation.invariance
@@ -99,7 +105,7 @@ def _disease_free(context: Context, found: Comparison) -> Iterator[BlockLike]:
         steps.append(say("global.perron"))
         falling = chain(derivative(OWN["L"]), bound, 0, relations="<=")
         steps.append(display(chain(OWN["L"], tree.add(weighted)), falling, end=".", packed=True))
-    yield proof(steps, say("global.healthy", E=symbol))
+    yield proof(steps, say("global.uninfected", E=symbol))
 
 
 def _factors(node: Node) -> list[Node]:
@@ -119,7 +125,9 @@ def _endemic(context: Context, family: Family, found: Volterra | Dulac) -> Itera
     core = context.names(state for state in context.model.states if state not in found.followers)
     theorem_used = ("lasalle", "lasalle") if isinstance(found, Volterra) else ("dulac", "perko")
     yield context.lesson("theorem", *theorem_used)
-    claim = say("global.persistence-if" if short else "global.persistence", E=symbol, condition=exists, states=core)
+    claim = say(
+        "global.endemic-attracts-if" if short else "global.endemic-attracts", E=symbol, condition=exists, states=core
+    )
     yield theorem(context.prose(claim, "local.level-set" if dropped else None), label=_label(context, family))
     if not context.brief:
         closing = say("global.dropped", states=context.names(dropped)) if dropped else None
@@ -154,7 +162,7 @@ def _volterra(context: Context, family: Family, found: Volterra) -> Iterator[Blo
         ]
         yield display(chain(derivative(OWN["L"]), tree.add(parts)), end=".")
         ones = chain(*(shown(power) for _, power in found.means), 1)
-        yield say("global.cycles" if grouped else "global.means", ones=ones)
+        yield say("global.am-gm" if grouped else "global.means", ones=ones)
     else:
         yield display(chain(derivative(OWN["L"]), shown(found.derivative)), end=".")
         yield say("global.sign", reason=certificate(context, found.proof) if found.proof else None)
@@ -176,7 +184,7 @@ def _dulac(context: Context, family: Family, found: Dulac) -> Iterator[BlockLike
     dulac, letter = Name(context.letters("B", "D", "Phi")[0]), context.letters("f", "g", "h", "phi")[0]
     first, second = Name(f"{letter}_1"), Name(f"{letter}_2")
     slopes = [Derivative(tree.quotient([dulac, side], []), (x,), True) for side, x in zip((first, second), states)]
-    planar = {"well": susceptible, "sick": infected, "first": first, "second": second}
+    planar = {"susceptible": susceptible, "infected": infected, "first": first, "second": second}
     yield say("global.plane", bound=bound, dulac=dulac, multiplier=multiplier, **planar)
     divergence = chain(Row((slopes[0], "+", slopes[1])), formula(found.divergence, False), 0, relations=("=", "<"))
     yield display(divergence, end=".")

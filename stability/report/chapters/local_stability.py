@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from stability.algebra.conditions import FALSE, NULL, POSITIVE, TRUE, relations
+from stability.algebra.conditions import FALSE, TRUE, relations
+from stability.algebra.signs import NULL, POSITIVE
 from stability.analysis.equilibria.families import Family
 from stability.analysis.local.intermediate import Instability, instability, may_cross
 from stability.analysis.local.linearisation import Linearisation

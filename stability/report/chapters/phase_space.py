@@ -13,7 +13,7 @@ from stability.errors import InputError
 from stability.notation.tree import Name
 from stability.numeric.plan import Run
 from stability.numeric.simulate import simulate
-from stability.report.chapters.responses import DASH
+from stability.report.chapters.sensitivity import DASH
 from stability.report.document import BlockLike, Section, Table, figure, section, table
 from stability.report.inline import Code, Reference, TextLike
 from stability.report.language import Phrases

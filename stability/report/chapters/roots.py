@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 
-from stability.algebra.conditions import NEGATIVE, POSITIVE, TRUE, Relation
+from stability.algebra.conditions import TRUE, Relation
 from stability.algebra.rational import Rat
+from stability.algebra.signs import NEGATIVE, POSITIVE
 from stability.analysis.equilibria.families import Family
 from stability.analysis.local.intermediate import sign_changes, sign_patterns, with_positive_lead
 from stability.notation import Node, tree

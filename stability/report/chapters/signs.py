@@ -1,7 +1,8 @@
 """Why a quantity of a stability test is positive, or when."""
 
-from stability.algebra.conditions import NEGATIVE, Relation
+from stability.algebra.conditions import Relation
 from stability.algebra.rational import Rat
+from stability.algebra.signs import NEGATIVE
 from stability.analysis.formatter import Formatter
 from stability.analysis.local.blocks import Block, SignTest
 from stability.analysis.local.intermediate import SignProof, evident_signs, hardest_step, is_evidently_zero

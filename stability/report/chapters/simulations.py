@@ -16,7 +16,7 @@ from stability.numeric.methods import FIXED_STEP
 from stability.numeric.plan import Run
 from stability.numeric.simulate import perform
 from stability.numeric.trajectory import Trajectory
-from stability.report.chapters.responses import DASH
+from stability.report.chapters.sensitivity import DASH
 from stability.report.chapters.step_size import step_letter, step_section
 from stability.report.document import BlockLike, Figure, Section, Table, callout, figure, section, table
 from stability.report.figures import Panel, Plot, Rule

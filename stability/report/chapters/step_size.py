@@ -14,7 +14,7 @@ from stability.notation.tree import Name, Number, Power
 from stability.numeric.accuracy import Accuracy, accuracy
 from stability.numeric.methods import FIXED_STEP
 from stability.numeric.plan import Run
-from stability.report.chapters.responses import DASH
+from stability.report.chapters.sensitivity import DASH
 from stability.report.document import BlockLike, Section, display, section, table
 from stability.report.inline import Code, Reference, TextLike, inline
 from stability.report.language import Phrases

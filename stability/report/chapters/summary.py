@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from stability.analysis.formulas import needed
+from stability.analysis.formulas import used_definitions
 from stability.audit.verdict import Verdict
 from stability.notation import Node, tree
 from stability.report.assumed import choices
@@ -33,7 +33,7 @@ def _r0(context: Context) -> Iterator[BlockLike]:
     if not context.model.infected:
         return
     place = context.reference("reproduction")
-    definitions = needed(context.formulas.rates | dict(stated.definitions), stated.node)
+    definitions = used_definitions(context.formulas.rates | dict(stated.definitions), stated.node)
     if stated.node is None or sum(map(tree.size, [stated.node, *definitions.values()])) > _SHORT_R0:
         key = "summary.r0-later" if context.derivation.reproduction else "summary.no-r0"
         yield say(key, R0=context.r0, section=place)

@@ -53,7 +53,7 @@ def scale_for(axis: Axis, values: Iterable[float], margin: float) -> Scale:
     """The axis's own limits, or else the range of the data with a margin."""
     usable = [float(value) for value in axis.limits or values if math.isfinite(value)]
     if axis.limits and (len(usable) < 2 or usable[0] > usable[1]):
-        mend = "Give two finite limits, the lower first; on a logarithmic axis both must be positive."
+        mend = "Give two finite limits, the lower first."
         raise InputError(f"an axis cannot run over {axis.limits}", "figure", mend)
     low, high = (min(usable), max(usable)) if usable else (1.0, 1.0)
     low, high = (min(max(end, -_HUGE), _HUGE) for end in (low, high))

@@ -5,8 +5,8 @@ from algebra.oracle import rat
 from analysis.examples import SIR, at, draws, expr, matrix, same
 
 from stability import limits
-from stability.algebra.conditions import POSITIVE
 from stability.algebra.region import Region
+from stability.algebra.signs import POSITIVE
 from stability.analysis.local.blocks import split
 from stability.criteria.time import CONTINUOUS, DISCRETE
 

@@ -3,9 +3,9 @@ import math
 import pytest
 
 from stability import load
-from stability.algebra.conditions import POSITIVE
 from stability.algebra.rational import ONE, Rat, total
 from stability.algebra.region import Region
+from stability.algebra.signs import POSITIVE
 from stability.analysis.derivation import Derivation
 from stability.analysis.lyapunov.am_gm import am_gm_groups
 

@@ -18,7 +18,7 @@ from stability.report.chapters import report
 from stability.report.chapters.shorthand import Shorthands
 from stability.report.document import Display, Paragraph, Section, Statement, Table, walk
 from stability.report.mathematics import Chain, Matrix
-from stability.report.sentences import plain
+from stability.report.plain_text import plain
 from stability.report.writers import render
 from stability.report.writers.layout import names_in
 
