@@ -138,6 +138,7 @@ def judged(context: ClaimContext) -> tuple[ClaimContext, Finding]:
         for derivation, remarks in readings.sized(other)
         if found.verdict.outcome not in RIGHT
     )
+    others += (x for x in each(readings.resplit(context)) if x[1].verdict.outcome == "holds")
     smaller = sorted((x for x in smaller if not x[1].verdict.unknown), key=lambda x: len(x[1].verdict.expected))
     # A smaller system is what was meant if most of the entries fit it.
     entries = len([*context.claim.formulas()]) if general.reason == "shape" else 0

@@ -16,6 +16,7 @@ from stability.algebra.rational import Rat, total
 from stability.analysis.derivation import Derivation
 from stability.analysis.equilibria.families import Family
 from stability.analysis.structure.invariance import rate_of
+from stability.analysis.structure.splits import other_splits
 from stability.audit.claims.equilibrium import needs_size
 from stability.audit.comparison import as_printed
 from stability.audit.context import ClaimContext
@@ -234,6 +235,19 @@ def held_constant(context: ClaimContext) -> Iterator[Reading]:
             definitions = {name: node for name, node in model.definitions.items() if name not in names}
             changed = model.replace(definitions=definitions, totals=totals)
             yield context.derivation.of(changed), (Remark("held-constant", ", ".join(names)),)
+
+
+def resplit(context: ClaimContext) -> Iterator[Reading]:
+    """Readings with another split into new infections, for a claim that depends on the value of R0."""
+    system = context.derivation.system
+    if context.uses_r0 and not (context.model.new_infections or context.claim.kind == "r0" and context.is_general):
+        for split in other_splits(system):
+            new = {state: system.written(value) for state, value in split.items() if value}
+            if new:
+                yield (
+                    context.derivation.of(context.model.replace(new_infections=new)),
+                    (Remark("own-split", point=new),),
+                )
 
 
 def in_counts(context: ClaimContext) -> ClaimContext | None:

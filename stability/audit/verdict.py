@@ -160,6 +160,7 @@ class Remark:
     "within-region": it is proved only in the invariant region `value`; "positive-states": only off the boundary.
     "not-strict": a Lyapunov function was not shown to be least at the equilibrium alone.
     "own-r0": R0 means the author's own formula.
+    "own-split": the rate of new infections in each state is taken to be that in `point`.
     "without-counters": the counters `subject` were left out.
     "without-states": the claim is about the system without the states `subject`.
     """
@@ -174,6 +175,7 @@ class Remark:
         "in-proportions",
         "in-numbers",
         "own-r0",
+        "own-split",
         "not-strict",
         "within-region",
         "positive-states",

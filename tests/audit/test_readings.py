@@ -149,3 +149,15 @@ def test_a_smaller_jacobian_may_be_claimed_at_a_written_point():
     equations = {"S": "A - beta*S*I - mu*S", "I": "beta*S*I - g*I", "R": "g*I - mu*R"}
     claim = c.Jacobian([["-mu", "-beta*A/mu"], ["0", "beta*A/mu - g"]], {"S": "A/mu", "I": 0, "R": 0})
     assert verdicts(Model(equations, infected=["I"]), claim) == ["holds"]
+
+
+@pytest.mark.parametrize(
+    ("equations", "right"),
+    [
+        ({"I": "(b - a)*(1 - I)*I - g*I"}, "3.000"),
+        ({"S": "1 - b*S*I - S", "I": "b*S*I + g*I*(1 - I) - a*I"}, "5.000"),
+    ],
+)
+def test_a_value_of_r0_may_come_from_another_split(equations, right):
+    model = started(equations, {"b": 0.5, "a": 0.2, "g": 0.1}, {})
+    assert verdicts(model, c.Value("R0", right, "a"), c.Value("R0", "4.321", "a")) == ["holds", "fails"]

@@ -23,7 +23,7 @@ from stability.analysis.scenario.equilibrium import ACCURACY, NumericEquilibrium
 from stability.analysis.scenario.search import solve_face
 from stability.analysis.scenario.second_opinion import passes_equilibrium, passes_r0
 from stability.analysis.structure.system import System
-from stability.analysis.threshold.disease_free import reference_state
+from stability.analysis.threshold.disease_free import contact_rates, reference_state
 from stability.criteria.counting import count_rational
 from stability.criteria.time import CONTINUOUS
 from stability.errors import OutOfBudget, Undefined
@@ -144,7 +144,9 @@ class ScenarioAnalysis:
             count = point.count(without=system.infected) if len(self.disease_free) > 1 else None
             present = sorted(state for state, value in point.coordinates.items() if value)
             hosts = sum(point.coordinates[state] for state in present if state in system.susceptible)
-            return bool(count and not count.outside), bool(hosts), len(present), hosts, present
+            known = {state: value for state, value in point.solution.values.items() if value.is_constant}
+            invadable = count and any(not x.is_constant or x.leading > 0 for x in contact_rates(system, known))
+            return bool(count and not count.outside), bool(hosts), bool(invadable), len(present), hosts, present
 
         return max((point for point in self.disease_free if point.is_at(given)), key=merit, default=None)
 

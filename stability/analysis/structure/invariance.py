@@ -85,13 +85,16 @@ def invariant_region(system: System) -> Invariance | None:
 
 def invariance(system: System, region: Region, states: Sequence[str], wished: Sequence[Bound]) -> Invariance:
     """Those of the wished bounds that are proved to hold up together, on states that depend on no others."""
-    bounds = list({bound.slack: bound for bound in reversed(wished)}.values())[::-1]
-    count = None
+    wished = list({bound.slack: bound for bound in reversed(wished)}.values())[::-1]
+    bounds, count = list(wished), None
     while count != len(bounds):
         count = len(bounds)
         for bound in bounds[::-1]:
             if not (_is_plain(bound, system) or _is_kept(system, region, states, bound, bounds)):
                 bounds.remove(bound)
+    # A false bound, such as x <= 1/2, may have hidden the facet of a true one before it was dropped itself.
+    for bound in [x for x in wished if x not in bounds] if len(wished) - len(bounds) > 1 else ():
+        bounds += [bound] * _is_kept(system, region, states, bound, bounds)
     return Invariance(tuple(_edge(system, region, states, state, bounds) for state in states), tuple(bounds))
 
 

@@ -7,6 +7,7 @@ authors make, and more gains are counted as new where that one would break a hyp
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import product
 
 from stability import limits
 from stability.algebra import matrices
@@ -83,12 +84,17 @@ class _Roles:
                 found |= dict.fromkeys([gain, *remainder], "contact")
             elif found[gain] != "transfer" and any(self._is_same_incidence(gain, other) for other in contacts):
                 found[gain] = "contact"
-        return [replace(term, role=found.get(term) or self._of_loss(term, found)) for term in terms]
+        terms = [replace(term, role=found.get(term) or self._of_loss(term, found)) for term in terms]
+        # Without an uninfected state in it, such a term may as well be the deaths of a model in proportions.
+        reduced = [term for term in negative_contacts(terms) if term.form.uses(self.uninfected)]
+        return [replace(term, role="contact") if term in reduced else term for term in terms]
 
     def _of_gain(self, gain: Term) -> Role:
         used = gain.form.symbols
         if not used & self.infected or gain.form.atoms and self._lasts(gain.form):
             return "import"
+        if used & self.uninfected and gain.state in used and self._is_outweighed(gain):
+            return "outflow"
         sources = [x.state for x in self.alike[gain.form] if not x.gains and x.state in used and _feeds(x, gain)]
         # A virion that is used up in infecting a cell does not make that infection a transfer.
         if self.uninfected.intersection(sources):
@@ -99,8 +105,21 @@ class _Roles:
         if not gain.form.is_polynomial and self._lasts(gain.form):
             return "import"
         if used & self.uninfected:
-            return "outflow" if self._lessens_loss(gain) else "contact"
+            return "outflow" if self._lessens_loss(gain) else "other" if self._infects_nobody(gain) else "contact"
         return "growth" if used & self.infected == {gain.state} else "production"
+
+    def _is_outweighed(self, gain: Term) -> bool:
+        """Whether it is one term of a product such as -(1 - a)*(b - d), which as a whole is a loss."""
+        alike = [x for x in self.alike[gain.form] if x.state == gain.state]
+        linked = {x: {y for y in alike if y.rate.numerator.symbols & x.rate.numerator.symbols} for x in alike}
+        whole = next(part for part in matrices.components(linked) if gain in part)
+        return len(whole) > 1 and self.region.sign(total(x.rate for x in whole)) <= NONPOSITIVE
+
+    def _infects_nobody(self, gain: Term) -> bool:
+        """As in -d*(1 - T)*I: infection takes people from other classes, and none from those in this term."""
+        losses = (x for alike in self.alike.values() for x in alike if x.state in self.uninfected and not x.gains)
+        depleted = {x.state for x in losses if x.state in x.form.symbols and x.form.numerator.uses(self.infected)}
+        return gain.state in gain.form.numerator.symbols and bool(depleted) and not gain.form.uses(depleted)
 
     def _lessens_loss(self, gain: Term) -> bool:
         """As m does in -(1 - m)*p*I*P, or d in a death rate (b - d)*N/K that the uninfected have too."""
@@ -166,6 +185,17 @@ class _Roles:
         kept = any(x.state in exposed and x.rate == -loss.rate for x in self.alike[loss.form])
         multiple = exposed <= loss.form.numerator.symbols and not ratio.uses(self.infected)
         return bool(exposed) and multiple and (kept or _is_share(loss.rate, contact.rate))
+
+
+def negative_contacts(terms: Sequence[Term]) -> Iterator[Term]:
+    """The terms of one state that multiply a contact's remainder by a negative rate, as in (b0 - b1)*(N - I)*I."""
+    amounts = {term.amount: term for term in terms}
+    for gain in (x for x in terms if x.is_new and x.gains):
+        taken = (x for x in terms if x.is_new and not x.gains and x.form != gain.form)
+        ratios = [x.amount / gain.amount for x in taken if x.state in (x.form / gain.form).numerator.symbols]
+        for loss, ratio in product((x for x in terms if not x.gains and not x.is_new), ratios):
+            if partner := amounts.get(loss.amount * ratio):
+                yield from (loss, partner)
 
 
 def _is_share(part: Rat, whole: Rat) -> bool:

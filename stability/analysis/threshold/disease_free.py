@@ -1,7 +1,9 @@
 """The disease-free state at which R0 is taken."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import product
 from typing import Literal
 
 from stability import limits
@@ -12,12 +14,12 @@ from stability.algebra.decide import find
 from stability.algebra.equality import evidently_equal
 from stability.algebra.rational import Rat, total
 from stability.algebra.region import Region
-from stability.algebra.signs import POSITIVE, REAL
+from stability.algebra.signs import NONNEGATIVE, POSITIVE, REAL
 from stability.analysis.equilibria.families import Family, within
 from stability.analysis.local import linearisation
 from stability.analysis.local.next_generation import Hypothesis, verified
 from stability.analysis.structure.system import System
-from stability.errors import InputError
+from stability.errors import InputError, Undefined
 
 Choice = Literal["only", "given", "stable-without-disease", "fullest", "wholly-susceptible"]
 
@@ -81,11 +83,20 @@ def _uninfected_requirements(system: System, family: Family) -> list[Rat] | None
     return None if None in found or any(x is None for x in values) else [x for x in values if x is not None]
 
 
+def contact_rates(system: System, point: Mapping[str, Rat]) -> Iterator[Rat]:
+    """The entries of F at a point, where they have a value."""
+    for value, state in product(system.incidence.values(), system.infected):
+        with suppress(Undefined):
+            yield value.diff(state).subs(point)
+
+
 def _can_be_stable(system: System, family: Family) -> bool:
     values, region = _uninfected_requirements(system, family), family.region
     if values is None or region is None:
         return True
-    found = attempt(lambda: find(region, all_of(map(Relation, values))), limits.HYPOTHESIS)
+    # Where contact would be negative, as at a share above 1, the state is outside what the model describes.
+    needs = [*map(Relation, values), *(Relation(x, NONNEGATIVE) for x in contact_rates(system, family.point or {}))]
+    found = attempt(lambda: find(region, all_of(needs)), limits.HYPOTHESIS)
     return not (found and found.impossible)
 
 

@@ -30,3 +30,22 @@ def test_crowding_is_part_of_the_death_rate(assume):
 def test_immigration_that_cannot_outgrow_removal_is_a_transition():
     equations = {"S": "A - beta*S*I + (m1 - m2)*S", "I": "beta*S*I + (m1 - m2 - g)*I"}
     assert sympy.cancel(r0_of(equations) - beta * A / ((m2 - m1) * (m2 + g - m1))) == 0
+
+
+def test_crowding_may_be_shared_between_births_and_deaths():
+    death = "(d + (1 - p)*r*N/K)"
+    equations = {"S": f"(b - p*r*N/K)*N - {death}*S - beta*S*I", "I": f"beta*S*I - (g + {death})*I"}
+    found = r0_of(equations, definitions={"N": "S + I", "r": "b - d"}, assume=["p < 1", "b > d"])
+    assert sympy.cancel(found - beta * K / (g + d + (1 - p) * (b - d))) == 0
+
+
+@pytest.mark.parametrize("death", ["d*(1 - T)", "d - m*T/(1 + T)"])
+def test_care_lessens_mortality(death):
+    equations = {"S": "A - beta*S*I - mu*S", "I": f"beta*S*I - (g + {death})*I", "T": "c - h*T"}
+    rate = sympy.sympify(death).subs("T", c / h)
+    assert sympy.cancel(r0_of(equations) - beta * A / (mu * (g + rate))) == 0
+
+
+def test_awareness_lessens_contact_where_the_susceptibles_have_no_equation():
+    equations = {"I": "(beta - b*M)*(1 - I)*I - g*I", "M": "c - h*M"}
+    assert sympy.cancel(r0_of(equations) - (beta - b * c / h) / g) == 0

@@ -274,3 +274,15 @@ def test_groups_with_sizes_of_their_own_raise_no_veto():
     for k in (1, 2):
         groups |= {f"S{k}": f"g*I{k} - b{k}*S{k}*(I1 + I2)/N", f"I{k}": f"b{k}*S{k}*(I1 + I2)/N - g*I{k}"}
     assert not analyze(Model(groups, infected=["I1", "I2"])).to_json()["withheld"]
+
+
+def test_r0_is_taken_where_imitation_leaves_contact_positive():
+    equations = {"S": "b - p*(1 - x)*S*I - S", "I": "p*(1 - x)*S*I - g*I", "x": "x*(1 - x)*(I - c + e*x)"}
+    model = started(equations, {"b": 10, "p": 0.1, "g": 0.2, "c": 0.9, "e": 1}, {})
+    result = analyze(model)
+    assert (str(result.r0), result.scenarios["a"].r0) == ("b*p/g", pytest.approx(5))
+
+
+def test_a_false_bound_does_not_cost_a_true_one():
+    equations = {"S": "mu*(1 - x) - b*S*I - mu*S", "I": "b*S*I - g*I", "x": "k*x*(1 - x)*(I - w + d*(2*x - 1))"}
+    assert not analyze(Model(equations, infected=["I"])).warnings

@@ -1,0 +1,24 @@
+"""Other splits into new infections and transitions that authors make. Each gives another R0 with the same threshold."""
+
+from collections.abc import Iterator
+
+from stability.algebra.rational import Rat, total
+from stability.analysis.structure.new_infections import negative_contacts
+from stability.analysis.structure.system import System
+
+# The roles that are counted as new besides contacts: none, growth, shedding, or both.
+_ALSO_NEW = ((), ("promoted", "growth"), ("promoted", "production"), ("promoted", "growth", "production"))
+
+
+def other_splits(system: System) -> Iterator[dict[str, Rat]]:
+    """The rate of new infections in each infected state, for each split but the system's own."""
+    terms, seen = {state: system.terms[state] for state in system.infected}, [system.incidence]
+    choices = [{x: [y for y in own if y.role in ("contact", *more)] for x, own in terms.items()} for more in _ALSO_NEW]
+    choices.append({x: [y for y in own if y.is_new or y in negative_contacts(own)] for x, own in terms.items()})
+    # Logistic growth has the form of a contact with a remainder.
+    uninfected = set(system.states) - set(system.infected)
+    choices.append({x: [y for y in own if y.role == "contact" and y.form.uses(uninfected)] for x, own in terms.items()})
+    for choice in choices:
+        if (split := {state: total(term.amount for term in new) for state, new in choice.items()}) not in seen:
+            seen.append(split)
+            yield split
