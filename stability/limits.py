@@ -1,7 +1,8 @@
-"""Every budget and size limit, each with its reason.
+"""The budgets, and the sizes past which work is given up, each with its reason.
 
 A step that passes one is undecided, and input that passes one is refused. Work is counted in operations on terms, so
-that a step gives up at the same place on every machine; the seconds are only a backstop.
+that a step gives up at the same place on every machine; seconds are a backstop, and cap some groups of steps.
+Constants that only tune a search or a layout stand beside their use.
 """
 
 from typing import NamedTuple
@@ -43,6 +44,8 @@ BISECTED_INTERVALS = 20_000  # in enclosing the roots of an equation with exp or
 MEANS_TERMS = 3000  # of a polynomial whose sign is sought by the AM-GM inequality
 MEANS_NEGATIVE_TERMS = 60  # each of them costs a pass over the others
 EXPANDED_POWER = 100_000  # a higher power could not be held in memory
+SPLIT_DEPTH = 4  # nested splits on a sign, each of which triples the cases
+SPLIT_TERMS = 300  # a longer constraint is not split
 
 # Structure and equilibria
 WHOLE_MODEL = _own(400e6)  # a pass over all the equations, or over F and V; enough for 50 groups
@@ -56,6 +59,7 @@ FACES = 300  # sets of states that vanish together; their number doubles with ea
 ENDEMIC_UNKNOWNS = 40  # elimination in more of them never ends in a formula
 COORDINATE_TERMS = 400  # a longer coordinate is not given in closed form
 CONTACT_RATES = 100  # symbolic entries of F, for each infected state through which infection enters
+SYMBOLIC_FORCES = 2  # with more forces of infection as unknowns, no single polynomial remains
 
 # Local stability
 STABILITY_SECONDS = 10  # of processor time, for the disease-free families together and for the endemic ones
@@ -80,12 +84,15 @@ EXAMPLE_TERMS = 400  # a longer test is not solved for the report's example of i
 DETERMINANT_TERMS = 60_000  # the sign of a longer one is not examined
 JACOBIAN_ENTRIES = 400  # nonzero ones in a block whose polynomial is sought
 CHART_STATES = 16  # that do not vanish, for an equilibrium's own coordinates
+CONDITION_TERMS = 400  # in all the coefficients of a factor, past which no condition is stated
 
 # Global stability, bifurcation and sensitivity
 THEOREM = _own(30e6, 4)  # the direction of the bifurcation, or global stability without disease
 LYAPUNOV_FUNCTION = _own(10e6, 3)  # a Volterra function, or Dulac's criterion
 THRESHOLD = _own(10e6)  # whether an equilibrium exists exactly when R0 > 1
 PERRON_VECTOR = Budget(1e6)  # without it the proof is by comparison
+AM_GM_GROUPS = _own(3e6)  # without them the proof cites the weighted inequality of the means
+SENSITIVITY = _own(3e6)  # one index or critical value in symbols, of which a report may need dozens
 CRITICAL_VALUES = _own(20e6)  # solving R0 = 1 for one parameter
 GLOBAL_STATES = 24  # these theorems solve dense linear systems in symbols
 
@@ -105,6 +112,9 @@ NONSTANDARD_TERMS = 2000  # in splitting an equation into gains and losses, as b
 GUESS_EVALUATIONS = 300_000  # in guessing equilibria; one evaluation of n equations counts as 10 + n
 GATE_DEGREE = 30  # the gate passes over a longer polynomial, so as to stay within a tenth of a run
 GATE_ROWS = 15  # likewise a larger matrix
+SCENARIO_FORCES = 4  # resultants in more forces of infection do not finish
+SCENARIO_UNKNOWNS = 30  # past which finding those forces costs more than it saves
+ENCLOSED_STATE = 10**1000  # past this a state has blown up
 
 # Claims
 CLAIM = _own(200e6, 15)  # one verdict, or the search for its repairs
@@ -116,6 +126,12 @@ SURVEYED_POINT = 2_000_000  # charged for each point, which has a budget of its 
 SURVEYED_POINT_SECONDS = 2  # a slow point is passed over
 CRITERION = Budget(300e6, 30)  # a worked Routh, Hurwitz, Jury or Lyapunov table
 CRITERION_ROWS = 200  # its work grows at least with the cube of these
+READINGS = 4  # of one kind; each costs a whole derivation
+EDITS = 40_000  # of one formula that are tried in floats
+CHECKED_EDITS = 14  # of those that fit, how many are checked exactly
+CHECKED_CONDITIONS = 3  # edited conditions that are checked, as each costs a whole search
+GATE_POLYNOMIAL = 6  # rows; its coefficients take the fourth power of this many operations
+GATE_NEWTON_STATES = 12  # each step of the gate's search solves a dense system in Python
 
 # Output
 FORMATTING = _own(3e6)  # a shorter form of one result, or one step of a report's derivation

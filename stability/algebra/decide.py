@@ -43,8 +43,6 @@ from stability.limits import Budget
 Method = Literal["terms", "assumed", "substitution", "means", "cases", "solver"]
 _WIDE_TRIES = 250  # draws before the solver is asked, which costs far more
 _FACTOR_TERMS = 200  # a longer value has only its common monomial taken out
-_SPLIT_DEPTH = 4  # nested splits on a sign, each of which triples the cases
-_SPLIT_TERMS = 300  # a longer constraint is not split
 
 
 @dataclass(frozen=True)
@@ -172,7 +170,7 @@ def implies(region: Region, premise: Condition, conclusion: Condition, budget: B
 
 
 def _settle(region: Region) -> Search:
-    outcome = attempt(lambda: _split(region, _SPLIT_DEPTH), limits.SHORTCUT)
+    outcome = attempt(lambda: _split(region, limits.SPLIT_DEPTH), limits.SHORTCUT)
     if outcome and (outcome.impossible or outcome.point is not None):
         return outcome
     if (point := next(sampling.points(region, _WIDE_TRIES, seed=1), None)) is not None:
@@ -200,12 +198,12 @@ def _split(region: Region, depth: int) -> Search:
     """Branch on the sign of a coefficient, after which a leftover can be absorbed like any assumption."""
     if region.empty or any(_refuted_by_means(region, leftover) for leftover in region.leftovers):
         return Search(impossible=True)
-    if depth < _SPLIT_DEPTH and (point := next(sampling.points(region, 4), None)) is not None:
+    if depth < limits.SPLIT_DEPTH and (point := next(sampling.points(region, 4), None)) is not None:
         return Search(point)
     open_parts = [
         part
         for leftover in region.leftovers
-        if leftover.signs != NONZERO and leftover.value.size <= _SPLIT_TERMS
+        if leftover.signs != NONZERO and leftover.value.size <= limits.SPLIT_TERMS
         for part in _branch_points(region, leftover.value)
         if len(region.chart_sign(part)) > 1
     ]

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from functools import cache, cached_property, partial
 
+from stability import limits
 from stability.algebra.conditions import FALSE, TRUE, Relation, substituted
 from stability.algebra.display import Printer
 from stability.algebra.rational import Rat
@@ -19,7 +20,6 @@ from stability.gate.results import WrittenFamily
 from stability.notation import tree
 from stability.notation.tree import Compare, Name, Node
 
-_LONGEST = 400  # terms in all the coefficients of a factor, past which no condition is stated
 _READABLE = 20  # terms up to which factoring a coefficient helps
 
 
@@ -188,7 +188,7 @@ class Formulas:
         place = derivation.place(linearised.equilibrium)
         factors = list(dict.fromkeys(factor for factor, _ in linearised.open_tests or ()))
         for number, factor in enumerate(factors):
-            if factor.degree > 8 or sum(value.size for value in factor.coefficients) > _LONGEST:
+            if factor.degree > 8 or sum(value.size for value in factor.coefficients) > limits.CONDITION_TERMS:
                 return None
             letter = "abcdefgh"[number % 8]
             names = [derivation.system.fresh(f"{letter}{place}_{k}") for k in range(1, factor.degree + 1)]

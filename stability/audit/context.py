@@ -180,11 +180,17 @@ class ClaimContext:
         return tree.substitute(node, opened)
 
     @cached_property
+    def counting(self) -> dict[str, Rat]:
+        """Each total with its own equation, as the sum of its members, unless a scenario starts it elsewhere."""
+        sums = {x.state: total(map(Rat.symbol, x.members)) for x in self.system.census.totals if x.exact}
+        starts = [dict.fromkeys(self.model.states, 0) | {**x.initial} for x in self.model.scenarios.values()]
+        return {x: y for x, y in sums.items() if all(not start[x] or y.subs(start) == start[x] for start in starts)}
+
+    @cached_property
     def totals(self) -> dict[str, Rat]:
         """Each name that is said, or known, to equal a sum of states."""
         laws = {x.name: x.form for x in self.system.laws if not x.declared}
-        laws |= {x.state: total(map(Rat.symbol, x.members)) for x in self.system.census.totals if x.exact}
-        return laws | {name: to_rat(node) for name, node in self.model.totals.items()}
+        return laws | self.counting | {name: to_rat(node) for name, node in self.model.totals.items()}
 
     def with_sizes(self, region: Region) -> Region:
         """A region that also has the `sizes` as variables."""

@@ -104,6 +104,10 @@ def _taken_for_granted(derivation: Derivation, context: ClaimContext, outcome: s
     subject = context.derivation
     if subject.system.unit_total:
         yield Remark("in-proportions")
+    for state in (
+        context.counting if context.claim.kind in ("derivative", "identity") and "at" not in context.keys else ()
+    ):
+        yield Remark("own-total", point={state: context.system.written(context.counting[state])})
     gone = [state for state in derivation.model.states if state not in subject.model.states]
     if counters := [state for state in gone if state in derivation.system.census.counters]:
         yield Remark("without-counters", ", ".join(counters))

@@ -10,6 +10,7 @@ from fractions import Fraction
 from functools import lru_cache
 from itertools import combinations, islice, product
 
+from stability import limits
 from stability.algebra.convert import to_rat
 from stability.algebra.display import Printer
 from stability.algebra.rational import Rat, total
@@ -33,7 +34,6 @@ from stability.numeric.field import needed
 
 Reading = tuple[Derivation, tuple[Remark, ...]]
 Group = tuple[str, tuple[str, ...]]  # the name of a size, and the states that add up to it
-_MOST_READINGS = 4  # of one kind; each costs a whole derivation
 
 
 def sized(context: ClaimContext) -> list[Reading]:
@@ -60,7 +60,7 @@ def _sized(derivation: Derivation, groups: tuple[Group, ...], named: tuple[Group
     """The `named` totals are declared too, so that their names keep their meaning."""
     model, found = derivation.model, []
     choices = product(*(_sizes(derivation, states) for _, states in groups))
-    for sizes in islice((x for x in choices if _can_share(derivation, groups, x)), _MOST_READINGS):
+    for sizes in islice((x for x in choices if _can_share(derivation, groups, x)), limits.READINGS):
         totals = {**model.totals, **{name: tree.add((1, Name(x)) for x in states) for name, states in named}}
         assume, remarks = list(model.assume), []
         for (name, states), size in zip(groups, sizes):
@@ -169,7 +169,7 @@ def _reduced(derivation: Derivation, missing: int) -> list[Reading]:
         excess = total(map(Rat.symbol, whole.members)) - Rat.symbol(whole.state)
         fixed |= {x: Rat.symbol(x) - excess for x in whole.members} | {whole.state: Rat.symbol(whole.state) + excess}
     uninfected = [state for state in reversed(model.states) if state not in model.infected]
-    for gone in islice(combinations(uninfected, missing), 10 * _MOST_READINGS):
+    for gone in islice(combinations(uninfected, missing), 10 * limits.READINGS):
         kept = {state: node for state, node in model.equations.items() if state not in gone}
         used = needed(model, kept.values()).intersection(gone)
         if any(state not in fixed or fixed[state].uses(gone) for state in used):
@@ -193,7 +193,7 @@ def _reduced(derivation: Derivation, missing: int) -> list[Reading]:
                 equations=kept, definitions=images | own, totals={}, scenarios=scenarios, disease_free={}
             )
             found.append((derivation.of(changed), (Remark("without-states", ", ".join(reversed(gone))),)))
-    return found[:_MOST_READINGS]
+    return found[: limits.READINGS]
 
 
 def elsewhere(context: ClaimContext) -> Iterator[Reading]:
@@ -314,7 +314,7 @@ def uninfected_part(derivation: Derivation, family: Family) -> dict[str, Node]:
 @lru_cache(maxsize=16)
 def _at_rivals(derivation: Derivation) -> list[Reading]:
     model, found = derivation.model, list[Reading]()
-    for family in derivation.reproduction.reference.rivals[:_MOST_READINGS] if derivation.reproduction else ():
+    for family in derivation.reproduction.reference.rivals[: limits.READINGS] if derivation.reproduction else ():
         if point := uninfected_part(derivation, family):
             remark = Remark("at-state", point=point)
             found.append((derivation.of(model.replace(disease_free=point)), (remark,)))

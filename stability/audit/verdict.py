@@ -161,6 +161,7 @@ class Remark:
     "not-strict": a Lyapunov function was not shown to be least at the equilibrium alone.
     "own-r0": R0 means the author's own formula.
     "own-split": the rate of new infections in each state is taken to be that in `point`.
+    "own-total": a total with its own equation is taken to be the sum in `point`.
     "without-counters": the counters `subject` were left out.
     "without-states": the claim is about the system without the states `subject`.
     """
@@ -175,6 +176,7 @@ class Remark:
         "in-proportions",
         "in-numbers",
         "own-r0",
+        "own-total",
         "own-split",
         "not-strict",
         "within-region",

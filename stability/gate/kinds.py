@@ -10,6 +10,7 @@ from decimal import Decimal
 from functools import reduce
 from operator import add
 
+from stability import limits
 from stability.claims import PRINTED, Claim
 from stability.gate import linear
 from stability.gate.equations import Numbers
@@ -20,7 +21,6 @@ from stability.notation import Node, names, tree
 Trial = Iterator[bool | None]
 Matrix = Sequence[Sequence[Jet]]
 _SHARP = 1e-8  # two numbers count as the same only if they are known this well
-_LARGEST_POLYNOMIAL = 6  # its coefficients take the fourth power of this many operations
 
 
 @dataclass(frozen=True)
@@ -154,7 +154,7 @@ def jacobian(case: Case) -> Trial:
 
 def _characteristic(matrix: Matrix) -> list[Jet]:
     """The characteristic polynomial, by the Faddeev-LeVerrier recurrence."""
-    if len(matrix) > _LARGEST_POLYNOMIAL:
+    if len(matrix) > limits.GATE_POLYNOMIAL:
         raise OverflowError
     found, power = [Jet(1)], matrix
     for k in range(1, len(matrix) + 1):

@@ -10,6 +10,7 @@ from functools import cached_property
 from itertools import chain, islice
 from typing import Literal
 
+from stability import limits
 from stability.gate import linear
 from stability.gate.equations import Equations, Numbers, newton
 from stability.gate.jets import Jet, Scope
@@ -23,7 +24,6 @@ _LAST_DRAWS = 1000  # before a result is said to be about no point at all
 _OF_A_KIND = 2  # points that are tested among those at which the conditions come out alike
 _FEW_STATES = 4  # up to here a test is so cheap that one more is made
 _DIGITS = 1e-4  # how closely a number that is found by iteration must agree
-_MOST_STATES_FOR_NEWTON = 12  # each of its steps solves a dense system in Python
 _NEWTON_POINTS = 3  # at which a missing equilibrium is sought
 _MOST_SEARCHES = 60  # for a point of a family that has no closed form
 _BRANCH_SIZES = (1e-4, 1e-5)  # of the infection on the branch that leaves the disease-free state
@@ -152,7 +152,7 @@ class Gate:
                     continue
                 number = None if found.formula is None else scope.value(found.formula)
                 kind = number and number.value > 1, _edges(values)
-                if seen[kind] >= _OF_A_KIND - (len(self.model.states) > _MOST_STATES_FOR_NEWTON):
+                if seen[kind] >= _OF_A_KIND - (len(self.model.states) > limits.GATE_NEWTON_STATES):
                     continue
                 if (own := self._radius(found, values)) is None:
                     continue
@@ -218,7 +218,7 @@ class Gate:
 
     def searched(self, values: Numbers) -> dict[str, Jet] | None:
         """An equilibrium with every state positive, if the gate finds one without the search's help."""
-        small = len(self.model.states) <= _MOST_STATES_FOR_NEWTON
+        small = len(self.model.states) <= limits.GATE_NEWTON_STATES
         point = self.equations.positive_equilibrium(values) if small else None
         return point if point and self.equations.is_equilibrium({**values, **point}) else None
 
@@ -258,7 +258,7 @@ class Gate:
     def against_direction(self, state: str, parameter: str, critical: Node, backward: Node) -> Objection | None:
         """An objection to the bifurcation's direction, from following the branch a little way out from R0 = 1."""
         found = self.threshold
-        if found is None or found.formula is None or len(self.model.states) > _MOST_STATES_FOR_NEWTON:
+        if found is None or found.formula is None or len(self.model.states) > limits.GATE_NEWTON_STATES:
             return None
         for values in islice((x for x in self.samples if not _edges(x)), _OF_A_KIND):
             with suppress(OverflowError, KeyError):

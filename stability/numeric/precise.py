@@ -16,7 +16,6 @@ from stability.numeric.methods import ORDERS, stepper
 Enclosure = tuple[Fraction, Fraction]
 
 _FIRST_BITS = 256  # enough for any table whose errors do not grow
-_LARGEST_STATE = 10**1000  # past this a state has blown up
 
 
 class _TooWide(Exception):
@@ -143,6 +142,6 @@ def iterate(
 
 def _check(name: str, value: Ball) -> None:
     try:
-        _at_most(value, _LARGEST_STATE)
+        _at_most(value, limits.ENCLOSED_STATE)
     except OverflowError:
         raise Undefined(f"{name} blows up") from None

@@ -60,3 +60,8 @@ def test_a_root_is_not_taken_as_positive_to_show_that_it_is():
     values = {"beta": 0.25, "c": 4, "w": 1, "b": 0.5, "mu": 1.5, "alpha": 5}  # I'/I < beta - alpha < 0
     assert [family.exists_when.subs(values) for family in result.endemic] == [False, False]
     assert not result.withheld
+
+
+def test_a_map_whose_disease_free_state_always_repels_has_no_direction():
+    repelling = Model({"S": "3*S - 2*b - beta*S*I", "I": "beta*S*I + I/2"}, infected=["I"], time="discrete")
+    assert analyze(repelling).backward_when is None

@@ -123,7 +123,10 @@ def test_every_claim_about_a_point_minds_the_scenarios_population():
 def test_a_total_with_its_own_equation_is_the_sum_of_its_members():
     equations = {"S": "A - b*S*I - mu*S", "I": "b*S*I - (mu + d)*I", "N": "A - mu*N - d*I"}
     rates = [c.Derivative("S + I", f"A - mu*N {sign} d*I") for sign in "-+"]
-    assert verdicts(Model(equations, infected=["I"]), *rates) == ["holds", "fails"]
+    right, wrong = check(Model(equations, infected=["I"]), rates)
+    assert (right.verdict, wrong.verdict) == ("holds", "fails") and "N = S + I" in repr(right)
+    larger = started(equations, {"A": 1, "b": 1, "mu": 1, "d": 1}, {"S": 1, "I": 1, "N": 7})
+    assert verdicts(larger, c.Identity("N", "S + I"), c.Derivative("N - S - I", "0", scenario="a")) == ["fails"] * 2
 
 
 def test_the_eigenvalues_of_all_the_proportions_are_those_of_their_jacobian():

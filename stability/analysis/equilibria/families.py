@@ -36,7 +36,6 @@ from stability.analysis.structure.system import System
 from stability.errors import OutOfBudget, Undefined
 
 Kind = Literal["disease-free", "endemic", "other"]
-_MOST_FORCES = 2  # with more forces of infection as unknowns, no single polynomial remains
 
 
 @dataclass(frozen=True, eq=False)
@@ -186,7 +185,7 @@ def _on_face(system: System, blank: Family) -> list[Family]:
     freeze = partial(frozen_forces, system, blank.face, start)
     frozen = attempt(freeze, limits.FORCES_OF_INFECTION) if blank.kind == "endemic" else None
     ways = [(start, blank)]
-    if frozen and len(frozen.forces) <= _MOST_FORCES:
+    if frozen and len(frozen.forces) <= limits.SYMBOLIC_FORCES:
         # With a varying total under the force and several states that it acts on, the states alone get nowhere.
         first = len(frozen.carriers) > len(frozen.forces) and any(
             x.denominator.uses(start.unknowns) for x in frozen.forces.values()

@@ -19,7 +19,7 @@ def am_gm_groups(region: Region, terms: Sequence[tuple[Rat, Rat]]) -> list[MeanG
     A term is a weight and a monomial. Each group's bracket is at most 0 by the inequality of arithmetic and geometric
     means. The search is greedy and has a budget, so None means only that no such grouping was found.
     """
-    return attempt(lambda: _grouped(region, terms), limits.FORMATTING)
+    return attempt(lambda: _grouped(region, terms), limits.AM_GM_GROUPS)
 
 
 def _grouped(region: Region, terms: Sequence[tuple[Rat, Rat]]) -> list[MeanGroup] | None:

@@ -17,18 +17,15 @@ from stability.analysis.structure.system import System
 from stability.errors import OutOfBudget, Undefined
 from stability.model import Scenario
 
-_MOST_FORCES = 4  # resultants in more forces of infection do not finish
-_MOST_FROZEN = 30  # unknowns past which finding those forces costs more than it saves
-
 
 def solve_face(system: System, face: Face, seconds: float) -> Solutions:
     """The equilibria on a face: exactly if possible, or else those of Newton's method that intervals confirm."""
 
     def exactly(start: Branch) -> Solutions | None:
-        if len(start.unknowns) > _MOST_FROZEN:
+        if len(start.unknowns) > limits.SCENARIO_UNKNOWNS:
             return attempt(lambda: solutions.isolate(start, elimination_rank(system)), limits.LARGE_SCENARIO_FACE)
         frozen = frozen_forces(system, face, start) if len(start.unknowns) > 3 else None
-        if frozen and len(frozen.forces) > _MOST_FORCES and len(start.unknowns) > 2 * _MOST_FORCES:
+        if frozen and len(frozen.forces) > limits.SCENARIO_FORCES and len(start.unknowns) > 2 * limits.SCENARIO_FORCES:
             return None
         return solutions.isolate(frozen.start if frozen else start, elimination_rank(system))
 

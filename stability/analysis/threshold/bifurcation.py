@@ -57,12 +57,16 @@ def bifurcation(
 ) -> Bifurcation | None:
     """The direction at R0 = 1, or None where the theorem does not decide.
 
-    A flow must meet the hypotheses of the next-generation method. For a map it speaks of the parameters that do.
+    A flow must meet the hypotheses of the next-generation method. A map must be able to meet them, and the direction
+    is given wherever F and V meet theirs.
     """
     if linearised is None or linearised.smooth != TRUE or len(linearised.system.states) > limits.GLOBAL_STATES:
         return None
     system, generation = linearised.system, found.generation
     if not all(x.holds or (system.time.discrete and x.needs) for x in hypotheses):
+        return None
+    unproved = [need for hypothesis in hypotheses for need in hypothesis.needs]
+    if unproved and find(generation.region, all_of(unproved), limits.HYPOTHESIS).point is None:
         return None
     if needs := [need for hypothesis in generation.hypotheses for need in hypothesis.needs]:
         generation = replace(generation, region=generation.region.assume(*needs))

@@ -77,8 +77,8 @@ def sensitivities(review: Review, found: Reproduction) -> Iterator[Sensitivity]:
         names = {name for value in named.number.polynomial for name in value.symbols}
         used = {x for name in names for x in region.expand(Rat.symbol(name)).symbols}
         for parameter in filter(used.__contains__, review.system.model.parameters):
-            if value := attempt(partial(index, region, named.number, named.name, parameter), limits.FORMATTING):
-                critical = attempt(partial(critical_forms, region, named.number, parameter), limits.GLANCE)
+            if value := attempt(partial(index, region, named.number, named.name, parameter), limits.SENSITIVITY):
+                critical = attempt(partial(critical_forms, region, named.number, parameter), limits.SENSITIVITY)
                 written = [*map(write, critical or ())]
                 objection = found.gate.against_index(named.name, parameter, write(value), written, tied)
                 if review.passes("sensitivity", objection, parameter):

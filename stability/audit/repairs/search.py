@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import islice
 
+from stability import limits
 from stability.analysis.derivation import Derivation
 from stability.audit.comparison import Finding, Target
 from stability.audit.context import ClaimContext
@@ -22,11 +23,8 @@ from stability.notation import Node, tree
 from stability.notation.tree import Name, Product, Sum
 
 Recheck = Callable[[Derivation, Claim], Outcome]
-_MOST_CANDIDATES = 40_000  # edits of one formula that are tried in floats
-_MOST_CHECKS = 14  # of those that fit, how many are checked exactly
 _MOST_OF_A_KIND = 2  # further repairs of the same kind tell a reader nothing
 _MOST_TOGETHER = 3  # more wrong entries than this are no slip
-_MOST_CONDITIONS = 3  # edited conditions that are checked, as each costs a whole search
 _ORDER = ("sign", "brackets", "symbol", "digits", "exponent", "factor", "term")  # the likeliest slip first
 _GOOD = ("holds", "equivalent")
 
@@ -102,7 +100,7 @@ class _Aim:
         return True
 
     def leads(self, place: Path, pool: Pool) -> Iterator[Candidate]:
-        options = islice(candidates(self.formulas[place], pool), _MOST_CANDIDATES)
+        options = islice(candidates(self.formulas[place], pool), limits.EDITS)
         if place[0] in ("point", "at"):  # any coordinate equals itself
             options = (x for x in options if place[-1] not in tree.names(x.result))  # type: ignore[assignment]
         return (candidate for candidate in options if self.meets(place, candidate.result))
@@ -113,7 +111,7 @@ def _of_claim(context: ClaimContext, targets: Sequence[Target], pool: Pool, rech
     places = [*(aim.wrong if len(aim.wrong) == 1 else []), *aim.lets] if aim.wrong else []
     leads = ((place, candidate) for place in places for candidate in aim.leads(place, pool))
     # True-or-false targets let many wrong edits through, and each costs a whole search to refute.
-    most = _MOST_CONDITIONS if {"if", "iff"} & set(claim.keys) else _MOST_CHECKS
+    most = limits.CHECKED_CONDITIONS if {"if", "iff"} & set(claim.keys) else limits.CHECKED_EDITS
     found = _confirmed(leads, lambda place, x: recheck(context.derivation, claim.with_entry(place, x.result)), most)
     if found or not 1 < len(aim.wrong) <= _MOST_TOGETHER:
         return found
@@ -127,7 +125,9 @@ def _of_claim(context: ClaimContext, targets: Sequence[Target], pool: Pool, rech
 
 
 def _confirmed(
-    leads: Iterable[tuple[Path, Candidate]], outcome_of: Callable[[Path, Candidate], Outcome], most: int = _MOST_CHECKS
+    leads: Iterable[tuple[Path, Candidate]],
+    outcome_of: Callable[[Path, Candidate], Outcome],
+    most: int = limits.CHECKED_EDITS,
 ) -> list[Repair]:
     found: list[Repair] = []
     tried: set[tuple[object, ...]] = set()
@@ -156,7 +156,7 @@ def _meeting(context: ClaimContext, state: str, targets: Sequence[Target], pool:
     )
     values = [(Floating(target.values, node), target.entries["equation",]) for target in targets]
     pool = replace(pool, names=[name for name in pool.names if tree.names(name)[0] in own])
-    for candidate in islice(candidates(node, pool), _MOST_CANDIDATES) if values else ():
+    for candidate in islice(candidates(node, pool), limits.EDITS) if values else ():
         if all(close(at(candidate.result), wanted) for at, wanted in values):
             yield candidate
 
