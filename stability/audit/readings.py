@@ -125,7 +125,8 @@ def rescaled(context: ClaimContext) -> Iterator[Reading]:
     for group in system.census.groups if closed and model.scenarios else ():
         start, whole = sum(scenario.initial.get(x, 0) for x in group), tree.add((1, Name(x)) for x in group)
         for size in (x for x in _sizes(derivation, tuple(group)) if isinstance(x, Name) and start):
-            ratio = scenario.parameters[size.name] / start
+            if not 0.5 < (ratio := scenario.parameters[size.name] / start) < 2:
+                continue
             initial = {state: value * ratio if state in group else value for state, value in scenario.initial.items()}
             scenarios = {context.claim.scenario or next(iter(model.scenarios)): Scenario(scenario.parameters, initial)}
             yield (
@@ -277,12 +278,13 @@ def as_power(context: ClaimContext) -> Iterator[Claim]:
 def in_whole_people(context: ClaimContext) -> Iterator[Claim]:
     """The claim with its whole numbers marked as rounded, for a scenario's point in the hundreds."""
     key, claim = "point" if "point" in context.keys else "at", context.claim
-    given = context.keys[key] if context.scenario and isinstance(context.keys.get(key), Mapping) else {}
+    numeric = context.scenario or (not context.model.parameters and len(context.model.scenarios) < 2)
+    given = context.keys[key] if numeric and isinstance(context.keys.get(key), Mapping) else {}
     whole = {x: int(y.digits) for x, y in given.items() if isinstance(y, tree.Number) and y.digits.isdigit()}
-    if context.scenario and max(whole.values(), default=0) >= 100:
+    if max(whole.values(), default=0) >= 100:
         for state, count in whole.items():
             # Beside a whole number, the next one is a slip and no rounding.
-            if count and all(abs(x.coordinates.get(state, 0) - count) != 1 for x in context.scenario.equilibria):
+            if count and all(abs(x.coordinates.get(state, 0) - count) != 1 for x in context.numbers().equilibria):
                 claim = claim.with_entry((key, state), tree.Number(f"{count}."))
         yield claim
 

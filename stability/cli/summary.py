@@ -22,7 +22,7 @@ _MOST_STATES = 12  # in one list or point
 _MOST_ABBREVIATIONS = 24  # a line each
 _ELSEWHERE = "see the report or --json"
 _OBSTACLES = {
-    "no-disease-free": "none: the model has no disease-free equilibrium",
+    "no-disease-free": "none: the model has no disease-free equilibrium for parameters in general",
     "no-contact": "none: no term is a new infection, or nobody is susceptible at the disease-free state",
     "no-removal": "none: V is singular. Some infected never leave, or numbers hide that they do: give `new_infections`",
     "no-threshold": "none: for no parameters does the next-generation method apply, so check `infected` and the signs",

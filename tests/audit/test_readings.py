@@ -164,3 +164,25 @@ def test_a_smaller_jacobian_may_be_claimed_at_a_written_point():
 def test_a_value_of_r0_may_come_from_another_split(equations, right):
     model = started(equations, {"b": 0.5, "a": 0.2, "g": 0.1}, {})
     assert verdicts(model, c.Value("R0", right, "a"), c.Value("R0", "4.321", "a")) == ["holds", "fails"]
+
+
+def test_an_equilibrium_that_needs_births_to_equal_deaths_is_not_said_never_to_exist():
+    equations = {"S": "S + a*N - b*S*I/N - m*S + g*I", "I": "I + b*S*I/N - (m + g)*I"}
+    model = Model(equations, infected=["I"], time="discrete", definitions={"N": "S + I"}, assume=["m + g < 1"])
+    assert verdicts(model, c.Stable("disease-free", iff="b < m + g")) == ["undecided"]
+
+
+def test_recovery_on_contact_may_be_a_transition():
+    equations = {"S": "1 - b*S*I + h*S*I - S", "I": "b*S*I - h*S*I - g*I"}
+    model = started(equations, {"b": 0.8, "h": 0.1, "g": 0.1}, {})
+    assert verdicts(model, *(c.Value("R0", x, "a") for x in ("7.00", "4.00", "5.00"))) == ["holds", "holds", "fails"]
+
+
+def test_a_start_far_from_n_is_not_rescaled():
+    model = started(SIS, {"beta": 0.4, "g": 0.2, "N": 1000}, {"S": 0.99, "I": 0.01})
+    assert verdicts(model, c.Value("R0", "2.00", "a")) == ["fails"]
+
+
+def test_a_model_in_numbers_may_have_its_point_rounded_to_whole_people():
+    model = Model({"S": "20 - 0.0007*S*I - 0.02*S", "I": "0.0007*S*I - 0.12*I"}, infected=["I"])
+    assert verdicts(model, *(c.Equilibrium({"S": s, "I": 138}) for s in (171, 175))) == ["holds", "fails"]

@@ -104,9 +104,13 @@ class _Roles:
             return "transfer"
         if not gain.form.is_polynomial and self._lasts(gain.form):
             return "import"
-        if used & self.uninfected:
-            return "outflow" if self._lessens_loss(gain) else "other" if self._infects_nobody(gain) else "contact"
-        return "growth" if used & self.infected == {gain.state} else "production"
+        if used & self.uninfected and self._lessens_loss(gain):
+            return "outflow"
+        if not used & self.uninfected:
+            return "growth" if used & self.infected == {gain.state} else "production"
+        if not self._infects_nobody(gain):
+            return "contact"
+        return "other" if gain.state in gain.form.numerator.symbols else "production"
 
     def _is_outweighed(self, gain: Term) -> bool:
         """Whether it is one term of a product such as -(1 - a)*(b - d), which as a whole is a loss."""
@@ -116,10 +120,15 @@ class _Roles:
         return len(whole) > 1 and self.region.sign(total(x.rate for x in whole)) <= NONPOSITIVE
 
     def _infects_nobody(self, gain: Term) -> bool:
-        """As in -d*(1 - T)*I: infection takes people from other classes, and none from those in this term."""
+        """Whether its uninfected states only scale a rate, as in d*T*I or n*I/(1 + F), and others are depleted."""
         losses = (x for alike in self.alike.values() for x in alike if x.state in self.uninfected and not x.gains)
         depleted = {x.state for x in losses if x.state in x.form.symbols and x.form.numerator.uses(self.infected)}
-        return gain.state in gain.form.numerator.symbols and bool(depleted) and not gain.form.uses(depleted)
+        above = gain.form.numerator
+        if gain.state in above.symbols:
+            return bool(depleted) and not gain.form.uses(depleted)
+        # A plain factor is a pool of susceptibles, as the vectors N_v are in N_v*I_h.
+        pools = self.uninfected.intersection(above.variables) - gain.form.denominator.symbols
+        return bool(depleted) and not pools and not above.uses(depleted)
 
     def _lessens_loss(self, gain: Term) -> bool:
         """As m does in -(1 - m)*p*I*P, or d in a death rate (b - d)*N/K that the uninfected have too."""

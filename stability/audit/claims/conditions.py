@@ -139,7 +139,8 @@ class _ConditionCheck:
         wanted = self.node is not None and (self.exact or (not sufficient and self.kind.endswith("stable")))
         necessary = wanted and all([any(self._necessary(subcase) for subcase in options) for options in covers])  # noqa: C419
         if sufficient and (necessary or not self.exact):
-            vacuous = self._is_vacuous(covers)
+            if (vacuous := self._is_vacuous(covers)) and len(covers) < len(self._families):
+                return context.verdict("undecided", "boundary")  # it exists only where it is not hyperbolic
             return context.verdict("vacuous", "never-exists") if vacuous else context.verdict("holds", "proved")
         return None
 

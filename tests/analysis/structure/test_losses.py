@@ -49,3 +49,17 @@ def test_care_lessens_mortality(death):
 def test_awareness_lessens_contact_where_the_susceptibles_have_no_equation():
     equations = {"I": "(beta - b*M)*(1 - I)*I - g*I", "M": "c - h*M"}
     assert sympy.cancel(r0_of(equations) - (beta - b * c / h) / g) == 0
+
+
+@pytest.mark.parametrize("factor", ["1/(1 + F)", "exp(-F)", "F/(1 + F)"])
+def test_shedding_that_an_uninfected_state_scales_is_no_new_infection(factor):
+    equations = {"S": "A - beta*S*V - mu*S", "I": "beta*S*V - g*I", "V": f"p*I*{factor} - d*V", "F": "c - h*F"}
+    found = analyze(Model(equations, infected=["I", "V"])).r0
+    right = beta * A * p * sympy.sympify(factor).subs("F", c / h) / (mu * g * d)
+    assert sympy.simplify(found - right) == 0
+
+
+def test_vectors_whose_total_has_an_equation_are_still_newly_infected():
+    equations = {"S": "A - beta*S*V - mu*S", "I": "beta*S*V - g*I", "V": "p*(M - V)*I - d*V", "M": "c - d*M"}
+    found = analyze(Model(equations, infected=["I", "V"])).r0
+    assert sympy.simplify(found**2 - beta * A * p * c / (mu * g * d**2)) == 0
