@@ -1,4 +1,4 @@
-"""Write an output file so that a failed or interrupted run never damages the old one."""
+"""Read a file of limited size, and write one so that a failed or interrupted run never damages the old one."""
 
 import errno
 import os
@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from stability import limits
 from stability.errors import InputError
 
 PathLike = str | os.PathLike[str]
@@ -19,6 +20,19 @@ _MENDS = {
     errno.ENAMETOOLONG: "Choose a shorter name.",
     errno.ELOOP: "Mend the link, or choose another name.",
 }
+
+
+def read_bytes(path: Path, keep: str = "only the model") -> bytes:
+    """A file's bytes, unless it is too large."""
+    try:
+        with path.open("rb") as file:
+            data = file.read(limits.MAX_BYTES + 1)
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise InputError(f"the file cannot be read ({reason})", mend="Check its path and permissions.") from None
+    if len(data) > limits.MAX_BYTES:
+        raise InputError(f"the file is larger than {limits.MAX_BYTES // 10**6} MB", mend=f"Keep {keep} in it.")
+    return data
 
 
 @contextmanager

@@ -5,8 +5,8 @@ import re
 import unicodedata
 from pathlib import Path
 
-from stability import limits
 from stability.errors import InputError
+from stability.files import read_bytes
 
 # UTF-32 comes first because its little-endian mark begins with that of UTF-16.
 _MARKS = (
@@ -25,19 +25,6 @@ _LONE_LETTER = re.compile(
     r"(?:(?<=[-+*/=(])|(?<=[-+*/=] )|(?<![^\W\d_])(?=.[A-Z]|.\w{0,2} ?[-+*/=)])|(?<![^\n])(?=.(?:_\w+|\d)?[,;\t]))"
     r"[À-ÖØ-öø-ÿ](?![a-zà-ÿ]{2}|[A-Z]{4})"
 )
-
-
-def read_bytes(path: Path) -> bytes:
-    """A file's bytes, unless it is too large."""
-    try:
-        with path.open("rb") as file:
-            data = file.read(limits.MAX_BYTES + 1)
-    except (OSError, ValueError) as error:
-        reason = getattr(error, "strerror", None) or error
-        raise InputError(f"the file cannot be read ({reason})", mend="Check its path and permissions.") from None
-    if len(data) > limits.MAX_BYTES:
-        raise InputError(f"the file is larger than {limits.MAX_BYTES // 10**6} MB", mend="Keep only the model in it.")
-    return data
 
 
 def read_text(path: Path, notes: list[str], encoding: str | None = None) -> str:

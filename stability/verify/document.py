@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from stability import limits
 from stability.errors import InputError, suggestion
+from stability.files import read_bytes
 from stability.notation import Node, is_condition, parse
 
 FORMAT = 1
@@ -159,14 +159,7 @@ def _without_repeats(pairs: list[tuple[str, object]]) -> Data:
 
 def read(path: Path) -> object:
     """The JSON in a file of limited size, with no key given twice."""
-    try:
-        with path.open("rb") as file:
-            data = file.read(limits.MAX_BYTES + 1)
-    except (OSError, ValueError) as error:
-        reason = getattr(error, "strerror", None) or error
-        raise InputError(f"the file cannot be read ({reason})", mend="Check its path and permissions.") from None
-    if len(data) > limits.MAX_BYTES:
-        raise InputError(f"the file is larger than {limits.MAX_BYTES // 10**6} MB", mend="Keep fewer theorems in it.")
+    data = read_bytes(path, keep="fewer theorems")
     try:
         return json.loads(data, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:

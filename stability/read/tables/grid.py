@@ -15,9 +15,10 @@ from typing import Any
 
 from stability import limits
 from stability.errors import InputError
+from stability.files import read_bytes
 from stability.notation.spelling import plain
 from stability.notation.vocabulary import decimal, decimal_marks
-from stability.read.files import read_bytes, read_text
+from stability.read.files import read_text
 
 _NUMBER = re.compile(
     r"([+-]?)([0-9.,]*[0-9][0-9.,]*)(?: ?[eE]([+-]?[0-9]{1,3})| ?[*x] ?10\^\{?\(?([+-]?[0-9]{1,3})\)?\}?)?( ?%)?"
