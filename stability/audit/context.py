@@ -117,7 +117,18 @@ class ClaimContext:
         levels = {x.name: x.level for x in laws if x.name not in self.model.definitions}
         sizes = self.sizes.items() if self.scenario else ()
         levels |= {name: Rat.of(sum(self.system.initial.get(x, 0) for x in states)) for name, states in sizes}
-        return levels | self.system.numbers
+        return levels | dict.fromkeys(self.unit_names, Rat.of(1)) | self.system.numbers
+
+    @cached_property
+    def unit_names(self) -> tuple[str, ...]:
+        """In proportions, the names of the population's size, which is then 1."""
+        if not self.system.unit_total:
+            return ()
+        origin = self.derivation.root.uncounted.model
+        return (
+            *(law.name for law in self.system.laws),
+            *(x for x in origin.definitions if x not in self.model.definitions),
+        )
 
     @cached_property
     def written(self) -> set[str]:
@@ -157,7 +168,7 @@ class ClaimContext:
     @property
     def known(self) -> tuple[str, ...]:
         """The names that the claim may use."""
-        model, laws = self.model, (*(law.name for law in self.system.laws), *self.sizes)
+        model, laws = self.model, (*(law.name for law in self.system.laws), *self.sizes, *self.unit_names)
         r0 = ["R0"] if self.means_r0 and model.infected else []
         return tuple(
             dict.fromkeys([*model.parameters, *model.states, *model.definitions, *laws, *r0, *self.lets, *self.extra])

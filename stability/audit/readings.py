@@ -90,7 +90,8 @@ def _sizes(derivation: Derivation, states: tuple[str, ...]) -> list[Node]:
     fitting = [x for x in model.parameters if any(is_size(x, y) for y in derivation.system.incidence.values())]
     others = [tuple(group) for group in derivation.system.census.groups if set(group).isdisjoint(states)]
     fitting = [x for x in fitting if has_suffix_of(x, states) or not any(has_suffix_of(x, y) for y in others)]
-    numbers = {*sums} or {Fraction(1)}
+    # Beside a parameter N, a formula that is right only at size 1 has a stray N.
+    numbers = {*sums} if sums or any(name[0] == "N" for name in fitting) else {Fraction(1)}
     return [*map(Name, fitting), *(tree.number(x) for x in numbers if x and len(numbers) == 1)]
 
 

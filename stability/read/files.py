@@ -1,4 +1,4 @@
-"""The one place where files become bytes and text."""
+"""The one place where files become text."""
 
 import codecs
 import re

@@ -186,3 +186,20 @@ def test_a_start_far_from_n_is_not_rescaled():
 def test_a_model_in_numbers_may_have_its_point_rounded_to_whole_people():
     model = Model({"S": "20 - 0.0007*S*I - 0.02*S", "I": "0.0007*S*I - 0.12*I"}, infected=["I"])
     assert verdicts(model, *(c.Equilibrium({"S": s, "I": 138}) for s in (171, 175))) == ["holds", "fails"]
+
+
+@pytest.mark.parametrize("size", ["N", "P"])
+def test_in_proportions_the_name_of_the_population_is_1(size):
+    equations = {"S": f"b*{size} - beta*S*I/{size} - mu*S", "I": f"beta*S*I/{size} - (mu + g)*I"}
+    model = Model(equations, infected=["I"], definitions={size: "S + I"})
+    claims = [c.R0(f"{factor}*beta*S/({size}*(b + g))") for factor in (1, 2)]
+    assert verdicts(model, *claims, c.Identity(f"S/{size}", "1", "disease-free")) == ["holds", "fails", "holds"]
+
+
+def test_a_stray_n_does_not_pass_as_a_population_of_1():
+    assert verdicts(Model(SIS, infected=["I"]), c.R0("beta/(N*g)"), c.R0("beta/g")) == ["fails", "holds"]
+
+
+def test_r0_is_monotone_where_it_is_the_threshold():
+    model = Model({"S": "b - p*(1 - u)*S*I - mu*S", "I": "p*(1 - u)*S*I - g*I"}, infected=["I"])
+    assert verdicts(model, c.Monotone("R0", "p", "up"), c.Monotone("R0", "g", "up")) == ["holds", "fails"]

@@ -104,7 +104,7 @@ def monotone(context: ClaimContext) -> Finding:
     if context.keys["of"] == Name("R0") and context.means_r0 and "R0" not in context.lets and found:
         # Roots and maxima keep the order, and the radicands are much simpler.
         parts = [in_parameters(general, x.number.radicand or x.number.value or value) for x in found.numbers]
-        region = within(region, found.reference.equilibrium.exists or TRUE)
+        region = within(region, all_of([found.reference.equilibrium.exists or TRUE, found.when]))
     if value.uses(model.states) and parameter not in region.expand(value).symbols:
         mend = "Write the formula out in the parameters; a state's name does not mean its value at rest here."
         raise InputError(f"the expression holds a state, and does not hold {parameter}", "of", mend)
