@@ -239,17 +239,20 @@ def held_constant(context: ClaimContext) -> Iterator[Reading]:
             yield context.derivation.of(changed), (Remark("held-constant", ", ".join(names)),)
 
 
-def resplit(context: ClaimContext) -> Iterator[Reading]:
+def resplit(context: ClaimContext) -> list[Reading]:
     """Readings with another split into new infections, for a claim that depends on the value of R0."""
-    system = context.derivation.system
-    if context.uses_r0 and not (context.model.new_infections or context.claim.kind == "r0" and context.is_general):
-        for split in other_splits(system):
-            new = {state: system.written(value) for state, value in split.items() if value}
-            if new:
-                yield (
-                    context.derivation.of(context.model.replace(new_infections=new)),
-                    (Remark("own-split", point=new),),
-                )
+    settled = context.model.new_infections or (context.claim.kind == "r0" and context.is_general)
+    return _resplit(context.derivation) if context.uses_r0 and not (settled or context.quick) else []
+
+
+@lru_cache(maxsize=16)
+def _resplit(derivation: Derivation) -> list[Reading]:
+    system, model = derivation.system, derivation.model
+    splits = ({state: system.written(x) for state, x in split.items() if x} for split in other_splits(system))
+    return [
+        (derivation.of(model.replace(new_infections=new)), (Remark("own-split", point=new),))
+        for new in islice(filter(None, splits), 2 * limits.READINGS)
+    ]
 
 
 def in_counts(context: ClaimContext) -> ClaimContext | None:

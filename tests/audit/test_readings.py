@@ -203,3 +203,9 @@ def test_a_stray_n_does_not_pass_as_a_population_of_1():
 def test_r0_is_monotone_where_it_is_the_threshold():
     model = Model({"S": "b - p*(1 - u)*S*I - mu*S", "I": "p*(1 - u)*S*I - g*I"}, infected=["I"])
     assert verdicts(model, c.Monotone("R0", "p", "up"), c.Monotone("R0", "g", "up")) == ["holds", "fails"]
+
+
+def test_recovery_that_crowding_slows_may_be_a_transition():
+    equations = {"S": "1 - b*S*I + g*I*(1 - S/K) - S", "I": "b*S*I - g*I*(1 - S/K) - m*I"}
+    model = started(equations, {"b": 1, "g": 0.4, "K": 2, "m": 0.1}, {})
+    assert verdicts(model, c.Value("R0", "3.333", "a"), c.Value("R0", "3.000", "a")) == ["holds", "fails"]

@@ -84,6 +84,10 @@ class _Roles:
                 found |= dict.fromkeys([gain, *remainder], "contact")
             elif found[gain] != "transfer" and any(self._is_same_incidence(gain, other) for other in contacts):
                 found[gain] = "contact"
+        if any(role == "contact" and not gain.gains for gain, role in found.items()):
+            # The susceptibles have no equation, so a contact shows by its remainder, or by another class that loses it.
+            idle = (x for x in contacts if x.state in x.form.symbols and not self._sources(x) & self.uninfected)
+            found |= {x: "other" for x in idle if not any(self._remainder(x, terms, strict=False))}
         terms = [replace(term, role=found.get(term) or self._of_loss(term, found)) for term in terms]
         # Without an uninfected state in it, such a term may as well be the deaths of a model in proportions.
         reduced = [term for term in negative_contacts(terms) if term.form.uses(self.uninfected)]
@@ -95,12 +99,12 @@ class _Roles:
             return "import"
         if used & self.uninfected and gain.state in used and self._is_outweighed(gain):
             return "outflow"
-        sources = [x.state for x in self.alike[gain.form] if not x.gains and x.state in used and _feeds(x, gain)]
+        sources = self._sources(gain)
         # A virion that is used up in infecting a cell does not make that infection a transfer.
-        if self.uninfected.intersection(sources):
+        if sources & self.uninfected:
             return "contact"
         returned = any(x.state in self.infected and x.rate == -gain.rate for x in self.alike[gain.form])
-        if set(sources) - {gain.state} or returned:
+        if sources - {gain.state} or returned:
             return "transfer"
         if not gain.form.is_polynomial and self._lasts(gain.form):
             return "import"
@@ -111,6 +115,11 @@ class _Roles:
         if not self._infects_nobody(gain):
             return "contact"
         return "other" if gain.state in gain.form.numerator.symbols else "production"
+
+    def _sources(self, gain: Term) -> set[str]:
+        """The states in a gain that lose it."""
+        losers = (x for x in self.alike[gain.form] if not x.gains and x.state in gain.form.symbols)
+        return {x.state for x in losers if _feeds(x, gain)}
 
     def _is_outweighed(self, gain: Term) -> bool:
         """Whether it is one term of a product such as -(1 - a)*(b - d), which as a whole is a loss."""
@@ -180,7 +189,10 @@ class _Roles:
         rivals = [x for x in alike if x.gains]
         among_uninfected, foreign = loss.form.uses(self.uninfected), loss.state not in loss.form.numerator.symbols
         for gain in rivals:
-            if _is_share(loss.rate, gain.rate) or foreign:
+            # With a remainder, the factor 1 - p would show in the other terms of the contact too.
+            share = (loss.rate / gain.rate).symbols
+            alone = gains[gain] == "contact" and not any(x.form != loss.form and x.rate.uses(share) for x in gains)
+            if foreign or (_is_share(loss.rate, gain.rate) and not (alone and share and not among_uninfected)):
                 return gains[gain]
         if rivals and among_uninfected and self.region.sign(total(x.rate for x in alike)) <= NONNEGATIVE:
             return gains[rivals[0]]

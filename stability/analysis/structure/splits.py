@@ -18,9 +18,10 @@ def other_splits(system: System) -> Iterator[dict[str, Rat]]:
     # Logistic growth has the form of a contact with a remainder.
     uninfected = set(system.states) - set(system.infected)
     choices.append({x: [y for y in own if y.role == "contact" and y.form.uses(uninfected)] for x, own in terms.items()})
-    # Recovery on meeting the susceptibles has the form of a contact that is subtracted.
-    rates = {name for own in terms.values() for y in own if y.is_new and y.gains for name in y.rate.numerator.symbols}
-    choices.append({x: [y for y in own if y.is_new and (y.gains or y.rate.uses(rates))] for x, own in terms.items()})
+    # Part of a removal, such as recovery on meeting the susceptibles, can have the form of a contact too.
+    new = [y for own in terms.values() for y in own if y.is_new]
+    for doubtful in (y for y in new if y.state in y.form.symbols and len(new) > 1):
+        choices.append({x: [y for y in own if y.is_new and y != doubtful] for x, own in terms.items()})
     for choice in choices:
         if (split := {state: total(term.amount for term in new) for state, new in choice.items()}) not in seen:
             seen.append(split)

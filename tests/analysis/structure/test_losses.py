@@ -63,3 +63,16 @@ def test_vectors_whose_total_has_an_equation_are_still_newly_infected():
     equations = {"S": "A - beta*S*V - mu*S", "I": "beta*S*V - g*I", "V": "p*(M - V)*I - d*V", "M": "c - d*M"}
     found = analyze(Model(equations, infected=["I", "V"])).r0
     assert sympy.simplify(found**2 - beta * A * p * c / (mu * g * d**2)) == 0
+
+
+@pytest.mark.parametrize(
+    ("rate", "right"),
+    [
+        ("beta*I*(1 - I) - m*I - g*I*(1 - p*M)", beta / (m + g * (1 - p * c / h))),
+        ("beta*I*(1 - I) - m*I - beta*p*I", beta / (m + beta * p)),
+        ("beta*(1 - p)*I*(1 - I) - m*I", beta * (1 - p) / m),
+        ("beta*(1 + p*M)*I*(1 - I) - m*I", beta * (1 + p * c / h) / m),
+    ],
+)
+def test_without_an_equation_for_the_susceptibles_a_contact_shows_by_its_remainder(rate, right):
+    assert sympy.cancel(r0_of({"I": rate, "M": "c - h*M"}) - right) == 0
