@@ -158,6 +158,7 @@ def test_a_smaller_jacobian_may_be_claimed_at_a_written_point():
     ("equations", "right"),
     [
         ({"I": "(b - a)*(1 - I)*I - g*I"}, "3.000"),
+        ({"I": "b*(1 - I)*I - b*a*I - g*I"}, "2.500"),
         ({"S": "1 - b*S*I - S", "I": "b*S*I + g*I*(1 - I) - a*I"}, "5.000"),
     ],
 )
@@ -209,3 +210,8 @@ def test_recovery_that_crowding_slows_may_be_a_transition():
     equations = {"S": "1 - b*S*I + g*I*(1 - S/K) - S", "I": "b*S*I - g*I*(1 - S/K) - m*I"}
     model = started(equations, {"b": 1, "g": 0.4, "K": 2, "m": 0.1}, {})
     assert verdicts(model, c.Value("R0", "3.333", "a"), c.Value("R0", "3.000", "a")) == ["holds", "fails"]
+
+
+def test_a_contact_rate_is_no_size_whatever_its_name():
+    model = Model({"S": "g*I - N_1*S*I", "I": "N_1*S*I - g*I"}, infected=["I"])
+    assert verdicts(model, c.R0("N_1/g"), c.R0("N_1^2/g")) == ["holds", "fails"]

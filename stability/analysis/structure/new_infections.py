@@ -126,6 +126,11 @@ class _Roles:
         alike = [x for x in self.alike[gain.form] if x.state == gain.state]
         linked = {x: {y for y in alike if y.rate.numerator.symbols & x.rate.numerator.symbols} for x in alike}
         whole = next(part for part in matrices.components(linked) if gain in part)
+        # In beta*(1 - u)*(1 - M)*S*I, the part with M is negative too, but it belongs to a contact.
+        others = (x for form, own in self.alike.items() for x in own if form != gain.form and x.state == gain.state)
+        contacts = (x for x in others if x.gains and self._sources(x) & self.uninfected)
+        if any(x.form.numerator.symbols < gain.form.symbols and _is_share(gain.rate, x.rate) for x in contacts):
+            return False
         return len(whole) > 1 and self.region.sign(total(x.rate for x in whole)) <= NONPOSITIVE
 
     def _infects_nobody(self, gain: Term) -> bool:
@@ -189,10 +194,7 @@ class _Roles:
         rivals = [x for x in alike if x.gains]
         among_uninfected, foreign = loss.form.uses(self.uninfected), loss.state not in loss.form.numerator.symbols
         for gain in rivals:
-            # With a remainder, the factor 1 - p would show in the other terms of the contact too.
-            share = (loss.rate / gain.rate).symbols
-            alone = gains[gain] == "contact" and not any(x.form != loss.form and x.rate.uses(share) for x in gains)
-            if foreign or (_is_share(loss.rate, gain.rate) and not (alone and share and not among_uninfected)):
+            if foreign or _is_share(loss.rate, gain.rate):
                 return gains[gain]
         if rivals and among_uninfected and self.region.sign(total(x.rate for x in alike)) <= NONNEGATIVE:
             return gains[rivals[0]]
@@ -212,7 +214,7 @@ def negative_contacts(terms: Sequence[Term]) -> Iterator[Term]:
     """The terms of one state that multiply a contact's remainder by a negative rate, as in (b0 - b1)*(N - I)*I."""
     amounts = {term.amount: term for term in terms}
     for gain in (x for x in terms if x.is_new and x.gains):
-        taken = (x for x in terms if x.is_new and not x.gains and x.form != gain.form)
+        taken = (x for x in terms if (x.is_new or x.rate == -gain.rate) and not x.gains and x.form != gain.form)
         ratios = [x.amount / gain.amount for x in taken if x.state in (x.form / gain.form).numerator.symbols]
         for loss, ratio in product((x for x in terms if not x.gains and not x.is_new), ratios):
             if partner := amounts.get(loss.amount * ratio):

@@ -69,10 +69,22 @@ def test_vectors_whose_total_has_an_equation_are_still_newly_infected():
     ("rate", "right"),
     [
         ("beta*I*(1 - I) - m*I - g*I*(1 - p*M)", beta / (m + g * (1 - p * c / h))),
-        ("beta*I*(1 - I) - m*I - beta*p*I", beta / (m + beta * p)),
+        ("beta*I*(1 - p - I) - m*I", beta * (1 - p) / m),
         ("beta*(1 - p)*I*(1 - I) - m*I", beta * (1 - p) / m),
         ("beta*(1 + p*M)*I*(1 - I) - m*I", beta * (1 + p * c / h) / m),
     ],
 )
 def test_without_an_equation_for_the_susceptibles_a_contact_shows_by_its_remainder(rate, right):
     assert sympy.cancel(r0_of({"I": rate, "M": "c - h*M"}) - right) == 0
+
+
+@pytest.mark.parametrize("assume", [[], ["p < 1"]])
+def test_two_factors_may_reduce_one_contact(assume):
+    caught = "beta*(1 - p)*(1 - M)*S*I"
+    found = r0_of({"S": f"A - {caught} - mu*S", "I": f"{caught} - g*I", "M": "c*(1 - M) - h*M"}, assume=assume)
+    assert sympy.cancel(found - beta * (1 - p) * h * A / ((c + h) * mu * g)) == 0
+
+
+def test_awareness_lessens_contact_where_the_total_has_an_equation():
+    found = r0_of({"I": "(beta - p*M)*(N - I)*I - g*I", "N": "A - mu*N", "M": "c - h*M"})
+    assert sympy.cancel(found - (beta - p * c / h) * A / (mu * g)) == 0
