@@ -242,7 +242,9 @@ def held_constant(context: ClaimContext) -> Iterator[Reading]:
 
 def resplit(context: ClaimContext) -> list[Reading]:
     """Readings with another split into new infections, for a claim that depends on the value of R0."""
-    settled = context.model.new_infections or (context.claim.kind == "r0" and context.is_general)
+    # These claims are judged only where R0 is the threshold, which under another split can be a small region.
+    regional = context.claim.kind == "monotone" or (context.claim.kind == "r0" and context.is_general)
+    settled = context.model.new_infections or regional
     return _resplit(context.derivation) if context.uses_r0 and not (settled or context.quick) else []
 
 

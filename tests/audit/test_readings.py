@@ -215,3 +215,10 @@ def test_recovery_that_crowding_slows_may_be_a_transition():
 def test_a_contact_rate_is_no_size_whatever_its_name():
     model = Model({"S": "g*I - N_1*S*I", "I": "N_1*S*I - g*I"}, infected=["I"])
     assert verdicts(model, c.R0("N_1/g"), c.R0("N_1^2/g")) == ["holds", "fails"]
+
+
+def test_no_split_leaves_out_a_whole_strain():
+    equations = {"S": "1 - p*S*I - q*S*J - S", "I": "p*S*I - g*I", "J": "q*S*J - g*J"}
+    scenarios = {"a": {"parameters": {"p": 0.8, "q": 0.5, "g": 1}}}
+    model = Model(equations, infected=["I", "J"], scenarios=scenarios)
+    assert verdicts(model, *(c.Value("R0", x, "a") for x in ("0.800", "0.500"))) == ["holds", "fails"]

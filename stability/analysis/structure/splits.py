@@ -20,7 +20,8 @@ def other_splits(system: System) -> Iterator[dict[str, Rat]]:
     choices.append({x: [y for y in own if y.role == "contact" and y.form.uses(uninfected)] for x, own in terms.items()})
     # Part of a removal, such as recovery on meeting the susceptibles, can have the form of a contact too.
     new = [y for own in terms.values() for y in own if y.is_new]
-    for doubtful in (y for y in new if y.state in y.form.symbols and len(new) > 1):
+    spare = (y for y in new if any(x.gains and x.state == y.state and x != y for x in new))  # never a state's only one
+    for doubtful in (y for y in spare if y.state in y.form.symbols):
         choices.append({x: [y for y in own if y.is_new and y != doubtful] for x, own in terms.items()})
     for choice in choices:
         if (split := {state: total(term.amount for term in new) for state, new in choice.items()}) not in seen:
