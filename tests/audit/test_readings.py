@@ -222,3 +222,9 @@ def test_no_split_leaves_out_a_whole_strain():
     scenarios = {"a": {"parameters": {"p": 0.8, "q": 0.5, "g": 1}}}
     model = Model(equations, infected=["I", "J"], scenarios=scenarios)
     assert verdicts(model, *(c.Value("R0", x, "a") for x in ("0.800", "0.500"))) == ["holds", "fails"]
+
+
+def test_no_split_leaves_out_a_strain_whose_susceptibles_have_no_equation():
+    equations = {"S": "1 - q*S*J - S", "I": "p*I*(1 - I) - g*I", "J": "q*S*J - g*J"}
+    model = Model(equations, infected=["I", "J"], scenarios={"a": {"parameters": {"p": 0.8, "q": 0.5, "g": 1}}})
+    assert verdicts(model, *(c.Value("R0", x, "a") for x in ("0.800", "0.500"))) == ["holds", "fails"]

@@ -23,7 +23,9 @@ def other_splits(system: System) -> Iterator[dict[str, Rat]]:
     spare = (y for y in new if any(x.gains and x.state == y.state and x != y for x in new))  # never a state's only one
     for doubtful in (y for y in spare if y.state in y.form.symbols):
         choices.append({x: [y for y in own if y.is_new and y != doubtful] for x, own in terms.items()})
-    for choice in choices:
+    # A state that no other infected one feeds would drop out of R0 with its last new infection.
+    fed = {x for x, own in terms.items() if any(y.gains and y.form.numerator.uses(terms.keys() - {x}) for y in own)}
+    for choice in (x for x in choices if all(x[y.state] or y.state in fed for y in new)):
         if (split := {state: total(term.amount for term in new) for state, new in choice.items()}) not in seen:
             seen.append(split)
             yield split
