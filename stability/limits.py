@@ -1,8 +1,9 @@
 """The budgets, and the sizes past which work is given up, each with its reason.
 
 A step that passes one is undecided, and input that passes one is refused. Work is counted in operations on terms, so
-that a step gives up at the same place on every machine; seconds are a backstop, and cap some groups of steps.
-Constants that only tune a search or a layout stand beside their use.
+that a step gives up at the same place on every machine and under any load; seconds of processor time are a distant
+backstop, which is reported when it stops a step. The user's effort multiplies both. Constants that only tune a search
+or a layout stand beside their use.
 """
 
 from typing import NamedTuple
@@ -12,13 +13,13 @@ class Budget(NamedTuple):
     """What a step may spend. It spends from the enclosing step's budget too, unless it is `separate`."""
 
     work: float
-    seconds: float = 20
+    seconds: float = 60
     separate: bool = False
 
 
-def _own(work: float, seconds: float = 6) -> Budget:
+def _own(work: float) -> Budget:
     """For a result that is cached, and so must not depend on how much its first caller had left."""
-    return Budget(work, seconds, separate=True)
+    return Budget(work, separate=True)
 
 
 # Algebra
@@ -32,9 +33,9 @@ HIDDEN_FACTORS = Budget(400e3)  # writing out the abbreviations of an equation, 
 DISCRIMINANT = Budget(100e3)  # past this a root is known by its sign alone
 ORIENTATION = Budget(200e3)  # whether to print 1 - p or p - 1
 LARGEST_OPERATION = 30e6  # one product that cannot be interrupted
-NATIVE_SECONDS = 8  # a resultant or factorisation, in a child process
+NATIVE_SECONDS = 20  # the backstop of a resultant or factorisation, in a child process
 SOLVER_RESOURCES = 400_000  # z3's own measure of work, which is the same on every machine
-SOLVER_SECONDS = 1.5  # z3 does not count all its work
+SOLVER_SECONDS = 5  # its backstop, as z3 does not count all its work
 SOLVER_VARIABLES = 12  # its cost is doubly exponential in these
 SOLVER_TERMS = 400  # a longer question is never answered in time
 FACTORED_TERMS = 6000  # a longer polynomial has only its monomial content taken out
@@ -50,10 +51,10 @@ SPLIT_TERMS = 300  # a longer constraint is not split
 # Structure and equilibria
 WHOLE_MODEL = _own(400e6)  # a pass over all the equations, or over F and V; enough for 50 groups
 MODEL_QUESTION = _own(30e6)  # carriers, scaling, one kind of warning, or shortening R0's hypotheses
-CONSERVATION = _own(20e6, 20)  # the linear conservation laws
+CONSERVATION = _own(20e6)  # the linear conservation laws
 HYPOTHESIS = _own(3e6)  # whether infection persists, or a disease-free state is stable, for some parameters
-ALL_FACES = _own(70e6, 12)  # all the disease-free equilibria in symbols, or all the endemic ones
-ONE_FACE = Budget(35e6, 10)  # so that one hard face leaves half for the others
+ALL_FACES = _own(70e6)  # all the disease-free equilibria in symbols, or all the endemic ones
+ONE_FACE = Budget(35e6)  # so that one hard face leaves half for the others
 FORCES_OF_INFECTION = Budget(3.5e6)  # rewriting a face's equations in them
 FACES = 300  # sets of states that vanish together; their number doubles with each strain
 ENDEMIC_UNKNOWNS = 40  # elimination in more of them never ends in a formula
@@ -63,6 +64,7 @@ SYMBOLIC_FORCES = 2  # with more forces of infection as unknowns, no single poly
 
 # Local stability
 STABILITY_SECONDS = 10  # of processor time, for the disease-free families together and for the endemic ones
+ALL_STABILITY = 150e6  # work, for the disease-free families together and for the endemic ones
 ENDEMIC_JACOBIAN = _own(6e6)  # if its closed form costs more, its own coordinates do better
 CHART = _own(10e6)  # an equilibrium's own coordinates, its branch, or where it is smooth
 POLYNOMIAL = _own(5e6)  # a characteristic polynomial, or one Hurwitz determinant
@@ -76,7 +78,7 @@ INVASION = _own(6e6)  # whether an invasion number is always below 1
 EMPTY_CONDITION = _own(4e6)  # whether a condition for stability is never met
 SHORT_CONDITION = _own(15e6)  # shortening that condition
 WITNESS = _own(40e6)  # a point of instability, or points for the gate
-SAMPLED_WITNESS = _own(30e6, 3)  # one by exact eigenvalues, where there is no condition to solve
+SAMPLED_WITNESS = _own(30e6)  # one by exact eigenvalues, where there is no condition to solve
 EXAMPLE = _own(12e6)  # one for the report, of a chosen kind
 SIGN_PATTERN = _own(600e3)  # ruling out one row of Descartes' table
 OPEN_SIGNS = 3  # coefficients of unknown sign in that table, whose rows double with each
@@ -87,8 +89,8 @@ CHART_STATES = 16  # that do not vanish, for an equilibrium's own coordinates
 CONDITION_TERMS = 400  # in all the coefficients of a factor, past which no condition is stated
 
 # Global stability, bifurcation and sensitivity
-THEOREM = _own(30e6, 4)  # the direction of the bifurcation, or global stability without disease
-LYAPUNOV_FUNCTION = _own(10e6, 3)  # a Volterra function, or Dulac's criterion
+THEOREM = _own(30e6)  # the direction of the bifurcation, or global stability without disease
+LYAPUNOV_FUNCTION = _own(10e6)  # a Volterra function, or Dulac's criterion
 THRESHOLD = _own(10e6)  # whether an equilibrium exists exactly when R0 > 1
 PERRON_VECTOR = Budget(1e6)  # without it the proof is by comparison
 AM_GM_GROUPS = _own(3e6)  # without them the proof cites the weighted inequality of the means
@@ -97,8 +99,8 @@ CRITICAL_VALUES = _own(20e6)  # solving R0 = 1 for one parameter
 GLOBAL_STATES = 24  # these theorems solve dense linear systems in symbols
 
 # Numbers
-SCENARIO = _own(600e6, 12)  # all disease-free equilibria, or all endemic ones; several scenarios share the seconds
-SCENARIO_LEAST_SECONDS = 4  # however many share them
+SCENARIO = _own(600e6)  # all disease-free equilibria, or all endemic ones
+SCENARIO_LEAST_SECONDS = 60  # the backstop, however many scenarios there are
 SCENARIO_FACE = Budget(60e6)  # solving one face exactly, before Newton's method takes over
 LARGE_SCENARIO_FACE = Budget(6e6)  # with very many unknowns, only an easy face can be solved exactly
 PHASE_PLANE = _own(5e6)  # the nullclines of two states
@@ -117,14 +119,14 @@ SCENARIO_UNKNOWNS = 30  # past which finding those forces costs more than it sav
 ENCLOSED_STATE = 10**1000  # past this a state has blown up
 
 # Claims
-CLAIM = _own(200e6, 15)  # one verdict, or the search for its repairs
-REPAIRED_CLAIM = _own(30e6, 4)  # the verdict on one of many edited claims
+CLAIM = _own(200e6)  # one verdict, or the search for its repairs
+REPAIRED_CLAIM = _own(30e6)  # the verdict on one of many edited claims
 CONDITION_PROOF = Budget(150e6)  # so that a quarter of the claim's budget is left
 CONDITION_PART = Budget(10e6)  # whether it is ever met, or reading a theorem of the analysis
 SURVEY = _own(100e6)  # trying a condition at numbers, or writing the right one
 SURVEYED_POINT = 2_000_000  # charged for each point, which has a budget of its own
-SURVEYED_POINT_SECONDS = 2  # a slow point is passed over
-CRITERION = Budget(300e6, 30)  # a worked Routh, Hurwitz, Jury or Lyapunov table
+SURVEYED_POINT_SECONDS = 20  # the backstop of one point
+CRITERION = Budget(300e6)  # a worked Routh, Hurwitz, Jury or Lyapunov table
 CRITERION_ROWS = 200  # its work grows at least with the cube of these
 READINGS = 4  # of one kind; each costs a whole derivation
 EDITS = 40_000  # of one formula that are tried in floats
@@ -137,7 +139,7 @@ GATE_NEWTON_STATES = 12  # each step of the gate's search solves a dense system 
 FORMATTING = _own(3e6)  # a shorter form of one result, or one step of a report's derivation
 TIDYING = _own(500e3)  # a shorter form of one factor
 PROPORTIONAL = Budget(750e3)  # whether a quantity is a multiple of R0 - 1
-SAVED_THEOREM = _own(400e6, 60)  # writing one theorem with its proofs
+SAVED_THEOREM = _own(400e6)  # writing one theorem with its proofs
 SAVED_CASES = 8  # of one theorem, each of which is saved as a theorem of its own
 SAVED_TERMS = 1_000  # of one formula; longer ones would soon fill a file of MAX_BYTES
 REPORTED_VALUES = 300_000  # steps times states of a run in a report, which keeps it to seconds

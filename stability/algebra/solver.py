@@ -9,7 +9,7 @@ from fractions import Fraction
 from typing import Any, Literal
 
 from stability import limits
-from stability.algebra.budget import interruptible, spend
+from stability.algebra.budget import EFFORT, interruptible, ran_out, spend
 from stability.algebra.conditions import OPERATORS, Relation
 from stability.algebra.functions import PIECEWISE, pieces
 from stability.algebra.rational import Atom, Rat
@@ -17,6 +17,8 @@ from stability.algebra.signs import NONNEGATIVE, NONZERO, NULL, REAL, Signs, var
 from stability.errors import OutOfBudget
 
 _COST_OF_A_TERM = 30_000  # charged beforehand, since z3's work is not counted in our units
+_WAIT = 120_000  # milliseconds; ends z3 where there is no child process to be timed
+_LARGEST_LIMIT = 2**32 - 1  # z3 holds its limits in 32 bits
 Answer = dict[str, Fraction] | Literal["impossible", "unknown"]
 
 
@@ -38,8 +40,8 @@ def solve(relations: Sequence[Relation], known: Mapping[str, Signs]) -> Answer:
 def _ask(z3: Any, relations: Sequence[Relation], known: Mapping[str, Signs]) -> Answer:
     context = z3.Context()
     solver = z3.Tactic("qfnra-nlsat", ctx=context).solver()
-    solver.set("rlimit", limits.SOLVER_RESOURCES)
-    solver.set("timeout", int(limits.SOLVER_SECONDS * 1000))
+    for name, limit in (("rlimit", limits.SOLVER_RESOURCES), ("timeout", _WAIT)):
+        solver.set(name, min(int(limit * EFFORT.get()) + 1, _LARGEST_LIMIT))
     variables: dict[str, Any] = {}
 
     def variable(name: str) -> Any:
@@ -71,7 +73,9 @@ def _ask(z3: Any, relations: Sequence[Relation], known: Mapping[str, Signs]) -> 
     for relation in relations:
         solver.add(has(relation.value, relation.signs), has(relation.value.denominator, NONZERO))
     if (outcome := solver.check()) != z3.sat:
-        return "impossible" if outcome == z3.unsat else "unknown"
+        if outcome == z3.unsat:
+            return "impossible"
+        raise ran_out("clock" if solver.reason_unknown() == "timeout" else "work", "the solver gave up")
     values = {name: solver.model().eval(x, model_completion=True) for name, x in variables.items()}
     plain = {name: x for name, x in values.items() if not isinstance(name, Atom)}
     return {name: (x.approx(20) if z3.is_algebraic_value(x) else x).as_fraction() for name, x in plain.items()}

@@ -7,12 +7,12 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, partial, wraps
 from itertools import islice
-from typing import Any, TypeVar, cast
+from typing import Any, Literal, TypeVar, cast
 
 from stability import limits
 from stability.algebra import sampling
 from stability.algebra.balls import approximate
-from stability.algebra.budget import attempt
+from stability.algebra.budget import attempt, take_shortfalls
 from stability.algebra.conditions import TRUE, Condition
 from stability.algebra.decide import cases, find
 from stability.algebra.display import Printer
@@ -35,7 +35,8 @@ _HINT_TRIES = 60  # draws for them in each case of the region
 class Withheld:
     """A `statement` that is left undecided, because of the gate's `objection` or of an internal `error`.
 
-    `subject` is the number of a family, or the id of a claim.
+    With neither, the backstop on processor time stopped one of its steps. `subject` is the number of a family, or the
+    id of a claim.
     """
 
     statement: str
@@ -43,12 +44,18 @@ class Withheld:
     objection: Objection | None = None
     error: str = ""
 
+    @property
+    def cause(self) -> Literal["veto", "error", "clock"]:
+        return "veto" if self.objection else "error" if self.error else "clock"
+
 
 class Review:
     """Puts a system's results before the gate, and records those withheld. Related systems share one record."""
 
     def __init__(self, system: System, record: list[Withheld] | None = None) -> None:
         self.system, self.withheld = system, [] if record is None else record
+        if record is None:
+            take_shortfalls()  # those of earlier work are not this model's
 
     def note(self, item: Withheld) -> None:
         """Record that a result is withheld."""
@@ -57,6 +64,7 @@ class Review:
 
     def guarded(self, statement: str, step: Callable[[], T], fallback: T, subject: str = "") -> T:
         """The step's result or, if it runs out or breaks down, the fallback. Bad input is still the user's to mend."""
+        self._note_shortfalls("step")
         try:
             return step()
         except InputError:
@@ -66,6 +74,12 @@ class Review:
         except Exception as error:
             self.note(Withheld(statement, subject, error=f"{type(error).__name__}: {error}"[:200]))
             return fallback
+        finally:
+            self._note_shortfalls(statement, subject)
+
+    def _note_shortfalls(self, statement: str, subject: str = "") -> None:
+        if "clock" in take_shortfalls():
+            self.note(Withheld(statement, subject))
 
     def passes(self, statement: str, objection: Objection | None, subject: str = "") -> bool:
         """Whether the gate had no objection; one that it had is recorded."""

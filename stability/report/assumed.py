@@ -94,8 +94,10 @@ def _of_r0(derivation: Derivation, phrases: Phrases) -> Iterator[Text]:
 
 
 def withheld_text(item: Withheld, phrases: Phrases) -> Text:
-    """Which result was withheld, and the error or the gate's objection that stopped it."""
+    """Which result was withheld, and the error, the clock or the gate's objection that stopped it."""
     what = phrases(f"withheld.{item.statement}", subject=Code(item.subject))
+    if item.cause == "clock":
+        return phrases("withheld.clock", what=what)
     if item.objection is None:
         return phrases("withheld.error", what=what, error=Code(item.error))
     point = dict(list(item.objection.point.items())[: 2 * _MOST_NAMES])

@@ -5,7 +5,7 @@ import time
 import pytest
 from algebra.oracle import condition, rat
 
-from stability.algebra.budget import attempt, interruptible, limited, spend
+from stability.algebra.budget import attempt, interruptible, limited, spend, take_shortfalls, while_affordable
 from stability.algebra.decide import Search, find
 from stability.algebra.region import Region
 from stability.errors import OutOfBudget, Undefined
@@ -54,7 +54,8 @@ def test_a_child_that_runs_out_of_time_is_gone(monkeypatch):
     children, fork = [], os.fork
     monkeypatch.setattr(os, "fork", lambda: children.append(fork()) or children[-1])
     with pytest.raises(OutOfBudget):
-        interruptible(lambda: time.sleep(60), seconds=0.05)
+        interruptible(lambda: sum(range(10**12)), seconds=0.05)
+    assert "clock" in take_shortfalls()
     with pytest.raises(ChildProcessError):
         os.waitpid(children[0], os.WNOHANG)
 
@@ -62,3 +63,27 @@ def test_a_child_that_runs_out_of_time_is_gone(monkeypatch):
 def test_a_child_that_crashes_counts_as_undecided():
     with pytest.raises(OutOfBudget):
         interruptible(lambda: os.kill(os.getpid(), signal.SIGKILL))
+
+
+def test_waiting_is_not_charged():
+    take_shortfalls()
+    with limited(Budget(1e6, 0.1)):
+        assert interruptible(lambda: time.sleep(0.15) or 7) == 7
+        spend(100_000)
+    assert not take_shortfalls()
+
+
+def test_the_work_of_a_child_is_charged():
+    with limited(Budget(100)):
+        interruptible(lambda: spend(60))
+        with pytest.raises(OutOfBudget):
+            spend(41)
+
+
+def test_separate_steps_share_an_allowance():
+    done = []
+    for item in while_affordable(range(9), 100):
+        with limited(Budget(1000, separate=True)):
+            spend(40)
+        done.append(item)
+    assert done == [0, 1, 2]
