@@ -12,6 +12,7 @@ from stability.algebra.budget import attempt
 from stability.algebra.conditions import FALSE, TRUE, Condition, Relation, all_of, negation
 from stability.algebra.decide import find
 from stability.algebra.display import Printer
+from stability.algebra.intervals import Range, solved_range
 from stability.algebra.matrices import Matrix
 from stability.algebra.rational import Rat
 from stability.algebra.region import Region
@@ -40,6 +41,11 @@ class Worked:
     def stable(self) -> bool | None:
         """True or False if that is so for all values of the symbols, and otherwise None."""
         return {TRUE: True, FALSE: False}.get(self.condition)
+
+    @cached_property
+    def range(self) -> Range | None:
+        """The condition solved to intervals, if it is in one symbol."""
+        return solved_range(self.condition, self.region)
 
     @cached_property
     def printer(self) -> Printer:

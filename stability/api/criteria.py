@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypeVar, TypeVarTuple
 from stability import limits
 from stability.algebra.budget import limited
 from stability.algebra.conditions import OPERATORS
+from stability.algebra.intervals import End
 from stability.algebra.matrices import Matrix
 from stability.algebra.rational import Rat
 from stability.aliases import ConditionLike, Formula, NameLike, Names, Rows, Vector
@@ -37,7 +38,7 @@ from stability.report.writers.terminal import terminal
 
 if TYPE_CHECKING:
     from numpy.polynomial import Polynomial
-    from sympy import Expr, ImmutableMatrix, Poly
+    from sympy import Expr, ImmutableMatrix, Poly, Set
     from sympy.logic.boolalg import Boolean
 
 PolynomialLike: TypeAlias = "Formula | Vector | Poly | Polynomial"
@@ -52,12 +53,14 @@ class WorkedCriterion:
     Attributes:
         stable: True or False if that is so for all values that meet the `assumptions`; None if it depends on them.
         veto: None, or the point at which an independent count of the roots contradicts the table. Then `stable`,
-            `stable_when`, `count` and `kind` are all None.
+            `stable_when`, `stable_range`, `count` and `kind` are all None.
 
     Examples:
         >>> found = routh("s^2 + s + k - 1")
         >>> found.stable, found.stable_when, found.assumptions
         (None, k > 1, k > 0)
+        >>> routh("s^3 + 3*s^2 + 2*s + k").stable_range
+        Interval.open(0, 6)
     """
 
     option_spelling = "{}="  # how the output names an option; the command line has "--{}"
@@ -72,6 +75,9 @@ class WorkedCriterion:
         kind_when = found.printer.condition(found.solved) if isinstance(found, tables.WorkedLyapunov) else TRUE
         answer = gate.Answer(self._condition, Count(*astuple(count)) if count else None, kind, kind_when)
         self.veto = gate.veto(self._question(), answer)
+        if found.range and not self.veto:
+            self.veto = gate.veto(self._question(), gate.Answer(found.range.precise_formula()))
+        self._range = None if self.veto else found.range
         self.stable, self._count, self._kind = (None, None, None) if self.veto else (found.stable, count, kind)
 
     def _question(self) -> gate.Question:
@@ -105,6 +111,23 @@ class WorkedCriterion:
     def stable_when(self) -> Boolean | None:
         """The exact condition for every root or eigenvalue to lie inside the region of stability."""
         return None if self.veto else self._sympy(self._condition)
+
+    @property
+    def stable_range(self) -> Set | None:
+        """The values that meet `stable_when`, if that is in one symbol. An end that has no short form is a float."""
+        from sympy import Float, Interval, Union, oo
+
+        def side(end: End | None, endless: Expr) -> tuple[Expr, bool]:
+            if end is None:
+                return endless, True
+            if end.exact is not None and end.is_short:
+                return self._values([end.exact])[0], not end.included
+            return Float(float(end.value)), not end.included
+
+        if self._range is None:
+            return None
+        sides = ((side(low, -oo), side(high, oo)) for low, high in self._range.intervals)
+        return Union(*(Interval(low[0], high[0], low[1], high[1]) for low, high in sides))
 
     @property
     def assumptions(self) -> Boolean:
@@ -158,6 +181,7 @@ class WorkedCriterion:
             "variables": list(self._given.variables),
             "stable": self.stable,
             "stable_when": None if self.veto else text(self._condition),
+            "stable_range": text(self._range.formula()) if self._range else None,
             "count": asdict(self._count) if self._count else None,
             "kind": self._kind,
             "veto": plain(worked.vetoed(self.veto, self._question(), phrases)) if self.veto else None,

@@ -129,7 +129,13 @@ def _conclusion(result: criteria.Worked, phrases: Phrases, subject: str, count: 
     condition = result.printer.condition(result.condition)
     counted = phrases(f"worked.count.{subject}", **vars(count)) if count else None
     said = phrases(f"worked.{subject}.{verdict}", condition=condition)
-    return separated([strong(phrases("worked.conclusion")), counted, said])
+    return separated([strong(phrases("worked.conclusion")), counted, said, _solved(result, phrases)])
+
+
+def _solved(result: criteria.Worked, phrases: Phrases) -> Text | None:
+    if not (found := result.range) or (solved := found.formula()) == result.printer.condition(result.condition):
+        return None
+    return phrases("worked.rounded" if found.is_rounded else "worked.solved", name=Name(found.name), range=solved)
 
 
 def _signed(result: criteria.Worked, rows: Sequence[tuple[TextLike, Rat]], phrases: Phrases) -> Table:
