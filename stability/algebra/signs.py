@@ -7,6 +7,7 @@ from fractions import Fraction
 from flint import fmpq
 
 from stability import limits
+from stability.algebra import functions
 from stability.algebra.balls import constant_sign
 from stability.algebra.budget import spend
 from stability.algebra.functions import PIECEWISE, pieces
@@ -17,6 +18,8 @@ POSITIVE, NEGATIVE, NULL = frozenset({1}), frozenset({-1}), frozenset({0})
 NONNEGATIVE, NONPOSITIVE, NONZERO = POSITIVE | NULL, NEGATIVE | NULL, POSITIVE | NEGATIVE
 REAL = NONZERO | NULL
 Known = Mapping[str, Signs]
+_BOUNDED_TERMS = 640  # after bounds are put for the logarithms or exponentials, each of which about quadruples them
+_BOUNDED_ARGUMENT = 8  # terms of a logarithm's argument, whose cube its bounds hold
 
 
 def signs_of(number: Fraction) -> Signs:
@@ -110,12 +113,42 @@ def _by_atoms(polynomial: Rat, known: Known) -> Signs:
         chosen = [first_piece] if side <= NONNEGATIVE else [second_piece] if side <= NONPOSITIVE else pieces(atom)[1:]
         found = [evident_sign(polynomial.subs({atom: piece}), known) for piece in chosen]
         return found[0] | found[-1]
-    if atom.function == "exp" and (side := evident_sign(inner, known)) != REAL and len(side - NULL) == 1:
-        # exp(x) = 1 + x + w with w > 0 for x > 0.
-        spare, direction = f"w'{len(known)}", max(side - NULL)
-        image = (1 + direction * inner + Rat.symbol(spare)) ** direction
-        return evident_sign(polynomial.subs({atom: image}), {**known, spare: raised(side, 2)})
+    if atom.function == "exp":
+        return _by_exponential(polynomial, atom, known)
+    logarithms = sum(polynomial.degree(x) for x in polynomial.atoms if x.function == "log")
+    if atom.function == "log" and polynomial.size * 4**logarithms <= _BOUNDED_TERMS:
+        return _by_logarithm(polynomial, atom, known)
     return REAL
+
+
+def _by_exponential(polynomial: Rat, atom: Atom, known: Known) -> Signs:
+    """By exp(x) = 1 + x + w, where w > 0 unless x = 0, and the same for exp(-x). For x > 0, w is above x^2/2."""
+    side, spare = evident_sign(atom.arguments[0], known), f"w'{len(known)}"
+    directions = sorted((1, -1), key=lambda direction: direction not in side)
+    short = polynomial.size * 4 ** len(polynomial.atoms) <= _BOUNDED_TERMS
+    for direction in directions if short else directions[: len(side - NULL) == 1]:
+        x = atom.arguments[0] * direction
+        image = 1 + x + Rat.symbol(spare) + (x**2 / 2 if short and -direction not in side else 0)
+        # Dividing by a power of exp(x) keeps the sign, and leaves a polynomial in exp(-x).
+        bounded = functions.polynomial(polynomial.coefficients(atom)[::-direction], image)
+        if (found := evident_sign(bounded, {**known, spare: raised(side, 2)})) != REAL:
+            return found
+    return REAL
+
+
+def _by_logarithm(polynomial: Rat, atom: Atom, known: Known) -> Signs:
+    """log(u)/(u - 1) is a weighted mean of 2/(u + 1) and (u + 1)/(2u), which sharpens 1 - 1/u <= log(u) <= u - 1."""
+    u, spare = atom.arguments[0], f"w'{len(known)}"
+    if u.size > _BOUNDED_ARGUMENT:
+        return REAL
+    weight, known = Rat.symbol(spare), {**known, spare: POSITIVE}
+    bounded = polynomial.subs({atom: (u - 1) * (2 / (u + 1) + weight * (u + 1) / (2 * u)) / (1 + weight)})
+    if (found := evident_sign(bounded, known)) != REAL or u.is_constant:
+        return found
+    # Where u may be on either side of 1, the bounds touch the logarithm, which leaves a square.
+    square = (u - 1).numerator ** 2
+    rest = bounded / square
+    return times(evident_sign(rest, known), NONNEGATIVE) if rest.denominator == bounded.denominator else REAL
 
 
 def sign_by_means(polynomial: Rat, known: Known) -> Signs:

@@ -13,6 +13,7 @@ from stability.algebra.conditions import FALSE, TRUE, Condition, Relation, all_o
 from stability.algebra.convert import to_rat
 from stability.algebra.decide import cases, find, prove, witness
 from stability.algebra.equality import canonical
+from stability.algebra.functions import apply
 from stability.algebra.rational import Rat
 from stability.algebra.reality import has_value
 from stability.algebra.region import Region
@@ -61,7 +62,8 @@ def _at(context: ClaimContext, locus: Locus) -> Verdict:
     starred = {**locus.values, **moved, **{f"{name}'": values[name] for name in stars}}
     try:
         there = canonical(region, function.subs(starred))
-        height = there - there.subs({ratios[x]: Rat.of(1) if scaled[x] else equilibrium[x] for x in states})
+        rest = {ratios[x]: Rat.of(1) if scaled[x] else equilibrium[x] for x in states}
+        height = _in_ratios(region, there, rest) - there.subs(rest)
         rate = rate_along(context, function).subs(starred)
     except Undefined:
         return context.verdict("fails", "undefined")
@@ -123,6 +125,15 @@ def invariant(context: ClaimContext, values: Mapping[str, Rat]) -> Condition:
         substituted(bounds, {} if not context.scenario else derivation.system.region.named),
         {**context.numerical, **values},
     )
+
+
+def _in_ratios(region: Region, value: Rat, rest: Mapping[str, Rat]) -> Rat:
+    """Each log(u) as log(u*) + log(u/u*), with u* its argument at rest, where the bounds on a logarithm are sharp."""
+    images: dict[str, Rat] = {}
+    for atom in (x for x in value.atoms if x.function == "log" and x.arguments[0].uses(rest)):
+        if region.sign(level := atom.arguments[0].subs(rest)) == POSITIVE:
+            images[atom] = apply("log", level) + apply("log", atom.arguments[0] / level)
+    return value.subs(images)
 
 
 def _below_logarithms(region: Region, value: Rat) -> Rat:
