@@ -5,15 +5,16 @@ from dataclasses import dataclass, replace
 
 from stability import limits
 from stability.algebra.budget import attempt
-from stability.algebra.conditions import FALSE, TRUE, Condition, Relation, any_of, relations
-from stability.algebra.decide import implies
+from stability.algebra.conditions import FALSE, TRUE, Condition, Relation, all_of, any_of, relations
+from stability.algebra.decide import find, implies
 from stability.algebra.descartes import positive_root, real_root, unconfined
 from stability.algebra.elimination import Branch, Eliminator, Equation
 from stability.algebra.functions import polynomial, sqrt
-from stability.algebra.rational import Rat
+from stability.algebra.intervals import solved_range
+from stability.algebra.rational import ZERO, Rat
 from stability.algebra.region import Region
-from stability.algebra.signs import NEGATIVE, NONZERO, POSITIVE, REAL
-from stability.algebra.simplify import simplify
+from stability.algebra.signs import NEGATIVE, NONZERO, NULL, POSITIVE, REAL
+from stability.algebra.simplify import is_short, simplify
 
 _SHORT_DISCRIMINANT = 60
 
@@ -73,7 +74,7 @@ class RadicalEliminator(Eliminator):
                 return [branch.rewritten(equation, whole)]
             if len(coefficients) == 3:
                 return self._quadratic(branch, equation, present[0], coefficients)
-        return None
+        return _by_real_roots(branch, equations)
 
     def _quadratic(self, branch: Branch, equation: Equation, unknown: str, coefficients: list[Rat]) -> list[Branch]:
         leading, signs = branch.region.sign(coefficients[0]), branch.base.signs[unknown]
@@ -103,6 +104,19 @@ class RadicalEliminator(Eliminator):
 
     def _has_opaque(self, value: Rat) -> bool:
         return any(self.quadratics[name].opaque for name in value.symbols if name in self.quadratics)
+
+
+def _by_real_roots(branch: Branch, equations: list[Equation]) -> list[Branch] | None:
+    """End a branch whose equations have no real root, and set to 0 a real unknown that has no other value."""
+    vanishing = [Relation(equation.value, NULL) for equation in equations]
+    if any((roots := solved_range(x, branch.base)) and not roots.intervals for x in vanishing):
+        return []
+    for unknown in (x for x in branch.unknowns if branch.base.signs[x] == REAL and all(map(is_short, vanishing))):
+        own = next((equation for equation in equations if unknown in equation.value.symbols), None)
+        elsewhere = all_of([*vanishing, Relation(Rat.symbol(unknown), NONZERO)])
+        if own and find(branch.region, elsewhere, limits.ROOT_QUESTION, tries=4).impossible:
+            return [branch.assigned(replace(own, value=Rat.symbol(unknown)), unknown, ZERO)]
+    return None
 
 
 def _roots(branch: Branch, unknown: str, a: Rat, b: Rat, c: Rat) -> tuple[Branch, dict[int, Condition]]:
