@@ -7,19 +7,23 @@ from typing import TypeVar
 
 from stability import limits
 from stability.algebra.budget import attempt
-from stability.algebra.conditions import TRUE, Condition, Relation
+from stability.algebra.conditions import TRUE, Condition, Relation, relations, substituted
 from stability.algebra.decide import cases, prove
 from stability.algebra.rational import Rat
 from stability.algebra.region import Region
 from stability.algebra.signs import NONNEGATIVE, POSITIVE, REAL
 from stability.analysis.derivation import Derivation
 from stability.analysis.equilibria.families import Family
+from stability.analysis.experiments.oscillations import checked_hopf
+from stability.analysis.experiments.outbreaks import checked_final_size
 from stability.analysis.local import blocks as linear
+from stability.analysis.local.hopf import Hopf, Signed
 from stability.analysis.local.linearisation import Linearisation
 from stability.analysis.local.next_generation import NextGeneration, next_generation
 from stability.analysis.lyapunov.endemic import Volterra
 from stability.analysis.structure.invariance import inside
 from stability.analysis.structure.system import System
+from stability.analysis.threshold.final_size import FinalSize
 from stability.certify.facets import facet_rate, without_choices
 from stability.certify.writer import Data, TheoremWriter, Unrecorded, is_plain
 from stability.errors import Undefined
@@ -68,6 +72,10 @@ def _theorems(derivation: Derivation) -> Iterator[Data]:
     if derivation.comparison:
         claim = "For R0 < 1 the disease-free state attracts every solution in the invariant region."
         yield from _recorded(claim, _comparison(derivation))
+    for hopf in checked_hopf(derivation):
+        yield from _recorded(f"There is a Hopf bifurcation in {hopf.parameter}.", _hopf(system, hopf))
+    if closed := checked_final_size(derivation):
+        yield from _recorded("The epidemic obeys a final-size relation.", _final_size(system, closed))
 
 
 def _recorded(claim: str, records: Iterator[Data]) -> list[Data]:
@@ -235,3 +243,52 @@ def _comparison(derivation: Derivation) -> Iterator[Data]:
             "healthy": _stable_part(writer, disease_free),
         }
         yield writer.theorem("extinction", _beyond(region, system.region), body)
+
+
+def _hopf(system: System, found: Hopf) -> Iterator[Data]:
+    """The theorem of a Hopf bifurcation and its direction, once for each case of its conditions."""
+    # A speed whose sign the checker could not follow is left open, as the direction does not rest on that sign.
+    plane, speed = found.plane, found.speed if is_plain(found.speed.proof) else Signed(found.speed.value, None)
+
+    def signed(writer: TheoremWriter, quantity: Signed) -> Data:
+        if quantity.sign:
+            writer.need(quantity.value * quantity.sign)
+        sign = {1: "positive", -1: "negative"}.get(quantity.sign or 0, "open")
+        return {"value": writer.formula(quantity.value), "sign": sign}
+
+    for region in _few(cases(found.region, TRUE)) if found.lyapunov.value else ():
+        writer = TheoremWriter(system, region)
+        values = _point(writer, {state: Rat.symbol(state) for state in found.free} | dict(found.values))
+        for need in relations(substituted(system.defined, found.values)):
+            writer.need(need.value, need.signs)
+        writer.need(found.determinant)
+        blocks = linear.split(plane.followers, found.following, region, system.time) if plane.followers else ()
+        body = {
+            "states": list(plane.states),
+            "within": writer.formulas(plane.within),
+            "parameter": found.parameter,
+            "at": {writer.formula(Rat.symbol(x)): value for x, value in values.items() if x not in system.states},
+            "point": {state: values[state] for state in system.states},
+            "determinant": writer.formula(found.determinant),
+            "speed": signed(writer, speed),
+            "lyapunov": signed(writer, found.lyapunov),
+            "followers": {"matrix": writer.matrix(plane.followers, found.following), "blocks": writer.blocks(blocks)},
+        }
+        yield writer.theorem("hopf", _beyond(region, found.base), body)
+
+
+def _final_size(system: System, found: FinalSize) -> Iterator[Data]:
+    writer, classes, stages = TheoremWriter(system, found.region), list(found.classes), found.stages
+    for relation in found.signs:
+        writer.need(relation.value, relation.signs)
+    body = {
+        "within": writer.formulas(found.within),
+        "classes": writer.formulas(found.classes),
+        "stages": list(stages),
+        "B": writer.matrix(classes, found.contact, stages),
+        "P": writer.matrix(stages, found.entry, classes),
+        "V": writer.matrix(stages, found.transitions),
+        "M": writer.matrix(classes, found.weights, stages),
+        "A": writer.matrix(classes, found.exposure),
+    }
+    yield writer.theorem("final-size", found.given, body)

@@ -79,9 +79,9 @@ class TheoremWriter:
         """Named values as text."""
         return {name: self.formula(value) for name, value in values.items()}
 
-    def matrix(self, states: Sequence[str], matrix: Matrix) -> dict[str, dict[str, str]]:
-        """A matrix as text by row and column, without its zeros."""
-        rows = {x: {y: entry for y, entry in zip(states, row) if entry} for x, row in zip(states, matrix)}
+    def matrix(self, states: Sequence[str], matrix: Matrix, columns: Sequence[str] = ()) -> dict[str, dict[str, str]]:
+        """A matrix as text by row and column, without its zeros. A square one needs no `columns`."""
+        rows = {x: {y: entry for y, entry in zip(columns or states, row) if entry} for x, row in zip(states, matrix)}
         return {state: self.formulas(row) for state, row in rows.items() if row}
 
     def need(self, value: Rat, signs: Signs = POSITIVE, proof: SignProof | None = None) -> None:

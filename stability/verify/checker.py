@@ -8,6 +8,8 @@ from stability import limits
 from stability.errors import InputError
 from stability.verify.comparison import check_comparison
 from stability.verify.document import Data, read, understood
+from stability.verify.final_size import check_final_size
+from stability.verify.hopf import check_hopf
 from stability.verify.local import check_equilibrium, check_reproduction, check_stability
 from stability.verify.outcome import NotCheckable, Rejected, TheoremResult, Verdict, Verification
 from stability.verify.premises import Premises
@@ -20,6 +22,8 @@ _CHECKS = {
     "stability": check_stability,
     "volterra": check_volterra,
     "extinction": check_comparison,
+    "hopf": check_hopf,
+    "final-size": check_final_size,
 }
 
 

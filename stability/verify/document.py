@@ -93,12 +93,27 @@ _LOCAL = {"point?": _FORMULAS, "zero?": [_name], "within": _FORMULAS, "generatio
 _MEAN = {"weight": _FORMULA, "powers": _Named(_integer)}
 _CURVE = {"powers": _Named(_integer), "pin": _name}
 _FACET = {"inside": _FORMULA, "rate": _FORMULA}
+_SIGNED = {"value": _FORMULA, "sign": ("positive", "negative", "open")}
+_HOPF = {
+    "states": [_name],
+    "within": _FORMULAS,
+    "parameter": _name,
+    "at": _FORMULAS,
+    "point": _FORMULAS,
+    "determinant": _FORMULA,
+    "speed": _SIGNED,
+    "lyapunov": _SIGNED,
+    "followers": _LINEAR,
+}
+_FINAL_SIZE = {"within": _FORMULAS, "classes": _FORMULAS, "stages": [_name]} | dict.fromkeys("BPVMA", _MATRIX)
 _THEOREMS: dict[str, Data] = {
     "equilibrium": _HYPOTHESES | {"point": _FORMULAS, "positive": [_name]},
     "reproduction": _HYPOTHESES | {"point": _FORMULAS, "generation": _GENERATION},
     "stability": _HYPOTHESES | _LOCAL | _LINEAR,
     "volterra": _HYPOTHESES | {"weights": _FORMULAS, "means": [_MEAN], "curve?": _CURVE, "followers": _LINEAR},
     "extinction": _HYPOTHESES | {"point": _FORMULAS, "generation": _GENERATION, "walls": [_FACET], "healthy": _LINEAR},
+    "hopf": _HYPOTHESES | _HOPF,
+    "final-size": _HYPOTHESES | _FINAL_SIZE,
     "unchecked": {"statement": _words, "rests_on": _words},
 }
 

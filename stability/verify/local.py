@@ -41,7 +41,7 @@ def check_stability(premises: Premises) -> None:
     kept = [state for state in premises.states if state not in theorem["within"]]
     if "zero" in theorem:
         point = premises.any_equilibrium(theorem["zero"])
-        for state, tied in _tied(premises, {x: Differentiated(point[x]) for x in kept}).items():
+        for state, tied in tied_states(premises, {x: Differentiated(point[x]) for x in kept}).items():
             premises.chart.assume(tied.value - point[state], ZERO)
         premises.enter()
     else:
@@ -50,10 +50,10 @@ def check_stability(premises: Premises) -> None:
     states = premises.moving({state: point[state] for state in kept})
     if theorem["within"]:
         with step("the invariant set"):
-            for state, tied in _tied(premises, states).items():
+            for state, tied in tied_states(premises, states).items():
                 require(premises.chart.is_zero(tied.value - point[state]), "the point does not lie in it")
                 states[state] = Differentiated(point[state], tied.slopes)
-            _check_invariant(premises, kept)
+            check_invariant(premises, kept)
     sides = premises.field(states)
     matrix = checked_matrix(premises, theorem, sides, kept)
     invaders = theorem["generation"]["states"] if "generation" in theorem else []
@@ -65,7 +65,7 @@ def check_stability(premises: Premises) -> None:
         check_generation(premises, theorem["generation"], sides)
 
 
-def _tied(premises: Premises, kept: Mapping[str, Differentiated]) -> dict[str, Differentiated]:
+def tied_states(premises: Premises, kept: Mapping[str, Differentiated]) -> dict[str, Differentiated]:
     """The dropped states in terms of the kept ones. Only parameters and the theorem's variables may join them."""
     fixed = {*premises.model["parameters"], *premises.theorem["variables"]} - set(premises.states)
 
@@ -76,10 +76,10 @@ def _tied(premises: Premises, kept: Mapping[str, Differentiated]) -> dict[str, D
     return {state: premises.evaluator.jet(node, scope) for state, node in premises.theorem["within"].items()}
 
 
-def _check_invariant(premises: Premises, kept: list[str]) -> None:
+def check_invariant(premises: Premises, kept: list[str]) -> None:
     """Each dropped state changes as its formula does, wherever the equations have values."""
     free = premises.moving({state: premises.chart.variable(REAL) for state in kept})
-    tied = _tied(premises, free)
+    tied = tied_states(premises, free)
     values = {state: jet.value for state, jet in (free | tied).items()}
     # To assume that is harmless: the equations have values at the point, which is in the set.
     with premises.evaluator.assuming():

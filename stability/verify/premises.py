@@ -161,13 +161,16 @@ class Premises:
             self.chart.assume(self.change(side, point[state]), ZERO)
         return point
 
-    def matrix(self, written: Mapping[str, Mapping[str, Node]], states: list[str]) -> list[list[Quotient]]:
+    def matrix(
+        self, written: Mapping[str, Mapping[str, Node]], states: list[str], columns: list[str] | None = None
+    ) -> list[list[Quotient]]:
         """The values of a matrix that is written by rows and columns. Entries that are left out are 0."""
-        if stray := {*written, *(column for row in written.values() for column in row)} - set(states):
+        columns = states if columns is None else columns
+        if stray := {*written} - {*states} | {column for row in written.values() for column in row} - {*columns}:
             raise Rejected(f"{min(stray)} is no row or column of the matrix")
-        self.arithmetic.spend(len(states) ** 2)
+        self.arithmetic.spend(len(states) * len(columns))
         zero = self.arithmetic.number(0)
-        return [[self.value(written[x][y]) if y in written.get(x, ()) else zero for y in states] for x in states]
+        return [[self.value(written[x][y]) if y in written.get(x, ()) else zero for y in columns] for x in states]
 
 
 def _needed(definitions: Mapping[str, Node], nodes: Iterable[Node]) -> list[str]:

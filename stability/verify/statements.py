@@ -47,6 +47,10 @@ def _subject(model: Data, theorem: Data) -> str:
     return f"Every equilibrium with {' and '.join(parts)}" if parts else "Every equilibrium"
 
 
+def _within(theorem: Data) -> str:
+    return f" within the invariant set {_equations(theorem['within'])}" if theorem["within"] else ""
+
+
 def _equilibrium(model: Data, theorem: Data) -> str:
     signs = f", with {', '.join(theorem['positive'])} > 0" if theorem["positive"] else ""
     return f"The point ({_equations(theorem['point'])}) is an equilibrium{signs}."
@@ -60,8 +64,7 @@ def _reproduction(model: Data, theorem: Data) -> str:
 
 
 def _stability(model: Data, theorem: Data) -> str:
-    subject, tests = _subject(model, theorem), tests_of(theorem)
-    within = f" within the invariant set {_equations(theorem['within'])}" if theorem["within"] else ""
+    subject, tests, within = _subject(model, theorem), tests_of(theorem), _within(theorem)
     if any(test["sign"] == "negative" for test in tests):
         return f"{subject} is unstable{within}."
     sides = [(theorem["generation"]["name"], "< 1", "> 1")] if "generation" in theorem else []
@@ -79,6 +82,37 @@ def _comparison(model: Data, theorem: Data) -> str:
     facets = ", ".join(f"{text(facet['inside'])} > 0" for facet in theorem["walls"])
     name = theorem["generation"]["name"]
     return f"{_subject(model, theorem)} attracts every solution that starts with {facets}, if {name} < 1."
+
+
+def _hopf(model: Data, theorem: Data) -> str:
+    speed, lyapunov = (text(theorem[key]["value"]) for key in ("speed", "lyapunov"))
+    signs = {"positive": " > 0", "negative": " < 0", "open": ""}
+    crossing = "Where that is not 0, there" if theorem["speed"]["sign"] == "open" else "There"
+    direction = {
+        "negative": "supercritical",
+        "positive": "subcritical",
+        "open": "supercritical if it is negative and subcritical if it is positive",
+    }[theorem["lyapunov"]["sign"]]
+    return (
+        f"With {_equations(theorem['at'])} in the model, the equilibrium ({_equations(theorem['point'])}) has"
+        f"{_within(theorem)} a pair of imaginary eigenvalues whose product is {text(theorem['determinant'])}. The "
+        f"derivative of their real part by {theorem['parameter']} is {speed}{signs[theorem['speed']['sign']]}. "
+        f"{crossing} is a Hopf bifurcation with the first Lyapunov coefficient {lyapunov}: {direction}."
+    )
+
+
+def _final_size(model: Data, theorem: Data) -> str:
+    classes, stages = theorem["classes"], ", ".join(theorem["stages"])
+    named = {name: node for name, node in classes.items() if node != Name(name)}
+    relations = []
+    for name in classes:
+        terms = [f"({text(x)})*({other}(0) - {other}(inf))" for other, x in theorem["A"].get(name, {}).items()]
+        terms += [f"({text(x)})*{stage}(0)" for stage, x in theorem["M"].get(name, {}).items()]
+        relations.append(f"log({name}(0)/{name}(inf)) = {' + '.join(terms) or 0}")
+    return (
+        f"{f'Write {_equations(named)}. ' if named else ''}On every solution for all t >= 0{_within(theorem)} that "
+        f"starts with {', '.join(classes)} > 0 and {stages} >= 0, the latter tend to 0, and {' and '.join(relations)}."
+    )
 
 
 def _radius(generation: Data) -> str:
@@ -106,4 +140,6 @@ _CLAIMS = {
     "stability": _stability,
     "volterra": _volterra,
     "extinction": _comparison,
+    "hopf": _hopf,
+    "final-size": _final_size,
 }

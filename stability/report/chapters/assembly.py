@@ -15,8 +15,10 @@ from stability.report.chapters import (
     audit,
     bifurcation,
     equilibria,
+    final_size,
     flows,
     global_stability,
+    hopf,
     local_stability,
     model,
     positivity,
@@ -69,7 +71,10 @@ def report(
     chapters = equilibria.disease_free_chapter, reproduction.chapter, equilibria.endemic_chapter
     found = [guarded(chapter, context) for chapter in chapters]
     local, findings = guarded(local_stability.chapter, context) or (None, [])
-    found += [local, *(guarded(x.chapter, context) for x in (bifurcation, global_stability, scenarios))]
+    found += [
+        local,
+        *(guarded(x.chapter, context) for x in (bifurcation, hopf, global_stability, final_size, scenarios)),
+    ]
     numerical = context.finished(guarded(experiments, derivation, runs, phrases, detail))
     later = numerical, guarded(audit.chapter, original, verdicts), guarded(_variants, original, variants)
     first = guarded(summary.chapter, context, original, findings, verdicts)
@@ -79,7 +84,9 @@ def report(
     models = [*(variant[0].model for variant in variants), derivation.model]
     written = {name: x.latex for each in models for name, x in each.parameters.items() if x.latex}
     title = derivation.model.name or phrases.word("summary.untitled")
-    return Report(title, blocks(*body), derivation.model.source, lang, context.spellings | written)
+    return Report(
+        title, blocks(*body), derivation.model.source, lang, context.spellings | final_size.SPELLINGS | written
+    )
 
 
 def _variants(main: Context, variants: Sequence[Variant]) -> Block | None:
