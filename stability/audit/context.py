@@ -42,6 +42,7 @@ class ClaimContext:
         quick: Only the outcome is wanted, without evidence.
         sampled: The scenario is one sample of a general claim, so R0 is still the general formula.
         parent: The context that this one was made from, whose `sizes` it keeps.
+        functions: The Lyapunov functions that other claims give, which may prove this one.
     """
 
     derivation: Derivation
@@ -52,6 +53,7 @@ class ClaimContext:
     quick: bool = False
     sampled: bool = False
     parent: ClaimContext | None = None
+    functions: tuple[Node, ...] = ()
 
     @property
     def model(self) -> Model:

@@ -38,11 +38,12 @@ def audit(derivation: Derivation, claims: Iterable[Claim]) -> tuple[Verdict, ...
     """The verdict on each claim, with its evidence, its repairs and the earlier slip that it follows from."""
     claims, verdicts = list(claims), list[Verdict]()
     meant = derivation.review.guarded("model", partial(_as_meant, derivation, claims), None)
+    offered = [claim for claim in claims if claim.kind == "lyapunov-function"]
     for position, claim in enumerate(claims, 1):
         derivation.progress("claims")
         with placed(f"claim {claim.id or position}"):
             own = meant is None or (claim.kind == "r0" and claim.scenario is None)  # there may be one for each state
-            judge = meant if meant and not own else partial(_explained, derivation)
+            judge = meant if meant and not own else partial(_explained, derivation, offered=offered)
             broken = Verdict(claim, "undecided", "withheld")
             verdict = derivation.review.guarded("claim", partial(judge, claim), broken, claim.id)
             if verdict.outcome == "fails":
@@ -134,8 +135,10 @@ def _taken_for_granted(derivation: Derivation, context: ClaimContext, outcome: s
         yield Remark("threshold-when", value=when)
 
 
-def _explained(derivation: Derivation, claim: Claim) -> Verdict:
-    context, finding = judged(context_of(derivation, claim))
+def _explained(derivation: Derivation, claim: Claim, offered: Sequence[Claim] = ()) -> Verdict:
+    """`offered` are the claims that give a Lyapunov function, which is checked afresh wherever it is used."""
+    functions = tuple(ClaimContext(derivation, x).without_own(x.keys["value"]) for x in offered)
+    context, finding = judged(replace(context_of(derivation, claim), functions=functions))
     verdict = finding.verdict
     if verdict.unknown:
         return _with_usual_names(derivation, context, verdict) or _without_stray_names(context, verdict)

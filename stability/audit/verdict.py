@@ -159,6 +159,9 @@ class Remark:
     "held-constant": the defined totals `subject` were not differentiated.
     "within-region": it is proved only in the invariant region `value`; "positive-states": only off the boundary.
     "not-strict": a Lyapunov function was not shown to be least at the equilibrium alone.
+    "centre-manifold", "strict-function", "kept-volume": the argument where linearisation does not decide; `value` is
+        the function.
+    "one-sided": that argument needs the states to be nonnegative.
     "own-r0": R0 means the author's own formula.
     "own-split": the rate of new infections in each state is taken to be that in `point`.
     "own-total": a total with its own equation is taken to be the sum in `point`.
@@ -179,6 +182,10 @@ class Remark:
         "own-total",
         "own-split",
         "not-strict",
+        "centre-manifold",
+        "strict-function",
+        "kept-volume",
+        "one-sided",
         "within-region",
         "positive-states",
         "held-constant",

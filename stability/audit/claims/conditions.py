@@ -6,7 +6,7 @@ the symbolic search that suggested the point, shows it.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
@@ -36,8 +36,10 @@ from stability.algebra.signs import NEGATIVE, NULL
 from stability.analysis.equilibria.families import Family, within
 from stability.analysis.formulas import formulas_of
 from stability.analysis.local import linearisation
+from stability.analysis.local.critical import Critical, beyond_linearisation, on_boundary
 from stability.analysis.local.linearisation import Linearisation
 from stability.audit.claims import survey
+from stability.audit.claims.critical import offered, remarks_on
 from stability.audit.claims.equilibrium import in_domain, residuals_at
 from stability.audit.claims.given_point import objection
 from stability.audit.claims.survey import Observation
@@ -77,12 +79,17 @@ def conditional(context: ClaimContext) -> Finding:
     return Finding(replace(verdict, remarks=(*verdict.remarks, *(Remark("within-total", name) for name in totals))))
 
 
+def _naming(verdict: Verdict, arguments: Iterable[Critical | None]) -> Verdict:
+    """The verdict with a remark on each argument beyond linearisation that it rests on."""
+    remarks = {remark.code: remark for argument in arguments if argument for remark in remarks_on(argument)}
+    return replace(verdict, remarks=(*verdict.remarks, *remarks.values()))
+
+
 def _failed(context: ClaimContext, found: Mapping[str, Observation]) -> Verdict:
     examples = tuple(found[key].example() for key in sorted(found, reverse=True))
-    if not {"if", "iff"} & set(context.keys):
-        return replace(context.verdict("fails", "false"), counterexamples=examples)
     reason = "neither" if len(found) > 1 else "not-sufficient" if "not-sufficient" in found else "not-necessary"
-    return replace(context.verdict("fails", reason), counterexamples=examples)  # type: ignore[arg-type]
+    verdict = context.verdict("fails", reason if {"if", "iff"} & set(context.keys) else "false")  # type: ignore[arg-type]
+    return _naming(replace(verdict, counterexamples=examples), (x.critical for x in found.values()))
 
 
 def _in_scenario(context: ClaimContext) -> Verdict:
@@ -99,7 +106,8 @@ def _in_scenario(context: ClaimContext) -> Verdict:
     if any(x.true is None and (exact or x.met is not False) for x in observations):
         return context.verdict("undecided", "boundary" if context.claim.kind.endswith("stable") else "open")
     settled = all(x.met is not None or (x.true and not exact) for x in observations)
-    return context.verdict("holds", "recomputed") if settled else context.verdict("undecided", "open")
+    held = _naming(context.verdict("holds", "recomputed"), (x.critical for x in observations))
+    return held if settled else context.verdict("undecided", "open")
 
 
 class _ConditionCheck:
@@ -111,6 +119,8 @@ class _ConditionCheck:
         self.exact = "iff" in context.keys
         self.found: dict[str, Observation] = {}
         self.on_boundary = False
+        self.arguments: list[Critical] = []
+        self.flat = False  # whether a family that is never hyperbolic was decided by its nonlinear terms
 
     def premise(self, values: Mapping[str, Rat]) -> Condition:
         """The claim's condition at these values."""
@@ -135,14 +145,44 @@ class _ConditionCheck:
             covers = list(self._covers())
         except Settled:
             covers = [[]]
-        sufficient = all([any(self._sufficient(subcase) for subcase in options) for options in covers])  # noqa: C419
+        sufficient = all([self._is_sufficient(options) for options in covers])  # noqa: C419
         wanted = self.node is not None and (self.exact or (not sufficient and self.kind.endswith("stable")))
         necessary = wanted and all([any(self._necessary(subcase) for subcase in options) for options in covers])  # noqa: C419
         if sufficient and (necessary or not self.exact):
             if (vacuous := self._is_vacuous(covers)) and len(covers) < len(self._families):
                 return context.verdict("undecided", "boundary")  # it exists only where it is not hyperbolic
-            return context.verdict("vacuous", "never-exists") if vacuous else context.verdict("holds", "proved")
+            held = _naming(context.verdict("holds", "proved"), self.arguments)
+            return context.verdict("vacuous", "never-exists") if vacuous else held
         return None
+
+    def _is_sufficient(self, options: list[Subcase]) -> bool:
+        """By linearisation if possible. A subcase that the nonlinear terms decide further joins the options."""
+        if any(map(self._sufficient, options)):
+            return True
+        views = [x for x in options if x.linearised and "not-sufficient" not in self.found]
+        if not views or (further := self._beyond(views[-1])) is None:
+            return False
+        options.append(further)
+        return self._sufficient(further)
+
+    def _beyond(self, subcase: Subcase) -> Subcase | None:
+        """The subcase with what is proved where the equilibrium is not hyperbolic."""
+        view, found = subcase.linearised, list[Critical]()
+        assert view is not None
+        functions, premise = offered(self.context, view.values), self.premise(view.values)
+        if view.is_flat:
+            found += filter(None, [beyond_linearisation(view, functions)])
+            self.flat |= bool(found)
+        elif self.on_boundary and not self.exact:
+            for margin in view.requirements or ():
+                if not find(subcase.region, all_of([premise, Relation(margin, NULL)]), limits.SIDE_QUESTION).impossible:
+                    found += on_boundary(view, margin, functions)
+        if not found:
+            return None
+        self.arguments += found
+        sides = [(x.stable, x.not_stable) if self.kind == "stable" else (x.unstable, x.not_unstable) for x in found]
+        surely, surely_not = map(any_of, zip((subcase.surely, subcase.surely_not), *sides))
+        return Subcase(subcase.region, view.values, surely, surely_not, partial=True)
 
     def _is_refuted(self) -> bool:
         return "not-sufficient" in self.found or (self.exact and bool(self.found))
@@ -211,7 +251,7 @@ class _ConditionCheck:
 
     def _confirm(self, point: sampling.Point, shows: str) -> None:
         def observed(values: sampling.Point) -> Observation | None:
-            return next((x for x in survey.at_parameters(self.context, values) if x.shows == shows), None)
+            return next((x for x in survey.at_parameters(self.context, values, self.flat) if x.shows == shows), None)
 
         if (observation := observed(point)) is None:
             return

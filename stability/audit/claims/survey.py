@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import islice
 
 from stability import limits
 from stability.algebra import sampling
 from stability.algebra.balls import approximate
-from stability.algebra.conditions import All, Condition, Relation
+from stability.algebra.conditions import TRUE, All, Condition, Relation
 from stability.algebra.solutions import Solution
+from stability.analysis.local.critical import Critical, critical_at
 from stability.analysis.scenario.analysis import ScenarioAnalysis
 from stability.analysis.scenario.equilibrium import NumericEquilibrium
+from stability.audit.claims.critical import offered
 from stability.audit.claims.given_point import meant
 from stability.audit.context import ClaimContext, Settled
 from stability.audit.loci import is_exhaustive, named_points
@@ -27,12 +29,16 @@ _SURVEY = 40  # choices of parameters; each costs a whole scenario
 
 @dataclass(frozen=True)
 class Observation:
-    """A claim at one equilibrium in numbers: whether its condition is `met` and its statement `true`."""
+    """A claim at one equilibrium in numbers: whether its condition is `met` and its statement `true`.
+
+    `critical` is the argument that decided, where linearisation did not.
+    """
 
     context: ClaimContext
     point: NumericEquilibrium | None
     met: bool | None
     true: bool | None
+    critical: Critical | None = None
 
     @property
     def shows(self) -> str | None:
@@ -64,7 +70,7 @@ class Observation:
         )
 
 
-def at_parameters(context: ClaimContext, values: Mapping[str, Fraction]) -> list[Observation]:
+def at_parameters(context: ClaimContext, values: Mapping[str, Fraction], flat: bool = False) -> list[Observation]:
     """The observations at one admissible choice of parameters; none if the model has no meaning there."""
     system = context.derivation.system
     parameters = {name: values[name] for name in context.model.parameters}
@@ -73,14 +79,17 @@ def at_parameters(context: ClaimContext, values: Mapping[str, Fraction]) -> list
     initial |= {states[0]: values[name] for name, states in context.sizes.items() if name in values}
     try:
         scenario = ScenarioAnalysis(context.model, Scenario(parameters, initial), limits.SURVEYED_POINT_SECONDS, system)
-        there = ClaimContext(context.derivation, context.claim, context.belief, scenario, sampled=True, parent=context)
-        return [] if scenario.broken_assumptions else observe(there)
+        there = replace(context, at_numbers=scenario, quick=False, sampled=True, parent=context)
+        return [] if scenario.broken_assumptions else observe(there, flat)
     except (InputError, OutOfBudget, Settled, Undefined):
         return []
 
 
-def observe(context: ClaimContext) -> list[Observation]:
-    """For existence one observation; for stability one for each equilibrium that the claim names."""
+def observe(context: ClaimContext, flat: bool = False) -> list[Observation]:
+    """For existence one observation; for stability one for each equilibrium that the claim names.
+
+    An "if and only if" passes over those that are not hyperbolic, unless the family is `flat`, and so has no others.
+    """
     scenario, kind = context.numbers(), context.claim.kind
     points = meant(context) if isinstance(context.keys["at"], Mapping) else named_points(context, scenario)
     if kind in ("exists", "absent"):
@@ -88,7 +97,19 @@ def observe(context: ClaimContext) -> list[Observation]:
         exists = True if some else False if is_exhaustive(context, scenario) else None
         true = None if exists is None else exists == (kind == "exists")
         return [Observation(context, points[0] if points else None, _is_met(context, Solution({})), true)]
-    return [Observation(context, x, _is_met(context, x.solution), _statement(context, x)) for x in points]
+    found = [Observation(context, x, _is_met(context, x.solution), _statement(context, x)) for x in points]
+    return [_by_nonlinear_terms(x) if flat or (x.met and "iff" not in context.keys) else x for x in found]
+
+
+def _by_nonlinear_terms(seen: Observation) -> Observation:
+    context, point = seen.context, seen.point
+    if seen.true is not None or point is None or any(x.symbols for x in point.solution.values.values()):
+        return seen
+    values = point.solution.values
+    if (found := critical_at(point.system, values, point.system.region, offered(context, values))) is None:
+        return seen
+    sides = (found.stable, found.not_stable) if context.claim.kind == "stable" else (found.unstable, found.not_unstable)
+    return replace(seen, true=sides[0] == TRUE, critical=found) if TRUE in sides else seen
 
 
 def _statement(context: ClaimContext, point: NumericEquilibrium) -> bool | None:
