@@ -108,7 +108,7 @@ OTHERS = [
     (SIR, c.LyapunovFunction("I", FREE, "mu < 0"), "vacuous", "never-met"),
     (Model({"x": "-a - x"}), c.Equilibrium({"x": "-a"}), "vacuous", "never-exists"),
     (Model({"S": "1 - S", "I": "-a*I"}, infected=["I"]), c.Identity("I", 5, ENDEMIC), "vacuous", "never-exists"),
-    (SIR, c.Stable(FREE, scenario="edge"), "undecided", "boundary"),
+    (SIR, c.Stable(FREE, iff="R0 < 1", scenario="edge"), "undecided", "boundary"),
     (SPRING, c.R0("a"), "undecided", "no-r0"),
     (SPRING, c.Definite([["exp(a) - 1 - a - a^2/2 - a^3/6"]], "positive definite"), "undecided", "open"),
 ]

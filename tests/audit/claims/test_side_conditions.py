@@ -53,7 +53,7 @@ CLAIMS = {
     "a badly rounded point": (NUMBERS, c.Equilibrium({"S": "75", "I": "16.61"}), "fails"),
     "roots that are not real": (Model({"x": "-a*x"}), c.Identity("a - 1", "sqrt(a - 1)^2"), "fails"),
     "a solution that is not real": (Model({"x": "-a*x"}), c.Solution({"x": "sqrt(-a)*exp(-a*t)"}), "fails"),
-    "a bound that allows 0": (Model({"x": "-a*x + x^2"}, assume=["a >= 0"]), c.Stable({"x": 0}), "undecided"),
+    "a bound that allows 0": (Model({"x": "-a*x + x^2"}, assume=["a >= 0"]), c.Stable({"x": 0}), "fails"),
     "a bound that allows less": (Model({"x": "-a*x"}, assume=["-1 < a < 1"]), c.Stable({"x": 0}), "fails"),
     "an equilibrium outside the region": (
         Model({"x": "x*(1 - x)*(2 - x)"}),

@@ -54,7 +54,7 @@ TRAPS = {
     "existence at a positive pole": (Model({"x": "1 - (a - 1)^2*x"}), c.Exists({"x": "1/(a - 1)^2"}), "fails"),
     "stability without a linear part": (CUBIC, c.Stable({"x": 0}, iff="a < 0"), "undecided"),
     "instability without a linear part": (CUBIC, c.Unstable({"x": 0}, iff="a < 0"), "undecided"),
-    "stability at the threshold": (SIR, c.Stable(FREE, "R0 <= 1"), "undecided"),
+    "stability at the threshold": (SIR, c.Stable(FREE, "R0 <= 1"), "holds"),
     "iff leaves the threshold out": (SIR, c.Stable(FREE, iff="R0 <= 1"), "holds"),
     "stability within a continuum": (CLOSED_SIR, c.Stable(FREE, "R0 < 1"), "fails"),
     "a point that rests only under the condition": (line("a - min(x, 1)"), c.Stable({"x": "a"}, "a < 1"), "holds"),
