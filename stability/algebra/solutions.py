@@ -113,12 +113,14 @@ def isolate(start: Branch, elimination_rank: Mapping[str, int]) -> Solutions:
     return found
 
 
-def search(start: Branch, guesses: Iterable[list[Fraction]] | None = None) -> Solutions:
-    """The solutions that interval arithmetic confirms near the guesses, or near its own. Others may exist."""
-    found = Solutions(complete=False)
+def search(start: Branch, guesses: Iterable[list[Fraction]] | None = None, known: Iterable[Solution] = ()) -> Solutions:
+    """The `known` solutions, and those that intervals confirm near the guesses, or near its own. Others may exist."""
+    found, unknowns = Solutions(list(known), complete=False), [*map(Rat.symbol, start.unknowns)]
     with suppress(OutOfBudget):
         for candidate in _by_newton(start, guesses) if len(start.equations) == len(start.unknowns) else ():
-            _keep(start, [candidate], found)
+            # Guesses that are far apart may lead to one solution.
+            if not any(all(x.enclose(y).overlaps(candidate.enclose(y)) for y in unknowns) for x in found.points):
+                _keep(start, [candidate], found)
     return found
 
 
