@@ -6,7 +6,7 @@ the derivatives of F and G. Using w in place of w/sqrt(D) keeps it rational.
 """
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
@@ -30,6 +30,7 @@ from stability.analysis.structure.system import System
 from stability.errors import Undefined
 
 Series = Mapping[tuple[int, int], Rat]  # the coefficient of each u^i w^j of degree 2 or 3
+_CHARTS = 3  # that are tried, as the prover may find no point of the shortest one
 _ORDERS = [(degree - j, j) for degree in (2, 3) for j in range(degree + 1)]
 
 
@@ -102,27 +103,33 @@ def hopf_bifurcations(system: System, families: Sequence[Family]) -> list[Hopf]:
 
 def _on_face(system: System, plane: Plane, families: list[Family]) -> list[Hopf]:
     """From closed forms without roots if the trace can be solved there, else in the equilibrium's own coordinates."""
-    face, is_open = families[0].face, False
-    found: list[tuple[Mapping[str, Rat], Family | None, tuple[str, Rat]]] = []
+    face, is_open, found = families[0].face, False, list[Hopf]()
+
+    def at_zeros(
+        chart: Mapping[str, Rat], zeros: list[tuple[str, Rat]], family: Family | None = None
+    ) -> Iterator[Hopf]:
+        for parameter, critical in zeros:
+            with suppress(Undefined):
+                yield from filter(None, [_at_critical(system, plane, face, chart, family, parameter, critical)])
+
     for family in families:
         point = {name: system.region.expand(value) for name, value in (family.point or {}).items()}
         plain = point and not family.named and not any(value.atoms for value in point.values())
         if plain and (zeros := _zeros(system, plane, point)) is not None:
-            found += [(point, family, zero) for zero in zeros]
+            found += at_zeros(point, zeros, family)
         else:
             is_open = True
+    if not is_open:
+        return found
     origin = dict.fromkeys(system.states, ZERO)
-    if is_open and _is_at_rest(system, origin) and all(family.point != origin for family in families):
-        found += [(origin, None, zero) for zero in _zeros(system, plane, origin) or ()]
-    if is_open:
-        options = [(x, y) for x in charts(system, plane, face) if (y := _zeros(system, plane, x)) is not None]
-        chart, zeros = min(options, key=lambda x: _cost(system, *x), default=({}, []))
-        found += [(chart, None, zero) for zero in zeros]
-    results = []
-    for values, source, (parameter, critical) in found:
-        with suppress(Undefined):
-            results.append(_at_critical(system, plane, face, values, source, parameter, critical))
-    return [hopf for hopf in results if hopf]
+    if _is_at_rest(system, origin) and all(family.point != origin for family in families):
+        found += at_zeros(origin, _zeros(system, plane, origin) or [])
+    distinct = {frozenset(chart.items()): chart for chart in charts(system, plane, face)}.values()
+    options = [(x, y) for x in distinct if (y := _zeros(system, plane, x)) is not None]
+    for chart, zeros in sorted(options, key=lambda x: _cost(system, *x))[:_CHARTS]:
+        if (own := list(at_zeros(chart, zeros))) or not zeros:
+            return found + own
+    return found
 
 
 def _is_at_rest(system: System, point: Mapping[str, Rat]) -> bool:

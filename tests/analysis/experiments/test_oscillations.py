@@ -84,6 +84,11 @@ def test_a_small_orbit_grows_as_the_coefficient_says(equations, sign):
     assert np.sign(cubic) == sign
 
 
+def test_an_equilibrium_with_a_logarithm_is_described_by_its_coordinates():
+    [hopf] = found(Model({"x": "r*x*(1 - x/K) - y*(1 - exp(-a*x))", "y": "y*(c*(1 - exp(-a*x)) - d)"}))
+    assert (hopf.parameter, hopf.free) == ("K", ("x",))
+
+
 def test_the_lorenz_equations_have_two_subcritical_points():
     points = [point for _, point in scenario_hopf(Derivation(load("lorenz").model))]
     assert [point.value for point in points] == pytest.approx([470 / 19] * 2)
