@@ -55,6 +55,7 @@ CONSERVATION = _own(20e6)  # the linear conservation laws
 HYPOTHESIS = _own(3e6)  # whether infection persists, or a disease-free state is stable, for some parameters
 ALL_FACES = _own(70e6)  # all the disease-free equilibria in symbols, or all the endemic ones
 ONE_FACE = Budget(35e6)  # so that one hard face leaves half for the others
+SPECIAL_FACES = _own(5e6)  # those with more equations than unknowns, which only special parameters can meet
 FORCES_OF_INFECTION = Budget(3.5e6)  # rewriting a face's equations in them
 FACES = 300  # sets of states that vanish together; their number doubles with each strain
 ENDEMIC_UNKNOWNS = 40  # elimination in more of them never ends in a formula
@@ -136,6 +137,7 @@ GATE_POLYNOMIAL = 6  # rows; its coefficients take the fourth power of this many
 GATE_NEWTON_STATES = 12  # each step of the gate's search solves a dense system in Python
 
 # Output
+WRITTEN_TERMS = 4000  # a longer equation or condition would fill a hundred pages, and is left undecided
 FORMATTING = _own(3e6)  # a shorter form of one result, or one step of a report's derivation
 TIDYING = _own(500e3)  # a shorter form of one factor
 PROPORTIONAL = Budget(750e3)  # whether a quantity is a multiple of R0 - 1

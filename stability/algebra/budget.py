@@ -105,6 +105,13 @@ def while_affordable(items: Iterable[T], work: float) -> Iterator[T]:
         yield item
 
 
+def affords(size: float, limit: float) -> bool:
+    """Whether a step of this size is within a limit that grows with the effort. If not, it counts as out of work."""
+    if size > limit * EFFORT.get():
+        _LEDGER.shortfalls.add("work")
+    return size <= limit * EFFORT.get()
+
+
 def spend(work: int) -> None:
     """Charge an operation to the current budget before doing it. Raises OutOfBudget if too little is left."""
     account = _ACCOUNT.get()

@@ -37,7 +37,7 @@ class Printer:
     def __post_init__(self) -> None:
         object.__setattr__(self, "_places", {name: place for place, name in enumerate(self.order)})
         # Nesting meets the same parts again and again.
-        for method in ("factored", "_sum", "_sign"):
+        for method in ("factored", "_sum", "_sign", "_rank", "_power"):
             object.__setattr__(self, method, cache(getattr(self, method)))
 
     def _rank(self, name: str) -> tuple[int, str]:
@@ -103,10 +103,13 @@ class Printer:
         return 2 * sum(positive) < len(positive) and len(positive) > 3
 
     def _product(self, constant: Fraction, parts: list[tuple[Node, int]]) -> Node:
-        above, below = ([_raised(node, side * power) for node, power in parts if side * power > 0] for side in (1, -1))
+        above = [_raised(node, power) for node, power in parts if power > 0]
+        below = [_raised(node, -power) for node, power in parts if power < 0]
+        if constant in (1, -1):
+            return tree.add([(int(constant), tree.quotient(above, below))])
         size = abs(constant)
         if self.decimals and isinstance(digits := tree.number(size), tree.Number):
-            above = [digits] * (size != 1) + above
+            above = [digits, *above]
         elif self.decimals and isinstance(digits := tree.number(1 / size), tree.Number):
             below = [digits, *below]
         else:
@@ -121,15 +124,19 @@ class Printer:
         return Power(parts) if name.function == "pow" else Call(name.function, parts)
 
     def _term(self, powers: Monomial, coefficient: Fraction) -> Node:
-        return self._product(coefficient, [(self._name(x), powers[x]) for x in sorted(powers, key=self._rank)])
+        parts = [(self._power(x, abs(powers[x])), 1 if powers[x] > 0 else -1) for x in sorted(powers, key=self._rank)]
+        return self._product(coefficient, parts)
+
+    def _power(self, name: str, power: int) -> Node:
+        return _raised(self._name(name), power)
 
     def termwise(self, value: Rat) -> Node:
         """A sum of terms, each over the denominator, which must be one monomial."""
         [(below, _)] = value.denominator.terms()
-        terms = []
-        for powers, coefficient in value.terms():
+        terms = list(value.terms())
+        for place, (powers, coefficient) in enumerate(terms if below else ()):
             net = {name: powers.get(name, 0) - below.get(name, 0) for name in {*powers, *below}}
-            terms.append(({name: power for name, power in net.items() if power}, coefficient))
+            terms[place] = {name: power for name, power in net.items() if power}, coefficient
         terms.sort(key=lambda term: (not term[0], sorted(map(self._rank, term[0]))))
         return _ordered([self._term(*term) for term in terms])
 
@@ -190,8 +197,10 @@ def length(node: Node) -> float:
 
     A minus sign counts extra, because it hides why a quantity is positive, except in 1 - p.
     """
-    sums = (part for part in tree.walk(node) if isinstance(part, Sum) and tree.ONE not in part.parts)
-    return tree.size(node) + 1.5 * sum(part.signs.count(-1) for part in sums)
+    if isinstance(node, (Name, tree.Number)):
+        return 1
+    hidden = node.signs.count(-1) if isinstance(node, Sum) and -1 in node.signs and tree.ONE not in node.parts else 0
+    return sum(map(length, node.parts)) + 1.5 * hidden
 
 
 def _balanced(difference: Node) -> tuple[Node, Node]:

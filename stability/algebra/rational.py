@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from fractions import Fraction
-from functools import cached_property, lru_cache
-from typing import Self
+from functools import lru_cache, reduce
+from itertools import compress
+from typing import Any, Generic, Self, TypeVar
 
 from flint import fmpq
 
@@ -17,8 +18,24 @@ from stability.errors import Undefined
 _FACTOR_IN_PLACE = 6000  # terms times degree; a larger polynomial is factored in a child process, which can be stopped
 _GCD_IN_PLACE = 20_000_000  # likewise for a gcd, in terms times terms
 _OPERATION = 40  # the cost of any operation, in products of terms
+_SPARE_VARIABLES = 16  # unused ones that a ring may keep
+_NOUGHT = fmpq(0)
 _COST_OF_A_NAME = 200  # for each term written into an atom's text
 Monomial = dict[str, int]
+T = TypeVar("T")
+
+
+class _cached(Generic[T]):  # noqa: N801
+    """`functools.cached_property` without the lock of Python 3.11, which costs as much as a small product."""
+
+    def __init__(self, compute: Callable[[Any], T]) -> None:
+        self.compute, self.name, self.__doc__ = compute, compute.__name__, compute.__doc__
+
+    def __get__(self, owner: object, kind: type | None = None) -> T:
+        if owner is None:
+            return self  # type: ignore[return-value]
+        value = owner.__dict__[self.name] = self.compute(owner)
+        return value
 
 
 def fraction(value: fmpq) -> Fraction:
@@ -28,7 +45,7 @@ def fraction(value: fmpq) -> Fraction:
 
 def exact(value: Fraction | int) -> fmpq:
     """Python's rational number as FLINT's."""
-    return fmpq(value.numerator, value.denominator)
+    return fmpq(value) if type(value) is int else fmpq(value.numerator, value.denominator)
 
 
 class Atom(str):
@@ -64,6 +81,7 @@ class Rat:
         self.ring, self.top, self.bottom = ring, top, ring.one if bottom is None else bottom
 
     @staticmethod
+    @lru_cache(maxsize=CACHED_RINGS, typed=True)
     def symbol(name: str) -> Rat:
         """The variable of this name."""
         ring = ring_of([name])
@@ -110,7 +128,7 @@ class Rat:
         if a.bottom == b.bottom:
             return quotient(a.ring, a.top + b.top, a.bottom)
         shared = _gcd(a.ring, a.bottom, b.bottom)
-        left, right = a.bottom / shared, b.bottom / shared
+        left, right = (a.bottom, b.bottom) if shared.is_one() else (a.bottom / shared, b.bottom / shared)
         top, shared = _cancel(a.ring, _times(a.top, right) + _times(b.top, left), shared)
         return _finish(a.ring, top, _times(_times(left, right), shared))
 
@@ -160,13 +178,27 @@ class Rat:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Rat | Fraction | int):
             return NotImplemented
-        if isinstance(other, Rat) and (len(self.top) != len(other.top) or self.variables != other.variables):
-            return False
-        a, b = self._with(other)
-        return bool(a.top == b.top and a.bottom == b.bottom)
+        if not isinstance(other, Rat):
+            return self.is_constant and self._number == exact(other)
+        if self.ring is not other.ring:
+            if len(self.top) != len(other.top) or self._hash != other._hash or self.variables != other.variables:
+                return False
+            if not self:
+                return True
+            self, other = self._narrowest or self, other._narrowest or other
+        return bool(self.top == other.top and self.bottom == other.bottom)
+
+    @_cached
+    def _narrowest(self) -> Rat | None:
+        """The value in the ring of just its variables; None if it is there already."""
+        return None if len(self.variables) == len(self.ring.names) else self.within(ring_of(self.variables))
 
     def __hash__(self) -> int:
-        return hash((self.variables, len(self.top), len(self.bottom), self.top.leading_coefficient() if self else 0))
+        return self._hash
+
+    @_cached
+    def _hash(self) -> int:
+        return hash((*self._degrees.items(), self.variables, len(self.top), len(self.bottom), int(self._number.p)))
 
     def __repr__(self) -> str:
         def written(part: Rat) -> str:
@@ -178,18 +210,27 @@ class Rat:
 
         return written(self) if self.is_polynomial else f"({written(self)})/({written(self.denominator)})"
 
-    @cached_property
+    @_cached
     def variables(self) -> tuple[str, ...]:
         """The variables in use, atoms included."""
-        degrees = zip(self.ring.names, self.top.degrees(), self.bottom.degrees())
-        return tuple(name for name, above, below in degrees if above > 0 or below > 0)
+        if self.bottom.is_one():
+            return tuple(self._degrees)
+        return tuple(sorted({*self._degrees, *compress(self.ring.names, self.bottom.degrees())}))
 
-    @cached_property
+    @_cached
+    def _degrees(self) -> Monomial:
+        """The numerator's degree in each variable that it uses."""
+        if self.top.is_constant():
+            return {}
+        degrees = self.top.degrees()
+        return dict(zip(compress(self.ring.names, degrees), map(int, filter(None, degrees))))
+
+    @_cached
     def atoms(self) -> tuple[Atom, ...]:
         """The atoms in use, without those nested in their arguments."""
         return tuple(name for name in self.variables if isinstance(name, Atom))
 
-    @cached_property
+    @_cached
     def symbols(self) -> frozenset[str]:
         """The plain names it depends on, those inside atoms included."""
         inner = (argument.symbols for atom in self.atoms for argument in atom.arguments)
@@ -197,9 +238,9 @@ class Rat:
 
     def uses(self, names: Collection[str]) -> bool:
         """Whether it depends on any of these plain names, inside atoms or outside."""
-        return any(name in names for name in self.symbols)
+        return any(map(names.__contains__, self.symbols))
 
-    @property
+    @_cached
     def is_constant(self) -> bool:
         return bool(self.top.is_constant() and self.bottom.is_one())
 
@@ -216,7 +257,7 @@ class Rat:
     def numerator(self) -> Rat:
         return self if self.is_polynomial else Rat(self.ring, self.top)
 
-    @property
+    @_cached
     def denominator(self) -> Rat:
         return Rat(self.ring, self.bottom)
 
@@ -227,10 +268,8 @@ class Rat:
 
     def primitive(self) -> Rat:
         """The numerator, scaled by a positive number to have coprime integer coefficients."""
-        content = fmpq(0)
-        for coefficient in self.top.coeffs():
-            content = content.gcd(coefficient)
-        return Rat(self.ring, self.top / content) if self else self
+        content = reduce(fmpq.gcd, self.top.coeffs(), _NOUGHT)
+        return Rat(self.ring, self.top / content) if self and content != 1 else self.numerator
 
     def terms(self) -> Iterator[tuple[Monomial, Fraction]]:
         """The numerator's terms."""
@@ -241,12 +280,12 @@ class Rat:
 
     def degree(self, name: str) -> int:
         """The numerator's degree in a variable."""
-        return max(int(self.top.degrees()[self.ring.index[name]]), 0) if name in self.ring.index else 0
+        return self._degrees.get(name, 0)
 
     def is_polynomial_in(self, name: str) -> bool:
         """Whether the name is absent from the denominator and from every atom."""
         hidden = any(name in argument.symbols for atom in self.atoms for argument in atom.arguments)
-        return not hidden and not (name in self.ring.index and self.bottom.degrees()[self.ring.index[name]] > 0)
+        return not hidden and (self.is_polynomial or not self.denominator.degree(name))
 
     def coefficients(self, name: str) -> list[Rat]:
         """The coefficients of a polynomial in `name`, lowest power first."""
@@ -277,26 +316,44 @@ class Rat:
                 images[atom] = atom.at(*(argument.subs(values) for argument in atom.arguments))
         if not images:
             return self
+        moving = {name: image for name, image in images.items() if not image.is_constant}
+        numbers = {name: image._number for name, image in images.items() if name not in moving}
+        if len(numbers) == len(self.variables):
+            return Rat(_CONSTANTS, _CONSTANTS.one * self.at(numbers))
         spend(_OPERATION + self.size)
         top, bottom = self.top, self.bottom
-        if numbers := {self.ring.index[name]: exact(x.leading) for name, x in images.items() if x.is_constant}:
-            if len(numbers) == len(self.variables):
-                point = [numbers.get(place, fmpq(0)) for place in range(len(self.ring.names))]
-                return quotient(_CONSTANTS, *(_CONSTANTS.one * part(*point) for part in (top, bottom)))
-            top, bottom = top.subs(numbers), bottom.subs(numbers)
-        moving = {name: image for name, image in images.items() if not image.is_constant}
-        kept = [name for name in self.variables if name not in images]
-        target = ring_of([*kept, *(name for image in moving.values() for name in image.variables)])
-        moved = [(name, image.within(target)) for name, image in moving.items()]
+        if numbers:
+            top, bottom = (part.subs({self.ring.index[x]: y for x, y in numbers.items()}) for part in (top, bottom))
+        # A change of ring costs more than most arithmetic, so it is made once, and only if it is needed or pays.
+        needed = {name for name in self.variables if name in moving or name not in images}
+        needed.update(*(image.variables for image in moving.values()))
+        fits = needed <= self.ring.index.keys() and len(self.ring.names) <= 2 * len(needed) + _SPARE_VARIABLES
+        ring = self.ring if fits else ring_of(needed)
+        moved = [(name, image.within(ring)) for name, image in moving.items()]
         degrees = [max(self.degree(name), self.denominator.degree(name)) for name in moving]
-        return quotient(target, *(_compose(self.ring, part, target, moved, degrees) for part in (top, bottom)))
+        parts = (ring.adopt(part, self.ring) for part in (top, bottom))
+        return quotient(ring, *(_compose(ring, part, moved, degrees) for part in parts))
+
+    def at(self, point: Mapping[str, fmpq]) -> fmpq:
+        """The value at numbers for all its variables. Raises Undefined where the denominator vanishes."""
+        spend(_OPERATION + self.size)
+        numbers = [_NOUGHT] * len(self.ring.names)
+        for name in self.variables:
+            numbers[self.ring.index[name]] = point[name]
+        if not (below := 1 if self.is_polynomial else self.bottom(*numbers)):
+            raise Undefined("division by zero")
+        return self.top(*numbers) / below
+
+    @property
+    def _number(self) -> fmpq:
+        return self.top.leading_coefficient() if self else _NOUGHT
 
     def mentions(self, names: Collection[str]) -> bool:
         """Whether any of these names or atoms appears, at any depth."""
         inner = (argument for atom in self.atoms for argument in atom.arguments)
         return any(name in names for name in self.variables) or any(part.mentions(names) for part in inner)
 
-    @cached_property
+    @_cached
     def factors(self) -> tuple[Fraction, tuple[tuple[Rat, int], ...]]:
         """A constant and polynomial factors with their powers. Very large factors may be left reducible."""
         return self._factored(limits.FACTORED_TERMS)
@@ -311,10 +368,10 @@ class Rat:
             return Fraction(0), ()
         found = _factor(self.ring, self.top, largest)
         found += [(part, -power) for part, power in _factor(self.ring, self.bottom, limits.FACTORED_TERMS)]
-        constant = self.leading
+        constant = self._number
         for part, power in found:
-            constant /= part.leading**power
-        return constant, tuple(sorted(found, key=lambda pair: (pair[0].size, pair[0].variables, pair[1])))
+            constant /= part._number**power
+        return fraction(constant), tuple(sorted(found, key=lambda pair: (pair[0].size, pair[0].variables, pair[1])))
 
 
 def quotient(ring: Ring, top: Poly, bottom: Poly) -> Rat:
@@ -364,6 +421,8 @@ def _times(a: Poly, b: Poly) -> Poly:
 
 
 def _gcd(ring: Ring, a: Poly, b: Poly) -> Poly:
+    if a.is_one() or b.is_one():
+        return ring.one
     if min(len(a), len(b)) > 1:
         spend(20 * (len(a) + len(b)))
     if len(a) * len(b) > _GCD_IN_PLACE:
@@ -390,32 +449,36 @@ def _split(ring: Ring, polynomial: Poly, name: str) -> list[Poly]:
             return parts
 
 
-def _compose(home: Ring, polynomial: Poly, target: Ring, images: list[tuple[str, Rat]], degrees: list[int]) -> Poly:
+def _compose(ring: Ring, polynomial: Poly, images: list[tuple[str, Rat]], degrees: list[int]) -> Poly:
     """Horner's rule, with each image's denominator cleared to the given degree."""
     if not images or polynomial.is_zero():
-        return target.adopt(polynomial, home)
-    image, parts = images[0][1], _split(home, polynomial, images[0][0])
-    result, scale = target.one * 0, target.one
+        return polynomial
+    image, parts = images[0][1], _split(ring, polynomial, images[0][0])
+    result, scale = None, ring.one
     for power in range(degrees[0], -1, -1):
-        result = _times(result, image.top)
-        if power < len(parts):
-            term = _times(_compose(home, parts[power], target, images[1:], degrees[1:]), scale)
+        result = _times(result, image.top) if result else None
+        if power < len(parts) and parts[power]:
+            term = _times(_compose(ring, parts[power], images[1:], degrees[1:]), scale)
             result = result + term if result else term
         scale = _times(scale, image.bottom) if power else scale
-    return result
+    return result or ring.one * 0
 
 
 def _factor(ring: Ring, polynomial: Poly, largest: int) -> list[tuple[Rat, int]]:
     if polynomial.is_constant():
         return []
     content = polynomial.term_content()
-    found = [(Rat.symbol(name), int(power)) for name, power in zip(ring.names, content.degrees()) if power > 0]
-    rest = Rat(ring, polynomial / content)
+    found = [(Rat.symbol(name), power) for name, power in Rat(ring, content)._degrees.items()]
+    rest = Rat(ring, polynomial / content if found else polynomial)
     if rest.is_constant:
         return found
-    rest = rest.within(ring_of(rest.variables))
-    if rest.top.total_degree() == 1 or rest.size > largest or _evidently_irreducible(rest.top):
-        return [*found, ((rest if rest.leading > 0 else -rest).primitive(), 1)]
+    if len(ring.names) > 2 * len(rest.variables) + _SPARE_VARIABLES:
+        rest = rest.within(ring_of(rest.variables))
+    if rest.size > largest:
+        return [*found, (_upright(rest), 1)]
+    if (shared := _linear_content(rest)) is not None:
+        irreducible = rest if shared.is_one() else Rat(rest.ring, rest.top / shared)
+        return [*found, (_upright(irreducible), 1), *_factor(rest.ring, shared, largest)]
 
     def native() -> list[tuple[Rat, int]]:
         # Rational coefficients on purpose: python-flint's integer version overflows while sorting large factors.
@@ -425,10 +488,22 @@ def _factor(ring: Ring, polynomial: Poly, largest: int) -> list[tuple[Rat, int]]
     return found + (native() if rest.size * rest.top.total_degree() <= _FACTOR_IN_PLACE else interruptible(native))
 
 
-def _evidently_irreducible(polynomial: Poly) -> bool:
-    """Free of monomial content, and linear in a variable that appears in one term only."""
-    linear = (at for at, degree in enumerate(polynomial.degrees()) if degree == 1)
-    return any(len(polynomial.derivative(at)) == 1 for at in linear)
+def _linear_content(polynomial: Rat) -> Poly | None:
+    """gcd(a, b) of a*x + b, whose cofactor is irreducible; None if it is linear in nothing.
+
+    One gcd costs a hundredth of a factorisation. The polynomial must be free of monomial content.
+    """
+    ring, best = polynomial.ring, None
+    for at in (ring.index[name] for name, degree in polynomial._degrees.items() if degree == 1):
+        if len(slope := polynomial.top.derivative(at)) == 1:
+            return ring.one
+        if best is None or len(slope) < len(best[0]):
+            best = slope, at
+    return best and _gcd(ring, best[0], polynomial.top - best[0] * ring.context.gen(best[1]))
+
+
+def _upright(polynomial: Rat) -> Rat:
+    return (polynomial if polynomial._number > 0 else -polynomial).primitive()
 
 
 def _pack(polynomial: Poly) -> list[tuple[tuple[int, ...], int, int]]:

@@ -7,11 +7,15 @@ one sign is its own proof. What cannot be absorbed like this stays as a leftover
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from functools import partial, reduce
+from functools import cached_property, partial, reduce
+from itertools import chain, compress
 from zlib import crc32
+
+from flint import fmpq
 
 from stability import limits
 from stability.algebra.balls import constant_sign
@@ -37,6 +41,8 @@ from stability.errors import Undefined
 Step = tuple[str, Rat]
 _STRICT = (POSITIVE, NEGATIVE)
 _LARGEST_TO_MATCH = 2000  # terms; a longer value is not factored to compare it with the leftovers
+_PROBES = 8  # points at which a sign is tried before it is sought in symbols
+_WORTH_PROBING = 400  # terms that a substitution may give, below which it is quicker than those points
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,13 +119,52 @@ class Region:
 
     def factor_sign(self, factor: Rat) -> Signs:
         """The signs that one factor may take, from its terms, the facts and the changes of variable."""
-        found = evident_sign(factor, self.signs) & self.assumed_sign(factor)
-        if len(found) == 1:
+        if (found := self._factor_signs.get(factor)) is not None:
             return found
+        found = evident_sign(factor, self.signs) & self.assumed_sign(factor)
+        if len(found) != 1:
+            growth = _growth(factor, self._images)
+            if growth <= _WORTH_PROBING:
+                found = self._charted_sign(factor, found)
+            elif not (found and self.changes_sign(factor)):
+                if (sharper := attempt(partial(self._charted_sign, factor, found), limits.SIDE_QUESTION)) is None:
+                    return found or REAL
+                found = sharper
+        self._factor_signs[factor] = found
+        return found
+
+    @cached_property
+    def _factor_signs(self) -> dict[Rat, Signs]:
+        return {}
+
+    @cached_property
+    def _images(self) -> dict[str, Rat]:
+        return {**dict(self.steps), **self.pending}
+
+    def _charted_sign(self, factor: Rat, known: Signs) -> Signs:
         try:
-            return found & self.chart_sign(self.chart(factor)) or REAL
+            return known & self.chart_sign(self.chart(factor)) or REAL
         except Undefined:
             return REAL
+
+    def changes_sign(self, value: Rat) -> bool:
+        """Whether a few points show both signs, so that writing the value in the new variables would prove nothing."""
+        if value.atoms or not value:
+            return False
+        positive, seen = [x > 0 for x in value.top.coeffs()], set()
+        terms = (value.top.monomial(positive.index(side)) for side in (True, False) if side in positive)
+        aimed = (_ExtremePoint(self, 0, set(compress(value.ring.names, term))) for term in terms)
+        for point in chain(aimed, self._points):
+            with suppress(Undefined):
+                if all(point.sign(x.value) in x.signs for x in self.leftovers):
+                    seen.add(point.sign(value))
+            if seen >= NONZERO:
+                return True
+        return False
+
+    @cached_property
+    def _points(self) -> list[_ExtremePoint]:
+        return [_ExtremePoint(self, seed) for seed in range(_PROBES)]
 
     def assumed_sign(self, factor: Rat) -> Signs:
         """The sign, where a fact states it outright."""
@@ -130,6 +175,8 @@ class Region:
         found = evident_sign(value, self.signs)
         if len(found) > 1 and value.uses(self.pending):
             found &= _stated(value, self.leftovers)
+            if _growth(value, self.pending) > _WORTH_PROBING and self.changes_sign(value):
+                return found
             value = value.subs(self.pending)
             found &= evident_sign(value, self.signs)
         if len(found) > 1 and self.leftovers and value.size <= _LARGEST_TO_MATCH:
@@ -287,6 +334,12 @@ def _rank(wanted: Signs, own: Signs, slope: Signs, rest: Signs) -> int | None:
     return 2 if own == POSITIVE and (slope, rest) in ((NEGATIVE, REAL), (REAL, NEGATIVE)) else None
 
 
+def _growth(value: Rat, images: Mapping[str, Rat]) -> int:
+    """A rough count of the terms that putting in the images gives; 0 if there is nothing to put in."""
+    sizes = [(images[x].size + (not images[x].is_polynomial)) ** value.degree(x) for x in value.variables if x in images]
+    return value.size * math.prod(sizes) if sizes else 0
+
+
 def _by_factors(value: Rat, factor_sign: Callable[[Rat], Signs]) -> Signs:
     constant, factors = value.factors
     return reduce(times, (raised(factor_sign(factor), power) for factor, power in factors), signs_of(constant))
@@ -311,3 +364,35 @@ class _Probe(dict[str, Rat]):
         if name in self.named:
             return self.named[name].subs({inner: self[inner] for inner in self.named[name].symbols})
         return Rat.of(Fraction(1 + crc32(name.encode()) % 9973, 10007))
+
+
+class _ExtremePoint(dict[str, fmpq]):
+    """A fixed point whose new variables differ by orders of magnitude, so that one term outweighs the others.
+
+    To aim at a term, its variables are named as `large`, and all others are then small.
+    """
+
+    def __init__(self, region: Region, seed: int, large: Collection[str] = ()) -> None:
+        self.signs, self.images, self.seed, self.large = region.signs, region._images, seed, large
+
+    def __missing__(self, name: str) -> fmpq:
+        allowed = self.signs.get(name, REAL)
+        if name in self.images:
+            value = self.value(self.images[name])
+            if (value > 0) - (value < 0) not in allowed:
+                raise Undefined("the point lies outside the region")
+        else:
+            # Each odd point mirrors the one before, since what outweighs at one is outweighed at the other.
+            draw, sides = crc32(name.encode() * (1 + self.seed // 2)) * 2654435761 >> 16, sorted(allowed - NULL) or [0]
+            order = (12 if name in self.large else -12) if self.large else (draw % 13 - 6) * (-1) ** self.seed
+            value = sides[draw // 65 % len(sides)] * (3 + draw % 5) * fmpq(4) ** (order - 1)
+        self[name] = value
+        return value
+
+    def value(self, value: Rat) -> fmpq:
+        if value.atoms:
+            raise Undefined("only rational values are tried")
+        return value.at(self)
+
+    def sign(self, value: Rat) -> int:
+        return ((number := self.value(value)) > 0) - (number < 0)

@@ -8,6 +8,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from functools import lru_cache
 from typing import Any
+from zlib import crc32
 
 from flint import fmpq_mpoly_ctx
 
@@ -25,7 +26,8 @@ class Ring:
     def __init__(self, names: tuple[str, ...]) -> None:
         self.names = names
         self.index = {name: position for position, name in enumerate(names)}
-        self.context = fmpq_mpoly_ctx.get(("x", len(names)), "lex")
+        # FLINT keeps every context for ever, so rings share a few. Moving between two is quicker than within one.
+        self.context = fmpq_mpoly_ctx.get(("xyzw"[crc32("".join(names).encode()) % 4], len(names)), "lex")
         self.one = self.context.constant(1)
 
     def adopt(self, polynomial: Poly, home: Ring) -> Poly:
@@ -41,12 +43,13 @@ class Ring:
         spend(len(polynomial) * (1 + len(self.names) // 8))
         places = _places(home, self)
         if home.context is self.context and len(self.names) < 55:
-            # project_to_context ignores its mapping within one context, and rings of one size share theirs.
+            # project_to_context ignores its mapping within one context, which these rings share.
             variables = self.context.gens()
-            return polynomial.compose(*(variables[places.get(position, 0)] for position in range(len(variables))))
-        if len(home.names) * len(self.names) < 3000:
+            return polynomial.compose(*[variables[places.get(position, 0)] for position in range(len(variables))])
+        cells, count = len(home.names) * len(self.names), len(polynomial)
+        if home.context is not self.context and cells * (15 + count) < 150 * count * (len(home.names) + len(self.names)):
             return polynomial.project_to_context(self.context, mapping=places)
-        # FLINT's projection multiplies every exponent by a dense matrix, which is slow in large rings.
+        # FLINT's projection builds a dense matrix, which for few terms in a large ring costs more than this.
         used = [position for position, degree in enumerate(polynomial.degrees()) if degree > 0]
         terms = {}
         for exponents, coefficient in polynomial.terms():

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from typing import Literal
 
 from stability import limits
-from stability.algebra.budget import attempt, limited
+from stability.algebra.budget import affords, attempt, limited
 from stability.algebra.conditions import (
     FALSE,
     All,
@@ -140,18 +141,28 @@ def kind_of(system: System, disease_free: bool) -> Kind:
 
 def equilibria(system: System, disease_free: bool) -> Equilibria:
     """The families without infection (for a model with no infected states, all of them), or those with it."""
-    found: list[Family] = []
+    blanks, solved = dict[Face, Family](), dict[Face, list[Family]]()
+    overdetermined: dict[Face, Branch] = {}
     with limited(limits.ALL_FACES):
         try:
             listed = faces(system, disease_free)
         except OutOfBudget:
             return Equilibria((), complete=False)
         for face in listed:
-            blank = Family(kind_of(system, disease_free), tuple(x for x in system.states if x in face))
-            try:
-                found += _on_face(system, blank)
-            except (OutOfBudget, Undefined):
-                found.append(blank)
+            blanks[face] = Family(kind_of(system, disease_free), tuple(x for x in system.states if x in face))
+            with suppress(OutOfBudget, Undefined):
+                if (start := equilibrium_equations(system, face)) is None:
+                    solved[face] = []
+                elif sum(bool(equation.value) for equation in start.equations) > len(start.unknowns):
+                    overdetermined[face] = start
+                else:
+                    solved[face] = _on_face(system, start, blanks[face])
+    with limited(limits.SPECIAL_FACES):
+        for face, start in overdetermined.items():
+            with suppress(OutOfBudget, Undefined):
+                solved[face] = _on_face(system, start, blanks[face])
+    found = [family for face in listed for family in solved.get(face, [blanks[face]])]
+    with limited(limits.SPECIAL_FACES):
         repeated = {
             x: attempt(partial(_adds_nothing, system, x, found), limits.SIDE_QUESTION) for x in found if x.is_listed
         }
@@ -175,11 +186,8 @@ def _adds_nothing(system: System, family: Family, others: list[Family]) -> bool:
     return not _is_on_edge(system, family.side) and any(x.region is None or contains(x.region, sample) for x in alike)
 
 
-def _on_face(system: System, blank: Family) -> list[Family]:
+def _on_face(system: System, start: Branch, blank: Family) -> list[Family]:
     """In the states themselves or in the forces of infection, whichever leaves at most one unknown."""
-    start = equilibrium_equations(system, blank.face)
-    if start is None:
-        return []
     if blank.kind == "endemic" and len(start.unknowns) > limits.ENDEMIC_UNKNOWNS:
         return [blank]
     freeze = partial(frozen_forces, system, blank.face, start)
@@ -235,6 +243,8 @@ def _with_zeros(family: Family) -> Family:
 
 def _family(system: System, solver: RadicalEliminator, branch: Branch, blank: Family) -> Family | None:
     side = all_of(branch.conditions)
+    if not branch.special and not affords(sum(x.value.size for x in branch.equations), limits.WRITTEN_TERMS):
+        return replace(blank, forces={})
     if find(branch.base, all_of(filter(is_short, branch.conditions)), limits.SHORTCUT, tries=20).impossible:
         return None
     known = attempt(branch.values, limits.SIDE_QUESTION) or {}

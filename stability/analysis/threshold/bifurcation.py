@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from stability import limits
 from stability.algebra import matrices
-from stability.algebra.budget import attempt
+from stability.algebra.budget import affords, attempt
 from stability.algebra.conditions import FALSE, TRUE, Condition, Relation, all_of, any_of
 from stability.algebra.decide import SignProof, find, prove
 from stability.algebra.rational import ZERO, Rat, total
@@ -135,7 +135,7 @@ def _direction(
     if region.is_zero(a) or prove(region, Relation(b, NONZERO)) is None:
         return None
     proof = prove(region, Relation(-a), limits.PROOF_BY_ANY_MEANS)
-    if not (proof or number.has_closed_form):
+    if not (proof or (number.has_closed_form and affords(sum(x.size for x, _ in a.factors[1]), limits.WRITTEN_TERMS))):
         return None
     backward = FALSE if proof else all_of([needs, simplify(region, Relation(a))])
     # Where a = 0 the terms of higher order decide, so "never backward" needs a < 0 throughout.
