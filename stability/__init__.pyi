@@ -8,6 +8,7 @@ from .api.criteria import hurwitz as hurwitz
 from .api.criteria import jury as jury
 from .api.criteria import lyapunov as lyapunov
 from .api.criteria import routh as routh
+from .api.effort import effort as effort
 from .api.experiments import critical_value as critical_value
 from .api.experiments import largest_step as largest_step
 from .api.experiments import plot as plot

@@ -181,5 +181,6 @@ MAX_TERMS = 1_000_000  # of a multiplied-out power or product
 MAX_DIGITS = 4_000  # Python prints 4,300
 MAX_PRINTED = 400  # characters of a printed number in a claim
 MAX_MAGNITUDE = 10**300  # so that no number overflows a float
+MAX_EFFORT = 10**6  # at which one step may take two years
 MAX_RUNS = 24  # runs that a model asks its report to carry, each of which may be a sweep
 MAX_LEVELS = 24  # values in one of those sweeps

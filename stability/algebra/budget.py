@@ -44,7 +44,7 @@ class _Ledger(threading.local):
 
 
 _ACCOUNT: ContextVar[_Account | None] = ContextVar("account", default=None)
-EFFORT: ContextVar[float] = ContextVar("effort", default=1)  # a factor on all work and on the backstop
+EFFORT: ContextVar[float] = ContextVar("effort", default=1)  # a factor on all work and, if above 1, on the backstop
 _LEDGER = _Ledger()
 
 
@@ -65,10 +65,20 @@ def take_shortfalls() -> set[Shortfall]:
 
 
 @contextmanager
+def with_effort(factor: float) -> Iterator[None]:
+    """Multiply the budgets that are opened in a block."""
+    token = EFFORT.set(factor)
+    try:
+        yield
+    finally:
+        EFFORT.reset(token)
+
+
+@contextmanager
 def limited(budget: Budget) -> Iterator[None]:
     """Allow a block the budget's work and time. Past either, its next operation raises OutOfBudget."""
     effort, outer = EFFORT.get(), None if budget.separate else _ACCOUNT.get()
-    work, deadline = budget.work * effort, _clock() + budget.seconds * effort
+    work, deadline = budget.work * effort, _clock() + budget.seconds * max(effort, 1)
     inner = _Account(min(work, outer.work), min(deadline, outer.deadline)) if outer else _Account(work, deadline)
     granted = inner.work
     token = _ACCOUNT.set(inner)
@@ -132,7 +142,7 @@ def interruptible(native: Callable[[], T], seconds: float = limits.NATIVE_SECOND
 
     The caller estimates its size and charges for it first. Where no child can be started it runs in place.
     """
-    seconds *= EFFORT.get()
+    seconds *= max(EFFORT.get(), 1)
     if account := _ACCOUNT.get():
         seconds = min(seconds, account.deadline - _clock())
     if seconds <= 0:

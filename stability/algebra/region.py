@@ -336,7 +336,9 @@ def _rank(wanted: Signs, own: Signs, slope: Signs, rest: Signs) -> int | None:
 
 def _growth(value: Rat, images: Mapping[str, Rat]) -> int:
     """A rough count of the terms that putting in the images gives; 0 if there is nothing to put in."""
-    sizes = [(images[x].size + (not images[x].is_polynomial)) ** value.degree(x) for x in value.variables if x in images]
+    sizes = [
+        (images[x].size + (not images[x].is_polynomial)) ** value.degree(x) for x in value.variables if x in images
+    ]
     return value.size * math.prod(sizes) if sizes else 0
 
 

@@ -47,7 +47,9 @@ class Ring:
             variables = self.context.gens()
             return polynomial.compose(*[variables[places.get(position, 0)] for position in range(len(variables))])
         cells, count = len(home.names) * len(self.names), len(polynomial)
-        if home.context is not self.context and cells * (15 + count) < 150 * count * (len(home.names) + len(self.names)):
+        if home.context is not self.context and cells * (15 + count) < 150 * count * (
+            len(home.names) + len(self.names)
+        ):
             return polynomial.project_to_context(self.context, mapping=places)
         # FLINT's projection builds a dense matrix, which for few terms in a large ring costs more than this.
         used = [position for position, degree in enumerate(polynomial.degrees()) if degree > 0]

@@ -40,8 +40,8 @@ def solve(relations: Sequence[Relation], known: Mapping[str, Signs]) -> Answer:
 def _ask(z3: Any, relations: Sequence[Relation], known: Mapping[str, Signs]) -> Answer:
     context = z3.Context()
     solver = z3.Tactic("qfnra-nlsat", ctx=context).solver()
-    for name, limit in (("rlimit", limits.SOLVER_RESOURCES), ("timeout", _WAIT)):
-        solver.set(name, min(int(limit * EFFORT.get()) + 1, _LARGEST_LIMIT))
+    for name, limit in (("rlimit", limits.SOLVER_RESOURCES * EFFORT.get()), ("timeout", _WAIT * max(EFFORT.get(), 1))):
+        solver.set(name, min(int(limit) + 1, _LARGEST_LIMIT))
     variables: dict[str, Any] = {}
 
     def variable(name: str) -> Any:

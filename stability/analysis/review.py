@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
+from contextvars import ContextVar
 from dataclasses import dataclass
 from functools import cached_property, partial, wraps
 from itertools import islice
@@ -12,7 +13,7 @@ from typing import Any, Literal, TypeVar, cast
 from stability import limits
 from stability.algebra import sampling
 from stability.algebra.balls import approximate
-from stability.algebra.budget import attempt, take_shortfalls
+from stability.algebra.budget import EFFORT, Shortfall, attempt, take_shortfalls, with_effort
 from stability.algebra.conditions import TRUE, Condition
 from stability.algebra.decide import cases, find
 from stability.algebra.display import Printer
@@ -27,6 +28,8 @@ from stability.gate.results import Gate, Objection, Threshold
 
 T = TypeVar("T")
 Method = TypeVar("Method", bound=Callable[..., object])
+EXHAUSTED: ContextVar[set[str] | None] = ContextVar("exhausted", default=None)  # collects steps that ran out of work
+_RUNNING: ContextVar[tuple[str, str] | None] = ContextVar("running", default=None)  # the innermost guarded step
 _HINTS = 4  # points proposed to the gate, which needs only one that floats can resolve
 _HINT_TRIES = 60  # draws for them in each case of the region
 
@@ -54,7 +57,8 @@ class Review:
 
     def __init__(self, system: System, record: list[Withheld] | None = None) -> None:
         self.system, self.withheld = system, [] if record is None else record
-        if record is None:
+        self._effort = EFFORT.get()  # results are computed when asked for, which may be after it has ended
+        if record is None and _RUNNING.get() is None:
             take_shortfalls()  # those of earlier work are not this model's
 
     def note(self, item: Withheld) -> None:
@@ -64,9 +68,11 @@ class Review:
 
     def guarded(self, statement: str, step: Callable[[], T], fallback: T, subject: str = "") -> T:
         """The step's result or, if it runs out or breaks down, the fallback. Bad input is still the user's to mend."""
-        self._note_shortfalls("step")
+        self._note_shortfalls(take_shortfalls(), *_RUNNING.get() or ("step", ""))
+        token = _RUNNING.set((statement, subject))
         try:
-            return step()
+            with with_effort(self._effort if EFFORT.get() == 1 else EFFORT.get()):
+                return step()
         except InputError:
             raise
         except OutOfBudget:
@@ -75,11 +81,14 @@ class Review:
             self.note(Withheld(statement, subject, error=f"{type(error).__name__}: {error}"[:200]))
             return fallback
         finally:
-            self._note_shortfalls(statement, subject)
+            _RUNNING.reset(token)
+            self._note_shortfalls(take_shortfalls(), statement, subject)
 
-    def _note_shortfalls(self, statement: str, subject: str = "") -> None:
-        if "clock" in take_shortfalls():
+    def _note_shortfalls(self, found: set[Shortfall], statement: str, subject: str) -> None:
+        if "clock" in found:
             self.note(Withheld(statement, subject))
+        if found and (exhausted := EXHAUSTED.get()) is not None:
+            exhausted.add(statement)
 
     def passes(self, statement: str, objection: Objection | None, subject: str = "") -> bool:
         """Whether the gate had no objection; one that it had is recorded."""

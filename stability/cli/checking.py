@@ -9,10 +9,13 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import TypeVar
 
+from stability.algebra.budget import EFFORT
 from stability.analysis.derivation import Derivation
+from stability.api.effort import effort
 from stability.audit.findings import audit
 from stability.cli import terminal
 from stability.cli.arguments import Reading
+from stability.cli.effort import advise, unfinished
 from stability.cli.terminal import Data, say, tell, wrapped
 from stability.errors import InputError, StabilityError
 from stability.files import replacing
@@ -38,6 +41,7 @@ def check(models: Sequence[str], reading: Reading, lang: str, json: bool) -> lis
         results = _checked_together(sources, reading, lang)
     for note in (note for result in results for note in result.pop("notes", ()) if alone):
         tell(note)
+    short = [step for result in results for step in result.pop("unfinished", ())]
     if json:
         terminal.print_json(results[0] | {"variants": results[1:]} if alone else {"schema": 1, "models": results})
     for result in results:
@@ -47,6 +51,7 @@ def check(models: Sequence[str], reading: Reading, lang: str, json: bool) -> lis
             _print_result(result, heading=len(results) > 1)
     if len(results) > 1 and not json:
         _print_table(results)
+    advise(short)
     return results
 
 
@@ -70,10 +75,10 @@ def _checked(source: str, reading: Reading, lang: str, step: Callable[[str], Non
     phrases, results = Phrases(lang), []
     for loaded in reading.load_all(source):
         label = source if not loaded.variant or source.endswith(f":{loaded.variant}") else f"{source}:{loaded.variant}"
-        with placed(label):
+        with placed(label), effort(EFFORT.get()):
             derivation = Derivation(loaded.model, step)
             data = audit_data(derivation, audit(derivation, loaded.claims), phrases)
-        results.append({**data, "model": label, "notes": loaded.notes})
+            results.append({**data, "model": label, "notes": loaded.notes, "unfinished": unfinished(data)})
     return results
 
 
@@ -86,8 +91,9 @@ def _in_worker(source: str, reading: Reading, lang: str) -> list[Data]:
         return [{"model": source, "error": f"{source}: {terminal.unexpected(error)}"}]
 
 
-def _prepare_worker() -> None:
+def _prepare_worker(factor: float) -> None:
     """Ctrl-C is the parent's to handle. Exiting on its signal lets a worker stop its own solver first."""
+    EFFORT.set(factor)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(1))
 
@@ -112,7 +118,8 @@ def _in_pool(sources: Sequence[str], reading: Reading, lang: str) -> list[list[D
     import multiprocessing
     from concurrent.futures import ProcessPoolExecutor, as_completed
 
-    pool = ProcessPoolExecutor(min(len(sources), os.cpu_count() or 1), initializer=_prepare_worker)
+    workers = min(len(sources), os.cpu_count() or 1)
+    pool = ProcessPoolExecutor(workers, initializer=_prepare_worker, initargs=(EFFORT.get(),))
     try:
         jobs = [pool.submit(_in_worker, source, reading, lang) for source in sources]
         for _ in _tracked(as_completed(jobs), len(jobs)):

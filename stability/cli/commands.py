@@ -14,6 +14,7 @@ import stability
 from stability import limits
 from stability.cli import arguments
 from stability.cli.arguments import Json, Language, ModelArgument, Reading, option_group, refuse_overwriting, write_text
+from stability.cli.effort import advise, effort_option, unfinished
 from stability.cli.terminal import Data, print_json, progress, say, tell, wrapped
 from stability.errors import InputError
 from stability.files import replacing
@@ -34,15 +35,18 @@ _PROOF_MARGIN = 15  # columns for the longest verdict and a gap
 _PROOF_WIDTH = 110  # statements hold long formulas
 
 
+@effort_option
 @option_group(Reading)
 def analyze(reading: Reading, model: ModelArgument, json: Json = False, strict: Strict = False) -> None:
     """Summarise R0, the equilibria and their stability."""
     from stability.cli import summary
 
     data = summary.analyze(model, reading.load(model).model, json)
+    advise(unfinished(data))
     raise typer.Exit(int(strict and bool(data["warnings"])))
 
 
+@effort_option
 @option_group(Reading, without=["overrides"])
 def check(
     reading: Reading,
@@ -61,6 +65,7 @@ def check(
     raise typer.Exit(checking.exit_status(results, strict))
 
 
+@effort_option
 @option_group(Reading)
 def report(
     reading: Reading,
@@ -71,8 +76,12 @@ def report(
     detail: Annotated[str, typer.Option(metavar="brief|full|teaching", help="How much working to show.")] = "full",
 ) -> None:
     """Write the derivation, with an audit of the model's claims."""
+    from stability.analysis.derivation import Derivation
+    from stability.analysis.review import EXHAUSTED
     from stability.api.report import document_of
     from stability.model import placed
+    from stability.report.data import analysis_data
+    from stability.report.language import Phrases
     from stability.report.writers import format_of, write
 
     format_of(output)
@@ -81,10 +90,13 @@ def report(
     arguments.noted(main)
     with progress() as step:
         with placed(model):
-            document = document_of(main, variants, lang=lang, detail=detail, progress=step)
+            derivation = Derivation(main.model, step)
+            document = document_of(main, variants, lang=lang, detail=detail, progress=step, derivation=derivation)
+            short = unfinished(analysis_data(derivation, Phrases())) if EXHAUSTED.get() else []
         step("Writing")
         write(document, output, fragment)
     tell(f"Wrote {output}.")
+    advise(short)
 
 
 @option_group(Reading)
@@ -120,6 +132,7 @@ def simulate(
         tell(f"Wrote {output}.")
 
 
+@effort_option
 @option_group(Reading)
 def plot(
     reading: Reading,
@@ -147,6 +160,7 @@ def plot(
     tell(f"Wrote {output}.")
 
 
+@effort_option
 @option_group(Reading)
 def sensitivity(
     reading: Reading,
@@ -170,6 +184,7 @@ def sensitivity(
         table.print(json)
 
 
+@effort_option
 @option_group(Reading)
 def discretize(
     reading: Reading,
@@ -190,6 +205,7 @@ def discretize(
     tell_largest_steps(loaded.model, scheme)
 
 
+@effort_option
 @option_group(Reading, without=["overrides", "parameters"])
 def prove(
     reading: Reading,

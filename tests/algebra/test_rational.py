@@ -134,3 +134,24 @@ def test_the_sign_of_a_number_is_certain_or_withheld():
     assert constant_sign(rat("sqrt(10^80 + 1) - 10^40")) == 1
     assert constant_sign(rat("exp(1) - 2.718281828459045235360287471353")) == -1
     assert constant_sign(rat("sqrt(2)*sqrt(3) - sqrt(6)")) is None
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        "(x*y + z)*(y + z)^2*(y^2 - 2*z)*y",
+        "(2 - 3*x*y - 3*x*z)*(y^2 - z^2)/(6*(x + 1)*(y - 1))",
+        "x*(y + z) + y^2 + 1",
+        "(x^2 - y^2)*(x^2 + y^2*z^2)",
+    ],
+)
+def test_factors_found_through_a_linear_variable_are_those_of_sympy(source):
+    constant, factors = rat(source).factors
+    ours = [(sympy.sympify(str(part)), power) for part, power in factors]
+    assert sympy.cancel(constant * sympy.prod(x**n for x, n in ours) - sympy.sympify(source)) == 0
+    assert all([n for _, n in sympy.factor_list(x)[1]] == [1] for x, _ in ours) and len(dict(ours)) == len(ours)
+
+
+def test_equal_values_in_different_rings_are_one_key():
+    wide = rat("(x + y + z)/(1 + x)") - rat("z/(1 + x)")
+    assert {wide: 1}[rat("(x + y)/(1 + x)")] == 1 and wide != rat("(x + y)/(2 + x)")
