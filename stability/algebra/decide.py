@@ -33,10 +33,10 @@ from stability.algebra.signs import (
     Signs,
     evident_sign,
     raised,
-    sign_by_means,
     signs_of,
     times,
 )
+from stability.algebra.squares import sign_by_squares
 from stability.errors import OutOfBudget, Undefined
 from stability.limits import Budget
 
@@ -225,7 +225,7 @@ def _branch_points(region: Region, polynomial: Rat) -> list[Rat]:
 
 
 def _refuted_by_means(region: Region, leftover: Relation) -> bool:
-    return not sign_by_means(leftover.value, region.signs) & leftover.signs
+    return not sign_by_squares(leftover.value, region.signs) & leftover.signs
 
 
 def prove(
@@ -263,6 +263,6 @@ def _reason(region: Region, factor: Rat) -> Reason:
     if len(signs := signs & region.chart_sign(charted) or REAL) == 1:
         return Reason(factor, signs, "substitution", charted.numerator.size)
     below = raised(evident_sign(charted.denominator, region.signs), -1)
-    if len(means := times(sign_by_means(charted.numerator, region.signs), below) or REAL) < len(signs):
+    if len(means := times(sign_by_squares(charted.numerator, region.signs), below) or REAL) < len(signs):
         return Reason(factor, means, "means", charted.numerator.size)
     return Reason(factor, signs, "substitution", charted.numerator.size)

@@ -3,18 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cache, cached_property, partial
 
 from stability import limits
 from stability.algebra.budget import attempt
-from stability.algebra.conditions import Condition
+from stability.algebra.conditions import FALSE, TRUE, Condition, Relation, any_of
 from stability.analysis import formatter
 from stability.analysis.equilibria.families import Equilibria, Family, equilibria
 from stability.analysis.formatter import Formatter, NamedNumber
+from stability.analysis.local.instability import Instability, instability
 from stability.analysis.local.linearisation import Linearisation, linearise, linearise_each
 from stability.analysis.local.next_generation import Hypothesis
+from stability.analysis.local.sublinear import Sublinear, sublinear
 from stability.analysis.lyapunov.disease_free import Comparison, comparison
-from stability.analysis.lyapunov.endemic import Dulac, Volterra, global_stability, stable_when
+from stability.analysis.lyapunov.endemic import GlobalProof, global_stability, stable_when
+from stability.analysis.lyapunov.persistence import Persistence, persistence
 from stability.analysis.review import Review, step
 from stability.analysis.scenario.analysis import ScenarioAnalysis, scenario_analyses
 from stability.analysis.structure import proportions
@@ -63,7 +67,7 @@ class Derivation:
         self.progress: Progress = progress or (lambda step: None)
         self.linearisation, self._linearisations = cache(self._linearisation), cache(self._linearise_each)
         self.global_stability, self.formatter_at = cache(self._global_stability), cache(self._formatter_at)
-        self.invasion_numbers = cache(self._invasion_numbers)
+        self.invasion_numbers, self.instability = cache(self._invasion_numbers), cache(self._instability)
 
     def of(self, model: Model, unit_total: UnitTotals = ()) -> Derivation:
         """The derivation of a related model, which shares the record of what is withheld."""
@@ -128,7 +132,26 @@ class Derivation:
     @step("equilibria", Equilibria((), complete=False), "endemic", after="_reproduction")
     def endemic(self) -> Equilibria:
         """The equilibria with infection."""
-        return equilibria(self.system, disease_free=False) if self.system.infected else Equilibria(())
+        found = equilibria(self.system, disease_free=False) if self.system.infected else Equilibria(())
+        if found.complete and [x.exists for x in found.families] == [None] and self.is_unique and self.reproduction:
+            above = any_of(Relation(-margin) for margin in self.reproduction.generation.below_one)
+            return Equilibria((replace(found.families[0], exists=above),))
+        return found
+
+    @cached_property
+    @step("global")
+    def network(self) -> Sublinear | None:
+        """The model as a network with sublinear incidences, if it is one."""
+        return attempt(partial(sublinear, self.system), limits.THEOREM)
+
+    @cached_property
+    @step("global", False)
+    def is_unique(self) -> bool:
+        """Whether that structure shows one endemic equilibrium for R0 > 1, and none otherwise."""
+        found, network = self.reproduction, self.network
+        if not found or not network or found.when != TRUE or found.reference.equilibrium.exists != TRUE:
+            return False
+        return not self.system.laws and bool(attempt(lambda: network.is_unique, limits.THEOREM))
 
     @property
     def families(self) -> tuple[Family, ...]:
@@ -217,16 +240,36 @@ class Derivation:
 
     @cached_property
     @step("global", None, "global")
-    def comparison(self) -> Comparison | None:
-        """The proof that the disease-free state is globally stable for R0 < 1."""
+    def extinction(self) -> Comparison | None:
+        """The proof that the disease-free state is globally stable, for R0 < 1 or under a stronger condition."""
         found = self.reproduction
         return attempt(partial(comparison, self.system, found), limits.THEOREM) if found else None
 
+    @property
+    def comparison(self) -> Comparison | None:
+        """That proof, if it needs only R0 < 1."""
+        return found if (found := self.extinction) and not found.worst else None
+
+    @cached_property
     @step("global", None, "global")
-    def _global_stability(self, family: Family) -> Volterra | Dulac | None:
-        if family.zero or (linearised := self.linearisation(family)) is None:
-            return None
-        return global_stability(linearised, self.endemic, self.reproduction)
+    def persistence(self) -> Persistence | None:
+        """The proof that infection persists for R0 > 1, for a model of any form."""
+        found, small = self.reproduction, len(self.system.states) <= limits.GLOBAL_STATES
+        return attempt(partial(persistence, self.system, found), limits.THEOREM) if found and small else None
+
+    @step("global", None, "global")
+    def _global_stability(self, family: Family) -> GlobalProof | None:
+        local = self.linearisation(family)
+        return global_stability(self.system, family, local, self.endemic, self.reproduction, self.network)
+
+    @step("stability")
+    def _instability(self, family: Family) -> Instability | None:
+        local, neighbours = self.linearisation(family), [x for x in self.families if x.face == family.face]
+        return (
+            instability(local, len(neighbours) == 1)
+            if local and self.stable_when(family) not in (TRUE, FALSE)
+            else None
+        )
 
     @cached_property
     @step("sensitivity", ())

@@ -7,12 +7,15 @@ from dataclasses import replace
 from functools import cache, cached_property, partial
 
 from stability import limits
+from stability.algebra.balls import approximate
 from stability.algebra.conditions import FALSE, TRUE, Relation, substituted
 from stability.algebra.display import Printer
+from stability.algebra.intervals import Range, solved_range
 from stability.algebra.rational import Rat
 from stability.analysis.derivation import Derivation
 from stability.analysis.equilibria.families import Family
 from stability.analysis.formatter import DefinedFormula, Formatter, plain_condition
+from stability.analysis.local.instability import Instability
 from stability.analysis.local.linearisation import Linearisation
 from stability.analysis.review import hints, step
 from stability.analysis.threshold.r0 import exists_past_threshold
@@ -20,6 +23,7 @@ from stability.gate.results import WrittenFamily
 from stability.notation import tree
 from stability.notation.tree import Compare, Name, Node
 
+_SENTENCE = 60  # names and numbers of a condition that can still be read
 _READABLE = 20  # terms up to which factoring a coefficient helps
 
 
@@ -32,6 +36,7 @@ class Formulas:
         self.stable_when, self.is_globally_stable = cache(self._stable_when), cache(self._is_globally_stable)
         self.printed, self.passes = cache(self._printed), cache(self._passes)
         self.is_withheld = cache(self._is_withheld)
+        self.unstable_at = cache(self._unstable_at)
         self._condition = cache(self._condition_for_stability)
 
     @property
@@ -101,9 +106,13 @@ class Formulas:
     def _condition_to_exist(self, family: Family) -> Node | None:
         if family.exists is None:
             return tree.TRUE if family.is_continuum and family.kind != "endemic" and self._always(family) else None
-        if exists_past_threshold(family, self.derivation.reproduction):
+        if self._is_the_endemic_state(family) or exists_past_threshold(family, self.derivation.reproduction):
             return Compare((Name(self.derivation.formatter.r0 or "R0"), tree.ONE), (">",))
         return self.derivation.formatter_at(family).condition(family.exists)
+
+    def _is_the_endemic_state(self, family: Family) -> bool:
+        """Whether a family without a closed form is the one endemic state that the structure shows for R0 > 1."""
+        return family.point is None and self.derivation.endemic.families == (family,) and self.derivation.is_unique
 
     def _always(self, family: Family) -> bool:
         """A continuum within a conserved total, whose only limit is that the total is not exceeded."""
@@ -126,8 +135,12 @@ class Formulas:
         if not self.passes(family):
             return True
         derivation, stated, printed = self.derivation, self._condition(family), self.printed(family)
-        if stated.node is None or (linearised := derivation.linearisation(family)) is None:
+        if stated.node is None:
             return False
+        if (linearised := derivation.linearisation(family)) is None:
+            small = len(derivation.system.states) <= limits.GATE_NEWTON_STATES
+            objection = derivation.gate.against_stability(printed, stated.node, list) if small else None
+            return bool(objection and objection.fault != "empty" and not self.review.passes("stability", objection))
         applies = tree.Logic("and", (printed.exists or tree.TRUE, self.smooth_when(family)))
         printed = replace(printed, definitions={**printed.definitions, **stated.definitions}, exists=applies)
         region, values = (
@@ -138,6 +151,49 @@ class Formulas:
         if objection and objection.fault == "empty" and (family.exists is None or not proposed()):
             return True  # no fault: it is not known that the family has any point
         return not self.review.passes("stability", objection, str(derivation.place(family)))
+
+    @step("stability")
+    def _unstable_at(self, family: Family) -> Instability | None:
+        """A case in which the family exists and is unstable, for another reason than invasion."""
+        derivation = self.derivation
+        if self.is_withheld(family) or (found := derivation.instability(family)) is None:
+            return None
+        there = {name: approximate(value) for name, value in (found.parameters | found.point).items()}
+        objection = derivation.gate.against_point(there, stable=False)
+        return found if self.review.passes("stability", objection, str(derivation.place(family))) else None
+
+    @step("stability")
+    def stable_range(self, family: Family) -> Range | None:
+        """Where a family in closed form is stable, if that depends on one parameter and not on an invasion number."""
+        local, region = self.derivation.linearisation(family), family.region
+        if self.stable_when(family).node is None or not local or local.resisted or not region or not family.point:
+            return None
+        condition = None if family.free else self.derivation.stable_when(family)
+        return solved_range(substituted(condition, family.point), region) if condition else None
+
+    def is_readable(self, family: Family) -> bool:
+        """Whether the condition for stability is short enough for a sentence, and so no bare Hurwitz inequality."""
+        stated, linearised = self.stable_when(family), self.derivation.linearisation(family)
+        if stated.node is None or stated.node in (tree.TRUE, tree.FALSE) or linearised is None:
+            return stated.node is not None
+        return linearised.beyond_invasion == TRUE or (not linearised.is_long and tree.size(stated.node) <= _SENTENCE)
+
+    @cached_property
+    @step("global")
+    def attracts_if(self) -> Node | None:
+        """A condition for the disease-free state to be globally stable, where R0 < 1 is not shown to be enough."""
+        derivation = self.derivation
+        if not (found := derivation.extinction) or not found.worst or not derivation.reproduction:
+            return None
+        if self.misses_one or self.is_withheld(derivation.reproduction.reference.equilibrium):
+            return None
+        write, parts = derivation.formatter.printer, list[Node]()
+        for number in found.generation.numbers:
+            if number.radicand is None:
+                parts += [Compare((write(value), tree.ZERO), (">",)) for value in number.below_one]
+            else:
+                parts.append(Compare((write(number.radicand), tree.ONE), ("<",)))
+        return derivation.formatter.joined("and", parts)
 
     def smooth_when(self, family: Family) -> Node:
         """Where the model has a derivative at the family. The condition for stability says nothing elsewhere."""

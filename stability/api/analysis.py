@@ -341,6 +341,23 @@ class Equilibrium:
         """True if it was proved, else None. For a disease-free state it holds on the invariant region, when R0 < 1."""
         return self._formulas.is_globally_stable(self._family) or None
 
+    @cached_property
+    def globally_stable_if(self) -> Boolean | None:
+        """For the disease-free state, a condition that is enough for that where R0 < 1 is not shown to be."""
+        is_reference = self._family is self._analysis._derivation.r0_family
+        return self._analysis._sympy(self._formulas.attracts_if) if is_reference else None
+
+    @cached_property
+    def unstable_at(self) -> UnstableCase | None:
+        """A case in which it exists and is unstable, although no absent infection can invade; or None."""
+        if (found := self._formulas.unstable_at(self._family)) is None:
+            return None
+        parameters, point = (
+            {self._analysis._sympy(Name(name)): self._analysis._value(value) for name, value in values.items()}
+            for values in (found.parameters, found.point)
+        )
+        return UnstableCase(parameters, point, found.eigenvalues, found.period)
+
     @property
     def _linearised(self) -> Linearisation | None:
         withheld = self._formulas.is_withheld(self._family)
@@ -383,6 +400,29 @@ class Equilibrium:
 
     def __repr__(self) -> str:
         return f"<{self.kind} equilibrium {self.point or f'with {self.zero} at zero'}>"
+
+
+@dataclass(frozen=True)
+class UnstableCase:
+    """Values at which exact arithmetic has shown an equilibrium to be unstable.
+
+    Attributes:
+        parameters: The exact value of each parameter.
+        point: The equilibrium there.
+        eigenvalues: Those of its Jacobian, the least stable first.
+        period: That of the oscillation that grows, or None if growth is monotone.
+
+    Examples:
+        >>> brusselator = Model({"x": "1 - (b + 1)*x + x^2*y", "y": "b*x - x^2*y"})
+        >>> case = analyze(brusselator).equilibria[0].unstable_at
+        >>> case.parameters, round(case.period, 2)
+        ({b: 3}, 7.26)
+    """
+
+    parameters: dict[Symbol, Expr]
+    point: dict[Symbol, Expr]
+    eigenvalues: tuple[complex, ...]
+    period: float | None
 
 
 @dataclass(frozen=True)

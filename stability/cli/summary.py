@@ -2,9 +2,12 @@
 
 import re
 import textwrap
-from collections.abc import Collection, Sequence
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
 
 from stability.analysis.derivation import Derivation
+from stability.analysis.equilibria.families import Family
+from stability.analysis.formulas import formulas_of
 from stability.analysis.scenario.analysis import ScenarioAnalysis
 from stability.cli.terminal import WIDTH, Data, print_caveats, print_json, progress, say, wrapped
 from stability.model import Model, placed
@@ -127,7 +130,7 @@ def _results(derivation: Derivation, data: Data) -> None:
                 _line("", f"{name} alone may not decide, as it {doubt} that {_HYPOTHESES[key]}.")
     for family, entry in zip(derivation.families[:_MOST_FAMILIES], data["equilibria"]):
         reference = derivation.reproduction and derivation.reproduction.reference.equilibrium is family
-        _family(page, entry, family.named, derivation, bool(reference))
+        _family(page, entry, family, derivation, bool(reference))
     if rest := data["equilibria"][_MOST_FAMILIES:]:
         say(f"\n{len(rest)} more: {_ELSEWHERE}.")
     if not data["equilibria_complete"]:
@@ -148,7 +151,7 @@ def _results(derivation: Derivation, data: Data) -> None:
         _scenario(name, scenario, derivation.scenarios[name])
 
 
-def _family(page: _Page, entry: Data, named: Collection[str], derivation: Derivation, is_reference: bool) -> None:
+def _family(page: _Page, entry: Data, family: Family, derivation: Derivation, is_reference: bool) -> None:
     title = {"disease-free": "Disease-free", "endemic": "Endemic", "other": "Equilibrium"}[entry["kind"]]
     continuum = entry["point"] and entry["free"]
     several = is_reference and len(derivation.disease_free.listed) > 1
@@ -162,20 +165,47 @@ def _family(page: _Page, entry: Data, named: Collection[str], derivation: Deriva
     if entry["zero"]:
         _line("", _listed(entry["zero"], " = ") + " = 0")
     for name, force in entry["forces"].items():
-        roots = [x for x in page.shown if x in (f"{name}_{end}" for end in ("star", "plus", "minus")) and x in named]
+        roots = [
+            x for x in page.shown if x in (f"{name}_{end}" for end in ("star", "plus", "minus")) and x in family.named
+        ]
         if roots or name in entry["free"]:
             here = f"; here it equals {roots[0]}" if roots else ""
             _line("", f"{name} = {page.formula(force)} is a force of infection{here}")
     _line("exists", page.condition(entry["exists_when"]))
-    stable = "whenever it exists" if entry["stable_when"] == "true" else page.condition(entry["stable_when"])
-    _line("stable", "not asymptotically: it is not isolated" if continuum else stable)
+    _line(
+        "stable", "not asymptotically: it is not isolated" if continuum else _verdict(page, entry, family, derivation)
+    )
+    if case := entry["unstable_at"]:
+        growth = f"; an oscillation of period {case['period']:.4g} grows there" if case["period"] else ""
+        _line("", f"unstable at {_values(case['parameters']) or 'these numbers'}{growth}", 10)
     if entry["smooth_when"] not in (None, "true"):
         proviso = page.formula(entry["smooth_when"])
         _line("", f"provided that {proviso}; otherwise the model has no derivative there", 10)
+    host = derivation.extinction.logistic if is_reference and derivation.extinction else None
+    solutions = f"every solution {f'with {host} > 0 ' if host else ''}in the invariant region"
     if entry["globally_stable"] and is_reference:
-        _line("global", f"attracts every solution in the invariant region when {derivation.formatter.r0} < 1")
+        _line("global", f"attracts {solutions} when {derivation.formatter.r0} < 1")
+    elif entry["globally_stable_if"]:
+        _line("global", f"attracts {solutions} if {page.formula(entry['globally_stable_if'])}")
     elif entry["globally_stable"]:
         _line("global", "attracts every positive solution")
+
+
+def _verdict(page: _Page, entry: Data, family: Family, derivation: Derivation) -> str:
+    """Local stability in a sentence. A bare Hurwitz inequality is left to the report."""
+    formulas, written = formulas_of(derivation), entry["stable_when"]
+    if written in ("true", "false"):
+        return "whenever it exists" if written == "true" else "never"
+    if solved := formulas.stable_range(family):
+        return f"when {page.formula(text(solved.formula()))}{' (rounded)' * solved.is_rounded}"
+    if formulas.is_readable(family):
+        return page.condition(written)
+    elsewhere = "; the report has Hurwitz's condition" if written else ""
+    return ("not always" if entry["unstable_at"] else "undecided") + elsewhere
+
+
+def _values(values: Mapping[str, str | float]) -> str:
+    return ", ".join(f"{name} = {float(Fraction(value)):.10g}" for name, value in values.items())
 
 
 def _coordinates(page: _Page, entry: Data) -> None:

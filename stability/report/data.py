@@ -6,9 +6,12 @@ from fractions import Fraction
 from functools import partial
 from typing import Any
 
+from stability.algebra.balls import approximate
+from stability.algebra.rational import Rat
 from stability.analysis.derivation import Derivation
 from stability.analysis.equilibria.families import Family
 from stability.analysis.formulas import formulas_of, used_definitions
+from stability.analysis.local.instability import Instability
 from stability.analysis.scenario.analysis import ScenarioAnalysis
 from stability.analysis.scenario.equilibrium import NumericEquilibrium
 from stability.audit.repairs.order import likely_repairs
@@ -39,7 +42,7 @@ def caveats(derivation: Derivation, phrases: Phrases, about_r0: bool = True) -> 
     """What was assumed and what was withheld. Call it last, once every result has passed the gate."""
     lines = derivation.review.guarded("model", partial(assumed, derivation, phrases, about_r0), list[Text]())
     withheld = [
-        {"statement": x.statement, "cause": "error" if x.error else "veto", "message": plain(withheld_text(x, phrases))}
+        {"statement": x.statement, "cause": x.cause, "message": plain(withheld_text(x, phrases))}
         for x in derivation.review.withheld
     ]
     return {"assumed": list(map(plain, lines)), "withheld": withheld}
@@ -84,7 +87,9 @@ def _results(derivation: Derivation, phrases: Phrases) -> Data:
             "free": list(family.free),
             "forces": {name: written(derivation.formatter.printer(value)) for name, value in family.forces.items()},
             "polynomial": polynomial and [written(formatter.formula(value)) for value in polynomial],
+            "unstable_at": _instability_data(formulas.unstable_at(family)),
             "globally_stable": formulas.is_globally_stable(family) or None,
+            "globally_stable_if": written(formulas.attracts_if) if family is derivation.r0_family else None,
         }
 
     found, laws = derivation.reproduction, {x.name: x for x in reversed(derivation.system.laws) if x.level}
@@ -119,6 +124,16 @@ def _results(derivation: Derivation, phrases: Phrases) -> Data:
             data |= {"r0": text(node), "r0_obstacle": None, "r0_when": r0.r0_when and text(r0.r0_when)}
     abbreviations = {name: text(node) for name, node in used_definitions(definitions, *used).items()}
     return {"schema": SCHEMA, "name": model.name, "abbreviations": abbreviations, **data}
+
+
+def _instability_data(found: Instability | None) -> Data | None:
+    def exact(values: Mapping[str, Rat]) -> dict[str, str | float]:
+        return {name: str(x.leading) if x.is_constant else approximate(x) for name, x in values.items()}
+
+    if found is None:
+        return None
+    case = {"parameters": exact(found.parameters), "point": exact(found.point)}
+    return case | {"eigenvalues": _pairs(found.eigenvalues), "period": _finite(found.period)}
 
 
 def _scenario_data(scenario: ScenarioAnalysis) -> Data:

@@ -8,14 +8,18 @@ from functools import cached_property, partial
 
 from stability import limits
 from stability.algebra import matrices
-from stability.algebra.budget import attempt
+from stability.algebra.budget import EFFORT, attempt
 from stability.algebra.conditions import Relation
 from stability.algebra.decide import SignProof, prove
 from stability.algebra.matrices import Matrix
 from stability.algebra.rational import Rat, total
 from stability.algebra.region import Region
-from stability.algebra.signs import NONNEGATIVE, NONPOSITIVE, POSITIVE
+from stability.algebra.signs import NONNEGATIVE, NONPOSITIVE, POSITIVE, evident_sign
 from stability.criteria.time import Requirement, Time
+
+_LARGE_STATES = 5  # the last determinant then has degree 4 in the coefficients
+_LARGE_TERMS = 60  # in all the entries of a block of four states; SEIRS has about half as many
+_WRITTEN_OUT = 2500  # terms of a test; a longer one would have hundreds of thousands without its abbreviations
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +39,8 @@ class SignTest:
         """A proof by its terms that it is positive throughout the region."""
         value = self.value
         if value is None or value.size > limits.DETERMINANT_TERMS:
+            return None
+        if value.size > _WRITTEN_OUT * EFFORT.get() and evident_sign(value, self.region.signs) != POSITIVE:
             return None
         return prove(self.region, Relation(value), limits.PROOF_BY_TERMS, cheap=True)
 
@@ -94,6 +100,14 @@ class Block:
 
     def _written_out(self, factor: tuple[Rat, ...]) -> list[tuple[Rat, ...]]:
         return matrices.monic_factors([*map(self.region.expand, factor)])
+
+    @cached_property
+    def is_large(self) -> bool:
+        """Whether Hurwitz's determinants would be so long that they are the last resort."""
+        if not 3 < len(self.states) < _LARGE_STATES:
+            return len(self.states) > 3
+        size = attempt(lambda: sum(self.region.flat(x).size for row in self.matrix for x in row if x), limits.GLANCE)
+        return size is None or size > _LARGE_TERMS
 
     @cached_property
     def is_cooperative(self) -> bool:

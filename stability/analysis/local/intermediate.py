@@ -4,28 +4,24 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from fractions import Fraction
 from functools import partial, reduce
 from itertools import pairwise, product
 
 from stability import limits
-from stability.algebra import matrices, sampling, spectrum
+from stability.algebra import matrices
 from stability.algebra.budget import attempt
-from stability.algebra.conditions import Relation, all_of, any_of
+from stability.algebra.conditions import Relation, all_of
 from stability.algebra.convert import to_rat
-from stability.algebra.decide import SignProof, find, witness
+from stability.algebra.decide import SignProof, find
 from stability.algebra.rational import ONE, Rat, total
 from stability.algebra.region import Region
 from stability.algebra.signs import NEGATIVE, NULL, POSITIVE, REAL, Signs
-from stability.algebra.solutions import Solution
-from stability.analysis.equilibria.families import within
 from stability.analysis.local.blocks import SignTest
 from stability.analysis.local.linearisation import Linearisation
 from stability.analysis.structure.as_written import written_terms
 from stability.analysis.structure.invariance import Bound
 from stability.analysis.structure.system import System
 from stability.criteria.routh import routh_array
-from stability.errors import Undefined
 
 _METHODS = ("terms", "assumed", "substitution", "means", "cases", "solver")  # of proving a sign, easiest first
 
@@ -145,51 +141,9 @@ def sign_changes(pattern: Sequence[int]) -> int:
     return sum(a != b for a, b in pairwise(filter(None, pattern)))
 
 
-@dataclass(frozen=True)
-class Instability:
-    """A point of instability: parameters, coordinates where the linearisation uses them, and the eigenvalues."""
-
-    point: dict[str, Fraction]
-    eigenvalues: tuple[complex, ...]
-
-
-def instability(local: Linearisation) -> Instability | None:
-    """A case in which the equilibrium is unstable although no absent infection can invade. Oscillation is preferred."""
-    tests = [test for _, test in local.open_tests or ()]
-    values = [test.value for test in tests if test.value is not None and test.value.size <= limits.EXAMPLE_TERMS]
-    if not tests or len(values) < len(tests):
-        return None if local.resisted or not tests else _with_eigenvalues(local, local.counterexample)
-    region = within(local.region, all_of(Relation(x) for number in local.resisted for x in number.below_one))
-    turning = [x for test, x in zip(tests, values) if test.requirement.crossing in ("hopf", "neimark-sacker")]
-    wishes = [all_of(Relation(x, NEGATIVE if x is last else POSITIVE) for x in values) for last in turning[:1]]
-    for wish in (*wishes, any_of(Relation(value, NEGATIVE) for value in values)):
-        found = witness(region, wish, limits.EXAMPLE, 300)
-        if found.point:
-            return _with_eigenvalues(local, found.point)
-    return None
-
-
 def may_cross(local: Linearisation, test: SignTest) -> bool:
     """Whether stability may be lost through this test. False if it is proved that it cannot fail alone."""
     pairs = [(other, other.value) for _, other in local.open_tests or ()]
     short = [(other, value) for other, value in pairs if value is not None and value.size <= limits.EXAMPLE_TERMS]
     alone = all_of(Relation(value, NULL if other is test else POSITIVE) for other, value in short)
     return not find(local.region, alone, limits.COEFFICIENT_SIGN, tries=20).impossible
-
-
-def _with_eigenvalues(local: Linearisation, point: dict[str, Fraction] | None) -> Instability | None:
-    if point is None:
-        return None
-    try:
-        values = sampling.completed(local.region, point)
-        matrix = matrices.mapped(local.jacobian, lambda entry: entry.subs(values))
-    except Undefined:
-        return None
-    if any(entry.symbols for row in matrix for entry in row):
-        return Instability(point, ())
-    if matrices.is_numeric(matrix):
-        roots = map(complex, spectrum.exact_eigenvalues(matrix))
-    else:
-        roots = map(complex, spectrum.approximate_eigenvalues([[*map(Solution({}).enclose, row)] for row in matrix]))
-    size = abs if local.system.time.discrete else lambda value: value.real
-    return Instability(point, tuple(sorted(roots, key=lambda value: (-size(value), -value.imag))))

@@ -2,33 +2,31 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property, partial, reduce
-from itertools import takewhile
+from itertools import chain
 from typing import Any
 
 from stability import limits
 from stability.algebra import matrices, sampling
-from stability.algebra.budget import attempt
+from stability.algebra.budget import attempt, while_affordable
 from stability.algebra.conditions import (
     FALSE,
     TRUE,
     Condition,
     Relation,
     all_of,
-    any_of,
     complement,
     interior,
     relations,
     substituted,
 )
-from stability.algebra.decide import find, prove, witness
+from stability.algebra.decide import find, prove
 from stability.algebra.equality import settled
 from stability.algebra.matrices import Matrix
-from stability.algebra.rational import Rat
+from stability.algebra.rational import ONE, Rat
 from stability.algebra.region import Region
 from stability.algebra.signs import NEGATIVE, NONNEGATIVE, NULL, POSITIVE
 from stability.algebra.simplify import simplify, stripped
@@ -36,7 +34,9 @@ from stability.analysis.equilibria.coordinates import Coordinates, coordinates
 from stability.analysis.equilibria.families import Equilibria, Family, within
 from stability.analysis.local import blocks as linear
 from stability.analysis.local.blocks import Block, Factor, SignTest
+from stability.analysis.local.feedback import Feedback, feedback
 from stability.analysis.local.next_generation import NextGeneration, ReproductionNumber, next_generation
+from stability.analysis.local.sublinear import sublinear
 from stability.analysis.structure.system import System
 from stability.criteria.counting import count_rational
 from stability.errors import Undefined
@@ -44,7 +44,7 @@ from stability.errors import Undefined
 _SHORT_ENTRY = 40  # terms in a Jacobian's entry that a reader can follow
 _SHORT_BLOCK = 3  # states up to which a block's tests stay short in the parameters
 _SHORT_TEST = 150  # terms up to which a test is decided by any means and written out
-_SAMPLES = 400  # in the search for instability, whose region may be thin
+_SAMPLES = 20  # in the search for instability where floats cannot evaluate the model; each costs exact eigenvalues
 _SECOND_CHART = 5  # states in a block up to which other coordinates are worth a try
 
 
@@ -102,9 +102,40 @@ class Linearisation:
         return self.invasion is not None and block.states[0] in self.invasion.states
 
     @cached_property
+    def by_structure(self) -> bool:
+        """Whether a large block is left alone, as the Volterra function of a `Sublinear` network proves stability."""
+        if self.equilibrium.zero or not any(block.is_large for block in self.blocks):
+            return False
+        return bool(attempt(lambda: (found := sublinear(self.system)) and found.is_one_way, limits.THEOREM))
+
+    @cached_property
+    def loops(self) -> dict[Block, Feedback]:
+        """The feedback loops of the blocks that are large, or that Hurwitz's test leaves open."""
+
+        def tested(block: Block) -> Feedback | None:
+            if found := feedback(self.system, block.states, self.equilibrium.zero):
+                found.holds  # noqa: B018  (within this budget)
+            return found
+
+        present = (x for x in self.blocks if len(x.states) > 2 and self.equilibrium.face.isdisjoint(x.states))
+        hard = (x for x in present if not self.by_structure and (x.is_large or x.open_tests() != []))
+        return {block: found for block in hard if (found := attempt(partial(tested, block), limits.POLYNOMIAL))}
+
+    def loop_proof(self, block: Block) -> Feedback | None:
+        """The proof by feedback loops that a block is stable."""
+        return found if (found := self.loops.get(block)) and found.holds else None
+
+    @cached_property
     def _unproved(self) -> list[tuple[Factor, SignTest]] | None:
-        found = [block.open_tests() for block in self.blocks if not self.is_invading(block)]
+        left = (x for x in self.blocks if not (self.by_structure or self.is_invading(x) or self.loop_proof(x)))
+        found = [block.open_tests() for block in left]
         return None if None in found else [pair for tests in found for pair in tests or ()]
+
+    @property
+    def needs_no_chart(self) -> bool:
+        """Whether there are large blocks, and all is settled by arguments that do without the equilibrium's value."""
+        large = [block for block in self.blocks if block.is_large and not self.is_invading(block)]
+        return bool(large) and (self.by_structure or all(map(self.loop_proof, large))) and self.is_evident
 
     @property
     def is_evident(self) -> bool:
@@ -228,29 +259,21 @@ class Linearisation:
         """Exactly when the equilibrium, where it exists, is hyperbolic and stable; None unless it is short."""
         return None if self.beyond_invasion is None else all_of([self._resistance, self.beyond_invasion])
 
-    @cached_property
-    def counterexample(self) -> dict[str, Fraction] | None:
-        """Parameters (and coordinates) at which the equilibrium exists and has an unstable eigenvalue."""
-        if self.condition == TRUE:
-            return None
-        if self.condition is not None and self.requirements:
-            unstable = any_of(Relation(value, NEGATIVE) for value in self.requirements)
-            found = attempt(lambda: witness(self.region, unstable, tries=_SAMPLES), limits.WITNESS)
-            return found.point if found else None
-        return attempt(lambda: next(self.unstable_points(self.region), None), limits.SAMPLED_WITNESS)
-
     def unstable_points(self, region: Region) -> Iterator[dict[str, Fraction]]:
         """Points of a part of the region at which exact arithmetic finds an unstable eigenvalue."""
-        for point in sampling.points(region, _SAMPLES):
+        from stability.analysis.local.witness import Search  # loads NumPy
+
+        system, loops = self.system, self.loops.values()
+        failed = (value for loop in loops for value in loop.crossings())
+        hurwitz = ((x.value, ONE) for _, x in (() if loops else self._unproved or ()) if x.value is not None)
+        search = Search(system.linear_part(system.reduced_jacobian), self.values, region, system.time.discrete)
+        for point in chain(search.proposals(chain(failed, hurwitz)), sampling.points(region, _SAMPLES)):
             try:
                 values = sampling.completed(region, point)
-                matrix = matrices.mapped(self.jacobian, lambda entry, at=values: entry.subs(at))  # type: ignore[misc]
+                matrix = matrices.mapped(self.jacobian, partial(Rat.subs, values=values))
             except Undefined:
                 continue
-            if (
-                matrices.is_numeric(matrix)
-                and count_rational(matrices.characteristic(matrix), self.system.time).outside
-            ):
+            if matrices.is_numeric(matrix) and count_rational(matrices.characteristic(matrix), system.time).outside:
                 yield point
 
 
@@ -324,6 +347,8 @@ def _plainest(system: System, family: Family, siblings: Equilibria) -> Linearisa
     closed = in_closed_form(system, family)
     if closed and (family.kind == "disease-free" or family.is_continuum):
         return closed
+    if closed and closed.needs_no_chart:
+        return closed
     short = closed if closed and not family.quadratics and _is_short(closed) else None
     if short and short.is_evident:
         return short
@@ -343,11 +368,8 @@ def _plainest(system: System, family: Family, siblings: Equilibria) -> Linearisa
 def linearise_each(
     families: Iterable[Family], linearised: Callable[[Family], Linearisation | None]
 ) -> dict[Family, Linearisation | None]:
-    """The linearisations in order, for as long as processor time allows. Unlike the clock, it ignores other load."""
-    found, start = {}, sum(os.times()[:4])
-    for family in takewhile(lambda _: sum(os.times()[:4]) - start <= limits.STABILITY_SECONDS, families):
-        found[family] = linearised(family)
-    return found
+    """The linearisations in order, for as long as their common allowance of work lasts."""
+    return {family: linearised(family) for family in while_affordable(families, limits.ALL_STABILITY)}
 
 
 def _on_its_branch(local: Linearisation) -> Linearisation:

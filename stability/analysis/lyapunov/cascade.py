@@ -14,7 +14,7 @@ from stability.analysis.structure.terms import without_infection
 
 
 def followers(system: System, region: Region, keep: Collection[str] = ()) -> tuple[str, ...]:
-    """The states of a flow that no other depends on, and whose own equations are linear and stable."""
+    """The states that no other depends on, and whose own equations are linear and stable."""
     found: list[str] = []
     change = system.reduced_change
     for group in reversed(matrices.components({state: value.symbols for state, value in change.items()})):
@@ -42,8 +42,11 @@ def _stays_positive(system: System, state: str) -> bool:
 
 
 def is_linear_and_stable(system: System, region: Region, equations: Mapping[str, Rat]) -> bool:
-    """Whether the equations of a flow are linear in their states, with a constant matrix that is proved stable."""
+    """Whether the equations are linear in their states, with a constant matrix that is proved stable."""
     matrix = [[value.diff(state) for state in equations] for value in equations.values()]
     if any(entry.uses(system.states) for row in matrix for entry in row):
         return False
-    return all(block.open_tests() == [] for block in blocks.split(list(equations), matrix, region, system.time))
+    return all(
+        block.open_tests() == []
+        for block in blocks.split(list(equations), system.linear_part(matrix), region, system.time)
+    )

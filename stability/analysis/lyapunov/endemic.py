@@ -1,4 +1,4 @@
-"""Global stability of an equilibrium with positive states: a Volterra function, or Dulac's criterion in the plane."""
+"""Global stability of an equilibrium with positive states: a Lyapunov function, or Dulac's criterion."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -12,14 +12,17 @@ from stability.algebra.rational import ONE, ZERO, Rat, total
 from stability.algebra.region import Region
 from stability.algebra.signs import NEGATIVE, NONNEGATIVE, NONZERO, NULL, POSITIVE
 from stability.analysis.equilibria.coordinates import Coordinates
-from stability.analysis.equilibria.families import Equilibria
+from stability.analysis.equilibria.families import Equilibria, Family
 from stability.analysis.local.linearisation import Linearisation, by_coordinates
+from stability.analysis.local.sublinear import Sublinear
 from stability.analysis.lyapunov.cascade import followers
+from stability.analysis.lyapunov.quadratic import Quadratic, quadratic
 from stability.analysis.structure.invariance import Bound, invariance, total_bounds
 from stability.analysis.structure.system import System
 from stability.analysis.threshold.r0 import Reproduction
 
 Exponents = tuple[int, ...]
+_WRITTEN_OUT = 4  # states up to which a Volterra function is found with its weights, which a reader prefers
 
 
 @dataclass(frozen=True)
@@ -63,18 +66,33 @@ class Dulac:
     followers: tuple[str, ...]
 
 
+GlobalProof = Volterra | Sublinear | Quadratic | Dulac
+
+
 def global_stability(
-    linearised: Linearisation, endemic: Equilibria, r0: Reproduction | None
-) -> Volterra | Dulac | None:
+    system: System,
+    family: Family,
+    linearised: Linearisation | None,
+    endemic: Equilibria,
+    r0: Reproduction | None,
+    network: Sublinear | None,
+) -> GlobalProof | None:
     """The proof that a family without zero states attracts every positive solution wherever it exists."""
-    system, family = linearised.system, linearised.equilibrium
-    if family.is_continuum or system.time.discrete or len(system.states) > limits.GLOBAL_STATES:
+    if family.zero or family.is_continuum or system.time.discrete or (linearised and linearised.condition == FALSE):
         return None
-    if linearised.condition == FALSE:
-        return None
+    structural = network if network and attempt(lambda: network.is_one_way, limits.THEOREM) else None
+    size = len(network.infected + network.uninfected) if network else 0
+    if (
+        linearised is None
+        or linearised.by_structure
+        or len(system.states) > limits.GLOBAL_STATES
+        or size > _WRITTEN_OUT
+    ):
+        return structural
     own = linearised if linearised.coordinates else by_coordinates(system, family)
     chart = own.coordinates if own else None
-    found = attempt(lambda: volterra(system, chart), limits.LYAPUNOV_FUNCTION) if chart else None
+    found: GlobalProof | None = attempt(lambda: volterra(system, chart), limits.LYAPUNOV_FUNCTION) if chart else None
+    found = found or structural or attempt(lambda: quadratic(system), limits.LYAPUNOV_FUNCTION)
     alone = endemic.complete and endemic.families == (family,) and linearised.condition == TRUE
     if found or not (alone and family.region and r0 and len(r0.numbers) == 1 and r0.generation.is_threshold):
         return found
@@ -85,9 +103,8 @@ def global_stability(
 
 def stable_when(linearised: Linearisation | None, globally: Callable[[], object]) -> Condition | None:
     """The condition for local stability. A proof of global stability settles what the Jacobian left open."""
-    if linearised is None:
-        return None
-    return linearised.condition if linearised.condition in (TRUE, FALSE) or not globally() else TRUE
+    condition = linearised.condition if linearised else None
+    return condition if condition in (TRUE, FALSE) or not globally() else TRUE
 
 
 def laurent_terms(value: Rat, names: Sequence[str]) -> dict[Exponents, Rat] | None:

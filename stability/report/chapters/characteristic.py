@@ -16,6 +16,7 @@ from stability.criteria.routh import routh_array
 from stability.notation import Node, parse, tree
 from stability.notation.tree import Name
 from stability.report.chapters.context import OWN, Context, equations
+from stability.report.chapters.feedback import Loops
 from stability.report.chapters.roots import omitted
 from stability.report.chapters.signs import Signs
 from stability.report.document import BlockLike, display, table
@@ -68,6 +69,8 @@ class Characteristic:
             self.parts[place] = self._part(number, *found[place], len(named))
 
     def _is_settled_whole(self, block: linear.Block) -> bool:
+        if self.local.loop_proof(block):
+            return True
         return len(block.states) > 3 and (self.local.is_invading(block) or block.is_compartmental)
 
     def _names(self, place: int, degree: int) -> tuple[str, ...]:
@@ -152,6 +155,9 @@ class Characteristic:
 
     def _factor(self, part: Part) -> Iterator[BlockLike]:
         say, factor, states = self.context.say, part.factor, self.context.names(part.block.states)
+        if loops := self.local.loop_proof(part.block):
+            yield [say("loop.factor", P=part.symbol, states=states), [*Loops(self.context, loops).blocks()]]
+            return
         if factor is None:
             invading = self.local.is_invading(part.block)
             kind = "invading" if invading else "compartmental" if part.block.is_compartmental else "unwritten"

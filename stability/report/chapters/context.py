@@ -25,9 +25,10 @@ from stability.report.mathematics import Math, chain, marked
 from stability.report.quantities import separated, symbols
 
 # The report's own symbols have their own typefaces, so that V the matrix is never V the vaccinated class.
-OWN = {letter: Name(f"#{letter}") for letter in "FVKJTLabcfgvwx"}
+OWN = {letter: Name(f"#{letter}") for letter in "AFVKJTLabcfguvwx"}
 _SPELLINGS = {name.name: rf"\mathbf{{{letter}}}" for letter, name in OWN.items()}
-_SPELLINGS |= {"#L": r"\mathcal{L}", "#a": r"\mathsf{a}", "#b": r"\mathsf{b}"}
+_SPELLINGS |= {"#L": r"\mathcal{L}", "#a": r"\mathsf{a}", "#b": r"\mathsf{b}", "#supply": r"\mathbf{b}"}
+_SPELLINGS |= {"#next": r"\mathbf{x}_{n+1}"}
 _MARKS = {"star": "*", "star2": "**", "star3": "***", "plus": "+", "minus": "-", "0": "0"}
 _SAME_LETTER = {"lamda": "lambda", "λ": "lambda"}
 MOST_STATES_IN_A_MATRIX = 16  # a larger one does not fit a page, even with its entries named
@@ -180,6 +181,7 @@ class Context:
         """The LaTeX of the report's own symbols, the equilibria and the reproduction numbers."""
         derivation, found = self.derivation, dict(_SPELLINGS)
         found |= {f"#E{place}": rf"\mathcal{{E}}_{{{place}}}" for place in range(len(derivation.families) + 1)}
+        found |= {f"#u{k}": rf"\mathbf{{u}}_{{{k}}}" for k in range(1, len(self.system.states) + 1)}
         numbers = [self.r0.name, *(x.name for x in derivation.formatter.numbers)] if derivation.reproduction else []
         numbers += [named.name for family in derivation.families for named in derivation.invasion_numbers(family)]
         for name in numbers:

@@ -1,4 +1,4 @@
-"""Global stability: by comparison for the disease-free state, by a Volterra function or Dulac for a positive one."""
+"""Global stability: by comparison for the disease-free state, by a Lyapunov function or Dulac for a positive one."""
 
 from collections.abc import Iterator
 
@@ -8,10 +8,11 @@ from stability.analysis.equilibria.families import Family
 from stability.analysis.formatter import Formatter
 from stability.analysis.lyapunov.am_gm import am_gm_groups
 from stability.analysis.lyapunov.disease_free import Comparison
-from stability.analysis.lyapunov.endemic import Dulac, Volterra
+from stability.analysis.lyapunov.endemic import Dulac, GlobalProof, Volterra
+from stability.analysis.lyapunov.quadratic import Quadratic
 from stability.notation import Node, parse, tree
 from stability.notation.tree import Name
-from stability.report.chapters import positivity
+from stability.report.chapters import network, positivity
 from stability.report.chapters.context import OWN, Context, equations
 from stability.report.chapters.signs import certificate
 from stability.report.document import Block, BlockLike, blocks, display, proof, section, theorem
@@ -20,7 +21,7 @@ from stability.report.mathematics import Derivative, Row, chain, derivative, gro
 
 
 def chapter(context: Context) -> Block | None:
-    """The theorems of global stability with their _proofs, and which equilibria are left without one."""
+    """The theorems of global stability with their proofs, and which equilibria are left without one."""
     derivation, say = context.derivation, context.say
     proved, comparison = _proofs(context), _proved_comparison(context)
     if not proved and comparison is None and (not context.model.infected or not derivation.families):
@@ -28,6 +29,7 @@ def chapter(context: Context) -> Block | None:
     parts: list[BlockLike] = [context.lesson("definition", "global")]
     if comparison:
         parts.append(blocks(_disease_free(context, comparison)))
+    parts.append(blocks(network.persistence(context)) if _persists(context) else None)
     for family, found in proved:
         parts.append(blocks(_endemic(context, family, found)))
     settled = [family for family, _ in proved] + [_reference(context)] * bool(comparison)
@@ -42,24 +44,31 @@ def _reference(context: Context) -> Family:
     return found.reference.equilibrium if found else context.derivation.families[0]
 
 
-def _proofs(context: Context) -> list[tuple[Family, Volterra | Dulac]]:
+def _proofs(context: Context) -> list[tuple[Family, GlobalProof]]:
     derivation = context.derivation
     passed = filter(context.formulas.is_globally_stable, derivation.families)
     return [(family, found) for family in passed if (found := derivation.global_stability(family))]
 
 
 def _proved_comparison(context: Context) -> Comparison | None:
-    found = context.derivation.comparison
-    return found if found and context.formulas.is_globally_stable(_reference(context)) else None
+    found, formulas = context.derivation.extinction, context.formulas
+    return found if found and (formulas.attracts_if or formulas.is_globally_stable(_reference(context))) else None
+
+
+def _persists(context: Context) -> bool:
+    derivation = context.derivation
+    return bool(derivation.endemic.listed and (derivation.is_unique or derivation.persistence))
 
 
 def conclusions(context: Context) -> Iterator[Text]:
     """One sentence a theorem, for the summary."""
-    if _proved_comparison(context):
+    if found := _proved_comparison(context):
+        key = "extinction.summary" if found.worst or found.logistic else "summary.disease-free-attracts"
         symbol = context.symbol(_reference(context))
-        yield context.say(
-            "summary.disease-free-attracts", R0=context.r0, E=symbol, theorem=context.reference("extinction")
-        )
+        yield context.say(key, R0=context.r0, E=symbol, theorem=context.reference("extinction"))
+    if _persists(context):
+        key = "network.summary" + "-unique" * context.derivation.is_unique
+        yield context.say(key, R0=context.r0, theorem=context.reference("uniform-persistence"))
     for family, _ in _proofs(context):
         yield context.say(
             "summary.endemic-attracts", E=context.symbol(family), theorem=Reference(_label(context, family))
@@ -78,9 +87,11 @@ def _disease_free(context: Context, found: Comparison) -> Iterator[BlockLike]:
     say, formatter, symbol = context.say, context.derivation.formatter, context.symbol(_reference(context))
     core = [state for state in context.model.states if state not in found.followers]
     region = display(positivity.region(context, found.bounds, core), end=".")
-    yield theorem(
-        say("global.disease-free-attracts", R0=context.r0, E=symbol), region, label=context.label("extinction")
-    )
+    claim: BlockLike = say("global.disease-free-attracts", R0=context.r0, E=symbol)
+    if condition := context.formulas.attracts_if:
+        claim = [say("extinction.attracts-if", E=symbol), display(condition, end=".")]
+    host = say("extinction.host", state=Name(found.logistic)) if found.logistic else None
+    yield theorem(claim, region, host, label=context.label("extinction"))
     if context.brief:
         return
     earlier = context.derivation.invariance
@@ -93,11 +104,16 @@ def _disease_free(context: Context, found: Comparison) -> Iterator[BlockLike]:
     infected = group(map(Name, found.gaps)) if len(found.gaps) > 1 else Name(next(iter(found.gaps)))
     linear = tree.substitute(parse("(F - V)*x - g"), OWN)
     gaps = [context.short(gap, thresholds=False) for gap in found.gaps.values()]
+    if found.worst:
+        raised = (chain(Name(x), formatter.formula(y, False)) for x, y in found.worst.items() if y)
+        steps.append(say("extinction.worst", point=context.phrases.join(raised)))
     steps.append(say("global.split", infected=chain(OWN["x"], infected), source=context.cite("shuai")))
-    rows = [chain(derivative(OWN["x"]), linear)]
+    change = tree.add([(1, Name("#next")), (-1, OWN["x"])]) if context.model.discrete else derivative(OWN["x"])
+    rows = [chain(change, linear)]
     if all(gaps):
         rows.append(chain(OWN["g"], group(filter(None, gaps)) if len(gaps) > 1 else gaps[0] or tree.ZERO))
-    steps += [display(*rows, end=".", packed=True), say("global.comparison", R0=context.r0)]
+    key = "extinction.comparison" if found.worst or context.model.discrete else "global.comparison"
+    steps += [display(*rows, end=".", packed=True), say(key, R0=context.r0)]
     if found.weights and found.perron:
         weighted = (_weighted(formatter.formula(c, False), Name(x)) for x, c in found.weights.items() if c)
         growth = tree.add(_weighted(formatter.formula(w, False), Name(x)) for x, w in found.perron.items() if w)
@@ -105,7 +121,14 @@ def _disease_free(context: Context, found: Comparison) -> Iterator[BlockLike]:
         steps.append(say("global.perron"))
         falling = chain(derivative(OWN["L"]), bound, 0, relations="<=")
         steps.append(display(chain(OWN["L"], tree.add(weighted)), falling, end=".", packed=True))
-    yield proof(steps, say("global.uninfected", E=symbol))
+    if found.logistic:
+        steps += [
+            say("extinction.logistic", state=Name(found.logistic), E=symbol),
+            _followers(context, found.followers),
+        ]
+    elif len(found.gaps) < len(context.system.kept):
+        steps.append(say("global.uninfected", E=symbol))
+    yield proof(steps)
 
 
 def _factors(node: Node) -> list[Node]:
@@ -117,13 +140,13 @@ def _weighted(weight: Node, node: Node) -> tuple[int, Node]:
     return 1, node if weight == tree.ONE else tree.quotient([*_factors(weight), node], [])
 
 
-def _endemic(context: Context, family: Family, found: Volterra | Dulac) -> Iterator[BlockLike]:
+def _endemic(context: Context, family: Family, found: GlobalProof) -> Iterator[BlockLike]:
     say, symbol = context.say, context.symbol(family)
     exists = context.formulas.exists_when(family)
     short = exists is not None and exists != tree.TRUE and tree.size(exists) <= 12
     dropped = list(context.system.dropped)
     core = context.names(state for state in context.model.states if state not in found.followers)
-    theorem_used = ("lasalle", "lasalle") if isinstance(found, Volterra) else ("dulac", "perko")
+    theorem_used = ("dulac", "perko") if isinstance(found, Dulac) else ("lasalle", "lasalle")
     yield context.lesson("theorem", *theorem_used)
     claim = say(
         "global.endemic-attracts-if" if short else "global.endemic-attracts", E=symbol, condition=exists, states=core
@@ -131,8 +154,15 @@ def _endemic(context: Context, family: Family, found: Volterra | Dulac) -> Itera
     yield theorem(context.prose(claim, "local.level-set" if dropped else None), label=_label(context, family))
     if not context.brief:
         closing = say("global.dropped", states=context.names(dropped)) if dropped else None
-        steps = _volterra(context, family, found) if isinstance(found, Volterra) else _dulac(context, family, found)
-        yield proof(steps, _followers(context, found.followers), closing)
+        yield proof(_steps(context, family, found), _followers(context, found.followers), closing)
+
+
+def _steps(context: Context, family: Family, found: GlobalProof) -> Iterator[BlockLike]:
+    if isinstance(found, Volterra):
+        return _volterra(context, family, found)
+    if isinstance(found, Quadratic):
+        return network.by_squares(context, family, found)
+    return _dulac(context, family, found) if isinstance(found, Dulac) else network.by_weights(context, found)
 
 
 def _volterra(context: Context, family: Family, found: Volterra) -> Iterator[BlockLike]:

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
+from stability.algebra.balls import approximate
 from stability.algebra.conditions import FALSE, TRUE, relations
+from stability.algebra.rational import Rat
 from stability.algebra.signs import NULL, POSITIVE
 from stability.analysis.equilibria.families import Family
-from stability.analysis.local.intermediate import Instability, instability, may_cross
+from stability.analysis.local.instability import Instability
+from stability.analysis.local.intermediate import may_cross
 from stability.analysis.local.linearisation import Linearisation
 from stability.notation import Node, tree
 from stability.notation.tree import Compare, Name
@@ -37,7 +40,7 @@ class LocalResult:
     blocks: tuple[Block, ...]
     by_names: bool = False  # the condition uses names that only this chapter defines
     doubtful: bool = False  # it may be that the condition is always met
-    oscillates: bool = False  # a complex pair is known to leave the region of stability
+    instability: Instability | None = None
 
 
 def chapter(context: Context) -> tuple[Block | None, list[LocalResult]]:
@@ -57,10 +60,15 @@ def chapter(context: Context) -> tuple[Block | None, list[LocalResult]]:
 
 def _finding(context: Context, family: Family) -> LocalResult:
     local, symbol = context.derivation.linearisation(family), context.symbol(family)
-    if local is None:
-        return LocalResult(family, None, "", blocks(context.say("local.out-of-reach", E=symbol)))
+    label = context.label(f"stability-{context.derivation.place(family)}")
     if context.formulas.is_withheld(family):
         return LocalResult(family, None, "", blocks(context.say("local.undecided", E=symbol)))
+    if (local is None or local.by_structure) and context.derivation.global_stability(family):
+        reason = context.say("local.by-function", section=context.reference("global"))
+        claim = context.prose(context.say("local.suppose", E=symbol), "local.stable", reason)
+        return LocalResult(family, tree.TRUE, label, blocks(theorem(claim, label=label)))
+    if local is None:
+        return LocalResult(family, None, "", blocks(context.say("local.out-of-reach", E=symbol)))
     signs = Signs(context, local, context.formulas.formatter_of(local))
     polynomial = Characteristic(context, signs)
     condition, by_names = _condition(context, polynomial)
@@ -71,16 +79,14 @@ def _finding(context: Context, family: Family) -> LocalResult:
         opening = earlier and context.say("local.as-before", E=symbol, other=context.symbol(earlier))
         parts += [blocks(opening or _substitution(context, signs)), blocks(polynomial.blocks())]
     parts.append(blocks(_invasion(context, signs)))
-    label = context.label(f"stability-{context.derivation.place(family)}") if condition is not None else ""
+    example = context.formulas.unstable_at(family)
     if condition is None:
-        parts.append(context.say("local.flat" if local.is_flat else "local.undecided", E=symbol))
+        key = "local.no-criterion" if example else "local.flat" if local.is_flat else "local.undecided"
+        parts.append(context.say(key, E=symbol))
     else:
         parts.append(theorem(displaying(_statement(context, signs, condition)), label=label))
     conditional = condition not in (None, tree.TRUE, tree.FALSE) and bool(local.open_tests)
-    example = instability(local) if conditional else None
     doubtful = conditional and by_names and example is None
-    own = example and not _is_shared(context, local)
-    oscillates = bool(own and example and example.eigenvalues and example.eigenvalues[0].imag)
     if example:
         parts.append(blocks(_loss(context, polynomial, example)))
     elif doubtful:
@@ -90,18 +96,15 @@ def _finding(context: Context, family: Family) -> LocalResult:
         parts.append([block for block in whole if isinstance(block, Statement)])
         whole = tuple(block for block in whole if not isinstance(block, Statement))
         parts.append(proof(whole, title=context.say("characteristic.whole-title")))
-    return LocalResult(family, condition, label, blocks(*parts), by_names, doubtful, oscillates)
+    return LocalResult(
+        family, condition, "" if condition is None else label, blocks(*parts), by_names, doubtful, example
+    )
 
 
 def _neighbours(context: Context, local: Linearisation) -> list[Family]:
     """The families that the equilibrium's own coordinates describe: all with the same states zero."""
     families = context.derivation.families
     return [family for family in families if family.face == local.equilibrium.face] if local.coordinates else []
-
-
-def _is_shared(context: Context, local: Linearisation) -> bool:
-    """Whether a point of the region may belong to a neighbour, because the roots were not distinguished."""
-    return len(_neighbours(context, local)) > 1 and not local.off_fold
 
 
 def _same_chart(context: Context, local: Linearisation) -> Family | None:
@@ -212,9 +215,26 @@ def _loss(context: Context, polynomial: Characteristic, found: Instability) -> I
     if lines and not context.brief:
         yield say("local.boundaries", source=context.cite("kuznetsov"))
         yield items(dict.fromkeys(lines))
-    shared = _is_shared(context, local)
-    mark, states = "" if shared else polynomial.signs.mark, context.model.states
-    point = {marked(x, mark).name if x in states and mark else x: value for x, value in found.point.items()}
-    values, eigenvalues = assignments(point, context.phrases), spectrum(found.eigenvalues, context.phrases)
-    witness = say("local.witness" + "-unnamed" * shared, point=values, E=context.symbol(local.equilibrium))
-    yield context.prose(witness, say("evidence.eigenvalues", values=eigenvalues) if found.eigenvalues else None)
+    yield unstable_case(context, local.equilibrium, found)
+
+
+def unstable_case(context: Context, family: Family, found: Instability, briefly: bool = False) -> Text:
+    """The parameters at which the family is unstable; then its coordinates and eigenvalues, and the period."""
+
+    def numbers(values: Mapping[str, Rat]) -> Text:
+        shown = {name: x.leading if x.is_constant else approximate(x) for name, x in values.items()}
+        return assignments(shown, context.phrases)
+
+    say, mark = context.say, context.mark(family)
+    point = numbers({marked(state, mark).name: value for state, value in found.point.items()})
+    details = [say("evidence.equilibrium", point=point)]
+    details.append(say("evidence.eigenvalues", values=spectrum(found.eigenvalues, context.phrases)))
+    return context.prose(
+        say(
+            "local.witness" if found.parameters else "local.unstable",
+            point=numbers(found.parameters),
+            E=context.symbol(family),
+        ),
+        *(() if briefly else details),
+        say("local.period", period=found.period) if found.period else None,
+    )

@@ -6,10 +6,10 @@ from stability.analysis.formulas import used_definitions
 from stability.audit.verdict import Verdict
 from stability.notation import Node, tree
 from stability.report.assumed import choices
-from stability.report.chapters import audit, bifurcation, global_stability, reproduction
+from stability.report.chapters import audit, bifurcation, final_size, global_stability, hopf, reproduction
 from stability.report.chapters.context import Context, equations
 from stability.report.chapters.equilibria import vanishing
-from stability.report.chapters.local_stability import LocalResult
+from stability.report.chapters.local_stability import LocalResult, unstable_case
 from stability.report.document import Block, BlockLike, items, section, table
 from stability.report.inline import Reference, Text, TextLike
 from stability.report.mathematics import ABOVE, group
@@ -70,6 +70,8 @@ def _equilibria(context: Context, findings: Sequence[LocalResult]) -> Iterator[B
         stable = say("summary.when-exists") if finding.condition == tree.TRUE and exists != tree.TRUE else None
         if finding.by_names and finding.condition is not None:
             stable = say("summary.partly" if finding.doubtful else "summary.see-theorem")
+        if finding.instability and (finding.by_names or finding.condition is None):
+            stable = say("local.not-always")
         return [
             context.symbol(family),
             _description(context, finding),
@@ -124,8 +126,8 @@ def _remarks(
         yield at(say("summary.hypotheses", R0=context.r0), context.label("reproduction"))
     else:
         yield at(bifurcation.conclusion(context, briefly=True), context.label("bifurcation"))
-    for finding in findings:
-        yield say("summary.oscillation", E=context.symbol(finding.family)) if finding.oscillates else None
+    yield from (unstable_case(context, x.family, x.instability, briefly=True) for x in findings if x.instability)
+    yield from (*hopf.conclusions(context), *final_size.conclusions(context))
     yield from global_stability.conclusions(context)
     yield from choices(original.derivation, context.phrases)
     if count := len(original.derivation.warnings):

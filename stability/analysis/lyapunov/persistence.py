@@ -1,0 +1,70 @@
+"""Uniform persistence for R0 > 1, and with it an endemic equilibrium (Zhao, 2017, theorems 1.3.1 and 1.3.11).
+
+On a compact invariant region, let the disease-free state attract every solution without infection, and let each
+infected state lead to every other. For R0 > 1 a positive sum of the infected then grows near that state, so it repels.
+"""
+
+from dataclasses import dataclass
+
+from stability.algebra import matrices
+from stability.algebra.conditions import relations
+from stability.algebra.functions import PIECEWISE
+from stability.algebra.reality import has_value
+from stability.algebra.region import Region
+from stability.algebra.signs import NONZERO, POSITIVE
+from stability.analysis.lyapunov.cascade import followers, is_linear_and_stable
+from stability.analysis.structure.invariance import Bound, invariance, total_bounds, written_bounds
+from stability.analysis.structure.system import System
+from stability.analysis.threshold.r0 import Reproduction
+from stability.errors import Undefined
+
+
+@dataclass(frozen=True)
+class Persistence:
+    """A proof that for R0 > 1 the sum of the `infected` stays above a positive number, within the `bounds`."""
+
+    infected: tuple[str, ...]
+    bounds: tuple[Bound, ...]
+    followers: tuple[str, ...]
+
+
+def persistence(system: System, r0: Reproduction) -> Persistence | None:
+    """The proof, or None if one of its hypotheses is not shown."""
+    generation, region = r0.generation, r0.generation.region
+    if system.time.discrete or system.model.domain == "real" or system.laws or not generation.is_threshold:
+        return None
+    trailing = followers(system, region)
+    core = [state for state in system.states if state not in trailing]
+    infected, healthy = ([x for x in core if (x in system.infected) == side] for side in (True, False))
+    growth = dict(zip(generation.states, matrices.subtract(generation.new, generation.transitions)))
+    links = {x: [y for y, rate in zip(growth, growth[x]) if region.sign(rate) == POSITIVE] for x in infected}
+    try:
+        resting = {x: system.change[x].subs(dict.fromkeys(infected, 0)) for x in core}
+    except Undefined:
+        return None
+    if len(matrices.components(links)) != 1 or any(resting[state] for state in infected):
+        return None
+    if not is_linear_and_stable(system, region, {state: resting[state] for state in healthy}):
+        return None
+    kept = invariance(
+        system, region, system.states, [*written_bounds(system, core), *total_bounds(system, region, core)]
+    )
+    compact = {state for bound in kept.bounds for state in bound.form.symbols} == {*core}
+    inside = all(region.sign(bound.limit) == POSITIVE for bound in kept.bounds)
+    if not (kept.holds and compact and inside and _is_smooth(system, region, core, kept.bounds)):
+        return None
+    return Persistence(tuple(infected), kept.bounds, trailing)
+
+
+def _is_smooth(system: System, region: Region, core: list[str], bounds: tuple[Bound, ...]) -> bool:
+    """Whether the field has a derivative on the closed region, but where a total that is recruited to would be 0."""
+    entries = [x for state in core for y in core if (x := system.change[state].diff(y))]
+    if any(atom.function in PIECEWISE for entry in entries for atom in entry.atoms):
+        return False
+    closed, empty = system.with_states(region, core, closed=True), dict.fromkeys(core, 0)
+    recruited = [x.form for x in bounds if x.change and region.sign(x.change.subs(empty)) == POSITIVE]
+
+    needs = [*relations(has_value([*entries, *(system.change[state] for state in core)]))]
+    poles = (factor for x in needs if x.signs == NONZERO for factor, _ in x.value.factors[1])
+    others = (closed.sign(x.value) <= x.signs for x in needs if x.signs != NONZERO)
+    return all(others) and all(0 not in closed.sign(factor) or factor in recruited for factor in poles)
