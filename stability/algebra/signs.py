@@ -19,6 +19,7 @@ NONNEGATIVE, NONPOSITIVE, NONZERO = POSITIVE | NULL, NEGATIVE | NULL, POSITIVE |
 REAL = NONZERO | NULL
 Known = Mapping[str, Signs]
 _BOUNDED_TERMS = 640  # after bounds are put for the logarithms or exponentials, each of which about quadruples them
+_LARGEST_LEVEL = 1000  # of a logarithm; the exponential of a larger one is beyond any model
 _BOUNDED_ARGUMENT = 8  # terms of a logarithm's argument, whose cube its bounds hold
 
 
@@ -98,6 +99,10 @@ def variable_sign(name: str, known: Known) -> Signs:
 
 
 def _by_atoms(polynomial: Rat, known: Known) -> Signs:
+    numbers = not any(argument.symbols for x in polynomial.atoms for argument in x.arguments)
+    short = polynomial.size <= _BOUNDED_TERMS and any(x.function != "sqrt" for x in polynomial.atoms)
+    if numbers and short and (signs := _by_coefficients(polynomial, known)) != REAL:
+        return signs
     atom = max(polynomial.atoms, key=len)
     inner = atom.arguments[0]
     if atom.function == "sqrt":
@@ -121,6 +126,18 @@ def _by_atoms(polynomial: Rat, known: Known) -> Signs:
     return REAL
 
 
+def _by_coefficients(polynomial: Rat, known: Known) -> Signs:
+    """Where the atoms are numbers, such as exp(2), intervals give the sign of each monomial's whole coefficient."""
+    if not polynomial.symbols:
+        return _polynomial_sign(polynomial, known)
+    name, found = min(polynomial.symbols), NULL
+    for power, part in enumerate(polynomial.coefficients(name)):
+        own = _by_coefficients(part, known)
+        if (found := plus(found, times(own, raised(variable_sign(name, known), power)) if power else own)) == REAL:
+            break
+    return found
+
+
 def _by_exponential(polynomial: Rat, atom: Atom, known: Known) -> Signs:
     """By exp(x) = 1 + x + w, where w > 0 unless x = 0, and the same for exp(-x). For x > 0, w is above x^2/2."""
     side, spare = evident_sign(atom.arguments[0], known), f"w'{len(known)}"
@@ -141,6 +158,12 @@ def _by_logarithm(polynomial: Rat, atom: Atom, known: Known) -> Signs:
     u, spare = atom.arguments[0], f"w'{len(known)}"
     if u.size > _BOUNDED_ARGUMENT:
         return REAL
+    rest, slope, *higher = polynomial.coefficients(atom)
+    if not higher and u.symbols and (level := -rest / slope).is_constant and abs(level.leading) < _LARGEST_LEVEL:
+        # The logarithm rises, so it is above a number exactly where u is above that number's exponential.
+        above = evident_sign(u - functions.apply("exp", level), known)
+        if (found := times(evident_sign(slope, known), above)) != REAL:
+            return found
     weight, known = Rat.symbol(spare), {**known, spare: POSITIVE}
     bounded = polynomial.subs({atom: (u - 1) * (2 / (u + 1) + weight * (u + 1) / (2 * u)) / (1 + weight)})
     if (found := evident_sign(bounded, known)) != REAL or u.is_constant:

@@ -17,6 +17,8 @@ B = Rat.symbol("b")
 REGIONS = {
     "above": Region({"b": POSITIVE}).assume(Relation(B - 1)),
     "below": Region({"b": POSITIVE}).assume(Relation(1 - B)),
+    "to 7": Region({"b": POSITIVE}).assume(Relation(7 - B)),
+    "to 8": Region({"b": POSITIVE}).assume(Relation(8 - B)),
     "positive": Region({"b": POSITIVE}),
     "real": Region({"b": REAL}),
 }
@@ -32,6 +34,8 @@ REGIONS = {
         ("(b + 1)*log(b) - 2*(b - 1)", "above", POSITIVE, True),
         ("(b + 1)*log(b) - 2*(b - 1)", "positive", NONNEGATIVE, False),
         ("log(1 + b) - b/(1 + b)", "positive", POSITIVE, True),
+        ("2 - log(b)", "to 7", POSITIVE, True),
+        ("2 - log(b)", "to 8", POSITIVE, False),
         ("exp(b) - 1 - b", "real", NONNEGATIVE, True),
         ("exp(b) - 1 - b", "real", POSITIVE, False),
         ("(b - 1)*exp(b) + 1", "positive", POSITIVE, True),

@@ -84,9 +84,13 @@ def critical_at(
     """The first argument that proves anything of the equilibrium at `values`, or None."""
     if (near := _guarded(partial(neighbourhood, system, values, region))) is None:
         return None
-    found: Proof | None = _guarded(partial(centre_manifold, near)) or _guarded(partial(kept_volume, near))
-    if found is None and len(near.change) <= _FUNCTION_STATES:
-        found = _guarded(partial(strict_function, near, functions))
+    if manifold := _guarded(partial(centre_manifold, near)):
+        return Critical(manifold)
+    volume = _guarded(partial(kept_volume, near))
+    wanted = len(near.change) <= _FUNCTION_STATES and not (volume and volume.centre == TRUE)
+    function = _guarded(partial(strict_function, near, functions)) if wanted else None
+    # A kept volume leaves open whether solutions stay near, which a function may settle.
+    found = function if function and (volume is None or function.unstable == TRUE) else volume
     return Critical(found) if found else None
 
 

@@ -79,7 +79,9 @@ class Neighbourhood:
         if system.with_states(system.admissible, closed=True).sign(inflow) <= NONNEGATIVE:
             return True
         if any(Rat.symbol(atom).uses(zero) for atom in inflow.atoms):
-            return False
+            # It is then a sum of the vanishing states, each times a mean of its slope.
+            slopes = (inflow.diff(name).subs(self.values) for name in zero if name in inflow.symbols)
+            return not inflow.subs(dict.fromkeys(zero, 0)) and all(self.region.sign(x) == POSITIVE for x in slopes)
         # Near the equilibrium, a term in the vanishing states is outweighed by any whose monomial divides its own.
         terms = by_monomials(inflow.numerator, zero)
         least = (x for key, x in terms.items() if not any(y != key and all(map(int.__le__, y, key)) for y in terms))

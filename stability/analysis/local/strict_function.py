@@ -48,8 +48,9 @@ class StrictFunction:
 
 
 def strict_function(near: Neighbourhood, given: Iterable[Rat] = ()) -> StrictFunction | None:
-    """The first function that decides anything: one of the `given` functions of the states, or a sum of powers."""
-    for function in chain(map(near.written, given), _sums_of_powers(near)):
+    """The first function that decides anything: one of the `given` functions of the states, or a simple one."""
+    saddle = [Rat.monomial(dict.fromkeys(near.origin, 1))] if len(near.origin) == 2 else []
+    for function in chain(map(near.written, given), _sums_of_powers(near), saddle):
         try:
             if found := _tried(near, function - function.subs(near.origin)):
                 return found
@@ -107,10 +108,11 @@ class _Jet:
         return {key: sum((Fraction(key[i], own[i]) for i, own in pure.items()), Fraction()) for key in keys}
 
     def takes(self, sign: int) -> Condition:
-        """When the function has this sign on an axis, arbitrarily near the equilibrium and within the domain."""
+        """When the function has this sign on an axis or a diagonal, arbitrarily near and within the domain."""
         near, real = self.near, self.near.system.model.domain == "real"
         room = all_of(Relation(near.values[state]) for state in near.system.dropped if not real)
-        sides = ((x, NONZERO if real and sum(x) % 2 else POSITIVE) for x in self.pure.values())
+        lone = self.terms if self.is_exact and len(self.terms) == 1 else ()
+        sides = ((x, NONZERO if real and not _is_even(x) else POSITIVE) for x in (*self.pure.values(), *lone))
         return all_of([room, any_of(Relation(self.terms[key] * sign, signs) for key, signs in sides)])
 
     def definite(self, in_all: bool = True) -> Condition:
