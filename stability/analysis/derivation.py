@@ -8,10 +8,12 @@ from functools import cache, cached_property, partial
 
 from stability import limits
 from stability.algebra.budget import attempt
-from stability.algebra.conditions import FALSE, TRUE, Condition, Relation, any_of
+from stability.algebra.conditions import FALSE, TRUE, Condition, Relation, any_of, interior, negation
+from stability.algebra.decide import find, implies
 from stability.analysis import formatter
 from stability.analysis.equilibria.families import Equilibria, Family, equilibria
 from stability.analysis.formatter import Formatter, NamedNumber
+from stability.analysis.local.critical import Critical, beyond_linearisation
 from stability.analysis.local.instability import Instability, instability
 from stability.analysis.local.linearisation import Linearisation, linearise, linearise_each
 from stability.analysis.local.next_generation import Hypothesis
@@ -67,6 +69,7 @@ class Derivation:
         self.progress: Progress = progress or (lambda step: None)
         self.linearisation, self._linearisations = cache(self._linearisation), cache(self._linearise_each)
         self.global_stability, self.formatter_at = cache(self._global_stability), cache(self._formatter_at)
+        self.degenerate = cache(self._degenerate)
         self.invasion_numbers, self.instability = cache(self._invasion_numbers), cache(self._instability)
 
     def of(self, model: Model, unit_total: UnitTotals = ()) -> Derivation:
@@ -229,7 +232,20 @@ class Derivation:
 
     def stable_when(self, family: Family) -> Condition | None:
         """The condition for local stability: exact where the family exists, boundaries aside."""
-        return stable_when(self.linearisation(family), partial(self.global_stability, family))
+        found = stable_when(self.linearisation(family), partial(self.global_stability, family))
+        return found if found is not None or not (critical := self.degenerate(family)) else critical[1]
+
+    @step("stability")
+    def _degenerate(self, family: Family) -> tuple[Critical, Condition | None] | None:
+        """What the nonlinear terms prove of a family that is never hyperbolic, with the exact condition if known."""
+        local = self.linearisation(family)
+        if not local or local.condition is not None or family.is_continuum or local.smooth != TRUE or not local.is_flat:
+            return None
+        if (found := beyond_linearisation(local)) is None:
+            return None
+        stable = FALSE if found.not_stable == TRUE else found.stable
+        exact = implies(local.region, interior(negation(stable)), found.not_stable, limits.HYPOTHESIS)
+        return found, stable if exact and (stable == FALSE or find(local.region, stable).point is not None) else None
 
     @cached_property
     @step("bifurcation", None, "bifurcation")

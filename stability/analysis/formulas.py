@@ -213,6 +213,8 @@ class Formulas:
         condition, linearised = derivation.stable_when(family), derivation.linearisation(family)
         if condition in (TRUE, FALSE):
             return DefinedFormula(tree.TRUE if condition == TRUE else tree.FALSE, {})
+        if linearised and condition is not None and derivation.degenerate(family):
+            return DefinedFormula(self.formatter_of(linearised).condition(condition), {})
         if linearised is None or linearised.open_tests is None or linearised.is_flat:
             return DefinedFormula(None, {})
         formatter, definitions, parts = self.formatter_of(linearised), dict[str, Node](), list[Node]()

@@ -29,7 +29,7 @@ from stability.report.language import Phrases
 from stability.report.writers import Report, render, write
 
 if TYPE_CHECKING:
-    from sympy import Expr, ImmutableMatrix
+    from sympy import Expr, ImmutableMatrix, Symbol
     from sympy.logic.boolalg import Boolean
 
 Source = Model | Loaded | PathLike

@@ -195,7 +195,8 @@ def _verdict(page: _Page, entry: Data, family: Family, derivation: Derivation) -
     """Local stability in a sentence. A bare Hurwitz inequality is left to the report."""
     formulas, written = formulas_of(derivation), entry["stable_when"]
     if written in ("true", "false"):
-        return "whenever it exists" if written == "true" else "never"
+        never = "not asymptotically" if derivation.degenerate(family) else "never"
+        return "whenever it exists" if written == "true" else never
     if solved := formulas.stable_range(family):
         return f"when {page.formula(text(solved.formula()))}{' (rounded)' * solved.is_rounded}"
     if formulas.is_readable(family):

@@ -54,10 +54,15 @@ def quadratic(system: System) -> Quadratic | None:
                 rates = [growth * (1 + saturation * Rat.symbol(state))]
                 rates += [total(form.diff(x) * system.reduced_change[x] for x in core) for form in forms.values()]
                 inverse = {carrier: 2 * Rat.symbol(carrier) - whole}
-                slopes = [[rate.subs(inverse).diff(x) for x in (state, *others)] for rate in rates]
+                slopes = [[_plain(system, rate.subs(inverse).diff(x)) for x in (state, *others)] for rate in rates]
                 if found := _weighted(system, slopes):
                     return Quadratic(state, saturation, forms, dict(zip(others, found[0])), found[1], trailing)
     return None
+
+
+def _plain(system: System, value: Rat) -> Rat:
+    """The value without abbreviations if that is no longer, as where k - mu - gamma is one rate."""
+    return min(system.region.expand(value), value, key=lambda form: form.size)
 
 
 def _weighted(system: System, slopes: Matrix) -> tuple[Sequence[Rat], Matrix] | None:

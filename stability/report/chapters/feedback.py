@@ -13,7 +13,7 @@ from stability.report.document import BlockLike, display, table
 from stability.report.inline import TextLike
 from stability.report.mathematics import Math, Row, Summation, applied, chain, derivative, group, operator
 
-_SHORT_RESPONSE = 40  # terms of a transfer function that is still worth printing
+_SHORT_RESPONSE = 80  # terms of a transfer function that is still worth printing
 _LETTERS = {
     "phi": ("phi", "psi", "chi", "Phi"),
     "g": ("g", "G", "Gamma"),

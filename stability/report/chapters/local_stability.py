@@ -15,7 +15,7 @@ from stability.analysis.local.intermediate import may_cross
 from stability.analysis.local.linearisation import Linearisation
 from stability.notation import Node, tree
 from stability.notation.tree import Compare, Name
-from stability.report.chapters import jacobian, reproduction
+from stability.report.chapters import critical, jacobian, reproduction
 from stability.report.chapters.characteristic import Characteristic
 from stability.report.chapters.context import MOST_STATES_IN_A_MATRIX, OWN, Context, equations
 from stability.report.chapters.equilibria import MOST_FAMILIES_WORKED
@@ -80,6 +80,12 @@ def _finding(context: Context, family: Family) -> LocalResult:
         parts += [blocks(opening or _substitution(context, signs)), blocks(polynomial.blocks())]
     parts.append(blocks(_invasion(context, signs)))
     example = context.formulas.unstable_at(family)
+    if degenerate := context.derivation.degenerate(family):
+        conclusion = critical.conclusion(context, degenerate[0], symbol)
+        steps = None if context.brief else critical.argument(context, degenerate[0], symbol)[:-1]
+        parts += [context.say("local.flat", E=symbol), steps, theorem(conclusion, label=label)]
+        stated = context.formulas.stable_when(family).node
+        return LocalResult(family, stated and signs.at_equilibrium(stated), label, blocks(*parts))
     if condition is None:
         key = "local.no-criterion" if example else "local.flat" if local.is_flat else "local.undecided"
         parts.append(context.say(key, E=symbol))

@@ -11,7 +11,7 @@ from stability.notation.tree import Name
 from stability.report.chapters import positivity
 from stability.report.chapters.context import OWN, Context, equations
 from stability.report.document import BlockLike, display, proof, theorem
-from stability.report.inline import Text
+from stability.report.inline import Text, TextLike
 from stability.report.mathematics import Row, Summation, applied, chain, derivative, group, marked, with_marks
 
 _MOST_LISTED = 12  # states in a sentence, and terms of an incidence
@@ -23,6 +23,10 @@ def _listed(context: Context, states: tuple[str, ...]) -> Text:
     return context.say("network.many", first=Name(states[0]), last=Name(states[-1]))
 
 
+def _sum(context: Context, states: tuple[str, ...]) -> TextLike:
+    return Name(states[0]) if len(states) == 1 else context.say("network.sum", states=_listed(context, states))
+
+
 def _structure(context: Context, found: Sublinear) -> Iterator[BlockLike]:
     """The hypotheses, which are stated once."""
     if not context.is_first("network"):
@@ -32,16 +36,17 @@ def _structure(context: Context, found: Sublinear) -> Iterator[BlockLike]:
     yield context.say("network.form", count=len(incidences))
     if sum(value.size for value in incidences) <= 3 * _MOST_LISTED:
         yield display(group(map(context.printer, incidences), ""), end=".")
-    yield context.say("network.sublinear", infected=_listed(context, found.infected))
+    linked = context.say("network.linked", infected=_listed(context, found.infected))
+    yield context.prose("network.sublinear", linked if len(found.infected) > 1 else None)
 
 
 def persistence(context: Context) -> Iterator[BlockLike]:
     """The theorem that infection persists for R0 > 1, with uniqueness where the incidence is sublinear."""
     derivation, say, label = context.derivation, context.say, context.label("uniform-persistence")
     if derivation.is_unique and (found := derivation.network):
-        infected = _listed(context, found.infected)
         claim = context.prose(
-            say("network.persists", R0=context.r0, infected=infected), say("network.unique", R0=context.r0)
+            say("network.persists", R0=context.r0, infected=_sum(context, found.infected)),
+            say("network.unique", R0=context.r0),
         )
         yield theorem(claim, label=label)
         if not context.brief:
@@ -51,7 +56,7 @@ def persistence(context: Context) -> Iterator[BlockLike]:
             yield proof(steps, say(reason, R0=context.r0, source=context.cite("hethcote") if found.depletes else ""))
     elif general := derivation.persistence:
         core = [state for state in context.model.states if state not in general.followers]
-        claim = say("network.persists", R0=context.r0, infected=_listed(context, general.infected))
+        claim = say("network.persists", R0=context.r0, infected=_sum(context, general.infected))
         region = display(positivity.region(context, general.bounds, core), end=".")
         yield theorem(context.prose(claim, say("network.exists")), region, label=label)
         if not context.brief:
@@ -73,7 +78,7 @@ def by_weights(context: Context, found: Sublinear) -> Iterator[BlockLike]:
     yield [*_structure(context, found)]
     ratio = chain(indexed("z", "i"), tree.quotient([Name(f"{state}_i")], [marked(f"{state}_i")]))
     yield context.say("network.function", ratio=ratio, source=context.cite("korobeinikov"))
-    whole = Summation(Name("i"), Row((indexed("c", "i"), "*", marked(f"{state}_i"), "*", own)))
+    whole = Summation(Name("i"), Row((indexed("c", "i"), marked(f"{state}_i"), own)))
     yield display(
         chain(OWN["L"], whole), chain(applied(h, z), tree.substitute(parse("z - 1 - log(z)"), names)), end="."
     )
@@ -81,7 +86,7 @@ def by_weights(context: Context, found: Sublinear) -> Iterator[BlockLike]:
     yield context.say("network.terms", H=h, z=z, flux=flux, gain=gain)
     pairs = Summation(
         group([Name("i"), Name("k")], ""),
-        Row((indexed("c", "i"), "*", flux, "*", group([Row((other, "-", own))]))),
+        Row((indexed("c", "i"), flux, group([Row((other, "-", own))]))),
     )
     yield display(chain(derivative(OWN["L"]), pairs, relations="<="), end=".")
     remainder = any(contact.carrier != Rat.symbol(contact.state) for contact in found.contacts)
