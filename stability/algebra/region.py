@@ -7,20 +7,18 @@ one sign is its own proof. What cannot be absorbed like this stays as a leftover
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property, partial, reduce
 from itertools import chain, compress
 from zlib import crc32
 
-from flint import fmpq
-
 from stability import limits
 from stability.algebra.balls import constant_sign
 from stability.algebra.budget import attempt
-from stability.algebra.conditions import TRUE, Condition, Relation, all_of
+from stability.algebra.conditions import TRUE, All, Condition, Relation, all_of
+from stability.algebra.probes import Probe
 from stability.algebra.rational import ONE, Rat
 from stability.algebra.signs import (
     NEGATIVE,
@@ -41,7 +39,8 @@ from stability.errors import Undefined
 Step = tuple[str, Rat]
 _STRICT = (POSITIVE, NEGATIVE)
 _LARGEST_TO_MATCH = 2000  # terms; a longer value is not factored to compare it with the leftovers
-_PROBES = 8  # points at which a sign is tried before it is sought in symbols
+_PROBES = 48  # points at which a condition is tried before its cases are searched
+_SIGN_PROBES = 4  # those of them at which a sign is tried before it is sought in symbols
 _WORTH_PROBING = 400  # terms that a substitution may give, below which it is quicker than those points
 
 
@@ -104,7 +103,7 @@ class Region:
         if not value or not value.uses(self.named):
             return not value
         try:
-            probe = _Probe(self.named)
+            probe = _GeneralPoint(self.named)
             if constant_sign(value.numerator.subs({name: probe[name] for name in value.symbols})):
                 return False
         except Undefined:
@@ -153,18 +152,22 @@ class Region:
             return False
         positive, seen = [x > 0 for x in value.top.coeffs()], set()
         terms = (value.top.monomial(positive.index(side)) for side in (True, False) if side in positive)
-        aimed = (_ExtremePoint(self, 0, set(compress(value.ring.names, term))) for term in terms)
-        for point in chain(aimed, self._points):
-            with suppress(Undefined):
-                if all(point.sign(x.value) in x.signs for x in self.leftovers):
-                    seen.add(point.sign(value))
-            if seen >= NONZERO:
-                return True
+        aimed = (Probe(self.signs, self._images, 0, set(compress(value.ring.names, term))) for term in terms)
+        for probe in chain(aimed, self._probes[:_SIGN_PROBES]):
+            if (sign := probe.sign(value)) and sign not in seen and all(map(probe.meets, self.leftovers)):
+                seen.add(sign)
+                if len(seen) == 2:
+                    return True
         return False
 
+    def is_seen_to_meet(self, condition: Condition) -> bool:
+        """Whether a condition holds at one of some fixed points of the region, so that it cannot be ruled out."""
+        whole = All((*self.leftovers, condition, *self.facts, self.proviso))
+        return not self.empty and any(probe.meets(whole) for probe in self._probes)
+
     @cached_property
-    def _points(self) -> list[_ExtremePoint]:
-        return [_ExtremePoint(self, seed) for seed in range(_PROBES)]
+    def _probes(self) -> list[Probe]:
+        return [Probe(self.signs, self._images, seed) for seed in range(_PROBES)]
 
     def assumed_sign(self, factor: Rat) -> Signs:
         """The sign, where a fact states it outright."""
@@ -356,7 +359,7 @@ def _stated(factor: Rat, relations: Iterable[Relation]) -> Signs:
     return found
 
 
-class _Probe(dict[str, Rat]):
+class _GeneralPoint(dict[str, Rat]):
     """A fixed point in general position. A value that is not zero there is not identically zero."""
 
     def __init__(self, named: Mapping[str, Rat]) -> None:
@@ -366,35 +369,3 @@ class _Probe(dict[str, Rat]):
         if name in self.named:
             return self.named[name].subs({inner: self[inner] for inner in self.named[name].symbols})
         return Rat.of(Fraction(1 + crc32(name.encode()) % 9973, 10007))
-
-
-class _ExtremePoint(dict[str, fmpq]):
-    """A fixed point whose new variables differ by orders of magnitude, so that one term outweighs the others.
-
-    To aim at a term, its variables are named as `large`, and all others are then small.
-    """
-
-    def __init__(self, region: Region, seed: int, large: Collection[str] = ()) -> None:
-        self.signs, self.images, self.seed, self.large = region.signs, region._images, seed, large
-
-    def __missing__(self, name: str) -> fmpq:
-        allowed = self.signs.get(name, REAL)
-        if name in self.images:
-            value = self.value(self.images[name])
-            if (value > 0) - (value < 0) not in allowed:
-                raise Undefined("the point lies outside the region")
-        else:
-            # Each odd point mirrors the one before, since what outweighs at one is outweighed at the other.
-            draw, sides = crc32(name.encode() * (1 + self.seed // 2)) * 2654435761 >> 16, sorted(allowed - NULL) or [0]
-            order = (12 if name in self.large else -12) if self.large else (draw % 13 - 6) * (-1) ** self.seed
-            value = sides[draw // 65 % len(sides)] * (3 + draw % 5) * fmpq(4) ** (order - 1)
-        self[name] = value
-        return value
-
-    def value(self, value: Rat) -> fmpq:
-        if value.atoms:
-            raise Undefined("only rational values are tried")
-        return value.at(self)
-
-    def sign(self, value: Rat) -> int:
-        return ((number := self.value(value)) > 0) - (number < 0)

@@ -1,9 +1,11 @@
 """Shorten a condition without changing where, in a region, it holds."""
 
+from collections.abc import Iterable
+
 from stability import limits
 from stability.algebra.budget import attempt
-from stability.algebra.conditions import FALSE, TRUE, All, Condition, Relation, all_of, any_of, relations
-from stability.algebra.decide import find, implies
+from stability.algebra.conditions import FALSE, TRUE, All, Condition, Relation, all_of, any_of, negation, relations
+from stability.algebra.decide import find
 from stability.algebra.rational import ONE, Rat
 from stability.algebra.region import Region
 from stability.algebra.signs import NEGATIVE, NONNEGATIVE, NONZERO, NULL, POSITIVE, raised, signs_of, times
@@ -46,7 +48,7 @@ def simplify(region: Region, condition: Condition) -> Condition:
 def _simplify(region: Region, condition: Condition) -> Condition:
     if (options := _options(condition)) is None:
         return condition
-    possible = [case for case in options if not _is_impossible(region, case)]
+    possible = [case for case in options if not is_impossible(region, case)]
     if len(possible) > 2 and isinstance(condition, All | Relation):
         possible = [list(condition.parts) if isinstance(condition, All) else [condition]]
     kept = [all_of(_minimal(region, case)) for case in possible]
@@ -57,12 +59,19 @@ def _simplify(region: Region, condition: Condition) -> Condition:
     return any_of(kept)
 
 
-def _is_impossible(region: Region, case: list[Condition]) -> bool:
-    return find(region, all_of(filter(is_short, case)), limits.SHORTCUT, tries=20).impossible
+def is_impossible(region: Region, case: Iterable[Condition]) -> bool:
+    """Whether it is quickly proved that the short ones among these conditions never hold together."""
+    return _is_never_met(region, all_of(filter(is_short, case)))
+
+
+def _is_never_met(region: Region, condition: Condition) -> bool:
+    if attempt(lambda: region.is_seen_to_meet(condition), limits.SHORTCUT):
+        return False
+    return find(region, condition, limits.SHORTCUT, tries=20).impossible
 
 
 def _follows(region: Region, premise: Condition, conclusion: Condition) -> bool:
-    return implies(region, premise, _with_domain(region, conclusion), limits.SHORTCUT)
+    return _is_never_met(region, all_of([premise, negation(_with_domain(region, conclusion))]))
 
 
 def _strip_all(region: Region, condition: Condition) -> Condition:
@@ -100,7 +109,7 @@ def _contradictory(case: list[Condition]) -> bool:
 
 
 def _with_domain(region: Region, part: Condition) -> Condition:
-    """The condition, and that it is defined: `implies` passes over the points where its conclusion is not."""
+    """The condition, and that it is defined: a search passes over the points where its conclusion is not."""
     if not isinstance(part, Relation):
         return (all_of if isinstance(part, All) else any_of)(_with_domain(region, x) for x in part.parts)
     domains = {"sqrt": NONNEGATIVE, "log": POSITIVE}

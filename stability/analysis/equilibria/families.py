@@ -30,7 +30,7 @@ from stability.algebra.rational import ZERO, Rat
 from stability.algebra.region import Region
 from stability.algebra.sampling import contains
 from stability.algebra.signs import NONNEGATIVE, NONZERO, NULL, POSITIVE
-from stability.algebra.simplify import is_short, simplify
+from stability.algebra.simplify import is_impossible, simplify
 from stability.analysis.equilibria.faces import Face, elimination_rank, equilibrium_equations, faces
 from stability.analysis.equilibria.forces import frozen_forces
 from stability.analysis.structure.system import System
@@ -245,7 +245,7 @@ def _family(system: System, solver: RadicalEliminator, branch: Branch, blank: Fa
     side = all_of(branch.conditions)
     if not branch.special and not affords(sum(x.value.size for x in branch.equations), limits.WRITTEN_TERMS):
         return replace(blank, forces={})
-    if find(branch.base, all_of(filter(is_short, branch.conditions)), limits.SHORTCUT, tries=20).impossible:
+    if is_impossible(branch.base, branch.conditions):
         return None
     known = attempt(branch.values, limits.SIDE_QUESTION) or {}
     if any(value.size > limits.COORDINATE_TERMS for value in known.values()):
