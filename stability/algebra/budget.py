@@ -11,7 +11,7 @@ import signal
 import threading
 import time
 import warnings
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import dataclass
@@ -32,6 +32,7 @@ class _Account:
 
     work: float
     deadline: float
+    failures: set[Hashable]
     reading: float = float("inf")
 
 
@@ -79,7 +80,10 @@ def limited(budget: Budget) -> Iterator[None]:
     """Allow a block the budget's work and time. Past either, its next operation raises OutOfBudget."""
     effort, outer = EFFORT.get(), None if budget.separate else _ACCOUNT.get()
     work, deadline = budget.work * effort, _clock() + budget.seconds * max(effort, 1)
-    inner = _Account(min(work, outer.work), min(deadline, outer.deadline)) if outer else _Account(work, deadline)
+    if outer:
+        inner = _Account(min(work, outer.work), min(deadline, outer.deadline), outer.failures)
+    else:
+        inner = _Account(work, deadline, set())
     granted = inner.work
     token = _ACCOUNT.set(inner)
     try:
@@ -113,6 +117,12 @@ def while_affordable(items: Iterable[T], work: float) -> Iterator[T]:
             _LEDGER.shortfalls.add("work")
             return
         yield item
+
+
+def failures() -> set[Hashable]:
+    """A record of searches that were in vain. It ends with the separate budget, so that no other result depends on it."""
+    account = _ACCOUNT.get()
+    return account.failures if account else set()
 
 
 def affords(size: float, limit: float) -> bool:

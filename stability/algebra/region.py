@@ -41,6 +41,7 @@ _STRICT = (POSITIVE, NEGATIVE)
 _LARGEST_TO_MATCH = 2000  # terms; a longer value is not factored to compare it with the leftovers
 _PROBES = 48  # points at which a condition is tried before its cases are searched
 _SIGN_PROBES = 4  # those of them at which a sign is tried before it is sought in symbols
+_NARROW = ONE / 2**20  # the slack of an inequality that only just holds
 _WORTH_PROBING = 400  # terms that a substitution may give, below which it is quicker than those points
 
 
@@ -160,10 +161,17 @@ class Region:
                     return True
         return False
 
-    def is_seen_to_meet(self, condition: Condition) -> bool:
-        """Whether a condition holds at one of some fixed points of the region, so that it cannot be ruled out."""
+    def is_seen_to_meet(self, condition: Condition, near_edge: bool = False) -> bool:
+        """Whether a condition holds at one of some fixed points of the region, so that it cannot be ruled out.
+
+        With `near_edge`, they only just meet the inequality that was absorbed last.
+        """
+        probes = self._probes
+        if near_edge:
+            images = {f"u'{len(self.steps)}": _NARROW} | self._images
+            probes = [Probe(self.signs, images, seed) for seed in range(_PROBES)]
         whole = All((*self.leftovers, condition, *self.facts, self.proviso))
-        return not self.empty and any(probe.meets(whole) for probe in self._probes)
+        return not self.empty and any(probe.meets(whole) for probe in probes)
 
     @cached_property
     def _probes(self) -> list[Probe]:

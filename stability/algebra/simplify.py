@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from stability import limits
-from stability.algebra.budget import attempt
+from stability.algebra.budget import attempt, failures
 from stability.algebra.conditions import FALSE, TRUE, All, Condition, Relation, all_of, any_of, negation, relations
 from stability.algebra.decide import find
 from stability.algebra.rational import ONE, Rat
@@ -11,6 +11,7 @@ from stability.algebra.region import Region
 from stability.algebra.signs import NEGATIVE, NONNEGATIVE, NONZERO, NULL, POSITIVE, raised, signs_of, times
 
 _MOST_CASES = 16  # a longer disjunction is no simpler than what it came from
+_DISCRIMINANT_TERMS = 10  # from here on, assuming a relation costs more than trying many points
 _SHORT_TERMS = 80  # a longer relation is not reasoned with
 
 
@@ -65,9 +66,25 @@ def is_impossible(region: Region, case: Iterable[Condition]) -> bool:
 
 
 def _is_never_met(region: Region, condition: Condition) -> bool:
-    if attempt(lambda: region.is_seen_to_meet(condition), limits.SHORTCUT):
+    # A root's condition comes up again as its family's, and a search that has failed would fail again.
+    question = region.facts, region.proviso, frozenset(condition.parts if isinstance(condition, All) else [condition])
+    if question in (failed := failures()) or attempt(lambda: _is_seen(region, condition), limits.SHORTCUT):
         return False
-    return find(region, condition, limits.SHORTCUT, tries=20).impossible
+    if not (impossible := find(region, condition, limits.SHORTCUT, tries=20).impossible):
+        failed.add(question)
+    return impossible
+
+
+def _is_seen(region: Region, condition: Condition) -> bool:
+    """A case with a discriminant lies close to the edge of a shorter relation, so points are also tried along those."""
+    if region.is_seen_to_meet(condition):
+        return True
+    parts = [x for x in condition.parts if isinstance(x, Relation)] if isinstance(condition, All) else []
+    *shorter, longest = sorted(parts, key=lambda x: x.value.size) or [None]
+    if longest is None or longest.value.size < _DISCRIMINANT_TERMS:
+        return False
+    edges = (region.assume(x) for x in shorter if x and x.value.size < _DISCRIMINANT_TERMS)
+    return any(edge.is_seen_to_meet(condition, near_edge=True) for edge in edges if edge.steps != region.steps)
 
 
 def _follows(region: Region, premise: Condition, conclusion: Condition) -> bool:
