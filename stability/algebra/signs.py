@@ -1,12 +1,10 @@
 """Sets of signs, their arithmetic, and the signs that can be read off an expression given those of its variables."""
 
-import math
 from collections.abc import Mapping
 from fractions import Fraction
 
 from flint import fmpq
 
-from stability import limits
 from stability.algebra import functions
 from stability.algebra.balls import constant_sign
 from stability.algebra.budget import spend
@@ -172,40 +170,3 @@ def _by_logarithm(polynomial: Rat, atom: Atom, known: Known) -> Signs:
     square = (u - 1).numerator ** 2
     rest = bounded / square
     return times(evident_sign(rest, known), NONNEGATIVE) if rest.denominator == bounded.denominator else REAL
-
-
-def sign_by_means(polynomial: Rat, known: Known) -> Signs:
-    """The signs of a polynomial in nonnegative variables, by the AM-GM inequality a^2 + b^2 >= 2ab.
-
-    Each negative term must be outweighed by pairs of positive ones whose exponents average to its own.
-    """
-    # The value need not be a polynomial, since the square of a root may have a denominator.
-    nonnegative = (variable_sign(name, known) <= NONNEGATIVE for name in polynomial.variables)
-    if polynomial.size > limits.MEANS_TERMS or not all(nonnegative) or not polynomial.is_polynomial:
-        return REAL
-    terms = [(tuple(powers.get(x, 0) for x in polynomial.variables), c) for powers, c in polynomial.terms()]
-    strict = [variable_sign(name, known) == POSITIVE for name in polynomial.variables]
-    direction = 1 if terms[0][1] > 0 else -1  # the leading term is a vertex, so it cannot lie between two others
-    unused = {exponents: direction * c for exponents, c in terms if direction * c > 0}
-    negatives = [(exponents, -direction * c) for exponents, c in terms if direction * c < 0]
-    if len(negatives) > limits.MEANS_NEGATIVE_TERMS or not all(_dominate(unused, *deficit) for deficit in negatives):
-        return REAL
-    left = any(c and all(sure or not power for sure, power in zip(strict, key)) for key, c in unused.items())
-    return frozenset({direction} if left else {direction, 0})
-
-
-def _dominate(unused: dict[tuple[int, ...], Fraction], middle: tuple[int, ...], deficit: Fraction) -> bool:
-    """Whether pairs of terms outweigh a negative one with the exponents `middle`. They are taken from `unused`."""
-    spend(len(unused) * len(middle) * 5)
-    for one in unused:
-        other = tuple(2 * m - e for m, e in zip(middle, one))
-        if one < other and unused[one] and unused.get(other):
-            product = 4 * unused[one] * unused[other]
-            scale = product.denominator * 1000
-            worth = Fraction(math.isqrt(product.numerator * product.denominator * 1000**2), scale)
-            share = min(Fraction(1), deficit / worth)
-            unused[one] *= 1 - share
-            unused[other] *= 1 - share
-            if not (deficit := deficit - share * worth):
-                return True
-    return False

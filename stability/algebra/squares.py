@@ -150,8 +150,8 @@ class Polytope:
 
 def _root(square: Fraction) -> Fraction:
     """The square root if it is rational, and otherwise a short fraction near it."""
-    root = Fraction(math.isqrt(square.numerator * square.denominator * 100**2), square.denominator * 100)
-    return root if root**2 == square else root.limit_denominator(100 * math.ceil(1 / square))
+    root = Fraction(math.isqrt(square.numerator * square.denominator * 1000**2), square.denominator * 1000)
+    return root if root**2 == square else root.limit_denominator(1000 * math.ceil(1 / square))
 
 
 def sign_by_squares(polynomial: Rat, known: Known) -> Signs:

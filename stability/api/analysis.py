@@ -338,7 +338,10 @@ class Equilibrium:
 
     @property
     def globally_stable(self) -> bool | None:
-        """True if it was proved, else None. For a disease-free state it holds on the invariant region, when R0 < 1."""
+        """True if it was proved, else None.
+
+        For a disease-free state it holds on the invariant region when R0 < 1, and a logistic host must start positive.
+        """
         return self._formulas.is_globally_stable(self._family) or None
 
     @cached_property

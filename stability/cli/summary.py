@@ -181,8 +181,8 @@ def _family(page: _Page, entry: Data, family: Family, derivation: Derivation, is
     if entry["smooth_when"] not in (None, "true"):
         proviso = page.formula(entry["smooth_when"])
         _line("", f"provided that {proviso}; otherwise the model has no derivative there", 10)
-    host = derivation.extinction.logistic if is_reference and derivation.extinction else None
-    solutions = f"every solution {f'with {host} > 0 ' if host else ''}in the invariant region"
+    start = entry["globally_stable_from"]
+    solutions = f"every solution {f'with {start} ' if start else ''}in the invariant region"
     if entry["globally_stable"] and is_reference:
         _line("global", f"attracts {solutions} when {derivation.formatter.r0} < 1")
     elif entry["globally_stable_if"]:

@@ -220,7 +220,9 @@ def stable(case: Case) -> Trial:
             if not (inside and equations.is_equilibrium(there)):
                 continue
         found = equations.is_stable(there)
-        if case.outcome == "holds" and equations.jacobian(there) is None:
+        # An "if and only if" passes over a corner, which rounding can also feign, unless it lies on an edge.
+        passed_over = "iff" in case.claim.keys and all(case.values[x] for x in equations.model.parameters)
+        if case.outcome == "holds" and not passed_over and equations.jacobian(there) is None:
             yield from (False for _ in _conditional(case, there, None))
         else:
             yield from _conditional(case, there, None if found is None else found == (case.claim.kind == "stable"))

@@ -65,6 +65,8 @@ def _results(derivation: Derivation, phrases: Phrases) -> Data:
         definitions[name] = coordinate
         return Name(name)
 
+    host = derivation.extinction.logistic if derivation.extinction else None
+
     def family_data(family: Family) -> Data:
         point, stable = formulas.point(family), formulas.stable_when(family)
         definitions.update({**formulas.named(family), **stable.definitions})
@@ -89,6 +91,7 @@ def _results(derivation: Derivation, phrases: Phrases) -> Data:
             "polynomial": polynomial and [written(formatter.formula(value)) for value in polynomial],
             "unstable_at": _instability_data(formulas.unstable_at(family)),
             "globally_stable": formulas.is_globally_stable(family) or None,
+            "globally_stable_from": f"{host} > 0" if host and family is derivation.r0_family else None,
             "globally_stable_if": written(formulas.attracts_if) if family is derivation.r0_family else None,
         }
 

@@ -19,9 +19,9 @@ from stability.algebra.signs import (
     POSITIVE,
     REAL,
     evident_sign,
-    sign_by_means,
 )
 from stability.algebra.simplify import simplify
+from stability.algebra.squares import sign_by_squares
 
 # x, y and z are positive, m and n are nonnegative, r and s are real and q is negative.
 KNOWN = dict.fromkeys("xyz", POSITIVE) | dict.fromkeys("mn", NONNEGATIVE) | {"r": REAL, "s": REAL, "q": NEGATIVE}
@@ -98,7 +98,7 @@ def test_signs_that_are_read_off(source, signs):
     ],
 )
 def test_signs_by_the_inequality_of_means(source, signs):
-    assert sign_by_means(rat(source), KNOWN) == signs
+    assert sign_by_squares(rat(source), KNOWN) == signs
 
 
 @pytest.mark.parametrize(

@@ -62,8 +62,8 @@ def test_births_in_proportion_are_analysed_in_proportions():
     assert result.proportions.endemic[0].exists_when == (result.r0 > 1)
 
 
-def test_a_centre_is_left_undecided():
-    assert [x.stable_when for x in analyze(model("x = a*x - x*y; y = x*y - d*y")).equilibria] == [False, None]
+def test_a_centre_is_not_asymptotically_stable():
+    assert [x.stable_when for x in analyze(model("x = a*x - x*y; y = x*y - d*y")).equilibria] == [False, False]
 
 
 def test_a_system_too_large_to_solve_exactly_still_gets_its_certified_endemic_state():

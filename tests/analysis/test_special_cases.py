@@ -24,7 +24,9 @@ NOT_GLOBAL = {
 
 @pytest.mark.parametrize("name", NOT_GLOBAL)
 def test_no_global_theorem_is_claimed_where_it_is_false(name):
-    assert not any(x.globally_stable for x in analyze(Model(NOT_GLOBAL[name], infected=["I"])).equilibria)
+    found = analyze(Model(NOT_GLOBAL[name], infected=["I"])).to_json()["equilibria"]
+    proved = [(x["kind"], x["globally_stable_from"]) for x in found if x["globally_stable"]]
+    assert proved == [("disease-free", "S > 0")] * (name == "cycling hosts")
 
 
 @pytest.mark.parametrize("name", ["sir", "seir", "within_host_virus"])
@@ -35,7 +37,7 @@ def test_both_global_theorems_are_found_for_the_classics(name):
 def test_closed_orbits_do_not_pass_for_attraction():
     result = analyze(Model({"x": "a*x - b*x*y", "y": "c*x*y - d*y"}))
     [centre] = (x for x in result.equilibria if not x.zero)
-    assert centre.globally_stable is None and centre.stable_when is None
+    assert centre.globally_stable is None and centre.stable_when is sympy.false
 
 
 def test_the_lower_branch_of_a_backward_bifurcation_is_never_stable():

@@ -8,20 +8,22 @@ import time
 from functools import partial
 
 import pytest
+from analysis.networks import IMMUNE_STAGES
 
 SIS = 'infected = ["I"]\n[equations]\nS = "b - beta*S*I + gamma*I - mu*S"\nI = "beta*S*I - (gamma + mu)*I"\n'
 RIGHT, WRONG = (f'[[claims]]\nkind = "r0"\nvalue = "b*beta/(mu*(gamma {sign} mu))"\n' for sign in "+-")
-CENTRE = """
+CUSP = """
+domain = "real"
 [equations]
-x = "x - x*y"
-y = "x*y - y"
+x = "y"
+y = "x^2"
 [[claims]]
 kind = "unstable"
-at = { x = "1", y = "1" }
+at = { x = "0", y = "0" }
 """
 
 
-@pytest.mark.parametrize(("content", "status"), [(SIS + RIGHT, 0), (SIS + WRONG, 1), (CENTRE, 3)])
+@pytest.mark.parametrize(("content", "status"), [(SIS + RIGHT, 0), (SIS + WRONG, 1), (CUSP, 3)])
 def test_the_exit_status_tells_the_worst_verdict(stability, tmp_path, content, status):
     (tmp_path / "model.toml").write_text(content)
     [claim] = json.loads(stability("check", "model.toml", "--json", status=status).stdout)["claims"]
@@ -150,3 +152,9 @@ def test_redirected_output_is_utf8_in_any_locale(stability, tmp_path):
     (tmp_path / "m.toml").write_text('name = "Névé"\n[equations]\nx = "-x"\n', encoding="utf-8")
     done = stability("convert", "m.toml", env=os.environ | {"PYTHONIOENCODING": "ascii"}, encoding="utf-8")
     assert 'name = "Névé"' in done.stdout
+
+
+def test_the_summary_gives_an_oscillation_in_a_sentence_and_no_hurwitz_inequality(stability, tmp_path):
+    (tmp_path / "m.toml").write_text(IMMUNE_STAGES.to_toml())
+    said = " ".join(stability("analyze", "m.toml").stdout.split())
+    assert "stable not always" in said and "oscillation of period" in said and "a1_1" not in said

@@ -35,16 +35,16 @@ def persistence(system: System, r0: Reproduction) -> Persistence | None:
         return None
     trailing = followers(system, region)
     core = [state for state in system.states if state not in trailing]
-    infected, healthy = ([x for x in core if (x in system.infected) == side] for side in (True, False))
     growth = dict(zip(generation.states, matrices.subtract(generation.new, generation.transitions)))
-    links = {x: [y for y, rate in zip(growth, growth[x]) if region.sign(rate) == POSITIVE] for x in infected}
+    links = {x: [y for y, rate in zip(growth, growth[x]) if region.sign(rate) == POSITIVE] for x in growth if x in core}
+    # The first component is fed by no other. The rest, such as the quarantined, must die out without it.
+    infected = next(iter(matrices.components(links)), [])
     try:
         resting = {x: system.change[x].subs(dict.fromkeys(infected, 0)) for x in core}
     except Undefined:
         return None
-    if len(matrices.components(links)) != 1 or any(resting[state] for state in infected):
-        return None
-    if not is_linear_and_stable(system, region, {state: resting[state] for state in healthy}):
+    others = {state: change for state, change in resting.items() if state not in infected}
+    if not infected or any(resting[state] for state in infected) or not is_linear_and_stable(system, region, others):
         return None
     kept = invariance(
         system, region, system.states, [*written_bounds(system, core), *total_bounds(system, region, core)]

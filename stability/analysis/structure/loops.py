@@ -77,8 +77,18 @@ def _loops(system: System, states: Sequence[str], zeros: Mapping[str, int]) -> l
             if (term.is_new and term.role != "promoted") or not is_linear:
                 column = columns.setdefault(term.form, {})
                 column[state] = column.get(state, ZERO) + term.rate
+    # Where susceptibles have no equation, two infections can share a form, as x*y in y*(1 - x) and x*(1 - y).
+    apart = [
+        (form, part)
+        for form, column in columns.items()
+        for part in ([{x: y} for x, y in column.items()] if column.keys() <= {*system.infected} else [column])
+    ]
+    return min((_gathered(system, x, zeros) for x in (columns.items(), apart)), key=len)
+
+
+def _gathered(system: System, columns: Iterable[tuple[Rat, Mapping[str, Rat]]], zeros: Mapping[str, int]) -> list[Loop]:
     found: dict[tuple[tuple[str, Rat], ...], list[Rat]] = {}
-    for form, column in columns.items():
+    for form, column in columns:
         losses = [-rate for state, rate in column.items() if rate and state not in system.infected]
         scale = losses[0] if losses else total(column.values())
         if scale and (part := scale * form.subs(system.dropped).subs(zeros)):

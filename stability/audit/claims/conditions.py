@@ -276,8 +276,18 @@ class _ConditionCheck:
                 continue  # it is not hyperbolic, and lies on a boundary between other cases
             subcases = [self._stability(family, view) for view in views]
             given = isinstance(self.context.keys["at"], Mapping)
+            if not (views or given) and self.derivation.global_stability(family):
+                subcases += self._attracting(family)
             theorem = partial(self._at_listed if given else self._as_analysed, family)
             yield subcases + (attempt(theorem, limits.CONDITION_PART) or [] if not self.context.belief else [])
+
+    def _attracting(self, family: Family) -> list[Subcase]:
+        """A family too large to linearise is stable, by its global theorem, wherever it exists."""
+        exists, states = _exists(family), self.context.model.states
+        if exists is None or any(x.value.uses(states) for x in relations(self.premise({}))):
+            return []
+        sides = (TRUE, FALSE) if self.kind == "stable" else (FALSE, TRUE)
+        return [Subcase(self.context.region.provided(exists), {}, *sides)]
 
     def _at_listed(self, given: Family) -> list[Subcase]:
         """At a point that is one of the listed families, its theorem holds wherever that family exists."""
@@ -380,6 +390,8 @@ class _ConditionCheck:
             len(known) == len(families) and (at != "disease-free" or self.derivation.disease_free.complete),
         )
         none = complement(some) if whole else self._none_by_faces(families)
+        if not whole and at == "endemic" and (found := self.derivation.reproduction) and self.derivation.persistence:
+            some = any_of([some, *(Relation(-margin) for margin in found.generation.below_one)])
         sides = (some, none) if self.kind == "exists" else (none, some)
         subcases = [Subcase(region, {}, *sides, partial=not whole)]
         if whole and at == "endemic" and not context.belief and self.node:

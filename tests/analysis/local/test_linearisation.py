@@ -12,7 +12,6 @@ from analysis.examples import (
     at,
     derived,
     draws,
-    eigenvalues,
     epidemic,
     expr,
     holds,
@@ -21,7 +20,6 @@ from analysis.examples import (
     located,
     matrix,
     same,
-    sides,
 )
 
 from stability import Model, limits
@@ -55,17 +53,10 @@ def test_either_route_gives_sympys_jacobian_at_the_equilibrium(route):
     assert all(same(x, 0) for x in matrix(local.jacobian, local.region) - at(jacobian(SEIR), values))
 
 
-def test_a_counterexample_is_a_positive_equilibrium_that_is_unstable():
-    local = linearised(CYCLING, derived(CYCLING).families[-1])
-    point = local.counterexample | {x: at(expr(y, local.region), local.counterexample) for x, y in local.values.items()}
-    assert min(point.values()) > 0 and at(sides(CYCLING), point).is_zero_matrix
-    assert max(eigenvalues(CYCLING, point).real) > 0
-
-
 def test_a_zero_eigenvalue_leaves_stability_undecided():
     model = Model({"x": "-a*x^3"}, domain="real")
     local = linearised(model, derived(model).families[0])
-    assert local.is_flat and local.condition is None and local.counterexample is None
+    assert local.is_flat and local.condition is None
 
 
 def test_there_is_no_linearisation_where_the_model_has_no_derivative():

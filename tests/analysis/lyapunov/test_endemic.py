@@ -1,7 +1,21 @@
 import pytest
 import sympy
 from algebra.oracle import rat
-from analysis.examples import CYCLING, SATURATED, SEIR, SIR, TREATED, at, derived, draws, expr, same, sides, symbols
+from analysis.examples import (
+    CYCLING,
+    SATURATED,
+    SEIR,
+    SIR,
+    TREATED,
+    at,
+    derived,
+    draws,
+    epidemic,
+    expr,
+    same,
+    sides,
+    symbols,
+)
 
 from stability import Model, limits
 from stability.algebra.region import Region
@@ -12,6 +26,7 @@ from stability.analysis.structure.system import System
 SELF_LIMITED = Model({"x": "x*(r - a*x - b*y)", "y": "y*(c*x - d - e*y)"})
 CENTRE = Model({"x": "x*(r - b*y)", "y": "y*(c*x - d)"})
 COMPETITION = Model({"x": "x*(1 - x - a*y)", "y": "r*y*(1 - y - b*x)"})
+HOLLING = epidemic(S="b - beta*S*I/(1 + a*S) - mu*S", I="beta*S*I/(1 + a*S) - g*I")
 CENTRE_AND_SINK = Model({"x": "x*(r - b*y)", "y": "y*(c*x - d)", "z": "b - a*z - z^2"})
 
 
@@ -22,8 +37,8 @@ def function_for(model):
 
 def proofs(model):
     found = derived(model)
-    positive = [found.linearisation(family) for family in found.families if not family.zero]
-    return [global_stability(local, found.endemic, found.reproduction) for local in positive]
+    parts = found.endemic, found.reproduction, None
+    return [global_stability(found.system, x, found.linearisation(x), *parts) for x in found.families if not x.zero]
 
 
 @pytest.mark.parametrize("model", [SIR, SEIR, SELF_LIMITED])
@@ -56,11 +71,11 @@ def test_there_is_no_proof_where_some_solutions_never_arrive(model):
 
 
 def test_dulacs_divergence_is_sympys_and_negative():
-    [found] = proofs(SATURATED)
-    field = expr(found.multiplier) * sides(SATURATED)
+    [found] = proofs(HOLLING)
+    field = expr(found.multiplier) * sides(HOLLING)
     divergence = field.jacobian(symbols(found.states)).trace()
-    assert isinstance(found, Dulac) and same(found.divergence, divergence, derived(SATURATED).system.region)
-    assert all(at(divergence, x) < 0 for x in draws(SATURATED, 20, [*SATURATED.parameters, "S", "I"]))
+    assert isinstance(found, Dulac) and same(found.divergence, divergence, derived(HOLLING).system.region)
+    assert all(at(divergence, x) < 0 for x in draws(HOLLING, 20, [*HOLLING.parameters, "S", "I"]))
 
 
 @pytest.mark.parametrize(
