@@ -10,6 +10,8 @@ from functools import partial
 import pytest
 from analysis.networks import IMMUNE_STAGES
 
+from stability import to_toml
+
 SIS = 'infected = ["I"]\n[equations]\nS = "b - beta*S*I + gamma*I - mu*S"\nI = "beta*S*I - (gamma + mu)*I"\n'
 RIGHT, WRONG = (f'[[claims]]\nkind = "r0"\nvalue = "b*beta/(mu*(gamma {sign} mu))"\n' for sign in "+-")
 CUSP = """
@@ -155,6 +157,6 @@ def test_redirected_output_is_utf8_in_any_locale(stability, tmp_path):
 
 
 def test_the_summary_gives_an_oscillation_in_a_sentence_and_no_hurwitz_inequality(stability, tmp_path):
-    (tmp_path / "m.toml").write_text(IMMUNE_STAGES.to_toml())
+    (tmp_path / "m.toml").write_text(to_toml(IMMUNE_STAGES))
     said = " ".join(stability("analyze", "m.toml").stdout.split())
     assert "stable not always" in said and "oscillation of period" in said and "a1_1" not in said

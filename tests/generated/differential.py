@@ -1,10 +1,11 @@
 """Every statement of an analysis, in each spelling, held against the oracle in each scenario of a generated case."""
 
 import random
+from fractions import Fraction
 
 import numpy
 from generated.arithmetic import NAME, Values, close, number
-from generated.oracle import same, side_of_one, zeros
+from generated.oracle import Oracle, same, side_of_one, zeros
 
 from stability import analyze
 
@@ -24,6 +25,8 @@ def examine(case, tally, analysis=analyze):
         raised = [x["message"] for x in data["warnings"] if x["code"] in false]
         tally.record("no false warning", not raised, raised)
         explained = _has_known_names(case, spelling, data, tally)
+        for witness in filter(None, (x.get("unstable_at") for x in data["equilibria"])):
+            tally.record("unstable_at", _is_unstable(case, data, witness), witness)
         for name in case.scenarios:
             tally.place = name
             hearing = _Hearing(case, name, spelling, data, tally)
@@ -36,6 +39,15 @@ def examine(case, tally, analysis=analyze):
                         "same R0 in every spelling", close(before, value, 1e-9), (key, *map(float, (before, value)))
                     )
     return answers
+
+
+def _is_unstable(case, data, witness):
+    """Whether a witness is an unstable equilibrium in the domain."""
+    point = {state: number(Fraction(value)) for state, value in witness["point"].items()}
+    oracle = Oracle(case.equations, {name: Fraction(value) for name, value in witness["parameters"].items()})
+    if point.keys() != set(oracle.states) or case.equations.growth or sizes_in(data):
+        return None
+    return oracle.contains(point) and oracle.is_nearly_at_rest(point) and oracle.is_stable(point) is False
 
 
 def sizes_in(data):
@@ -137,6 +149,9 @@ class _Hearing:
             for member in members if met is not False and not is_continuum(family) else ():
                 self._locally(family, member)
                 if family["globally_stable"] and self.name in ("below", "above"):
+                    self._attraction(family, member)
+                elif family.get("globally_stable_if") and self.values()(family["globally_stable_if"]):
+                    tally.record("globally_stable_if", self.oracle.side(member) < 0, family["globally_stable_if"])
                     self._attraction(family, member)
         if tally.is_stated("families complete", self.data["equilibria_complete"] or None):
             # An equilibrium that needs an equation between parameters is not listed; a stable one needs none.
