@@ -65,10 +65,10 @@ CLAIMS = {
         c.Solution({"x": "b/(1 + a) + C*(-a)^n"}, ["C"]),
         "holds",
     ),
-    "a region that was not found": (
+    "the invariant region of a map": (
         epidemic({"S": "(S + b)/(1 + beta*I + mu)", "I": "(I + beta*S*I)/(1 + g)"}, time="discrete"),
         c.LyapunovFunction("I", "disease-free", "R0 < 1"),
-        "undecided",
+        "holds",
     ),
     "a parameter that cannot move alone": (
         epidemic({"I": "p*beta*I*(1 - I) - q*I"}, assume=["p + q == 1"]),

@@ -130,8 +130,8 @@ def test_a_hopf_boundary_comes_with_a_witness_and_no_global_claim():
     assert not any("E1 is globally" in theorem for theorem in theorems("siqr"))
 
 
-def test_a_zero_eigenvalue_gives_no_theorem():
-    assert theorems("flat") == []
+def test_a_zero_eigenvalue_is_decided_by_the_nonlinear_terms():
+    assert len(theorems("flat")) == 1 and "centre manifold" in text_of("flat")
     assert "linearisation does not decide" in text_of("flat")
 
 
