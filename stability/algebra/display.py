@@ -37,7 +37,7 @@ class Printer:
     def __post_init__(self) -> None:
         object.__setattr__(self, "_places", {name: place for place, name in enumerate(self.order)})
         # Nesting meets the same parts again and again.
-        for method in ("factored", "_sum", "_sign", "_rank", "_power"):
+        for method in ("factored", "termwise", "_sum", "_sign", "_rank", "_power"):
             object.__setattr__(self, method, cache(getattr(self, method)))
 
     def _rank(self, name: str) -> tuple[int, str]:

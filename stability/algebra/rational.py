@@ -90,7 +90,9 @@ class Rat:
     @staticmethod
     def of(value: Rat | Fraction | int) -> Rat:
         """A number as a rational function; one that is already so is returned as it is."""
-        return value if isinstance(value, Rat) else Rat(_CONSTANTS, _CONSTANTS.one * exact(value))
+        if isinstance(value, Rat):
+            return value
+        return Rat(_CONSTANTS, _CONSTANTS.one * exact(value)) if value else ZERO
 
     @staticmethod
     def monomial(powers: Monomial, coefficient: Fraction | int = 1) -> Rat:
@@ -135,7 +137,9 @@ class Rat:
     __radd__ = __add__
 
     def __neg__(self) -> Rat:
-        return Rat(self.ring, -self.top, self.bottom)
+        negated = Rat(self.ring, -self.top, self.bottom)
+        vars(negated).update((key, vars(self)[key]) for key in ("_degrees", "variables") if key in vars(self))
+        return negated
 
     def __sub__(self, other: Rat | Fraction | int) -> Rat:
         return self + -other
@@ -176,9 +180,9 @@ class Rat:
         return not self.top.is_zero()
 
     def __eq__(self, other: object) -> bool:
-        if not isinstance(other, Rat | Fraction | int):
-            return NotImplemented
         if not isinstance(other, Rat):
+            if not isinstance(other, Fraction | int):
+                return NotImplemented
             return self.is_constant and self._number == exact(other)
         if self.ring is not other.ring:
             if len(self.top) != len(other.top) or self._hash != other._hash or self.variables != other.variables:
@@ -215,7 +219,7 @@ class Rat:
         """The variables in use, atoms included."""
         if self.bottom.is_one():
             return tuple(self._degrees)
-        return tuple(sorted({*self._degrees, *compress(self.ring.names, self.bottom.degrees())}))
+        return tuple(sorted({*self._degrees, *self.denominator._degrees}))
 
     @_cached
     def _degrees(self) -> Monomial:
@@ -255,7 +259,11 @@ class Rat:
 
     @property
     def numerator(self) -> Rat:
-        return self if self.is_polynomial else Rat(self.ring, self.top)
+        return self if self.is_polynomial else self._numerator
+
+    @_cached
+    def _numerator(self) -> Rat:
+        return Rat(self.ring, self.top)
 
     @_cached
     def denominator(self) -> Rat:
@@ -331,8 +339,10 @@ class Rat:
         ring = self.ring if fits else ring_of(needed)
         moved = [(name, image.within(ring)) for name, image in moving.items()]
         degrees = [max(self.degree(name), self.denominator.degree(name)) for name in moving]
-        parts = (ring.adopt(part, self.ring) for part in (top, bottom))
-        return quotient(ring, *(_compose(ring, part, moved, degrees) for part in parts))
+        top, bottom = ring.adopt(top, self.ring), ring.adopt(bottom, self.ring)
+        if not bottom.is_one() or not all(image.is_polynomial for _, image in moved):
+            bottom = _compose(ring, bottom, moved, degrees)
+        return quotient(ring, _compose(ring, top, moved, degrees), bottom)
 
     def at(self, point: Mapping[str, fmpq]) -> fmpq:
         """The value at numbers for all its variables. Raises Undefined where the denominator vanishes."""
@@ -469,9 +479,9 @@ def _factor(ring: Ring, polynomial: Poly, largest: int) -> list[tuple[Rat, int]]
         return []
     content = polynomial.term_content()
     found = [(Rat.symbol(name), power) for name, power in Rat(ring, content)._degrees.items()]
-    rest = Rat(ring, polynomial / content if found else polynomial)
-    if rest.is_constant:
+    if len(polynomial) == 1:
         return found
+    rest = Rat(ring, polynomial / content if found else polynomial)
     if len(ring.names) > 2 * len(rest.variables) + _SPARE_VARIABLES:
         rest = rest.within(ring_of(rest.variables))
     if rest.size > largest:
@@ -516,4 +526,4 @@ def _restore(names: tuple[str, ...], *parts: list[tuple[tuple[int, ...], int, in
 
 
 _CONSTANTS = ring_of([])
-ZERO, ONE = Rat.of(0), Rat.of(1)
+ZERO, ONE = Rat(_CONSTANTS, _CONSTANTS.one * 0), Rat.of(1)

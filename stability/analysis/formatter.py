@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 
 from stability import limits
 from stability.algebra import functions
@@ -201,10 +201,14 @@ class Formatter:
             result *= self.system.tidied.get(factor, factor) ** power
         return result
 
+    @cached_property
+    def _plain_printer(self) -> Printer:
+        return Printer(region=self.system.region)
+
     def _tidy_factor(self, factor: Rat) -> Rat:
-        best = factor
+        best, weights = factor, (cache(_weight), cache(lambda value: length(self._plain_printer(value))))
         for _ in range(4):
-            weight = _weight if best.size > 4 else lambda value: length(Printer(region=self.system.region)(value))
+            weight = weights[best.size <= 4]
             rival = min((x for x in self._neighbours(best) if x.size <= best.size + 2), key=weight, default=best)
             if weight(rival) >= weight(best):
                 break

@@ -38,8 +38,9 @@ def conserved_forms(changes: Mapping[str, Rat]) -> list[Rat]:
     for state, value in live.items():
         for monomial, coefficient in (value * common).terms():
             rows.setdefault(tuple(monomial.items()), {})[state] = coefficient
-    distinct = dict.fromkeys(tuple(row.get(state, 0) for state in live) for row in rows.values())
-    basis = matrices.nullspace([[*map(Rat.of, row)] for row in distinct] or [[ZERO] * len(live)])
+    distinct = {tuple((x, y / next(iter(row.values()))) for x, y in row.items()): row for row in rows.values()}
+    matrix = [[Rat.of(row.get(state, 0)) for state in live] for row in distinct.values()]
+    basis = matrices.nullspace(matrix or [[ZERO] * len(live)])
     return [matrices.dot(weights, map(Rat.symbol, live)) for weights in basis]
 
 

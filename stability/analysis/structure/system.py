@@ -229,8 +229,9 @@ class System:
         if self._follows_general:
             return self.general.susceptible
         new = [term for state in self.infected for term in self.terms[state] if term.is_new]
-        slopes = ((x, total(y.rate * direction(y.form, x, self.states) for y in new)) for x in self.states)
-        return frozenset(x for x, slope in slopes if x not in self.infected and slope and is_gain(slope, self.interior))
+        uses = {x: [y for y in new if x in y.form.symbols] for x in self.states if x not in self.infected}
+        slopes = ((x, total(y.rate * direction(y.form, x, self.states) for y in own)) for x, own in uses.items())
+        return frozenset(x for x, slope in slopes if slope and is_gain(slope, self.interior))
 
     @cached_property
     def census(self) -> Census:
