@@ -50,8 +50,8 @@ SPLIT_TERMS = 300  # a longer constraint is not split
 
 # Structure and equilibria
 WHOLE_MODEL = _own(400e6)  # a pass over all the equations, or over F and V; enough for 50 groups
-MODEL_QUESTION = _own(30e6)  # carriers, scaling, one kind of warning, or shortening R0's hypotheses
-CONSERVATION = _own(20e6)  # the linear conservation laws
+MODEL_QUESTION = _own(50e6)  # carriers, scaling, one kind of warning, or shortening R0's hypotheses
+CONSERVATION = _own(60e6)  # the linear conservation laws
 HYPOTHESIS = _own(3e6)  # whether infection persists, or a disease-free state is stable, for some parameters
 ALL_FACES = _own(30e6)  # all the disease-free equilibria in symbols, or all the endemic ones
 ONE_FACE = Budget(20e6)  # so that one hard face leaves a third for the others

@@ -132,6 +132,12 @@ def affords(size: float, limit: float) -> bool:
     return size <= limit * EFFORT.get()
 
 
+def foresee(work: float) -> None:
+    """Give up before a step whose estimated work is more than is left. Nothing is charged."""
+    if (account := _ACCOUNT.get()) and work > account.work:
+        raise ran_out("work", "the expressions would grow too large")
+
+
 def spend(work: int) -> None:
     """Charge an operation to the current budget before doing it. Raises OutOfBudget if too little is left."""
     account = _ACCOUNT.get()

@@ -6,13 +6,14 @@ from typing import TypeVar
 
 from flint import fmpq_mat
 
-from stability.algebra.budget import spend
+from stability.algebra.budget import foresee, spend
 from stability.algebra.rational import ONE, ZERO, Rat, exact, fraction, total
 from stability.algebra.ring import ring_of
 from stability.errors import Undefined
 
 Matrix = Sequence[Sequence[Rat]]
 T = TypeVar("T")
+_MERGED = 8  # products of terms that fall together in one term of a minor, at most, as a rule
 EIGENVALUE = "lambda'"  # no user's name holds a prime
 
 
@@ -152,14 +153,20 @@ def determinant(matrix: Matrix) -> Rat:
     for position, entries in enumerate(rows):
         later = sum(1 << j for j in {j for other in rows[position + 1 :] for j in other})
         grown: dict[int, Rat] = {}
-        for used, minor in minors.items():
-            spend(len(entries))
-            for j, entry in entries.items():
-                if not used >> j & 1 and used | 1 << j | later == everything:
-                    term = minor * (-entry if (used >> j).bit_count() % 2 else entry)
-                    grown[used | 1 << j] = grown.get(used | 1 << j, ZERO) + term
+        spend(len(minors) * len(entries))
+        pairs = [(x, j) for x in minors for j in entries if not x >> j & 1 and x | 1 << j | later == everything]
+        foresee(_least_work([minors[used].size * entries[j].size for used, j in pairs], rows[position + 1 :]))
+        for used, j in pairs:
+            term = minors[used] * (-entries[j] if (used >> j).bit_count() % 2 else entries[j])
+            grown[used | 1 << j] = grown.get(used | 1 << j, ZERO) + term
         minors = grown
     return minors.get(everything, ZERO) / scale
+
+
+def _least_work(products: Sequence[int], rows: Sequence[Mapping[int, Rat]]) -> float:
+    """A low estimate: these products of terms, and then the largest result times the shortest entry of each row."""
+    shortest = (min((entry.size for entry in row.values()), default=0) for row in rows)
+    return sum(products) + max(products, default=0) / _MERGED * sum(shortest)
 
 
 def leading_minors(matrix: Matrix) -> list[Rat]:

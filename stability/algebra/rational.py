@@ -17,7 +17,9 @@ from stability.errors import Undefined
 
 _FACTOR_IN_PLACE = 6000  # terms times degree; a larger polynomial is factored in a child process, which can be stopped
 _GCD_IN_PLACE = 20_000_000  # likewise for a gcd, in terms times terms
-_OPERATION = 40  # the cost of any operation, in products of terms
+_OPERATION = 100  # the cost of any operation, in products of terms; ten million take about a second
+_SUBSTITUTION = 400  # likewise of setting up a substitution or a factorisation
+_COST_OF_A_TERM = 40  # of handing one to Python
 _SPARE_VARIABLES = 16  # unused ones that a ring may keep
 _NOUGHT = fmpq(0)
 _COST_OF_A_NAME = 200  # for each term written into an atom's text
@@ -282,7 +284,7 @@ class Rat:
     def terms(self) -> Iterator[tuple[Monomial, Fraction]]:
         """The numerator's terms."""
         used = [(name, self.ring.index[name]) for name in self.variables]
-        spend(len(self.top) * (_OPERATION + len(self.ring.names)))
+        spend(len(self.top) * (_COST_OF_A_TERM + len(self.ring.names)))
         for exponents, coefficient in self.top.terms():
             yield {name: int(exponents[at]) for name, at in used if exponents[at]}, fraction(coefficient)
 
@@ -328,7 +330,7 @@ class Rat:
         numbers = {name: image._number for name, image in images.items() if name not in moving}
         if len(numbers) == len(self.variables):
             return Rat(_CONSTANTS, _CONSTANTS.one * self.at(numbers))
-        spend(_OPERATION + self.size)
+        spend(_SUBSTITUTION + self.size)
         top, bottom = self.top, self.bottom
         if numbers:
             top, bottom = (part.subs({self.ring.index[x]: y for x, y in numbers.items()}) for part in (top, bottom))
@@ -376,6 +378,7 @@ class Rat:
     def _factored(self, largest: int) -> tuple[Fraction, tuple[tuple[Rat, int], ...]]:
         if not self:
             return Fraction(0), ()
+        spend(_SUBSTITUTION)
         found = _factor(self.ring, self.top, largest)
         found += [(part, -power) for part, power in _factor(self.ring, self.bottom, limits.FACTORED_TERMS)]
         constant = self._number

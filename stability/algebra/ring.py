@@ -15,6 +15,7 @@ from flint import fmpq_mpoly_ctx
 from stability.algebra.budget import spend
 
 CACHED_RINGS = 20_000  # bounds the memory of a long run
+_CHANGE_OF_RING = 200  # its fixed cost, in products of terms
 Poly = Any  # flint.fmpq_mpoly
 
 
@@ -40,7 +41,7 @@ class Ring:
             return self.context.gen(self.index[home.names[0]]) * polynomial.coefficient(0)
         if polynomial.is_constant():
             return self.one * polynomial.coefficient(0) if polynomial else self.one * 0
-        spend(len(polynomial) * (1 + len(self.names) // 8))
+        spend(_CHANGE_OF_RING + len(polynomial) * (1 + len(self.names) // 8))
         places = _places(home, self)
         if home.context is self.context and len(self.names) < 55:
             # project_to_context ignores its mapping within one context, which these rings share.

@@ -5,12 +5,14 @@ from collections.abc import Callable, Iterator, Mapping
 from fractions import Fraction
 
 from stability.algebra.balls import constant_sign
+from stability.algebra.budget import spend
 from stability.algebra.conditions import Point, holds_at
 from stability.algebra.rational import Rat
 from stability.algebra.region import Region
 from stability.algebra.signs import NULL, REAL, Signs
 from stability.errors import Undefined
 
+_COST_OF_A_DRAW = 60  # for each variable, in products of terms
 _SMALL = tuple(map(Fraction, ("1", "2", "1/2", "3", "1/4", "4", "5", "1/10", "10", "3/4", "3/2")))
 
 
@@ -43,6 +45,7 @@ def draws(signs: Mapping[str, Signs], count: int, seed: int = 0) -> Iterator[dic
     """Seeded values with the given signs: small numbers first, then ever wider powers of ten."""
     generator = random.Random(seed)
     for turn in range(count):
+        spend(_COST_OF_A_DRAW * len(signs))
         point = {}
         for name, allowed in signs.items():
             if turn < max(12, count // 4):

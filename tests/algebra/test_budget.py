@@ -7,6 +7,7 @@ from algebra.oracle import condition, rat
 
 from stability.algebra.budget import attempt, interruptible, limited, spend, take_shortfalls, while_affordable
 from stability.algebra.decide import Search, find
+from stability.algebra.matrices import determinant
 from stability.algebra.region import Region
 from stability.errors import OutOfBudget, Undefined
 from stability.limits import LARGEST_OPERATION, Budget
@@ -87,3 +88,10 @@ def test_separate_steps_share_an_allowance():
             spend(40)
         done.append(item)
     assert done == [0, 1, 2]
+
+
+def test_a_determinant_that_cannot_finish_gives_up_before_it_has_spent_its_budget():
+    matrix = [[rat(f"(a{i} + b{j} + c{i}{j} + d + 1)^4") for j in range(4)] for i in range(4)]
+    with limited(Budget(3e6)):
+        assert attempt(lambda: determinant(matrix), Budget(3e6)) is None
+        spend(2_000_000)

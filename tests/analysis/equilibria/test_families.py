@@ -75,3 +75,11 @@ def test_a_face_that_is_too_hard_is_kept_without_any_claim(monkeypatch):
     monkeypatch.setattr(limits, "ONE_FACE", limits.Budget(0))
     [family] = equilibria(System(SEIR), disease_free=False).families
     assert (family.zero, family.point, family.exists) == ((), None, None)
+
+
+def test_an_equation_too_long_to_write_needs_more_effort(monkeypatch):
+    monkeypatch.setattr(limits, "WRITTEN_TERMS", 1)
+    cubic = Model({"x": "a + b*x - x^3"})
+    assert [x.polynomial for x in Derivation(cubic).families] == [None]
+    with effort(10):
+        assert [len(x.polynomial) for x in Derivation(cubic).families] == [4]
