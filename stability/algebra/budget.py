@@ -120,7 +120,7 @@ def while_affordable(items: Iterable[T], work: float) -> Iterator[T]:
 
 
 def failures() -> set[Hashable]:
-    """A record of searches that were in vain. It ends with the separate budget, so that no other result depends on it."""
+    """A record of searches that failed. It ends with the separate budget, so that no other result depends on it."""
     account = _ACCOUNT.get()
     return account.failures if account else set()
 

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from contextlib import suppress
 from fractions import Fraction
 from functools import lru_cache, reduce
 from itertools import compress
 from typing import Any, Generic, Self, TypeVar
 
 from flint import fmpq
+from flint.utils.flint_exceptions import DomainError
 
 from stability import limits
 from stability.algebra.budget import interruptible, spend
@@ -17,6 +19,8 @@ from stability.errors import Undefined
 
 _FACTOR_IN_PLACE = 6000  # terms times degree; a larger polynomial is factored in a child process, which can be stopped
 _GCD_IN_PLACE = 20_000_000  # likewise for a gcd, in terms times terms
+_LOPSIDED = 40  # past this ratio of terms, dividing by the shorter one's factors is quicker than a gcd
+_TRIED_DIVISOR = 1000  # terms of that shorter one, which must be factored
 _OPERATION = 100  # the cost of any operation, in products of terms; ten million take about a second
 _SUBSTITUTION = 400  # likewise of setting up a substitution or a factorisation
 _COST_OF_A_TERM = 40  # of handing one to Python
@@ -436,11 +440,24 @@ def _times(a: Poly, b: Poly) -> Poly:
 def _gcd(ring: Ring, a: Poly, b: Poly) -> Poly:
     if a.is_one() or b.is_one():
         return ring.one
-    if min(len(a), len(b)) > 1:
+    a, b = (a, b) if len(a) >= len(b) else (b, a)
+    if len(b) > 1:
         spend(20 * (len(a) + len(b)))
+        if len(b) <= _TRIED_DIVISOR and len(a) > _LOPSIDED * len(b):
+            return _gcd_by_trial(ring, a, b)
     if len(a) * len(b) > _GCD_IN_PLACE:
         return interruptible(lambda: Rat(ring, a.gcd(b))).within(ring).top
     return a.gcd(b)
+
+
+def _gcd_by_trial(ring: Ring, long: Poly, short: Poly) -> Poly:
+    shared = ring.one
+    for factor, power in _factor(ring, short, len(short)):
+        divisor = factor.within(ring).top
+        with suppress(DomainError):  # FLINT's word that a division is not exact
+            for _ in range(power):
+                long, shared = long / divisor, shared * divisor
+    return shared
 
 
 def _cancel(ring: Ring, top: Poly, bottom: Poly) -> tuple[Poly, Poly]:

@@ -16,7 +16,7 @@ from zlib import crc32
 
 from stability import limits
 from stability.algebra.balls import constant_sign
-from stability.algebra.budget import attempt
+from stability.algebra.budget import EFFORT, attempt
 from stability.algebra.conditions import TRUE, All, Condition, Relation, all_of
 from stability.algebra.probes import Probe
 from stability.algebra.rational import ONE, Rat
@@ -39,6 +39,7 @@ from stability.errors import Undefined
 Step = tuple[str, Rat]
 _STRICT = (POSITIVE, NEGATIVE)
 _LARGEST_TO_MATCH = 2000  # terms; a longer value is not factored to compare it with the leftovers
+_LARGEST_TO_CHART = 20_000  # terms; a longer factor would run out of work in the new variables
 _PROBES = 48  # points at which a condition is tried before its cases are searched
 _SIGN_PROBES = 4  # those of them at which a sign is tried before it is sought in symbols
 _NARROW = ONE / 2**20  # the slack of an inequality that only just holds
@@ -126,6 +127,8 @@ class Region:
             growth = _growth(factor, self._images)
             if growth <= _WORTH_PROBING:
                 found = self._charted_sign(factor, found)
+            elif factor.size > _LARGEST_TO_CHART * EFFORT.get():
+                return found or REAL
             elif not (found and self.changes_sign(factor)):
                 if (sharper := attempt(partial(self._charted_sign, factor, found), limits.SIDE_QUESTION)) is None:
                     return found or REAL

@@ -80,10 +80,8 @@ def _is_seen(region: Region, condition: Condition) -> bool:
     if region.is_seen_to_meet(condition):
         return True
     parts = [x for x in condition.parts if isinstance(x, Relation)] if isinstance(condition, All) else []
-    *shorter, longest = sorted(parts, key=lambda x: x.value.size) or [None]
-    if longest is None or longest.value.size < _DISCRIMINANT_TERMS:
-        return False
-    edges = (region.assume(x) for x in shorter if x and x.value.size < _DISCRIMINANT_TERMS)
+    shorter = [x for x in parts if x.value.size < _DISCRIMINANT_TERMS]
+    edges = map(region.assume, shorter if len(shorter) < len(parts) else ())
     return any(edge.is_seen_to_meet(condition, near_edge=True) for edge in edges if edge.steps != region.steps)
 
 

@@ -155,3 +155,9 @@ def test_factors_found_through_a_linear_variable_are_those_of_sympy(source):
 def test_equal_values_in_different_rings_are_one_key():
     wide = rat("(x + y + z)/(1 + x)") - rat("z/(1 + x)")
     assert {wide: 1}[rat("(x + y)/(1 + x)")] == 1 and wide != rat("(x + y)/(2 + x)")
+
+
+def test_a_long_polynomial_cancels_against_the_factors_of_a_short_one():
+    long = rat("(a + b + c + x + y + 1)^6 + 7")
+    assert long * rat("x*(2*x - 3*y)^2") / rat("x^2*(2*x - 3*y)^3*(x^2 + 1)") == long / rat("x*(2*x - 3*y)*(x^2 + 1)")
+    assert (long * rat("(x + y)^3") / rat("3*(x + y)^2")).denominator == 1

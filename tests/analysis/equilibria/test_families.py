@@ -20,7 +20,7 @@ from analysis.examples import (
     symbols,
 )
 
-from stability import limits
+from stability import Model, effort, limits
 from stability.algebra.conditions import TRUE
 from stability.analysis.equilibria.families import equilibria
 from stability.analysis.structure.system import System
@@ -80,6 +80,6 @@ def test_a_face_that_is_too_hard_is_kept_without_any_claim(monkeypatch):
 def test_an_equation_too_long_to_write_needs_more_effort(monkeypatch):
     monkeypatch.setattr(limits, "WRITTEN_TERMS", 1)
     cubic = Model({"x": "a + b*x - x^3"})
-    assert [x.polynomial for x in Derivation(cubic).families] == [None]
+    assert [x.polynomial for x in equilibria(System(cubic), disease_free=True).listed] == [None]
     with effort(10):
-        assert [len(x.polynomial) for x in Derivation(cubic).families] == [4]
+        assert [len(x.polynomial) for x in equilibria(System(cubic), disease_free=True).listed] == [4]
