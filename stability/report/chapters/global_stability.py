@@ -89,7 +89,7 @@ def _disease_free(context: Context, found: Comparison) -> Iterator[BlockLike]:
     region = display(positivity.region(context, found.bounds, core), end=".")
     claim: BlockLike = say("global.disease-free-attracts", R0=context.r0, E=symbol)
     if condition := context.formulas.attracts_if:
-        claim = [say("extinction.attracts-if", E=symbol), display(condition, end=".")]
+        claim = [say("extinction.attracts-if", E=symbol), display(condition, end="."), say("extinction.region")]
     host = say("extinction.host", state=Name(found.logistic)) if found.logistic else None
     yield theorem(claim, region, host, label=context.label("extinction"))
     if context.brief:

@@ -131,7 +131,7 @@ def test_a_hopf_boundary_comes_with_a_witness_and_no_global_claim():
 
 
 def test_a_zero_eigenvalue_is_decided_by_the_nonlinear_terms():
-    assert len(theorems("flat")) == 1 and "centre manifold" in text_of("flat")
+    assert len(theorems("flat")) == 1 and "asymptotically stable" in theorems("flat")[0]
     assert "linearisation does not decide" in text_of("flat")
 
 
