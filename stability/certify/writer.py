@@ -13,7 +13,8 @@ from stability.algebra.matrices import Matrix
 from stability.algebra.rational import ONE, Atom, Rat
 from stability.algebra.region import Region
 from stability.algebra.signs import NEGATIVE, NONNEGATIVE, POSITIVE, REAL, Signs
-from stability.analysis.local.blocks import Block, SignTest
+from stability.algebra.squares import Polytope, sign_by_squares
+from stability.analysis.local.blocks import Block, SignTest, split
 from stability.analysis.local.next_generation import NextGeneration
 from stability.analysis.structure.system import SIGNS, System
 from stability.errors import StabilityError
@@ -35,6 +36,16 @@ def is_plain(proof: SignProof | None) -> bool:
     return proof is not None and not any(reason.method in _GROUNDS for reason in proof.reasons)
 
 
+def _ground(proof: SignProof | None) -> str:
+    grounds = (_GROUNDS[x.method] for x in (proof.reasons if proof else ()) if x.method in _GROUNDS)
+    return next(grounds, "a sign whose proof is not recorded")
+
+
+def tests_of(blocks: Iterable[Data]) -> list[Data]:
+    """The tests of all the factors of some written blocks."""
+    return [test for block in blocks for factor in block.get("factors", ()) for test in factor["tests"]]
+
+
 class TheoremWriter:
     """Writes one theorem over a region, noting the names and the signs on which its formulas rest.
 
@@ -52,6 +63,7 @@ class TheoremWriter:
         self._printer = Printer([*model.parameters, *region.named, *model.states], system.admissible, spelled)
         self._used: set[str] = set()
         self._atoms: list[Atom] = []
+        self._lemmas: dict[str, Data] = {}
         self._unchecked: dict[str, str] = {}
 
     def fresh(self, stem: str, bare: bool = False) -> str:
@@ -84,18 +96,72 @@ class TheoremWriter:
         rows = {x: {y: entry for y, entry in zip(columns or states, row) if entry} for x, row in zip(states, matrix)}
         return {state: self.formulas(row) for state, row in rows.items() if row}
 
+    def slopes(self, form: Rat, states: Iterable[str]) -> dict[str, str]:
+        """The coefficients of a linear form as text, without its zeros."""
+        return self.formulas({state: slope for state in states if (slope := form.diff(state))})
+
+    def point(self, point: Mapping[str, Rat]) -> dict[str, str]:
+        """A point, whose denominators and roots the checker will ask about."""
+        for value in point.values():
+            for factor, _ in value.denominator.factors[1]:
+                self.need(factor, REAL - {0})
+        return self.formulas(point)
+
     def need(self, value: Rat, signs: Signs = POSITIVE, proof: SignProof | None = None) -> None:
-        """Note a sign on which the theorem rests, if its proof is one that the checker cannot follow."""
+        """Note a sign on which the theorem rests, if its proof is one that the checker cannot follow unaided."""
         relation = Relation(value, signs)
         proof = proof or prove(self.region, relation, limits.PROOF_BY_ANY_MEANS)
-        if not is_plain(proof):
-            grounds = (_GROUNDS[x.method] for x in (proof.reasons if proof else ()) if x.method in _GROUNDS)
-            self._unchecked[self.condition(relation)] = next(grounds, "a sign whose proof is not recorded")
+        if is_plain(proof):
+            return
+        if value.size <= limits.SAVED_TERMS and (found := self._squares(value, signs, proof)):
+            self._lemmas[self.formula(value)] = {"sign": _SIGN_NAMES[signs]} | found
+        else:
+            self._unchecked[self.condition(relation)] = _ground(proof)
+
+    def squares(self, value: Rat, signs: Signs = POSITIVE, proof: SignProof | None = None) -> Data:
+        """What the checker needs for the sign of a value that it computes itself: nothing, or some squares."""
+        proof = proof or prove(self.region, Relation(value, signs), limits.PROOF_BY_ANY_MEANS)
+        if not (found := self._squares(value, signs, proof)) and not is_plain(proof):
+            raise Unrecorded(_ground(proof))
+        return found
+
+    def _squares(self, value: Rat, signs: Signs, proof: SignProof | None) -> Data:
+        """Squares that leave only terms of one sign: in the whole value, or in the one factor that needs them."""
+        hard = [x.factor for x in (proof.reasons if proof else ()) if x.method in _GROUNDS]
+        if not hard or signs not in (POSITIVE, NONNEGATIVE, NEGATIVE):
+            return {}
+        size = -value if signs == NEGATIVE else value
+        for part in (size, *hard[: len(hard) == 1]):
+            above = self.region.flat(part).numerator
+            found = REAL if above.atoms else sign_by_squares(above, self.region.signs)
+            above *= -1 if -1 in found else 1
+            scale, wanted = self.region.flat(size) / above, NONNEGATIVE if 0 in signs else POSITIVE
+            if len(found) < len(wanted) + 1 and scale.size <= _LONGEST_TEST and self.region.sign(scale) <= wanted:
+                terms = [self.formulas({"weight": x, "root": y}) for x, y in Polytope(above).squares()]
+                return {"squares": {"scale": self.formula(scale), "terms": terms}}
+        return {}
+
+    def stable(self, states: Sequence[str], matrix: Matrix) -> Data:
+        """A constant matrix, with the blocks that prove it stable."""
+        if any(entry.uses(self.system.states) for row in matrix for entry in row):
+            raise Unrecorded("a cascade of linear systems")
+        blocks = self.blocks(split(states, matrix, self.region, self.system.time))
+        if any(test["sign"] != "positive" for test in tests_of(blocks)):
+            raise Unrecorded("a sign whose proof is not recorded")
+        return {"matrix": self.matrix(states, matrix), "blocks": blocks}
+
+    def stable_part(self, equations: Mapping[str, Rat]) -> Data:
+        """The same for the matrix of some linear equations."""
+        slopes = [[change.diff(state) for state in equations] for change in equations.values()]
+        return self.stable(list(equations), self.system.linear_part(slopes))
 
     def blocks(self, blocks: Iterable[Block]) -> list[Data]:
         """The diagonal blocks of a Jacobian, each with its factors and their tests of Liénard and Chipart."""
-        found = []
+        found: list[Data] = []
         for block in blocks:
+            if len(block.states) > 3 and block.is_compartmental:
+                found.append({"states": list(block.states)})  # its column sums are the proof
+                continue
             if block.factors is None:
                 raise Unrecorded("a characteristic polynomial too long to save")
             factors = []
@@ -108,13 +174,15 @@ class TheoremWriter:
 
     def _test(self, test: SignTest) -> Data:
         value, kind = test.value, test.requirement.kind
-        found = {"of": kind, "index": test.requirement.index, "sign": "open"}
+        found: Data = {"of": kind, "index": test.requirement.index, "sign": "open"}
         if value is None:
             return found
         short = value.size <= _LONGEST_TEST
         if proof := test.proof_within(self.region) if short else test.proof:
             found["sign"] = "positive"
-            self.need(value, POSITIVE, proof)
+            found |= (squares := self._squares(value, POSITIVE, proof))
+            if not squares:
+                self.need(value, POSITIVE, proof)
         elif short and (proof := prove(self.region, Relation(value, NEGATIVE), limits.PROOF_BY_ANY_MEANS)):
             found["sign"] = "negative"
             self.need(value, NEGATIVE, proof)
@@ -156,12 +224,14 @@ class TheoremWriter:
         let = self.formulas({x: y for x, y in region.named.items() if x in self._used and x not in model.definitions})
         free = [x for x in region.signs if "'" not in x and x not in {*model.parameters, *region.named, *self.bound}]
         variables = {self._renamed.get(x, x): _SIGN_NAMES[region.signs[x]] for x in free}
+        lemmas = [{"value": value} | lemma for value, lemma in self._lemmas.items()]
         return {
             "kind": kind,
             "variables": {name: sign for name, sign in variables.items() if name in self._used},
             "let": let,
             "given": hypotheses,
             "chart": chart,
+            **({"lemmas": lemmas} if lemmas else {}),
             "unchecked": [{"claim": claim, "rests_on": ground} for claim, ground in self._unchecked.items()],
         } | body
 

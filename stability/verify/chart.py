@@ -100,6 +100,10 @@ class Chart:
         """Whether the value is shown to have one of these signs."""
         return self._evident(value) <= signs or self.sign(value) <= signs
 
+    def is_evident(self, value: Quotient, sign: str) -> bool:
+        """Whether the value has the named sign by its terms alone."""
+        return self._evident(value) <= SIGNS[sign]
+
     def is_zero(self, value: Quotient) -> bool:
         """Whether the value vanishes by the rewriting rules alone."""
         # Most identities show before the inequalities are put in, which makes formulas far longer.

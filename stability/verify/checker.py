@@ -11,10 +11,14 @@ from stability.verify.document import Data, read, understood
 from stability.verify.final_size import check_final_size
 from stability.verify.hopf import check_hopf
 from stability.verify.local import check_equilibrium, check_reproduction, check_stability
+from stability.verify.network import check_network, check_uniqueness
 from stability.verify.outcome import NotCheckable, Rejected, TheoremResult, Verdict, Verification
+from stability.verify.persistence import check_persistence
 from stability.verify.premises import Premises
+from stability.verify.quadratic import check_quadratic
 from stability.verify.statements import model_lines, statement
 from stability.verify.volterra import check_volterra
+from stability.verify.witness import check_witness
 
 _CHECKS = {
     "equilibrium": check_equilibrium,
@@ -22,9 +26,16 @@ _CHECKS = {
     "stability": check_stability,
     "volterra": check_volterra,
     "extinction": check_comparison,
+    "quadratic": check_quadratic,
+    "network": check_network,
+    "uniqueness": check_uniqueness,
+    "persistence": check_persistence,
+    "witness": check_witness,
     "hopf": check_hopf,
     "final-size": check_final_size,
 }
+_FURTHER_POINTS = 3  # arbitrary ones that a global theorem may need, each with a variable for each state
+_GLOBAL = ("quadratic", "network", "uniqueness", "extinction", "persistence")
 
 
 def verify(path: str | os.PathLike[str], seconds: float = limits.VERIFY_SECONDS) -> Verification:
@@ -96,8 +107,9 @@ def verify_document(document: object, seconds: float = limits.VERIFY_SECONDS) ->
 def _verdict(model: Data, theorem: Data, deadline: float) -> tuple[Verdict, str]:
     if theorem["kind"] == "unchecked":
         return "not checkable", f"it rests on {theorem['rests_on']}"
+    room = len(model["equations"]) * _FURTHER_POINTS * (theorem["kind"] in _GLOBAL)
     try:
-        _CHECKS[theorem["kind"]](premises := Premises(model, theorem, deadline))
+        _CHECKS[theorem["kind"]](premises := Premises(model, theorem, deadline, room))
     except Rejected as error:
         return "rejected", str(error)
     except NotCheckable as error:

@@ -1,84 +1,66 @@
-"""Global stability of a disease-free state for R0 < 1, by comparison with the linearised infection.
+"""Global stability of a disease-free state, by comparison with a linear infection.
 
-It holds in the open polyhedron U where each facet's function g is positive. Such a g is linear in the states and has
-g' >= -h*g on U, with h bounded on bounded sets, so no solution reaches a facet. On U the infected states have
-x' <= (F - V)x, so they decay exponentially when R0 < 1. The uninfected ones have y' = A(y - y*) + O(|x|) with a stable
-constant A, so they stay bounded and converge too.
+Inside the walls the infected states change by at most (F - V)x, so they decay exponentially when the spectral radius
+of F/V is below 1. The uninfected ones change by A(y - y*) + O(|x|) with a stable constant A, so they stay bounded and
+converge too. So does a positive host with S' = c*S*(S* - S) + O(S|x|) + a gain of O(|x|).
 """
 
-from collections.abc import Collection
-
-from stability.notation import text
-from stability.notation.tree import Name
-from stability.verify.chart import NEGATIVE, NONPOSITIVE, POSITIVE, REAL
-from stability.verify.formulas import Differentiated
-from stability.verify.local import infected_block
+from stability.verify.generation import check_generation
 from stability.verify.outcome import require, step
 from stability.verify.premises import Premises
 from stability.verify.quotients import Quotient
-from stability.verify.spectrum import check_stable
+from stability.verify.spectrum import Matrix, check_stable
+from stability.verify.walls import Polyhedron
+from stability.verify.within import field_within, tied_states
 
 
 def check_comparison(premises: Premises) -> None:
-    """Check that U is invariant, that infection is at most its linearisation, and that the rest follows."""
+    """Check that the region is invariant, that infection is at most linear, and that the rest follows."""
     theorem, chart, total = premises.theorem, premises.chart, premises.arithmetic.total
-    infected = premises.model["infected"]
-    positive = [x for x in premises.states if any(facet["inside"] == Name(x) for facet in theorem["walls"])]
-    require(not premises.discrete and set(infected) <= set(positive), "it needs a flow with positive infected states")
-    require(not set(theorem["variables"]) & set(premises.states), "a state cannot also be a constant")
-    values = {state: chart.variable(POSITIVE if state in positive else REAL) for state in premises.states}
-    states, index = premises.moving(values), {state: min(value.variables) for state, value in values.items()}
-    premises.evaluator.rational = True
-    with premises.evaluator.assuming():
-        facets = [premises.evaluator.jet(facet["inside"], premises.scope(states)) for facet in theorem["walls"]]
-    for facet in facets:
-        require(not any(x.variables & set(index.values()) for x in facet.slopes.values()), "a wall is not linear")
-        chart.assume(facet.value, POSITIVE)
-    premises.enter({state: Differentiated(value) for state, value in values.items()})
-    point, sides = premises.written_point(), premises.field(states)
-    bounded = set(infected)
-    for facet, written in zip(facets, theorem["walls"]):
-        with step(f"the wall {text(written['inside'])}"):
-            rate = premises.evaluator.jet(written["rate"], premises.scope(states)).value
-            require(_is_bounded(premises, rate, index, positive), "its rate is not shown to be bounded")
-            change = total(slope * sides[state].value for state, slope in facet.slopes.items())
-            chart.expect(change + rate * facet.value, "nonnegative", "g' + h*g")
-        if set(facet.slopes) <= set(positive) and all(chart.has(x, NONPOSITIVE) for x in facet.slopes.values()):
-            bounded |= {state for state, slope in facet.slopes.items() if chart.has(slope, NEGATIVE)}
-    for state, row in zip(infected, infected_block(premises, point)):
-        gap = total(entry * values[other] for other, entry in zip(infected, row)) - sides[state].value
-        chart.expect(gap, "nonnegative", f"what the linearisation adds to the rate of {state}")
+    region, infected = Polyhedron(premises), premises.model["infected"]
+    require(set(infected) <= set(region.positive), "it needs positive infected states")
+    region.enter()
+    point, values = premises.written_point(), region.values
+    linear = _linear_infection(premises, region, point)
+    with premises.evaluator.allowing("tangents"):
+        sides = field_within(premises, premises.moving(values))
+    for state, row in zip(infected, linear):
+        most = total(entry * values[other] for other, entry in zip(infected, row))
+        gap = most - premises.change(sides[state], values[state])
+        region.expect(gap, "nonnegative", f"what the linearisation adds to the rate of {state}")
+
+    def require_small(value: Quotient, state: str) -> None:
+        small = region.is_bounded(value, {*region.bounded, *infected}, infected)
+        require(small, f"the effect of infection on {state} is not shown to be proportional to it")
+
+    uninfected = [state for state in region.states if state not in infected]
+    if host := theorem.get("host"):
+        with step("the logistic host"):
+            state, crowding, gain = host["state"], premises.value(host["crowding"]), region.rational(host["gain"]).value
+            require(not premises.discrete and state in {*uninfected} & {*region.positive}, "it needs a positive host")
+            chart.expect(crowding, "positive", "its crowding")
+            chart.expect(point[state], "positive", "its size without infection")
+            chart.expect(gain, "nonnegative", "its gain")
+            require_small(gain, state)
+            per_head = (sides[state].value - gain) * values[state] ** -1 - crowding * (point[state] - values[state])
+            require_small(per_head, state)
+            uninfected.remove(state)
     with step("the healthy states"):
-        uninfected, linear = [state for state in premises.states if state not in infected], theorem["healthy"]
-        matrix = premises.matrix(linear["matrix"], uninfected)
-        check_stable(premises, matrix, uninfected, linear)
+        matrix = premises.matrix(theorem["healthy"]["matrix"], uninfected)
+        check_stable(premises, matrix, uninfected, theorem["healthy"])
         for state, row in zip(uninfected, matrix):
             restoring = total(entry * (values[other] - point[other]) for other, entry in zip(uninfected, row))
-            coupling = chart.without_abbreviations(sides[state].value - restoring)
-            small = _is_bounded(premises, coupling, index, bounded, infected)
-            require(small, f"the effect of infection on {state} is not shown to be proportional to it")
+            require_small(premises.change(sides[state], point[state]) - restoring, state)
 
 
-def _is_bounded(
-    premises: Premises, value: Quotient, index: dict[str, int], bounded: Collection[str], by: Collection[str] = ()
-) -> bool:
-    """Whether |value| <= C, or C times the sum of the states `by`, where the positive states `bounded` are bounded.
-
-    That is so if the terms below the bar have one sign, and each term above it is one of them times such states.
-    """
-    arithmetic, moving = premises.arithmetic, set(index.values())
-    if not value.variables & moving <= {index[state] for state in bounded}:
-        return False
-    sides = ({x: n for x, n in value.side(side).items() if arithmetic.variables(x) & moving} for side in (1, -1))
-    above, below = map(arithmetic.expanded, sides)
-    grouped: dict[tuple[int, ...], list[Quotient]] = {}
-    for key, coefficient in below.items():
-        constant = tuple(0 if i in moving else power for i, power in enumerate(key))
-        powers = tuple(key[i] for i in index.values())
-        grouped.setdefault(powers, []).append(arithmetic.of(arithmetic.ring.term_new(constant, coefficient)))
-    if {premises.chart.sign(arithmetic.total(terms)) for terms in grouped.values()} not in ({POSITIVE}, {NEGATIVE}):
-        return False
-    arithmetic.spend(len(above) * len(grouped))
-    spares = ([{x: key[i] - n for (x, i), n in zip(index.items(), floor)} for floor in grouped] for key in above)
-    fitting = ((x for x in options if min(x.values()) >= 0) for options in spares)
-    return not value or all(any(not by or any(spare[x] for x in by) for spare in options) for options in fitting)
+def _linear_infection(premises: Premises, region: Polyhedron, point: dict[str, Quotient]) -> Matrix:
+    """F - V at the disease-free state or, for a condition that is only sufficient, at the `worst` point."""
+    theorem, infected = premises.theorem, premises.model["infected"]
+    require(not any(point[state] for state in infected), "the point is not free of disease")
+    require(theorem["generation"]["states"] == infected, "F and V must be over the infected states")
+    kept = premises.moving({state: point[state] for state in region.states})
+    for state, tied in tied_states(premises, kept).items():
+        require(premises.chart.is_zero(tied.value - point[state]), "the point does not lie in the invariant set")
+    if "worst" in theorem:
+        kept = premises.moving(premises.vector(theorem["worst"], region.states))
+    return check_generation(premises, theorem["generation"], field_within(premises, kept))

@@ -66,14 +66,16 @@ _MODEL = {
     "equations": _FORMULAS,
     "infected": [_name],
 }
+_SQUARES = {"scale": _FORMULA, "terms": [{"weight": _FORMULA, "root": _FORMULA}]}
 _TEST = {
     "of": ("coefficient", "determinant"),
     "index": _integer,
     "sign": ("positive", "negative", "open"),
     "value?": _FORMULA,
+    "squares?": _SQUARES,
 }
-_BLOCKS = [{"states": [_name], "factors": [{"coefficients": [_FORMULA], "tests": [_TEST]}]}]
-_LINEAR = {"matrix": _MATRIX, "blocks": _BLOCKS}
+_BLOCK = {"states": [_name], "factors?": [{"coefficients": [_FORMULA], "tests": [_TEST]}]}
+_LINEAR = {"matrix": _MATRIX, "blocks": [_BLOCK]}
 _GENERATION = {
     "name": _name,
     "states": [_name],
@@ -82,17 +84,50 @@ _GENERATION = {
     "dominant": [[_FORMULA]],
     "others": [[_FORMULA]],
 }
-_HYPOTHESES = {
-    "variables": _Named(_SIGN),
+_CHART = {
     "let": _FORMULAS,
-    "given": [_CONDITION],
     "chart": [{"replace": _name, "by": _FORMULA, "new?": {"name": _name, "is": _FORMULA, "sign": _SIGN}}],
+    "lemmas?": [{"value": _FORMULA, "sign": ("positive", "nonnegative", "negative"), "squares": _SQUARES}],
     "unchecked": [{"claim": _CONDITION, "rests_on": _words}],
+}
+_HYPOTHESES = {"variables": _Named(_SIGN), "given": [_CONDITION]} | _CHART
+_RATIO = {"above": [_FORMULA], "below": [_FORMULA]}
+_ON_AXIS = {"squares?": _SQUARES, "squares_at_0?": _SQUARES}
+_PHASE = _RATIO | _ON_AXIS
+_INCIDENCE = {
+    "rate": _FORMULA,
+    "entry": _FORMULAS,
+    "response": _Named(_RATIO),
+    "gains": _FORMULAS,
+    "carriers": [{"force": _FORMULA, "form": _FORMULAS, "name?": _name, "loss?": _PHASE, "phases?": _Named(_PHASE)}],
+    "fills?": _name,
+    "margins?": _Named({"common": [_FORMULA], "losses": [[_FORMULA]], "response": [_FORMULA]} | _ON_AXIS),
+}
+_LOOPS = {"linear": _LINEAR, "unfed": _FORMULAS, "frequency": _name, "incidences": [_INCIDENCE], "multiplier?": _PHASE}
+_JACOBIAN = {"matrix": _MATRIX, "blocks": [_BLOCK | {"loops?": _CHART | _LOOPS}]}
+_NETWORK = {
+    "within": _FORMULAS,
+    "core": [_name],
+    "supply": _FORMULAS,
+    "transfers": _MATRIX,
+    "contacts": [{"state": _name, "level?": _FORMULA, "forces": [_FORMULA], "entry": _FORMULAS}],
+}
+_THRESHOLD = {"point": _FORMULAS, "generation": _GENERATION}
+_QUADRATIC = {
+    "within": _FORMULAS,
+    "state": _name,
+    "saturation": _FORMULA,
+    "forms": _MATRIX,
+    "weights": _FORMULAS,
+    "matrix": _MATRIX,
+    "followers": _LINEAR,
 }
 _LOCAL = {"point?": _FORMULAS, "zero?": [_name], "within": _FORMULAS, "generation?": _GENERATION}
 _MEAN = {"weight": _FORMULA, "powers": _Named(_integer)}
 _CURVE = {"powers": _Named(_integer), "pin": _name}
 _FACET = {"inside": _FORMULA, "rate": _FORMULA}
+_REGION = _THRESHOLD | {"walls": [_FACET], "healthy": _LINEAR}
+_HOST = {"state": _name, "crowding": _FORMULA, "gain": _FORMULA}
 _SIGNED = {"value": _FORMULA, "sign": ("positive", "negative", "open")}
 _HOPF = {
     "states": [_name],
@@ -108,10 +143,15 @@ _HOPF = {
 _FINAL_SIZE = {"within": _FORMULAS, "classes": _FORMULAS, "stages": [_name]} | dict.fromkeys("BPVMA", _MATRIX)
 _THEOREMS: dict[str, Data] = {
     "equilibrium": _HYPOTHESES | {"point": _FORMULAS, "positive": [_name]},
-    "reproduction": _HYPOTHESES | {"point": _FORMULAS, "generation": _GENERATION},
-    "stability": _HYPOTHESES | _LOCAL | _LINEAR,
+    "reproduction": _HYPOTHESES | _THRESHOLD,
+    "stability": _HYPOTHESES | _LOCAL | _JACOBIAN,
     "volterra": _HYPOTHESES | {"weights": _FORMULAS, "means": [_MEAN], "curve?": _CURVE, "followers": _LINEAR},
-    "extinction": _HYPOTHESES | {"point": _FORMULAS, "generation": _GENERATION, "walls": [_FACET], "healthy": _LINEAR},
+    "witness": _HYPOTHESES | {"at": _FORMULAS, "point": _FORMULAS, "within": _FORMULAS} | _LINEAR,
+    "extinction": _HYPOTHESES | _REGION | {"within?": _FORMULAS, "worst?": _FORMULAS, "host?": _HOST},
+    "persistence": _HYPOTHESES | _REGION | {"floors": [_FACET | {"supply": _FORMULA}], "followers": _LINEAR},
+    "quadratic": _HYPOTHESES | _QUADRATIC,
+    "network": _HYPOTHESES | _NETWORK | {"followers": [_BLOCK]},
+    "uniqueness": _HYPOTHESES | _NETWORK | _THRESHOLD | {"linear": [_BLOCK], "depletion?": [_FORMULAS]},
     "hopf": _HYPOTHESES | _HOPF,
     "final-size": _HYPOTHESES | _FINAL_SIZE,
     "unchecked": {"statement": _words, "rests_on": _words},

@@ -9,20 +9,19 @@ from collections.abc import Iterable
 from stability.notation.tree import Name
 from stability.verify.chart import NONNEGATIVE
 from stability.verify.formulas import Differentiated
-from stability.verify.local import check_invariant, tied_states
-from stability.verify.outcome import require, step
+from stability.verify.outcome import require
 from stability.verify.premises import Premises
 from stability.verify.quotients import Quotient
 from stability.verify.spectrum import determinant
+from stability.verify.within import field_within, kept_states
 
 
 def check_final_size(premises: Premises) -> None:
     """Check that the model's equations have that form, the signs of its matrices, and the products M and A = MP."""
     theorem, chart = premises.theorem, premises.chart
     classes, stages = list(theorem["classes"]), theorem["stages"]
-    kept = [state for state in premises.states if state not in theorem["within"]]
+    kept = kept_states(premises)
     require(not premises.discrete, "it needs a flow")
-    require(set(theorem["within"]) <= set(premises.states), "only states can be tied to the others")
     require(classes and stages and len(set(stages) & set(kept)) == len(stages), "the stages must be distinct states")
     for name, node in theorem["classes"].items():
         require(node == Name(name) and name in kept or not premises.is_taken(name), f"{name} is defined twice")
@@ -32,11 +31,7 @@ def check_final_size(premises: Premises) -> None:
         return premises.arithmetic.total(a * b for a, b in zip(left, right))
 
     values = {state: chart.variable(NONNEGATIVE) for state in kept}
-    fixed = {state: Differentiated(value) for state, value in values.items()}
-    sides = premises.field(fixed | tied_states(premises, fixed))
-    if theorem["within"]:
-        with step("the invariant set"):
-            check_invariant(premises, kept)
+    sides = field_within(premises, {state: Differentiated(value) for state, value in values.items()})
     contact, weights = (premises.matrix(theorem[key], classes, stages) for key in "BM")
     entry, outflow = premises.matrix(theorem["P"], stages, classes), premises.matrix(theorem["V"], stages)
     infected, flows = [values[stage] for stage in stages], []

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from typing import Literal
 
 from stability.notation import Node, text
 from stability.notation.tree import Call, Compare, Logic, Name, Number, Power, Product, Sum
@@ -26,17 +27,19 @@ class Differentiated:
 
 
 Scope = Callable[[str], Differentiated]
+Allowed = Literal["nothing", "quotients", "tangents"]
 
 
 class Evaluator:
     """Evaluates formulas on a chart, with forward-mode differentiation.
 
-    With `rational` set, a root or exponential of a state is refused.
+    `unknown` holds the variables that stand for what the bounds on an exponential of a state leave open.
     """
 
     def __init__(self, chart: Chart) -> None:
         self.chart, self.arithmetic = chart, chart.arithmetic
-        self.rational, self._assuming = False, False
+        self.unknown, self._assuming = set[int](), False
+        self._allowed: Allowed | None = None
         self._calls: list[tuple[str, Quotient, Quotient]] = []
 
     @contextmanager
@@ -48,6 +51,16 @@ class Evaluator:
         self._assuming = True
         yield
         self._assuming = False
+
+    @contextmanager
+    def allowing(self, allowed: Allowed) -> Iterator[None]:
+        """A context that refuses roots of states, and exponentials of states unless they are bounded in this way.
+
+        For u > 0, "quotients" say that exp(u) > 1 + u, and "tangents" that 1 - u < exp(-u) < 1.
+        """
+        self._allowed = allowed
+        yield
+        self._allowed = None
 
     def assume(self, condition: Node, scope: Scope) -> None:
         """Add a condition's comparisons to the chart's facts. "or" and "not" are passed over: less is safe."""
@@ -119,21 +132,25 @@ class Evaluator:
         return self._chained(base.value**power, (base, base.value ** (power - 1) * power))
 
     def _called(self, function: str, inner: Differentiated, node: Node) -> Differentiated:
-        if inner.slopes and self.rational:
+        signed = function == "exp" and self.chart.sign(inner.value) in (POSITIVE, NEGATIVE)
+        if inner.slopes and self._allowed and (self._allowed == "nothing" or not signed):
             raise NotCheckable(f"the checker cannot bound {function}({text(node)})")
         if function == "sqrt":
             self._need(inner.value, "nonnegative", node)
             if inner.slopes:
                 self.chart.expect(inner.value, "positive", text(node))
-        value = self._variable_for(function, inner.value)
+        value = self._variable_for("tangent" if inner.slopes and self._allowed == "tangents" else function, inner.value)
         if not inner.slopes:
             return Differentiated(value)
+        if self._allowed:
+            written, argument = map(self.chart.without_abbreviations, (value, inner.value))
+            self.unknown |= written.variables - argument.variables
         return self._chained(value, (inner, value if function == "exp" else (value * 2) ** -1))
 
     def _variable_for(self, function: str, argument: Quotient) -> Quotient:
         chart = self.chart
         if chart.is_zero(argument):
-            return self.arithmetic.number(int(function == "exp"))
+            return self.arithmetic.number(int(function != "sqrt"))
         if function == "sqrt" and chart.is_zero(argument - 1):
             return self.arithmetic.number(1)
         for earlier, its_argument, value in self._calls:
@@ -141,6 +158,12 @@ class Evaluator:
                 return value
         if function == "sqrt":
             value = chart.root(argument)
+        elif function == "tangent":
+            # For u > 0, exp(-u) = 1 - u/(1 + v) with some v > 0.
+            sign = min(chart.sign(argument))
+            value = chart.abbreviation(argument * -sign * (chart.variable(POSITIVE) + 1) ** -1 + 1)
+            chart.assume(value, POSITIVE)
+            value **= -sign
         elif (side := chart.sign(argument)) in (POSITIVE, NEGATIVE):
             # For x > 0, exp(x) = 1 + x + w with some w > 0.
             value = chart.abbreviation((argument * min(side) + 1 + chart.variable(POSITIVE)) ** min(side))

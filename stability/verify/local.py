@@ -2,13 +2,15 @@
 
 from collections.abc import Mapping
 
-from stability.verify.chart import REAL, ZERO
+from stability.verify.chart import ZERO
 from stability.verify.formulas import Differentiated
 from stability.verify.generation import check_generation
+from stability.verify.loops import check_loops
 from stability.verify.outcome import require, step
 from stability.verify.premises import Premises
 from stability.verify.quotients import Quotient
 from stability.verify.spectrum import Matrix, check_blocks, checked_matrix, tests_of
+from stability.verify.within import check_invariant, kept_states, tied_states
 
 
 def check_equilibrium(premises: Premises) -> None:
@@ -37,8 +39,7 @@ def infected_block(premises: Premises, point: Mapping[str, Quotient]) -> Matrix:
 def check_stability(premises: Premises) -> None:
     """Check local stability or instability by linearisation, within an invariant set if one is given."""
     theorem = premises.theorem
-    require(set(theorem["within"]) <= set(premises.states), "only states can be tied to the others")
-    kept = [state for state in premises.states if state not in theorem["within"]]
+    kept = kept_states(premises)
     if "zero" in theorem:
         point = premises.any_equilibrium(theorem["zero"])
         for state, tied in tied_states(premises, {x: Differentiated(point[x]) for x in kept}).items():
@@ -55,37 +56,15 @@ def check_stability(premises: Premises) -> None:
                 states[state] = Differentiated(point[state], tied.slopes)
             check_invariant(premises, kept)
     sides = premises.field(states)
-    matrix = checked_matrix(premises, theorem, sides, kept)
+    looped = [block for block in theorem["blocks"] if "loops" in block]
+    matrix = checked_matrix(premises, theorem, sides, kept, {state for block in looped for state in block["states"]})
     invaders = theorem["generation"]["states"] if "generation" in theorem else []
     check_blocks(premises, matrix, kept, theorem["blocks"], invaders)
+    for block in looped:
+        with step(f"the loops of {', '.join(block['states'])}"):
+            check_loops(premises, point, block["states"], block["loops"])
     tests = tests_of(theorem)
     stated = all("value" in test for test in tests if test["sign"] == "open")
     require(stated or any(test["sign"] == "negative" for test in tests), "a test that is left open must be written")
     if "generation" in theorem:
         check_generation(premises, theorem["generation"], sides)
-
-
-def tied_states(premises: Premises, kept: Mapping[str, Differentiated]) -> dict[str, Differentiated]:
-    """The dropped states in terms of the kept ones. Only parameters and the theorem's variables may join them."""
-    fixed = {*premises.model["parameters"], *premises.theorem["variables"]} - set(premises.states)
-
-    def scope(name: str) -> Differentiated:
-        require(name in kept or name in fixed, f"{name} has no meaning here")
-        return kept[name] if name in kept else premises.constant(name)
-
-    return {state: premises.evaluator.jet(node, scope) for state, node in premises.theorem["within"].items()}
-
-
-def check_invariant(premises: Premises, kept: list[str]) -> None:
-    """Each dropped state changes as its formula does, wherever the equations have values."""
-    free = premises.moving({state: premises.chart.variable(REAL) for state in kept})
-    tied = tied_states(premises, free)
-    values = {state: jet.value for state, jet in (free | tied).items()}
-    # To assume that is harmless: the equations have values at the point, which is in the set.
-    with premises.evaluator.assuming():
-        sides = premises.field({state: Differentiated(value) for state, value in values.items()})
-    changes = {state: premises.change(sides[state], values[state]) for state in values}
-    for state, jet in tied.items():
-        require(not any(slope.factors for slope in jet.slopes.values()), f"{state} is not linear in the others")
-        followed = premises.arithmetic.total(slope * changes[other] for other, slope in jet.slopes.items())
-        require(not changes[state] - followed, f"solutions do not keep the formula for {state}")

@@ -23,8 +23,8 @@ class TheoremResult:
     """The verdict on one saved theorem.
 
     Attributes:
-        kind: The theorem's kind in the file: "equilibrium", "reproduction", "stability", "volterra", "extinction",
-            "hopf", "final-size" or "unchecked".
+        kind: The theorem's kind in the file, such as "equilibrium", "stability" or "unchecked". docs/proofs.md lists
+            them all.
         statement: The theorem with all its hypotheses, worded from the data that was checked.
         verdict: "verified" if every step holds; "rejected" if one does not follow, though the theorem may still be
             true; "not checkable" if one is beyond the checker or its limits.

@@ -16,19 +16,21 @@ class Premises:
     """The model and hypotheses of one theorem, as facts and rewriting rules on a chart.
 
     `constants` are the names that stay fixed along a solution. The theorem's formulas may use no others.
+    `room` is for further variables, beyond two for each state.
     """
 
-    def __init__(self, model: Data, theorem: Data, deadline: float) -> None:
+    def __init__(self, model: Data, theorem: Data, deadline: float, room: int = 0) -> None:
         self.model, self.theorem = model, theorem
         self.states, self.discrete = list(model["equations"]), model["time"] == "discrete"
         own = [*model["parameters"], *model["definitions"], *self.states]
         require(len(set(own)) == len(own) and set(model["infected"]) <= set(self.states), "the model's names clash")
         size = len(own) + len(self.states) + sum(len(theorem[key]) for key in ("variables", "let", "chart"))
-        self.arithmetic = QuotientField(size + _ROOM_FOR_FUNCTIONS, deadline)
+        self.arithmetic = QuotientField(size + room + _ROOM_FOR_FUNCTIONS, deadline)
         self.chart = Chart(self.arithmetic)
         self.evaluator = Evaluator(self.chart)
         self.constants: dict[str, Differentiated] = {}
         self.taken_on_trust: set[str] = set()
+        self._charted: dict[str, Differentiated] = {}
         self._waiting = dict(model["definitions"])
         for name, sign in model["parameters"].items():
             self.declare(name, sign)
@@ -101,15 +103,40 @@ class Premises:
             with step(f"given {text(condition)}"):
                 self.evaluator.assume(condition, self.constant)
         self.chart.refresh()
-        local = dict(moving or {})
+        self._charted = local = dict(moving or {})
         for number, change in enumerate(self.theorem["chart"], 1):
             with step(f"change of variable {number}, {change['replace']} = {text(change['by'])}"):
                 self._change_variable(change, local)
+        for lemma in self.theorem.get("lemmas", ()):
+            value = self.evaluator.jet(lemma["value"], self.scope(moving or {})).value
+            self.expect(value, lemma["sign"], text(lemma["value"]), lemma["squares"])
+            self.chart.assume(value, SIGNS[lemma["sign"]])
         for lemma in self.theorem["unchecked"]:
             if not self.evaluator.follows(lemma["claim"], self.scope(moving or {})):
                 self.evaluator.assume(lemma["claim"], self.scope(moving or {}))
                 self.taken_on_trust.add(lemma["rests_on"])
             self.chart.refresh()
+
+    def expect(
+        self,
+        value: Quotient,
+        sign: str,
+        what: str,
+        squares: Data | None,
+        extra: Mapping[str, Differentiated] | None = None,
+    ) -> None:
+        """Reject the theorem unless a value has the named sign, even when a sum of squares is taken from its size."""
+        if squares:
+            scope, parts = self.scope({**self._charted, **(extra or {})}), []
+            for term in squares["terms"]:
+                weight, root = (self.evaluator.jet(term[key], scope).value for key in ("weight", "root"))
+                self.chart.expect(weight, "nonnegative", "the weight of a square")
+                parts.append(weight * root**2)
+            scale = self.evaluator.jet(squares["scale"], scope).value
+            self.chart.expect(scale, "nonnegative", "the scale of the squares")
+            taken = scale * self.arithmetic.total(parts) * (-1 if sign == "negative" else 1)
+            value, what = self.chart.flat(value) - self.chart.flat(taken), f"{what}, less its squares,"
+        self.chart.expect(value, sign, what)
 
     def _change_variable(self, change: Data, local: dict[str, Differentiated]) -> None:
         chart, scope, new = self.chart, self.scope(local), change.get("new")
@@ -160,6 +187,10 @@ class Premises:
         for state, side in sides.items():
             self.chart.assume(self.change(side, point[state]), ZERO)
         return point
+
+    def vector(self, written: Mapping[str, Node], states: list[str]) -> dict[str, Quotient]:
+        """The values of a vector that is written by states. Entries that are left out are 0."""
+        return dict(zip(states, self.matrix({"": written}, [""], states)[0]))
 
     def matrix(
         self, written: Mapping[str, Mapping[str, Node]], states: list[str], columns: list[str] | None = None

@@ -1,11 +1,12 @@
 """Where a matrix's eigenvalues lie: diagonal blocks, their factors, and the test of Liénard and Chipart on each."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
-from stability.verify.chart import NONNEGATIVE, REAL
+from stability.verify.chart import NEGATIVE, NONNEGATIVE, POSITIVE, REAL
 from stability.verify.document import Data
 from stability.verify.formulas import Differentiated
+from stability.verify.graphs import reached
 from stability.verify.outcome import require, step
 from stability.verify.premises import Premises
 from stability.verify.quotients import Quotient, QuotientField
@@ -34,12 +35,20 @@ def monic(variable: Quotient, coefficients: Sequence[Quotient]) -> Quotient:
     return variable.field.total(coefficient * variable**power for power, coefficient in terms)
 
 
-def checked_matrix(premises: Premises, linear: Data, sides: Mapping[str, Differentiated], states: list[str]) -> Matrix:
-    """The written matrix, once it is shown to hold the derivatives of the right-hand sides."""
+def checked_matrix(
+    premises: Premises,
+    linear: Data,
+    sides: Mapping[str, Differentiated],
+    states: list[str],
+    unwritten: Collection[str] = (),
+) -> Matrix:
+    """The written matrix, once it is shown to hold the derivatives of the right-hand sides. Some rows are filled in."""
     matrix = premises.matrix(linear["matrix"], states)
     for row, entries in zip(states, matrix):
+        if row in unwritten:
+            entries[:] = map(sides[row].slope, states)
         for column, entry in zip(states, entries):
-            same = premises.chart.is_zero(sides[row].slope(column) - entry)
+            same = row in unwritten or premises.chart.is_zero(sides[row].slope(column) - entry)
             require(same, f"row {row}, column {column} of the matrix is not the derivative of the model's equation")
     return matrix
 
@@ -47,19 +56,24 @@ def checked_matrix(premises: Premises, linear: Data, sides: Mapping[str, Differe
 def check_blocks(premises: Premises, matrix: Matrix, states: list[str], blocks: list[Data], first: list[str]) -> None:
     """Check that the matrix is block triangular, and that the factors of each block pass their tests.
 
-    The block of the states `first` comes before the others, and is checked elsewhere.
+    The block of the states `first` comes before the others, and is checked elsewhere, as are those with loops.
     """
     groups = [first, *(block["states"] for block in blocks)]
     require(sorted(x for group in groups for x in group) == sorted(states), "the blocks must hold each state once")
     rank = {state: place for place, group in enumerate(groups) for state in group}
     for row, entries in zip(states, matrix):
         for column, entry in zip(states, entries):
-            require(rank[row] >= rank[column] or not entry, f"{row} depends on {column}, which is in a later block")
+            apart = rank[row] >= rank[column] or premises.chart.is_zero(entry)
+            require(apart, f"{row} depends on {column}, which is in a later block")
     eigenvalue = premises.chart.variable(REAL)
     for block in blocks:
         places = [states.index(state) for state in block["states"]]
         with step(f"block {', '.join(block['states'])}"):
-            _check_block(premises, [[matrix[i][j] for j in places] for i in places], block["factors"], eigenvalue)
+            own = [[matrix[i][j] for j in places] for i in places]
+            if "factors" in block:
+                _check_block(premises, own, block["factors"], eigenvalue)
+            elif "loops" not in block:
+                _check_compartmental(premises, own, block["states"])
 
 
 def check_stable(premises: Premises, matrix: Matrix, states: list[str], linear: Data) -> None:
@@ -70,7 +84,7 @@ def check_stable(premises: Premises, matrix: Matrix, states: list[str], linear: 
 
 def tests_of(linear: Data) -> list[Data]:
     """The tests of all the factors of all the blocks."""
-    return [test for block in linear["blocks"] for factor in block["factors"] for test in factor["tests"]]
+    return [test for block in linear["blocks"] for factor in block.get("factors", ()) for test in factor["tests"]]
 
 
 def _check_block(premises: Premises, block: Matrix, factors: list[Data], eigenvalue: Quotient) -> None:
@@ -91,6 +105,17 @@ def _check_block(premises: Premises, block: Matrix, factors: list[Data], eigenva
             for test in factor["tests"]:
                 if test["sign"] != "open" or "value" in test:
                     _check_test(premises, test, form)
+
+
+def _check_compartmental(premises: Premises, block: Matrix, states: list[str]) -> None:
+    """A Metzler matrix is stable if no column sum is positive, and each state leads to one whose sum is negative."""
+    chart, sums = premises.chart, [premises.arithmetic.total(column) for column in zip(*block)]
+    require(_is_cooperative(premises, block), "it has no factors, and is not a matrix of transfers")
+    for state, value in zip(states, sums):
+        chart.expect(value, "nonpositive", f"the sum of column {state}")
+    feeding = {x: [y for y, rate in zip(states, row) if chart.has(rate, POSITIVE)] for x, row in zip(states, block)}
+    leaking = reached(feeding, (state for state, value in zip(states, sums) if chart.has(value, NEGATIVE)))
+    require(len(leaking) == len(states), "not every state leads out of it")
 
 
 def _is_cooperative(premises: Premises, block: Matrix) -> bool:
@@ -128,4 +153,4 @@ def _check_test(premises: Premises, test: Data, form: list[Quotient]) -> None:
         require(premises.chart.is_zero(written - value), f"{name} is not what the criterion gives")
         value = written
     if test["sign"] != "open":
-        premises.chart.expect(value, test["sign"], name)
+        premises.expect(value, test["sign"], name, test.get("squares"))

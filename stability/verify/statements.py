@@ -48,7 +48,7 @@ def _subject(model: Data, theorem: Data) -> str:
 
 
 def _within(theorem: Data) -> str:
-    return f" within the invariant set {_equations(theorem['within'])}" if theorem["within"] else ""
+    return f" within the invariant set {_equations(theorem['within'])}" if theorem.get("within") else ""
 
 
 def _equilibrium(model: Data, theorem: Data) -> str:
@@ -75,13 +75,41 @@ def _stability(model: Data, theorem: Data) -> str:
 
 
 def _volterra(model: Data, theorem: Data) -> str:
-    return f"{_subject(model, theorem)} is stable and attracts every solution that starts with positive states."
+    claim = "is stable and attracts every solution that starts with positive states"
+    return f"{_subject(model, theorem)} {claim}{_within(theorem)}."
+
+
+def _persists(theorem: Data, infected: Iterable[str]) -> str:
+    total = " + ".join(infected)
+    return f"If {theorem['generation']['name']} > 1, one positive number is exceeded in the long run by {total}"
+
+
+def _uniqueness(model: Data, theorem: Data) -> str:
+    persists = _persists(theorem, (state for state in theorem["core"] if state in model["infected"]))
+    return (
+        f"{persists} on every nonnegative solution on which that sum starts positive, and exactly one nonnegative "
+        "equilibrium makes it positive. Otherwise none does."
+    )
+
+
+def _inside(theorem: Data) -> str:
+    walls = ", ".join(f"{text(wall['inside'])} > 0" for wall in theorem["walls"])
+    return f"every solution{_within(theorem)} that starts with {walls}"
 
 
 def _comparison(model: Data, theorem: Data) -> str:
-    facets = ", ".join(f"{text(facet['inside'])} > 0" for facet in theorem["walls"])
-    name = theorem["generation"]["name"]
-    return f"{_subject(model, theorem)} attracts every solution that starts with {facets}, if {name} < 1."
+    return f"{_subject(model, theorem)} attracts {_inside(theorem)}, if {theorem['generation']['name']} < 1."
+
+
+def _persistence(model: Data, theorem: Data) -> str:
+    walls = [wall["inside"] for wall in theorem["walls"]]
+    persists = _persists(theorem, (state for state in model["infected"] if Name(state) in walls))
+    return f"{persists} on {_inside(theorem)}, and an equilibrium makes that sum positive."
+
+
+def _witness(model: Data, theorem: Data) -> str:
+    point = f"the equilibrium ({_equations(theorem['point'])}) is unstable{_within(theorem)}"
+    return f"With the admissible parameters {_equations(theorem['at']) or 'as they are'}, {point}."
 
 
 def _hopf(model: Data, theorem: Data) -> str:
@@ -139,7 +167,12 @@ _CLAIMS = {
     "reproduction": _reproduction,
     "stability": _stability,
     "volterra": _volterra,
+    "quadratic": _volterra,
+    "network": _volterra,
+    "uniqueness": _uniqueness,
     "extinction": _comparison,
+    "persistence": _persistence,
+    "witness": _witness,
     "hopf": _hopf,
     "final-size": _final_size,
 }

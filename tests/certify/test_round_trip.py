@@ -78,12 +78,13 @@ def test_the_threshold_counts_a_state_that_relapses_as_infected():
 
 
 def test_an_argument_that_the_file_cannot_hold_is_listed_but_not_verified():
-    [result] = [x for x in checked(load("saturated_incidence").model).results if x.verdict != "verified"]
+    equations = {"S": "b - beta*S*I/(1 + a*S) - mu*S", "I": "beta*S*I/(1 + a*S) - (gamma + mu)*I"}
+    [result] = [x for x in checked(Model(equations, infected=["I"])).results if x.verdict != "verified"]
     assert result.verdict == "not checkable" and "Dulac" in result.reason
 
 
 def test_a_sign_that_needs_the_solver_is_not_verified():
-    model = Model({"x": "-(a^2 + b^2 + c^2 - a*b - b*c - a*c + 1)*x"}, domain="real")
+    model = Model({"x": "-(a^3 - 2*a + 2)*x"}, domain="real")
     result = checked(model).results[-1]
     assert result.verdict == "not checkable" and "the solver" in result.reason
 
