@@ -48,6 +48,7 @@ class Polytope:
         keys = (int.from_bytes(bytes(powers)) for powers in polynomial.top.monoms())
         self._coefficients = dict(zip(keys, polynomial.top.coeffs()))
         self.negative = [key for key, c in self._coefficients.items() if c.p < 0]
+        self._carries = [int.from_bytes(bytes([x] * len(self.names))) for x in (_HIGHEST_POWER, _HIGHEST_POWER + 1)]
         self.positive = self._coefficients.keys() - self.negative
 
     def __getitem__(self, key: int) -> Fraction:
@@ -65,11 +66,24 @@ class Polytope:
         """The exponents of a term, by name."""
         return dict(zip(self.names, key.to_bytes(len(self.names))))
 
+    def _support(self, key: int) -> int:
+        """One bit for each variable that a term has."""
+        return (key + self._carries[0]) & self._carries[1]
+
+    @cached_property
+    def _by_support(self) -> dict[int, list[int]]:
+        """The positive terms by their variables. Only those within a term's own can have it as their middle."""
+        found: dict[int, list[int]] = {}
+        for key in self.positive:
+            found.setdefault(self._support(key), []).append(key)
+        return found
+
     def _pairs(self, middle: int) -> list[_Pair]:
         """The squares that could absorb a term, those between the largest terms first."""
-        spend(len(self.positive) // 4)
-        twice, sizes = 2 * middle, self._coefficients
-        halves = [key for key in self.positive.intersection(map(twice.__sub__, self.positive)) if key < middle]
+        twice, sizes, absent = 2 * middle, self._coefficients, ~self._support(middle)
+        within = [key for support, keys in self._by_support.items() if not support & absent for key in keys]
+        spend(len(self._by_support) + 2 * len(within))
+        halves = [key for key in self.positive.intersection(map(twice.__sub__, within)) if key < middle]
         best = sorted(halves, key=lambda key: (-sizes[key] * sizes[twice - key], key))[:_PAIRS]
         return [_Pair(middle, key, twice - key, _root(self[twice - key] / self[key])) for key in best]
 
@@ -132,9 +146,9 @@ class Polytope:
 
     def corners(self) -> Iterator[dict[str, float]]:
         """The logarithms of points, as near 1 as may be, where a negative term is twice all the positive ones."""
-        lonely = (key for key in self.negative[:_NEGATIVE_TERMS] if not self._pairs(key))
+        lonely = (key for key in self.negative[: 10 * _CORNERS] if not self._pairs(key))
         for key in islice(lonely, _CORNERS if self.positive else 0):
-            spend(_PROGRAMME + 20 * len(self.positive))
+            spend(_PROGRAMME + 200 * len(self.positive))
             import numpy
             from scipy.optimize import linprog
 
