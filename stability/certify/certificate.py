@@ -13,6 +13,7 @@ from stability.analysis.formulas import formulas_of
 from stability.analysis.local.sublinear import Sublinear
 from stability.analysis.lyapunov.endemic import Volterra
 from stability.analysis.lyapunov.quadratic import Quadratic
+from stability.certify.critical import critical_records
 from stability.certify.experiments import final_size_records, hopf_records
 from stability.certify.extinction import extinction_records
 from stability.certify.local import equilibrium_records, reproduction_records, stability_records, witness_records
@@ -76,9 +77,9 @@ def _of_family(derivation: Derivation, family: Family) -> Iterator[Data]:
     if local and local.requirements is not None and not local.by_structure:
         claim = f"{subject} is locally stable exactly when its Jacobian passes the tests."
         yield from _recorded(claim, stability_records(derivation, local))
-    if derivation.degenerate(family):
+    if local and (degenerate := derivation.degenerate(family)):
         claim = f"{subject} is not hyperbolic, and its nonlinear terms decide its stability."
-        yield _unchecked(claim, "a centre manifold, a local Lyapunov function or a conserved volume")
+        yield from _recorded(claim, critical_records(local, degenerate[0]))
     if case := formulas_of(derivation).unstable_at(family):
         yield from _recorded(f"{subject} is unstable for some parameters.", witness_records(system, family, case))
     claim = f"{subject} is stable and attracts every positive solution wherever it exists."

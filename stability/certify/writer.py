@@ -14,7 +14,7 @@ from stability.algebra.rational import ONE, Atom, Rat
 from stability.algebra.region import Region
 from stability.algebra.signs import NEGATIVE, NONNEGATIVE, POSITIVE, REAL, Signs
 from stability.algebra.squares import Polytope, sign_by_squares
-from stability.analysis.local.blocks import Block, SignTest, split
+from stability.analysis.local.blocks import Block, Factor, SignTest, split
 from stability.analysis.local.next_generation import NextGeneration
 from stability.analysis.structure.system import SIGNS, System
 from stability.errors import StabilityError
@@ -164,13 +164,13 @@ class TheoremWriter:
                 continue
             if block.factors is None:
                 raise Unrecorded("a characteristic polynomial too long to save")
-            factors = []
-            for factor in block.factors:
-                tests = [x for x in factor.tests if x.requirement.kind == "coefficient" or not block.is_cooperative]
-                coefficients = [self.formula(value) for value in factor.coefficients[1:]]
-                factors.append({"coefficients": coefficients, "tests": [self._test(test) for test in tests]})
-            found.append({"states": list(block.states), "factors": factors})
+            found.append({"states": list(block.states), "factors": [self.factor(x, block) for x in block.factors]})
         return found
+
+    def factor(self, factor: Factor, block: Block | None = None) -> Data:
+        """A factor with its tests. That of a cooperative block needs no determinants."""
+        tests = [x for x in factor.tests if x.requirement.kind == "coefficient" or not (block and block.is_cooperative)]
+        return {"coefficients": [*map(self.formula, factor.coefficients[1:])], "tests": [*map(self._test, tests)]}
 
     def _test(self, test: SignTest) -> Data:
         value, kind = test.value, test.requirement.kind

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from stability import limits
 from stability.errors import InputError
+from stability.verify.centre_manifold import check_centre_manifold
 from stability.verify.comparison import check_comparison
 from stability.verify.document import Data, read, understood
 from stability.verify.final_size import check_final_size
@@ -30,6 +31,7 @@ _CHECKS = {
     "network": check_network,
     "uniqueness": check_uniqueness,
     "persistence": check_persistence,
+    "centre-manifold": check_centre_manifold,
     "witness": check_witness,
     "hopf": check_hopf,
     "final-size": check_final_size,

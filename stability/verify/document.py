@@ -74,7 +74,8 @@ _TEST = {
     "value?": _FORMULA,
     "squares?": _SQUARES,
 }
-_BLOCK = {"states": [_name], "factors?": [{"coefficients": [_FORMULA], "tests": [_TEST]}]}
+_FACTOR = {"coefficients": [_FORMULA], "tests": [_TEST]}
+_BLOCK = {"states": [_name], "factors?": [_FACTOR]}
 _LINEAR = {"matrix": _MATRIX, "blocks": [_BLOCK]}
 _GENERATION = {
     "name": _name,
@@ -128,6 +129,17 @@ _CURVE = {"powers": _Named(_integer), "pin": _name}
 _FACET = {"inside": _FORMULA, "rate": _FORMULA}
 _REGION = _THRESHOLD | {"walls": [_FACET], "healthy": _LINEAR}
 _HOST = {"state": _name, "crowding": _FORMULA, "gain": _FORMULA}
+_CENTRE_MANIFOLD = {
+    "point": _FORMULAS,
+    "within": _FORMULAS,
+    "matrix": _MATRIX,
+    "others": [_FACTOR],
+    "along": _name,
+    "graph": _Named([_FORMULA]),
+    "motion": [_FORMULA],
+    "verdict": ("stable", "unstable"),
+    "nonnegative": [_name],
+}
 _SIGNED = {"value": _FORMULA, "sign": ("positive", "negative", "open")}
 _HOPF = {
     "states": [_name],
@@ -146,6 +158,7 @@ _THEOREMS: dict[str, Data] = {
     "reproduction": _HYPOTHESES | _THRESHOLD,
     "stability": _HYPOTHESES | _LOCAL | _JACOBIAN,
     "volterra": _HYPOTHESES | {"weights": _FORMULAS, "means": [_MEAN], "curve?": _CURVE, "followers": _LINEAR},
+    "centre-manifold": _HYPOTHESES | _CENTRE_MANIFOLD,
     "witness": _HYPOTHESES | {"at": _FORMULAS, "point": _FORMULAS, "within": _FORMULAS} | _LINEAR,
     "extinction": _HYPOTHESES | _REGION | {"within?": _FORMULAS, "worst?": _FORMULAS, "host?": _HOST},
     "persistence": _HYPOTHESES | _REGION | {"floors": [_FACET | {"supply": _FORMULA}], "followers": _LINEAR},

@@ -71,7 +71,8 @@ def check_blocks(premises: Premises, matrix: Matrix, states: list[str], blocks: 
         with step(f"block {', '.join(block['states'])}"):
             own = [[matrix[i][j] for j in places] for i in places]
             if "factors" in block:
-                _check_block(premises, own, block["factors"], eigenvalue)
+                polynomial = determinant(premises.arithmetic, shifted(own, eigenvalue))
+                check_factors(premises, polynomial, len(own), block["factors"], eigenvalue, own)
             elif "loops" not in block:
                 _check_compartmental(premises, own, block["states"])
 
@@ -87,12 +88,19 @@ def tests_of(linear: Data) -> list[Data]:
     return [test for block in linear["blocks"] for factor in block.get("factors", ()) for test in factor["tests"]]
 
 
-def _check_block(premises: Premises, block: Matrix, factors: list[Data], eigenvalue: Quotient) -> None:
+def shifted(matrix: Matrix, eigenvalue: Quotient) -> Matrix:
+    """The eigenvalue times the identity, less the matrix."""
+    return [[eigenvalue * int(i == j) - x for j, x in enumerate(row)] for i, row in enumerate(matrix)]
+
+
+def check_factors(
+    premises: Premises, polynomial: Quotient, size: int, factors: list[Data], eigenvalue: Quotient, block: Matrix | None
+) -> None:
+    """Check the factors of a polynomial of degree `size`, and their tests. A cooperative `block` needs fewer."""
     chart, arithmetic = premises.chart, premises.arithmetic
     written = [[premises.value(node) for node in factor["coefficients"]] for factor in factors]
-    shifted = [[eigenvalue * int(i == j) - x for j, x in enumerate(row)] for i, row in enumerate(block)]
     product = math.prod((monic(eigenvalue, coefficients) for coefficients in written), start=arithmetic.number(1))
-    same = sum(map(len, written)) == len(block) and chart.is_zero(determinant(arithmetic, shifted) - product)
+    same = sum(map(len, written)) == size and chart.is_zero(polynomial - product)
     require(same, "the factors do not multiply to the characteristic polynomial")
     for number, (factor, coefficients) in enumerate(zip(factors, written), 1):
         degree, form = len(coefficients), _half_plane_form(premises, coefficients)
@@ -100,7 +108,7 @@ def _check_block(premises: Premises, block: Matrix, factors: list[Data], eigenva
         short = [("coefficient", index) for index in range(0 if premises.discrete else 1, degree + 1)]
         full = short + [("determinant", order) for order in range(degree - 1, 1, -2)][::-1]
         with step(f"factor {number}"):
-            complete = listed == full or (listed == short and _is_cooperative(premises, block))
+            complete = listed == full or (listed == short and block is not None and _is_cooperative(premises, block))
             require(complete, "the tests are not those of the criterion")
             for test in factor["tests"]:
                 if test["sign"] != "open" or "value" in test:

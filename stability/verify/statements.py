@@ -107,6 +107,15 @@ def _persistence(model: Data, theorem: Data) -> str:
     return f"{persists} on {_inside(theorem)}, and an equilibrium makes that sum positive."
 
 
+def _centre_manifold(model: Data, theorem: Data) -> str:
+    if theorem["verdict"] == "unstable":
+        return f"{_subject(model, theorem)} is unstable{_within(theorem)}."
+    among = (
+        f", among the solutions that keep {', '.join(theorem['nonnegative'])} >= 0" if theorem["nonnegative"] else ""
+    )
+    return f"{_subject(model, theorem)} is locally asymptotically stable{_within(theorem)}{among}."
+
+
 def _witness(model: Data, theorem: Data) -> str:
     point = f"the equilibrium ({_equations(theorem['point'])}) is unstable{_within(theorem)}"
     return f"With the admissible parameters {_equations(theorem['at']) or 'as they are'}, {point}."
@@ -172,6 +181,7 @@ _CLAIMS = {
     "uniqueness": _uniqueness,
     "extinction": _comparison,
     "persistence": _persistence,
+    "centre-manifold": _centre_manifold,
     "witness": _witness,
     "hopf": _hopf,
     "final-size": _final_size,

@@ -4,13 +4,13 @@ import json
 from functools import cache
 
 import pytest
+from verify.edits import GONE, changed, damage
 
 from stability.analysis.derivation import Derivation
 from stability.certify.certificate import certificate
 from stability.model import Model
 from stability.read import load
 from stability.verify import verify_document
-from tests.verify.test_tampering import GONE, changed, damage
 
 WANING = {
     "S": "b - beta*S*I - mu*S + omega*R",
@@ -57,6 +57,10 @@ MODELS = {
         {"S": "b - beta*S*I - (nu + mu)*S + gamma*I", "V": "nu*S - mu*V", "I": "beta*S*I - (gamma + mu)*I"},
         infected=["I"],
     ),
+    "cubic": lambda: Model({"x": "-x^3 + x*y", "y": "-y - x^2"}, domain="real"),
+    "threshold": lambda: Model({"S": "1 - S*I - S", "I": "S*I - I"}, infected=["I"]),
+    "flip": lambda: Model({"x": "x*exp(2*(1 - x))"}, time="discrete"),
+    "either": lambda: Model({"x": "a*x^3 + x*y", "y": "-y + x^2"}, domain="real", parameters={"a": {"sign": "real"}}),
     "squares": lambda: Model({"x": "-(a^2 + b^2 + c^2 - a*b - b*c - a*c + 1)*x"}, domain="real"),
 }
 
@@ -89,6 +93,10 @@ def place(name, mark):
         ("vaccine", "worst", "if Rworst < 1."),
         ("standard", "persistence", "an equilibrium makes that sum positive"),
         ("lorenz", "witness", "With the admissible parameters"),
+        ("cubic", "centre-manifold", "is locally asymptotically stable."),
+        ("threshold", "centre-manifold", "among the solutions that keep I >= 0."),
+        ("flip", "centre-manifold", "is locally asymptotically stable."),
+        ("either", "unstable", "is unstable."),
         ("squares", "squares", "is locally asymptotically stable."),
     ],
 )
@@ -181,6 +189,14 @@ def doubled(old):
         ("standard", "persistence", [("floors", 0, "supply", doubled)], "less the supply"),
         ("standard", "persistence", [("walls", 2, "inside", "-1 - S - I")], "at 0"),
         ("standard", "persistence", [("walls", 2, GONE), ("chart", [])], "to be bounded"),
+        ("cubic", "centre-manifold", [("verdict", "unstable")], "lead away"),
+        ("cubic", "centre-manifold", [equation("x", "3*x^3")], "not invariant"),
+        ("cubic", "centre-manifold", [equation("x", "3*x^3"), ("motion", 2, "1")], "outward motion"),
+        ("cubic", "centre-manifold", [("others", [])], "do not multiply"),
+        ("cubic", "centre-manifold", [("motion", 0, "-1")], "not on the boundary"),
+        ("threshold", "centre-manifold", [("nonnegative", ["S"])], "outward motion for u < 0"),
+        ("threshold", "centre-manifold", [("verdict", "unstable")], "lies in the domain"),
+        ("flip", "centre-manifold", [("motion", 2, doubled)], "not invariant"),
         ("lorenz", "witness", [("at", "sigma", "-1")], "sigma is not shown to be positive"),
         ("lorenz", "witness", [("at", "sigma", GONE)], "needs one value"),
         ("lorenz", "witness", [("at", "sigma", doubled)], "is not the derivative"),
@@ -195,7 +211,7 @@ def test_a_broken_step_is_rejected_by_name(name, mark, edits, reason):
     assert result.verdict == "rejected" and reason in result.reason, result.reason
 
 
-@pytest.mark.parametrize("name", ["waning", "leaky", "sirs", "logistic", "standard", "lorenz"])
+@pytest.mark.parametrize("name", ["waning", "leaky", "sirs", "logistic", "standard", "lorenz", "threshold"])
 def test_random_damage_gives_a_verdict_or_bad_input(name):
     outcomes = [damage(saved(name), seed) for seed in range(60)]
     assert None in outcomes and any(found.count("rejected") for found in outcomes if found)

@@ -1,13 +1,10 @@
 """A changed file is rejected, or shows the change in what it is said to prove."""
 
-import copy
 import json
-import random
-from functools import cache, reduce
-from operator import getitem
-from pathlib import Path
+from functools import cache
 
 import pytest
+from verify.edits import GONE, TEXT, changed, damage
 
 from stability.analysis.derivation import Derivation
 from stability.certify.certificate import certificate
@@ -16,28 +13,13 @@ from stability.model import Model
 from stability.read import load
 from stability.verify import verify, verify_document
 
-TEXT = Path(__file__).with_name("format_1.json").read_text()
 R0, FREE_POINT, FREE_STABLE, ENDEMIC_POINT, ENDEMIC_STABLE, VOLTERRA, EXTINCTION = range(7)
-GONE = object()
 FIRST_FACTOR = ("blocks", 0, "factors", 0)
 
 
 @cache
 def saved(name):
     return json.dumps(certificate(Derivation(load(name).model)))
-
-
-def changed(number, *edits, source=TEXT):
-    """The verdict on one theorem after edits, each a path into it (or into the model) and the new value."""
-    document = json.loads(source)
-    document["theorems"] = [theorem := document["theorems"][number]]
-    for *path, key, value in edits:
-        parent = reduce(getitem, path, document if path[:1] == ["model"] else theorem)
-        if value is GONE:
-            del parent[key]
-        else:
-            parent[key] = value(parent[key]) if callable(value) else value
-    return verify_document(document).results[0]
 
 
 def adding(*items):
@@ -225,29 +207,6 @@ def test_a_malformed_file_is_bad_input(tmp_path, content, message):
 def test_a_missing_file_is_bad_input(tmp_path):
     with pytest.raises(InputError, match="cannot be read"):
         verify(tmp_path / "absent.json")
-
-
-def places(value, path=()):
-    for key, inner in enumerate(value) if isinstance(value, list) else value.items() if isinstance(value, dict) else ():
-        yield (*path, key)
-        yield from places(inner, (*path, key))
-
-
-def damage(source, seed):
-    pick, document = random.Random(seed), json.loads(source)
-    document["theorems"] = [pick.choice(document["theorems"])]
-    paths = list(places(document))
-    other = copy.deepcopy(reduce(getitem, pick.choice(paths), document))
-    *path, key = pick.choice(paths)
-    parent = reduce(getitem, path, document)
-    if pick.random() < 0.25:
-        del parent[key]
-    else:
-        parent[key] = pick.choice([other, other, type(parent[key])(), "0", "S", "1/0", "exp(S)", "-mu", None, -1])
-    try:
-        return verify_document(document)
-    except InputError:
-        return None
 
 
 def test_random_damage_gives_a_verdict_or_bad_input():
