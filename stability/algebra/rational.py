@@ -17,7 +17,7 @@ from stability.algebra.budget import interruptible, spend
 from stability.algebra.ring import CACHED_RINGS, Poly, Ring, ring_of, union
 from stability.errors import Undefined
 
-_FACTOR_IN_PLACE = 6000  # terms times degree; a larger polynomial is factored in a child process, which can be stopped
+_FACTOR_IN_PLACE = 20_000  # terms times degree; a larger one is factored in a child process, which can be stopped
 _GCD_IN_PLACE = 20_000_000  # likewise for a gcd, in terms times terms
 _LOPSIDED = 40  # past this ratio of terms, dividing by the shorter one's factors is quicker than a gcd
 _TRIED_DIVISOR = 1000  # terms of that shorter one, which must be factored
@@ -446,6 +446,7 @@ def _gcd(ring: Ring, a: Poly, b: Poly) -> Poly:
         if len(b) <= _TRIED_DIVISOR and len(a) > _LOPSIDED * len(b):
             return _gcd_by_trial(ring, a, b)
     if len(a) * len(b) > _GCD_IN_PLACE:
+        spend(len(a) * len(b) // 20)
         return interruptible(lambda: Rat(ring, a.gcd(b))).within(ring).top
     return a.gcd(b)
 

@@ -13,6 +13,7 @@ from stability.algebra.signs import NULL, REAL, Signs
 from stability.errors import Undefined
 
 _COST_OF_A_DRAW = 60  # for each variable, in products of terms
+_MOST_TRANSCENDENTAL = 30  # points in a row with exp or log in a coordinate, after which a rational one is unlikely
 _SMALL = tuple(map(Fraction, ("1", "2", "1/2", "3", "1/4", "4", "5", "1/10", "10", "3/4", "3/2")))
 
 
@@ -61,15 +62,21 @@ def draws(signs: Mapping[str, Signs], count: int, seed: int = 0) -> Iterator[dic
 
 def from_chart(region: Region, values: Point) -> dict[str, Fraction] | None:
     """The point of the region at these values of the new variables, if it is rational and really lies there."""
+    return _rational(region, _original(region, next(draws(chart_signs(region), 1)) | dict(values)))
+
+
+def _original(region: Region, values: Point) -> dict[str, Rat] | None:
     try:
-        start = next(draws(chart_signs(region), 1))
-        original = region.original(start | dict(values))
+        original = region.original(values)
     except Undefined:
         return None
-    names = free_names(region)
-    if not all(original[name].is_constant for name in names):
+    return {name: original[name] for name in free_names(region)}
+
+
+def _rational(region: Region, original: Mapping[str, Rat] | None) -> dict[str, Fraction] | None:
+    if original is None or not all(value.is_constant for value in original.values()):
         return None
-    point = {name: original[name].leading for name in names}
+    point = {name: value.leading for name, value in original.items()}
     return point if contains(region, point) else None
 
 
@@ -84,6 +91,7 @@ def points(region: Region, tries: int, seed: int = 0) -> Iterator[dict[str, Frac
     """The points of the region among a number of draws."""
     if region.empty:
         return
+    transcendental = 0
     for values in draws(chart_signs(region), tries, seed):
         if region.leftovers:
             try:
@@ -92,8 +100,14 @@ def points(region: Region, tries: int, seed: int = 0) -> Iterator[dict[str, Frac
                 continue
             if not all(holds_at(leftover, {**values, **named}) for leftover in region.leftovers):
                 continue
-        if (point := from_chart(region, values)) is not None:
+        original = _original(region, values)
+        if (point := _rational(region, original)) is not None:
+            transcendental = 0
             yield point
+        elif original and any(x.function in ("exp", "log") for value in original.values() for x in value.atoms):
+            transcendental += 1
+        if transcendental > _MOST_TRANSCENDENTAL:
+            return
 
 
 def generic_points(region: Region, tries: int) -> Iterator[dict[str, Fraction]]:
