@@ -20,7 +20,7 @@ def against_final_size(
     from scipy.integrate import LSODA
 
     parameters = {name: float(value) for name, value in scenario.parameters.items()}
-    start = [float(scenario.initial[state]) for state in model.states]
+    start = [float(scenario.initial.get(state, 0)) for state in model.states]
     places, field = [model.states.index(stage) for stage in stages], Field(model, scenario)
     peak = infected = sum(start[place] for place in places)
     solver = LSODA(lambda _, y: field(y.tolist()), 0, start, 1e100, rtol=1e-10, atol=_OVER * 1e-3 * (peak or 1))

@@ -1,16 +1,19 @@
 """A model's Hopf bifurcations as they may be shown: in symbols and near its scenarios, each past the gate."""
 
 import math
+from collections.abc import Callable
 from fractions import Fraction
 from functools import lru_cache, partial
 
 from stability import limits
+from stability.algebra.balls import approximate
 from stability.algebra.budget import attempt
 from stability.algebra.conditions import TRUE
 from stability.analysis.derivation import Derivation
 from stability.analysis.experiments.defaults import default_parameters, leading_scenario
 from stability.analysis.experiments.hopf_points import Branch, Derivatives, HopfPoint
 from stability.analysis.experiments.variation import Variation
+from stability.analysis.formulas import formulas_of
 from stability.analysis.local.hopf import Hopf, hopf_bifurcations
 from stability.analysis.local.plane import movable_parameters
 from stability.analysis.review import Review, hints
@@ -19,6 +22,7 @@ from stability.errors import InputError
 from stability.gate.hopf import HopfClaim, against_hopf
 from stability.gate.results import Objection
 
+Located = tuple[tuple[str, HopfPoint], ...]
 _SEARCH_WORK = 150_000  # terms evaluated in following branches: some tenths of a second
 
 
@@ -50,15 +54,35 @@ def _objection(review: Review, hopf: Hopf) -> Objection | None:
 
 
 @lru_cache(maxsize=4)
-def scenario_hopf(derivation: Derivation) -> tuple[tuple[str, HopfPoint], ...]:
-    """Hopf points, each with its scenario, for the first parameter that leads to any. The search can miss some."""
-    if derivation.model.discrete or not derivation.scenarios or len(derivation.system.kept) > limits.MARKED_STATES:
+def scenario_hopf(derivation: Derivation) -> Located:
+    """Hopf points, each with its scenario, for the first parameter that leads to any. The search can miss some.
+
+    Where nothing else gives one, they are sought from a case of instability, whose name is empty.
+    """
+    if derivation.model.discrete or len(derivation.system.kept) > limits.MARKED_STATES:
         return ()
-    search = partial(attempt, partial(_search, derivation), limits.THEOREM)
-    return derivation.review.guarded("hopf", search, None) or ()
+
+    def guarded(search: Callable[[Derivation], Located]) -> Located:
+        return (
+            derivation.review.guarded("hopf", partial(attempt, partial(search, derivation), limits.THEOREM), None) or ()
+        )
+
+    found = guarded(_search) if derivation.scenarios else ()
+    return found or (() if checked_hopf(derivation) else guarded(_from_instability))
 
 
-def _search(derivation: Derivation) -> tuple[tuple[str, HopfPoint], ...]:
+def _from_instability(derivation: Derivation) -> Located:
+    system, derivatives = derivation.system, Derivatives(derivation.system)
+    for case in (x for x in map(formulas_of(derivation).unstable_at, derivation.families) if x and x.period):
+        parameters, start = ({x: approximate(y) for x, y in part.items()} for part in (case.parameters, case.point))
+        for parameter in (x for x in movable_parameters(system) if parameters.get(x)):
+            for point in Branch(derivation.review, derivatives, parameters, parameter, start).crossings(_SEARCH_WORK):
+                if (parameters | {parameter: point.value}) in derivation.gate.parameters:
+                    return (("", point),)
+    return ()
+
+
+def _search(derivation: Derivation) -> Located:
     system, scenarios = derivation.system, derivation.scenarios
     derivatives = Derivatives(system)
     for name in dict.fromkeys([leading_scenario(scenarios), *scenarios]):

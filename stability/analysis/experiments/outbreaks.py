@@ -123,6 +123,8 @@ def outbreak(found: FinalSize, scenario: Scenario) -> Outbreak | None:
     import numpy as np
 
     known: dict[str, Rat | Fraction] = {**scenario.parameters, **scenario.initial}
+    forms = (*found.classes.values(), *found.totals.values(), *map(Rat.symbol, found.stages))
+    known |= {state: Fraction(0) for form in forms for state in form.symbols if state not in {*known, *found.totals}}
     known |= {name: form.subs(known) for name, form in found.totals.items()}
     sizes = [size.subs(known) for size in (*found.classes.values(), *map(Rat.symbol, found.stages))]
     if any(size.symbols or approximate(size) < 0 for size in sizes) or any(not known[name] for name in found.totals):

@@ -21,7 +21,10 @@ from stability.errors import Undefined
 
 @dataclass(frozen=True)
 class Persistence:
-    """A proof that for R0 > 1 the sum of the `infected` stays above a positive number, within the `bounds`."""
+    """A proof that for R0 > 1 the sum of the `infected` stays above a positive number, within the `bounds`.
+
+    Like R0, it supposes that the disease-free state exists.
+    """
 
     infected: tuple[str, ...]
     bounds: tuple[Bound, ...]
@@ -51,7 +54,8 @@ def persistence(system: System, r0: Reproduction) -> Persistence | None:
     )
     compact = {state for bound in kept.bounds for state in bound.form.symbols} == {*core}
     inside = all(region.sign(bound.limit) == POSITIVE for bound in kept.bounds)
-    if not (kept.holds and compact and inside and _is_smooth(system, region, core, kept.bounds)):
+    everywhere = not trailing or _is_smooth(system, region, [*system.states], kept.bounds)
+    if not (kept.holds and everywhere and compact and inside and _is_smooth(system, region, core, kept.bounds)):
         return None
     return Persistence(tuple(infected), kept.bounds, trailing)
 

@@ -168,7 +168,9 @@ def _wholly_susceptible(system: System, options: list[tuple[Family, Family]]) ->
         members = _pool(system, family, naive)
         size = _known_size(system, members)
         if size is None:
-            sizes.append((name := system.fresh(f"{next(x for x in members if x not in family.zero)}_0"), members))
+            sizes.append(
+                (name := system.fresh(f"{next((x for x in members if x not in family.zero), 'N')}_0"), members)
+            )
             size, region = Rat.symbol(name), region.declare({name: REAL if system.model.domain == "real" else POSITIVE})
         if (pinned := _pinned(region, family, [total(map(Rat.symbol, members)) - size])) is None:
             return None

@@ -71,6 +71,8 @@ def _final_size(system: System) -> FinalSize | None:
     if not classes or (network := _network(system, change, list(classes.values()), forces)) is None:
         return None
     stages, entry, transitions = network
+    if any(total(column) != 1 for column in zip(*entry)):
+        return None  # some leave the susceptibles uninfected, as into quarantine
     contact = [[force.diff(stage) for stage in stages] for force in forces]
     signs = tuple(dict.fromkeys(_signs(contact, entry, transitions)))
     base = system.admissible.declare(dict.fromkeys(totals, POSITIVE))
@@ -132,9 +134,9 @@ def _candidates(system: System, change: Mapping[str, Rat], within: Mapping[str, 
 def _network(
     system: System, change: Mapping[str, Rat], sizes: list[Rat], forces: list[Rat]
 ) -> tuple[tuple[str, ...], Matrix, Matrix] | None:
-    """The stages that lead to the forces of infection, with P and V; None if they are no linear network."""
+    """The infected states and all that lead to them, with P and V; None if they are no linear network."""
     flows = [size * force for size, force in zip(sizes, forces)]
-    waiting = [state for state in change if any(state in force.symbols for force in forces)]
+    waiting = [state for state in change if state in system.infected or any(state in force.symbols for force in forces)]
     rows: dict[str, tuple[list[Rat], Rat]] = {}
     for stage in waiting:
         shares = _shares(system, change[stage], flows)

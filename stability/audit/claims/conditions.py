@@ -391,7 +391,8 @@ class _ConditionCheck:
         )
         none = complement(some) if whole else self._none_by_faces(families)
         if not whole and at == "endemic" and (found := self.derivation.reproduction) and self.derivation.persistence:
-            some = any_of([some, *(Relation(-margin) for margin in found.generation.below_one)])
+            above = any_of(Relation(-margin) for margin in found.generation.below_one)
+            some = any_of([some, all_of([_exists(found.reference.equilibrium) or FALSE, above])])
         sides = (some, none) if self.kind == "exists" else (none, some)
         subcases = [Subcase(region, {}, *sides, partial=not whole)]
         if whole and at == "endemic" and not context.belief and self.node:

@@ -65,10 +65,12 @@ def conclusions(context: Context) -> Iterator[Text]:
     if found := _proved_comparison(context):
         key = "extinction.summary" if found.worst or found.logistic else "summary.disease-free-attracts"
         symbol = context.symbol(_reference(context))
-        yield context.say(key, R0=context.r0, E=symbol, theorem=context.reference("extinction"))
+        said = context.say(key, R0=context.r0, E=symbol, theorem=context.reference("extinction"))
+        yield context.prose(network.supposing(context), said)
     if _persists(context):
         key = "network.summary" + "-unique" * context.derivation.is_unique
-        yield context.say(key, R0=context.r0, theorem=context.reference("uniform-persistence"))
+        said = context.say(key, R0=context.r0, theorem=context.reference("uniform-persistence"))
+        yield context.prose(network.supposing(context), said)
     for family, _ in _proofs(context):
         yield context.say(
             "summary.endemic-attracts", E=context.symbol(family), theorem=Reference(_label(context, family))
@@ -91,7 +93,7 @@ def _disease_free(context: Context, found: Comparison) -> Iterator[BlockLike]:
     if condition := context.formulas.attracts_if:
         claim = [say("extinction.attracts-if", E=symbol), display(condition, end="."), say("extinction.region")]
     host = say("extinction.host", state=Name(found.logistic)) if found.logistic else None
-    yield theorem(claim, region, host, label=context.label("extinction"))
+    yield theorem(network.supposing(context), claim, region, host, label=context.label("extinction"))
     if context.brief:
         return
     earlier = context.derivation.invariance

@@ -70,7 +70,13 @@ def _kind(context: Context, sign: float) -> Text:
 def _located(context: Context, scenario: str, point: HopfPoint) -> Text:
     value, period = equals(point.parameter, float(f"{point.value:.9g}"), _DIGITS), Value(point.period)
     kind = _kind(context, point.lyapunov)
-    return context.say("hopf.numbers.located", name=Code(scenario), value=value, kind=kind, period=period)
+    return context.say(
+        "hopf.numbers." + ("located" if scenario else "near-case"),
+        name=Code(scenario),
+        value=value,
+        kind=kind,
+        period=period,
+    )
 
 
 def _in_numbers(context: Context, scenario: str, alike: list[HopfPoint]) -> Iterator[Text]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from stability.algebra.conditions import TRUE
 from stability.algebra.rational import Rat, total
 from stability.analysis.equilibria.families import Family
 from stability.analysis.local.sublinear import Sublinear
@@ -40,6 +41,15 @@ def _structure(context: Context, found: Sublinear) -> Iterator[BlockLike]:
     yield context.prose("network.sublinear", linked if len(found.infected) > 1 else None)
 
 
+def supposing(context: Context) -> Text | None:
+    """R0 and its theorems are about a disease-free state, which may need a condition to exist."""
+    found = context.derivation.reproduction
+    family = context.derivation.r0_family
+    if found is None or found.reference.equilibrium.exists == TRUE:
+        return None
+    return context.say("local.suppose", E=context.symbol(family or found.reference.equilibrium))
+
+
 def persistence(context: Context) -> Iterator[BlockLike]:
     """The theorem that infection persists for R0 > 1, with uniqueness where the incidence is sublinear."""
     derivation, say, label = context.derivation, context.say, context.label("uniform-persistence")
@@ -51,14 +61,19 @@ def persistence(context: Context) -> Iterator[BlockLike]:
         yield theorem(claim, label=label)
         if not context.brief:
             repels = say("network.repels", R0=context.r0, source=context.cite("zhao"))
-            steps = [*_structure(context, found), context.prose("network.bounded", repels)]
+            steps = [
+                *_structure(context, found),
+                context.prose("network.depletes" if found.depletes else "network.one-way", "network.bounded", repels),
+            ]
             reason = "network.by-map" if found.depletes else "network.by-function"
-            yield proof(steps, say(reason, R0=context.r0, source=context.cite("hethcote") if found.depletes else ""))
+            yield proof(
+                steps, say(reason, R0=context.r0, source=context.cite("hethcote" if found.depletes else "shuai"))
+            )
     elif general := derivation.persistence:
         core = [state for state in context.model.states if state not in general.followers]
         claim = say("network.persists", R0=context.r0, infected=_sum(context, general.infected))
         region = display(positivity.region(context, general.bounds, core), end=".")
-        yield theorem(context.prose(claim, say("network.exists")), region, label=label)
+        yield theorem(context.prose(supposing(context), claim, say("network.exists")), region, label=label)
         if not context.brief:
             yield proof(
                 context.prose("network.compact", say("network.repels", R0=context.r0, source=context.cite("zhao")))
@@ -75,7 +90,7 @@ def by_weights(context: Context, found: Sublinear) -> Iterator[BlockLike]:
         return Name(f"{names[key].name}_{index}")
 
     own, other = (applied(h, indexed("z", index)) for index in "ik")
-    yield [*_structure(context, found)]
+    yield [*_structure(context, found), context.say("network.one-way")]
     ratio = chain(indexed("z", "i"), tree.quotient([Name(f"{state}_i")], [marked(f"{state}_i")]))
     yield context.say("network.function", ratio=ratio, source=context.cite("korobeinikov"))
     whole = Summation(Name("i"), Row((indexed("c", "i"), marked(f"{state}_i"), own)))

@@ -99,3 +99,26 @@ def test_the_gate_vetoes_a_wrong_size():
     scenario = Scenario({"b": Fraction(2), "g": Fraction(1)}, dict.fromkeys("SIR", Fraction(1)))
     assert against_final_size(model, scenario, ["I"], [(parse("S"), right)]) is None
     assert against_final_size(model, scenario, ["I"], [(parse("S"), right * 1.01)]).fault == "value"
+
+
+@pytest.mark.parametrize(
+    ("equations", "infected"),
+    [
+        (SIR | {"S": "-(b + c)*S*I", "Q": "c*S*I"}, ["I"]),
+        (SIR | {"R": "g*I - c*R*J + d*J", "J": "c*R*J - d*J"}, ["I", "J"]),
+    ],
+    ids=["contacts are quarantined", "a second infection stays"],
+)
+def test_there_is_no_final_size_where_leaving_the_susceptibles_is_not_the_whole_story(equations, infected):
+    assert checked_final_size(Derivation(Model(equations, infected=infected))) is None
+
+
+def test_a_state_that_a_scenario_omits_starts_at_zero():
+    scenario = Scenario({"b": 2, "g": 1}, {"S": Fraction(99, 100), "I": Fraction(1, 100)})
+    found = scenario_outbreaks(Derivation(Model(SIR, infected=["I"], scenarios={"a": scenario})))
+    assert found["a"].end["S"] == pytest.approx(-lambertw(-1.98 * math.exp(-2)).real / 2)
+
+
+def test_a_closed_population_in_the_real_domain_breaks_no_step():
+    derivation = Derivation(Model(SIR, infected=["I"], domain="real"))
+    assert derivation.obstacle != "withheld" and not derivation.review.withheld

@@ -107,3 +107,11 @@ def test_a_sufficient_condition_clears_infection_where_r0_below_1_does_not():
 def test_each_proof_is_written_in_both_languages(model, lang):
     result = analyze(model)
     assert ("persistent" if lang == "en" else "persisten seragam") in result.to_latex(lang=lang) and not result.withheld
+
+
+def test_persistence_supposes_that_the_disease_free_state_exists():
+    model = epidemic(S="L + (r - m)*S - b*S*I/(S + I)", I="b*S*I/(S + I) - k*I - c*I^2")
+    said = [claims.Exists("endemic", if_="R0 > 1"), claims.Exists("endemic", if_="R0 > 1 and r < m")]
+    growing, bounded = (result.verdict for result in check(model, said))
+    assert growing != "holds" and bounded == "holds"  # for r > m + b, S' >= L
+    assert "exists. Let $\\mathcal{R}_{0} > 1$. Infection is uniformly" in analyze(model).to_latex()
