@@ -73,10 +73,14 @@ def _of_family(derivation: Derivation, family: Family) -> Iterator[Data]:
     subject = f"The equilibrium with {' = '.join(family.zero)} = 0" if family.zero else "The interior equilibrium"
     if family.point is not None:
         yield from _recorded(f"{subject} has a closed form.", equilibrium_records(system, family))
-    # Where the structure settles stability, the network's theorem is the local one too.
-    if local and local.requirements is not None and not local.by_structure:
-        claim = f"{subject} is locally stable exactly when its Jacobian passes the tests."
+    claim = f"{subject} is locally stable exactly when its Jacobian passes the tests."
+    if local and local.by_structure:
+        if not found:  # whose theorem is the local one too
+            yield _unchecked(f"{subject} is locally stable.", "the structure of the network")
+    elif local and local.requirements is not None:
         yield from _recorded(claim, stability_records(derivation, local))
+    elif local and local.condition is not None:
+        yield _unchecked(claim, "conditions too long to save")
     if local and (degenerate := derivation.degenerate(family)):
         claim = f"{subject} is not hyperbolic, and its nonlinear terms decide its stability."
         yield from _recorded(claim, critical_records(local, degenerate[0]))

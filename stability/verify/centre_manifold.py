@@ -11,14 +11,14 @@ from stability.verify.premises import Premises
 from stability.verify.quotients import Quotient
 from stability.verify.series import Expansion, Series
 from stability.verify.spectrum import Matrix, check_factors, checked_matrix, determinant, shifted
-from stability.verify.within import field_within, kept_states, tied_states
+from stability.verify.within import field_within, kept_states, point_within, tied_states
 
 
 def check_centre_manifold(premises: Premises) -> None:
     """Check the spectrum, the series of the manifold, and the direction of the motion on each side."""
     theorem, chart, kept = premises.theorem, premises.chart, kept_states(premises)
     premises.enter()
-    point = premises.written_point()
+    point = point_within(premises)
     moving = premises.moving({state: point[state] for state in kept})
     matrix = checked_matrix(premises, theorem, field_within(premises, moving), kept)
     require(set(theorem["graph"]) == set(kept) and theorem["along"] in kept, "each state needs its graph")
@@ -33,7 +33,6 @@ def check_centre_manifold(premises: Premises) -> None:
     with step("the other eigenvalues"):
         _check_others(premises, matrix, motion[1])
     for state, tied in tied_states(premises, moving).items():
-        require(chart.is_zero(tied.value - point[state]), "the point does not lie in the invariant set")
         terms = ([slope * x for x in graph[other]] for other, slope in tied.slopes.items())
         graph[state] = [premises.arithmetic.total(x) for x in zip([zero] * len(motion), *terms)]
     curve = {state: [point[state], *series[1:]] for state, series in graph.items()}

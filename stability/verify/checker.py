@@ -8,6 +8,7 @@ from stability import limits
 from stability.errors import InputError
 from stability.verify.centre_manifold import check_centre_manifold
 from stability.verify.comparison import check_comparison
+from stability.verify.direct_method import check_direct_method
 from stability.verify.document import Data, read, understood
 from stability.verify.final_size import check_final_size
 from stability.verify.hopf import check_hopf
@@ -19,6 +20,7 @@ from stability.verify.premises import Premises
 from stability.verify.quadratic import check_quadratic
 from stability.verify.statements import model_lines, statement
 from stability.verify.volterra import check_volterra
+from stability.verify.volume import check_volume
 from stability.verify.witness import check_witness
 
 _CHECKS = {
@@ -32,12 +34,14 @@ _CHECKS = {
     "uniqueness": check_uniqueness,
     "persistence": check_persistence,
     "centre-manifold": check_centre_manifold,
+    "direct-method": check_direct_method,
+    "volume": check_volume,
     "witness": check_witness,
     "hopf": check_hopf,
     "final-size": check_final_size,
 }
-_FURTHER_POINTS = 3  # arbitrary ones that a global theorem may need, each with a variable for each state
-_GLOBAL = ("quadratic", "network", "uniqueness", "extinction", "persistence")
+_FURTHER_POINTS = 3  # arbitrary ones that these kinds may need, each with a variable for each state
+_AWAY_FROM_REST = ("quadratic", "network", "uniqueness", "extinction", "persistence", "direct-method", "volume")
 
 
 def verify(path: str | os.PathLike[str], seconds: float = limits.VERIFY_SECONDS) -> Verification:
@@ -109,7 +113,7 @@ def verify_document(document: object, seconds: float = limits.VERIFY_SECONDS) ->
 def _verdict(model: Data, theorem: Data, deadline: float) -> tuple[Verdict, str]:
     if theorem["kind"] == "unchecked":
         return "not checkable", f"it rests on {theorem['rests_on']}"
-    room = len(model["equations"]) * _FURTHER_POINTS * (theorem["kind"] in _GLOBAL)
+    room = len(model["equations"]) * _FURTHER_POINTS * (theorem["kind"] in _AWAY_FROM_REST)
     try:
         _CHECKS[theorem["kind"]](premises := Premises(model, theorem, deadline, room))
     except Rejected as error:

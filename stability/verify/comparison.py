@@ -11,7 +11,7 @@ from stability.verify.premises import Premises
 from stability.verify.quotients import Quotient
 from stability.verify.spectrum import Matrix, check_stable
 from stability.verify.walls import Polyhedron
-from stability.verify.within import field_within, tied_states
+from stability.verify.within import field_within, point_within
 
 
 def check_comparison(premises: Premises) -> None:
@@ -20,7 +20,7 @@ def check_comparison(premises: Premises) -> None:
     region, infected = Polyhedron(premises), premises.model["infected"]
     require(set(infected) <= set(region.positive), "it needs positive infected states")
     region.enter()
-    point, values = premises.written_point(), region.values
+    point, values = point_within(premises), region.values
     linear = _linear_infection(premises, region, point)
     with premises.evaluator.allowing("tangents"):
         sides = field_within(premises, premises.moving(values))
@@ -59,8 +59,6 @@ def _linear_infection(premises: Premises, region: Polyhedron, point: dict[str, Q
     require(not any(point[state] for state in infected), "the point is not free of disease")
     require(theorem["generation"]["states"] == infected, "F and V must be over the infected states")
     kept = premises.moving({state: point[state] for state in region.states})
-    for state, tied in tied_states(premises, kept).items():
-        require(premises.chart.is_zero(tied.value - point[state]), "the point does not lie in the invariant set")
     if "worst" in theorem:
         kept = premises.moving(premises.vector(theorem["worst"], region.states))
     return check_generation(premises, theorem["generation"], field_within(premises, kept))

@@ -129,16 +129,14 @@ _CURVE = {"powers": _Named(_integer), "pin": _name}
 _FACET = {"inside": _FORMULA, "rate": _FORMULA}
 _REGION = _THRESHOLD | {"walls": [_FACET], "healthy": _LINEAR}
 _HOST = {"state": _name, "crowding": _FORMULA, "gain": _FORMULA}
-_CENTRE_MANIFOLD = {
-    "point": _FORMULAS,
-    "within": _FORMULAS,
+_AT_POINT = {"point": _FORMULAS, "within": _FORMULAS}
+_CRITICAL = _AT_POINT | {"verdict": ("stable", "unstable"), "nonnegative": [_name]}
+_CENTRE_MANIFOLD = _CRITICAL | {
     "matrix": _MATRIX,
     "others": [_FACTOR],
     "along": _name,
     "graph": _Named([_FORMULA]),
     "motion": [_FORMULA],
-    "verdict": ("stable", "unstable"),
-    "nonnegative": [_name],
 }
 _SIGNED = {"value": _FORMULA, "sign": ("positive", "negative", "open")}
 _HOPF = {
@@ -159,7 +157,9 @@ _THEOREMS: dict[str, Data] = {
     "stability": _HYPOTHESES | _LOCAL | _JACOBIAN,
     "volterra": _HYPOTHESES | {"weights": _FORMULAS, "means": [_MEAN], "curve?": _CURVE, "followers": _LINEAR},
     "centre-manifold": _HYPOTHESES | _CENTRE_MANIFOLD,
-    "witness": _HYPOTHESES | {"at": _FORMULAS, "point": _FORMULAS, "within": _FORMULAS} | _LINEAR,
+    "direct-method": _HYPOTHESES | _CRITICAL | {"function": _FORMULA, "resting": [_name]},
+    "volume": _HYPOTHESES | _AT_POINT | {"powers": _FORMULAS},
+    "witness": _HYPOTHESES | _AT_POINT | {"at": _FORMULAS} | _LINEAR,
     "extinction": _HYPOTHESES | _REGION | {"within?": _FORMULAS, "worst?": _FORMULAS, "host?": _HOST},
     "persistence": _HYPOTHESES | _REGION | {"floors": [_FACET | {"supply": _FORMULA}], "followers": _LINEAR},
     "quadratic": _HYPOTHESES | _QUADRATIC,

@@ -107,13 +107,17 @@ def _persistence(model: Data, theorem: Data) -> str:
     return f"{persists} on {_inside(theorem)}, and an equilibrium makes that sum positive."
 
 
-def _centre_manifold(model: Data, theorem: Data) -> str:
+def _critical(model: Data, theorem: Data) -> str:
     if theorem["verdict"] == "unstable":
         return f"{_subject(model, theorem)} is unstable{_within(theorem)}."
     among = (
         f", among the solutions that keep {', '.join(theorem['nonnegative'])} >= 0" if theorem["nonnegative"] else ""
     )
     return f"{_subject(model, theorem)} is locally asymptotically stable{_within(theorem)}{among}."
+
+
+def _volume(model: Data, theorem: Data) -> str:
+    return f"{_subject(model, theorem)} is not asymptotically stable{_within(theorem)}."
 
 
 def _witness(model: Data, theorem: Data) -> str:
@@ -181,7 +185,9 @@ _CLAIMS = {
     "uniqueness": _uniqueness,
     "extinction": _comparison,
     "persistence": _persistence,
-    "centre-manifold": _centre_manifold,
+    "centre-manifold": _critical,
+    "direct-method": _critical,
+    "volume": _volume,
     "witness": _witness,
     "hopf": _hopf,
     "final-size": _final_size,

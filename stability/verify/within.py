@@ -6,6 +6,7 @@ from stability.verify.chart import REAL
 from stability.verify.formulas import Differentiated
 from stability.verify.outcome import require, step
 from stability.verify.premises import Premises
+from stability.verify.quotients import Quotient
 
 
 def kept_states(premises: Premises) -> list[str]:
@@ -22,6 +23,14 @@ def field_within(premises: Premises, kept: Mapping[str, Differentiated]) -> dict
         with step("the invariant set"):
             check_invariant(premises, list(kept))
     return sides
+
+
+def point_within(premises: Premises) -> dict[str, Quotient]:
+    """The theorem's point, once it is shown to be an equilibrium in the set."""
+    point = premises.written_point()
+    for state, tied in tied_states(premises, {x: Differentiated(point[x]) for x in kept_states(premises)}).items():
+        require(premises.chart.is_zero(tied.value - point[state]), "the point does not lie in the invariant set")
+    return point
 
 
 def tied_states(premises: Premises, kept: Mapping[str, Differentiated]) -> dict[str, Differentiated]:

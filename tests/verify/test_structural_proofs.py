@@ -61,6 +61,10 @@ MODELS = {
     "threshold": lambda: Model({"S": "1 - S*I - S", "I": "S*I - I"}, infected=["I"]),
     "flip": lambda: Model({"x": "x*exp(2*(1 - x))"}, time="discrete"),
     "either": lambda: Model({"x": "a*x^3 + x*y", "y": "-y + x^2"}, domain="real", parameters={"a": {"sign": "real"}}),
+    "spiral": lambda: Model({"x": "-y - x^3", "y": "x - y^3"}, domain="real"),
+    "outward": lambda: Model({"x": "-y + x^3", "y": "x + y^3"}, domain="real"),
+    "friction": lambda: Model({"x": "y", "y": "-x - y^3"}, domain="real"),
+    "prey": lambda: Model({"x": "a*x - b*x*y", "y": "c*x*y - d*y"}),
     "squares": lambda: Model({"x": "-(a^2 + b^2 + c^2 - a*b - b*c - a*c + 1)*x"}, domain="real"),
 }
 
@@ -97,6 +101,10 @@ def place(name, mark):
         ("threshold", "centre-manifold", "among the solutions that keep I >= 0."),
         ("flip", "centre-manifold", "is locally asymptotically stable."),
         ("either", "unstable", "is unstable."),
+        ("spiral", "direct-method", "is locally asymptotically stable."),
+        ("outward", "direct-method", "is unstable."),
+        ("friction", "direct-method", "is locally asymptotically stable."),
+        ("prey", "volume", "is not asymptotically stable."),
         ("squares", "squares", "is locally asymptotically stable."),
     ],
 )
@@ -197,6 +205,14 @@ def doubled(old):
         ("threshold", "centre-manifold", [("nonnegative", ["S"])], "outward motion for u < 0"),
         ("threshold", "centre-manifold", [("verdict", "unstable")], "lies in the domain"),
         ("flip", "centre-manifold", [("motion", 2, doubled)], "not invariant"),
+        ("spiral", "direct-method", [("verdict", "unstable")], "to be lower"),
+        ("spiral", "direct-method", [("function", "x^2 + 2*y^2")], "low order"),
+        ("spiral", "direct-method", [equation("y", "2*y^3")], "a lowest term"),
+        ("outward", "direct-method", [("verdict", "stable")], "the function: a lowest term"),
+        ("friction", "direct-method", [("resting", [])], "no lowest even term"),
+        ("friction", "direct-method", [equation("x", "0 - y"), equation("y", "x")], "LaSalle"),
+        ("prey", "volume", [("powers", "x", GONE)], "not kept"),
+        ("prey", "volume", [("point", {"x": "0", "y": "0"})], "to be nonzero"),
         ("lorenz", "witness", [("at", "sigma", "-1")], "sigma is not shown to be positive"),
         ("lorenz", "witness", [("at", "sigma", GONE)], "needs one value"),
         ("lorenz", "witness", [("at", "sigma", doubled)], "is not the derivative"),
@@ -211,7 +227,9 @@ def test_a_broken_step_is_rejected_by_name(name, mark, edits, reason):
     assert result.verdict == "rejected" and reason in result.reason, result.reason
 
 
-@pytest.mark.parametrize("name", ["waning", "leaky", "sirs", "logistic", "standard", "lorenz", "threshold"])
+@pytest.mark.parametrize(
+    "name", ["waning", "leaky", "sirs", "logistic", "standard", "lorenz", "threshold", "friction", "prey"]
+)
 def test_random_damage_gives_a_verdict_or_bad_input(name):
     outcomes = [damage(saved(name), seed) for seed in range(60)]
     assert None in outcomes and any(found.count("rejected") for found in outcomes if found)
