@@ -238,9 +238,18 @@ class Gate:
         for values in self.tried(hints, lambda: bool(seen)):
             with suppress(OverflowError, KeyError):
                 scope = self.scope(values, family.definitions)
-                if family.exists is not None and not scope.meets(family.exists):
+                exists = family.exists is None or scope.meets(family.exists)
+                point = self.located(family, scope) if exists is not False else None
+                if not exists:
+                    # A thin family may be known only so near its edge that floats see the point, but not the side.
+                    inside = point and all(point[x].sign > 0 for x in point if x not in family.zero)
+                    if (
+                        inside
+                        and values not in self.samples
+                        and self.equations.is_equilibrium({**values, **(point or {})})
+                    ):
+                        seen["edge"] += 1
                     continue
-                point = self.located(family, scope)
                 if point is None and seen.total() < _OF_A_KIND and next(searches, None) is not None:
                     point = self.searched(values)
                 if point is None or not self.is_inside(point):

@@ -67,3 +67,14 @@ def test_a_root_is_not_taken_as_positive_to_show_that_it_is():
 def test_a_map_whose_disease_free_state_always_repels_has_no_direction():
     repelling = Model({"S": "3*S - 2*b - beta*S*I", "I": "beta*S*I + I/2"}, infected=["I"], time="discrete")
     assert analyze(repelling).backward_when is None
+
+
+def test_a_branch_that_is_known_only_beside_its_fold_is_not_vetoed():
+    equations = {
+        "I": "-(g + m)*I + b*I*(S + e*V)/(S + I + R + V)",
+        "R": "g*I - w*R + q*S - m*R",
+        "S": "L + w*R - q*S - v*S + u*V - m*S - b*S*I/(S + I + R + V)",
+        "V": "v*S - u*V - m*V - e*b*V*I/(S + I + R + V)",
+    }
+    result = analyze(Model(equations, infected=["I"]))
+    assert result.endemic[1].stable_when is sympy.false and not result.withheld
