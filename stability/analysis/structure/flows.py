@@ -26,12 +26,12 @@ def flows(pieces: Iterable[Piece], region: Region, order: Sequence[str], discret
     table: dict[Rat, dict[str, list[Rat]]] = {}
     for state, rate, form in pieces:
         table.setdefault(form, {}).setdefault(state, []).append(rate)
-    merged: dict[tuple[str | None, str | None], Rat] = {}
+    merged: dict[tuple[str | None, str | None], list[Rat]] = {}
     place = {state: index for index, state in enumerate(order)}
     for form, rates in table.items():
         for ends, rate in _matched(form, dict(sorted(rates.items(), key=lambda x: place[x[0]])), region, discrete):
-            merged[ends] = merged.get(ends, ZERO) + rate * form
-    return [Flow(*ends, amount) for ends, amount in merged.items() if amount]
+            merged.setdefault(ends, []).append(rate * form)
+    return [Flow(*ends, amount) for ends, parts in merged.items() if (amount := total(parts))]
 
 
 def _matched(

@@ -15,8 +15,12 @@ from stability.notation.tree import Name, Node
 
 def has_counters(system: System) -> bool:
     """Whether some state only adds up a flow."""
-    counted = system.infected and not system.unit_total
-    return bool(counted and attempt(lambda: system.census.counters, limits.WHOLE_MODEL))
+
+    def found() -> bool:
+        # A counter's change does not depend on it, which is quicker to see than the populations.
+        return any(x not in y.symbols for x, y in system.plain_change.items()) and bool(system.census.counters)
+
+    return bool(system.infected and not system.unit_total and attempt(found, limits.WHOLE_MODEL))
 
 
 def without_counters(system: System, keep: Collection[str] = ()) -> Model:
