@@ -21,6 +21,7 @@ from stability.certify.lyapunov import quadratic_records, volterra_records
 from stability.certify.network import network_records, uniqueness_records
 from stability.certify.persistence import persistence_records
 from stability.certify.writer import Data, Unrecorded
+from stability.errors import Undefined
 from stability.model import Model
 from stability.notation import text
 
@@ -108,6 +109,8 @@ def _recorded(claim: str, records: Iterator[Data]) -> list[Data]:
         found = attempt(lambda: list(records), limits.SAVED_THEOREM)
     except Unrecorded as error:
         return [_unchecked(claim, str(error))]
+    except Undefined:
+        return [_unchecked(claim, "a formula that has no value in the form in which it is saved")]
     return [_unchecked(claim, "formulas too long to save")] if found is None else found
 
 

@@ -21,10 +21,11 @@ def extinction_records(system: System, proof: Comparison, r0: Reproduction) -> I
     healthy = {state: change for state, change in resting.items() if state != host}
     if host and any(_is_driven(system, state, change, host) for state, change in healthy.items()):
         raise Unrecorded("a cascade of linear systems")
+    gaps = {state: gap.subs(system.dropped) for state, gap in proof.gaps.items() if gap}
     for region, bounds in few(without_choices(r0.generation.region, proof.bounds)):
-        inside = Polyhedron(system, region, proof.followers, bounds)
+        inside = Polyhedron(system, region, proof.followers, bounds, gaps.values())
         writer, name = inside.writer, inside.writer.fresh("Rworst", bare=True) if proof.worst else r0.name
-        for gap in (x.subs(system.dropped) for x in proof.gaps.values()):
+        for gap in gaps.values():
             if not inside.moving_atoms(gap):
                 writer.need(gap, NONNEGATIVE)
             elif not inside.is_plain(gap, NONNEGATIVE, by_tangents=True):
@@ -33,6 +34,7 @@ def extinction_records(system: System, proof: Comparison, r0: Reproduction) -> I
             "point": writer.point(r0.point),
             "generation": writer.generation(proof.generation, name),
             "walls": inside.walls(),
+            "gaps": writer.formulas({state: gap for state, gap in gaps.items() if not gap.atoms}),
             "healthy": writer.stable_part(healthy),
         }
         if system.dropped:

@@ -32,17 +32,27 @@ def without_choices(region: Region, bounds: Sequence[Bound]) -> Iterator[tuple[R
 
 
 class Polyhedron:
-    """The inside of some bounds, in the kept states, with the `writer` of a theorem about it."""
+    """The inside of some bounds, in the kept states, with a `writer` whose chart shows the signs of the `gaps`."""
 
-    def __init__(self, system: System, region: Region, followers: Collection[str], bounds: Sequence[Bound]) -> None:
-        core = [state for state in system.states if state not in followers]
-        self.system = system
-        self.facets = {Rat.symbol(state): ZERO for state in core} | {x.slack: x.rate or ZERO for x in bounds}
-        self.facets = {x: rate for x, rate in self.facets.items() if x.subs(system.dropped).uses(system.states)}
-        region = region.declare({x: POSITIVE if x in core else REAL for x in system.kept})
+    def __init__(
+        self,
+        system: System,
+        region: Region,
+        followers: Collection[str],
+        bounds: Sequence[Bound],
+        gaps: Collection[Rat] = (),
+    ) -> None:
+        self.system, core = system, [state for state in system.states if state not in followers]
+        facets = {Rat.symbol(state): ZERO for state in core} | {x.slack: x.rate or ZERO for x in bounds}
         slacks = [*system.dropped.values(), *(x.slack for x in sorted(bounds, key=lambda bound: bound.form.size))]
         slacks = [*dict.fromkeys(x.subs(system.dropped) for x in slacks)]
-        self.region = region.assume(*(Relation(x) for x in slacks if x.uses(system.states)))
+        region = region.declare({x: POSITIVE if x in core else REAL for x in system.kept})
+        # A bound on a sum makes the chart long, so it is left out of it unless a sign needs it.
+        for most in (1, len(system.states)):
+            self.region = region.assume(*(Relation(x) for x in slacks if 0 < len(x.symbols & {*system.states}) <= most))
+            self.rates = {x: self._rate(x, y) for x, y in facets.items() if x.subs(system.dropped).uses(system.states)}
+            if None not in self.rates.values() and all(self.is_plain(x, NONNEGATIVE, by_tangents=True) for x in gaps):
+                break
         self.writer = TheoremWriter(system, self.region, system.states)
 
     def moving_atoms(self, value: Rat) -> list[Atom]:
@@ -65,29 +75,36 @@ class Polyhedron:
         system = self.system
         if any(atom.function != "exp" for change in system.change.values() for atom in self.moving_atoms(change)):
             raise Unrecorded("a bound on a function of the states")
-        rated = ({"inside": x, "rate": self._rate(x, known)} for x, known in self.facets.items())
-        return [self.writer.formulas({key: x.subs(system.dropped) for key, x in wall.items()}) for wall in rated]
+        return [self._written(inside=facet, rate=rate) for facet, rate in self.rates.items()]
 
     def floor(self, form: Rat) -> Data:
         """A total that its supply keeps away from 0, since g' + h*g is at least that."""
         supply = rate_of(self.system, form).subs(dict.fromkeys(self.system.states, 0))
-        return self.writer.formulas({"inside": form, "rate": self._rate(form, ZERO, supply), "supply": supply})
+        return self._written(inside=form, rate=self._rate(form, ZERO, supply), supply=supply)
 
-    def _rate(self, facet: Rat, known: Rat, supply: Rat = ZERO) -> Rat:
+    def _written(self, **parts: Rat | None) -> Data:
+        if None in parts.values():
+            raise Unrecorded("an argument on the faces of the invariant region")
+        return self.writer.formulas({key: (x or ZERO).subs(self.system.dropped) for key, x in parts.items()})
+
+    def _extremes(self, flow: Rat) -> list[Rat]:
+        """A flow with its exponentials at 1 and at 0, between which a decaying one lies."""
+        atoms = self.moving_atoms(flow)
+        if flow.denominator.uses(self.system.states) and atoms:
+            return []
+        return [*dict.fromkeys(flow.subs(dict.fromkeys(atoms, end)) for end in (1, 0))]
+
+    def _rate(self, facet: Rat, known: Rat, supply: Rat = ZERO) -> Rat | None:
         """A rate h with g' + h*g >= `supply`, which by Gronwall's inequality keeps the facet's g positive."""
         system = self.system
         change, own = rate_of(system, facet), [state for state in system.states if state in facet.symbols]
         if system.time.discrete:
-            if self.is_plain(facet + change, POSITIVE):
-                return ONE
-        else:
-            parts = [term.amount * facet.diff(state) for state in own for term in system.terms[state]]
-            parts = [part.subs(dict.fromkeys(self.moving_atoms(part), 1)) for part in parts]
-            losses = [part for part in parts if not self.region.sign(part.subs(system.dropped)) <= NONNEGATIVE]
-            for rate in (known, _per_capita(system, losses, own), _per_capita(system, parts, system.states)):
-                if self.is_plain(change + rate * facet - supply, NONNEGATIVE):
-                    return rate
-        raise Unrecorded("an argument on the faces of the invariant region")
+            return ONE if self.is_plain(facet + change, POSITIVE) else None
+        amounts = (term.amount * facet.diff(state) for state in own for term in system.terms[state])
+        parts = [part for amount in amounts for part in self._extremes(amount)]
+        losses = [part for part in parts if not self.region.sign(part.subs(system.dropped)) <= NONNEGATIVE]
+        guesses = (known, _per_capita(system, losses, own), _per_capita(system, parts, system.states))
+        return next((x for x in guesses if self.is_plain(change + x * facet - supply, NONNEGATIVE)), None)
 
 
 def _per_capita(system: System, flows: Sequence[Rat], states: Sequence[str]) -> Rat:

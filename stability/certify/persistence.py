@@ -29,6 +29,7 @@ def persistence_records(system: System, proof: Persistence, r0: Reproduction) ->
             "point": writer.point(r0.point),
             "generation": writer.generation(r0.generation, r0.name),
             "walls": inside.walls(),
+            "persisting": list(proof.infected),
             "floors": [inside.floor(pole) for pole in poles],
             "healthy": writer.stable_part(healthy),
             "followers": writer.stable_part({state: system.change[state] for state in proof.followers}),

@@ -149,6 +149,17 @@ class Chart:
                         if self.has(one, NEGATIVE):
                             self.assume(other, POSITIVE)
 
+    def add_parts(self, variables: Collection[int]) -> None:
+        """Add what the facts say of these variables alone, as S + I + R < 1 says that S < 1."""
+        for rest in list(self._nonnegative_factors()):
+            whole = rest
+            for index in sorted(x for x in rest.variables if x not in variables and self.signs[x] == POSITIVE):
+                lower = rest.substituted(index, rest * 0)
+                if lower and self._evident(lower - rest) == POSITIVE:
+                    rest = lower
+            if rest is not whole:
+                self.assume(rest, POSITIVE)
+
     def _nonnegative_factors(self) -> Iterator[Quotient]:
         for poly in dict.fromkeys(poly for fact, _ in self._flat_facts() for poly in fact.factors):
             sides = (self.arithmetic.of(poly), -self.arithmetic.of(poly)) if len(self._by_terms(poly)) > 1 else ()

@@ -27,7 +27,12 @@ def check_comparison(premises: Premises) -> None:
     for state, row in zip(infected, linear):
         most = total(entry * values[other] for other, entry in zip(infected, row))
         gap = most - premises.change(sides[state], values[state])
-        region.expect(gap, "nonnegative", f"what the linearisation adds to the rate of {state}")
+        what = f"what the linearisation adds to the rate of {state}"
+        if state in theorem.get("gaps", ()):  # written out for the sake of its factors
+            written = region.rational(theorem["gaps"][state]).value
+            require(chart.is_zero(gap - written), f"{what} is not as written")
+            gap = written
+        region.expect(gap, "nonnegative", what)
 
     def require_small(value: Quotient, state: str) -> None:
         small = region.is_bounded(value, {*region.bounded, *infected}, infected)

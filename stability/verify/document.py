@@ -128,6 +128,7 @@ _MEAN = {"weight": _FORMULA, "powers": _Named(_integer)}
 _CURVE = {"powers": _Named(_integer), "pin": _name}
 _FACET = {"inside": _FORMULA, "rate": _FORMULA}
 _REGION = _THRESHOLD | {"walls": [_FACET], "healthy": _LINEAR}
+_PERSISTENCE = {"persisting": [_name], "floors": [_FACET | {"supply": _FORMULA}], "followers": _LINEAR}
 _HOST = {"state": _name, "crowding": _FORMULA, "gain": _FORMULA}
 _AT_POINT = {"point": _FORMULAS, "within": _FORMULAS}
 _CRITICAL = _AT_POINT | {"verdict": ("stable", "unstable"), "nonnegative": [_name]}
@@ -138,6 +139,7 @@ _CENTRE_MANIFOLD = _CRITICAL | {
     "graph": _Named([_FORMULA]),
     "motion": [_FORMULA],
 }
+_COMPARISON = {"within?": _FORMULAS, "worst?": _FORMULAS, "host?": _HOST, "gaps?": _FORMULAS}
 _SIGNED = {"value": _FORMULA, "sign": ("positive", "negative", "open")}
 _HOPF = {
     "states": [_name],
@@ -160,8 +162,8 @@ _THEOREMS: dict[str, Data] = {
     "direct-method": _HYPOTHESES | _CRITICAL | {"function": _FORMULA, "resting": [_name]},
     "volume": _HYPOTHESES | _AT_POINT | {"powers": _FORMULAS},
     "witness": _HYPOTHESES | _AT_POINT | {"at": _FORMULAS} | _LINEAR,
-    "extinction": _HYPOTHESES | _REGION | {"within?": _FORMULAS, "worst?": _FORMULAS, "host?": _HOST},
-    "persistence": _HYPOTHESES | _REGION | {"floors": [_FACET | {"supply": _FORMULA}], "followers": _LINEAR},
+    "extinction": _HYPOTHESES | _REGION | _COMPARISON,
+    "persistence": _HYPOTHESES | _REGION | _PERSISTENCE,
     "quadratic": _HYPOTHESES | _QUADRATIC,
     "network": _HYPOTHESES | _NETWORK | {"followers": [_BLOCK]},
     "uniqueness": _HYPOTHESES | _NETWORK | _THRESHOLD | {"linear": [_BLOCK], "depletion?": [_FORMULAS]},

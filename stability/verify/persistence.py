@@ -1,8 +1,8 @@
 """Uniform persistence for R0 > 1, and with it an equilibrium with infection (Zhao, 2017, section 1.3).
 
 The region is bounded, convex, invariant and not empty, and the field is smooth on its closure, except where a total
-that is recruited to would be 0. The disease-free state attracts all solutions without infection. Each infected state
-leads to every other there, so for R0 > 1 a positive sum of them grows nearby, and it attracts no other solution.
+that is recruited to would be 0. The disease-free state attracts all solutions without the `persisting` states. Each of
+those leads to every other there, so for R0 > 1 a positive sum of them grows nearby, and it attracts no other solution.
 """
 
 from stability.notation import text
@@ -43,7 +43,8 @@ def check_persistence(premises: Premises) -> None:
             chart.expect(form.value, "positive", "its value")
             region.expect(region.restored(form, floor["rate"]) - supply, "nonnegative", "g' + h*g, less the supply,")
     point, followers = premises.written_point(), [state for state in region.states if state not in core]
-    infected, healthy = ([x for x in core if (x in everyone) == side] for side in (True, False))
+    require(set(theorem["persisting"]) <= {*core} & {*everyone}, "only infected states inside the walls can persist")
+    infected, healthy = ([x for x in core if (x in theorem["persisting"]) == side] for side in (True, False))
     growth = {x: dict(zip(everyone, row)) for x, row in zip(everyone, infected_block(premises, point))}
     links = {x: [y for y in infected if chart.has(growth[x][y], POSITIVE)] for x in infected}
     require(is_strongly_connected(links), "not every infected state leads to every other")

@@ -158,6 +158,8 @@ class Premises:
         """A new variable's value. Its sign may follow only from what the hypotheses imply."""
         try:
             meaning = self.evaluator.jet(new["is"], scope).value
+            if not self.chart.has(meaning, SIGNS[new["sign"]]):
+                self.chart.add_parts(self.chart.flat(meaning).variables)
             self.chart.expect(meaning, new["sign"], text(new["is"]))
         except Rejected:
             if not retries:

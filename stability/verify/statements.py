@@ -102,8 +102,7 @@ def _comparison(model: Data, theorem: Data) -> str:
 
 
 def _persistence(model: Data, theorem: Data) -> str:
-    walls = [wall["inside"] for wall in theorem["walls"]]
-    persists = _persists(theorem, (state for state in model["infected"] if Name(state) in walls))
+    persists = _persists(theorem, theorem["persisting"])
     return f"{persists} on {_inside(theorem)}, and an equilibrium makes that sum positive."
 
 
