@@ -42,6 +42,7 @@ from stability.limits import Budget
 
 Method = Literal["terms", "assumed", "substitution", "means", "cases", "solver"]
 _WIDE_TRIES = 250  # draws before the solver is asked, which costs far more
+_PROBED_TERMS = 30  # a longer factor is tried at a few points before it is written in the new variables
 _FACTOR_TERMS = 200  # a longer value has only its common monomial taken out
 
 
@@ -257,6 +258,8 @@ def _reason(region: Region, factor: Rat) -> Reason:
         return Reason(factor, signs, "terms", factor.size)
     if (assumed := region.assumed_sign(factor) & signs) != signs and assumed:
         return Reason(factor, assumed, "assumed")
+    if factor.size > _PROBED_TERMS and region.changes_sign(factor):
+        return Reason(factor, REAL, "substitution")
     charted = region.chart(factor)
     if len(evident_sign(charted, region.signs)) > 1:
         charted = charted.subs(region.pending)

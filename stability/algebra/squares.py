@@ -9,16 +9,20 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
-from itertools import count, islice, takewhile
+from itertools import chain, combinations, compress, count, islice, takewhile
+
+from flint import fmpq
 
 from stability import limits
 from stability.algebra.budget import spend
 from stability.algebra.rational import Rat, fraction
+from stability.algebra.ring import ring_of
 from stability.algebra.signs import NONNEGATIVE, POSITIVE, REAL, Known, Signs, variable_sign
 
 _HIGHEST_POWER = 127  # two exponents must add up within the byte that packs each
 _PROGRAMME = 500_000  # the cost of a linear programme, most of which is importing SciPy
 _NEGATIVE_TERMS = 300  # each of them costs a pass over the others
+_MANY_TERMS = 4000  # past which it pays to try the simplest squares first
 _PAIRS = 12  # for each negative term; more slow the linear programme and seldom help
 _CORNERS = 4  # negative terms that are tried as vertices, each by a linear programme
 _ROUNDING = 10**6  # the largest denominator of a weight
@@ -43,12 +47,13 @@ class Polytope:
 
     def __init__(self, polynomial: Rat) -> None:
         spend(polynomial.size * (20 + len(polynomial.ring.names)))
-        self.names = polynomial.ring.names
-        # FLINT's exponents are converted in one pass, and its coefficients only where they are used.
-        keys = (int.from_bytes(bytes(powers)) for powers in polynomial.top.monoms())
-        self._coefficients = dict(zip(keys, polynomial.top.coeffs()))
-        self.negative = [key for key, c in self._coefficients.items() if c.p < 0]
-        self._carries = [int.from_bytes(bytes([x] * len(self.names))) for x in (_HIGHEST_POWER, _HIGHEST_POWER + 1)]
+        self.names, polynomial = polynomial.variables, polynomial.within(ring_of(polynomial.variables))
+        # FLINT packs the exponents of a term into one number, a byte for each, far faster than Python would.
+        [packed] = ring_of(["packed"]).context.gens()
+        self._units = {name: 256**place for place, name in enumerate(reversed(self.names))}
+        line = polynomial.top.compose(*(packed ** self._units[name] for name in self.names))
+        self._coefficients = dict(zip(map(int, chain.from_iterable(line.monoms())), line.coeffs()))
+        self.negative = [*compress(self._coefficients, map(fmpq(0).__gt__, self._coefficients.values()))]
         self.positive = self._coefficients.keys() - self.negative
 
     def __getitem__(self, key: int) -> Fraction:
@@ -60,31 +65,24 @@ class Polytope:
         small = (
             polynomial.size <= limits.DETERMINANT_TERMS and max(polynomial.top.degrees(), default=0) <= _HIGHEST_POWER
         )
-        return polynomial.is_polynomial and small
+        return polynomial.is_polynomial and not polynomial.is_constant and small
 
     def powers(self, key: int) -> dict[str, int]:
         """The exponents of a term, by name."""
         return dict(zip(self.names, key.to_bytes(len(self.names))))
 
-    def _support(self, key: int) -> int:
-        """One bit for each variable that a term has."""
-        return (key + self._carries[0]) & self._carries[1]
-
     @cached_property
-    def _by_support(self) -> dict[int, list[int]]:
-        """The positive terms by their variables. Only those within a term's own can have it as their middle."""
-        found: dict[int, list[int]] = {}
-        for key in self.positive:
-            found.setdefault(self._support(key), []).append(key)
-        return found
+    def _short_steps(self) -> list[int]:
+        """The exponents of u/v for the simplest squares, (x - y)^2 and (x - 1)^2."""
+        return [abs(x - y) for x, y in combinations([0, *self._units.values()], 2)]
 
-    def _pairs(self, middle: int) -> list[_Pair]:
-        """The squares that could absorb a term, those between the largest terms first."""
-        twice, sizes, absent = 2 * middle, self._coefficients, ~self._support(middle)
-        within = [key for support, keys in self._by_support.items() if not support & absent for key in keys]
-        spend(len(self._by_support) + 2 * len(within))
-        halves = [key for key in self.positive.intersection(map(twice.__sub__, within)) if key < middle]
-        best = sorted(halves, key=lambda key: (-sizes[key] * sizes[twice - key], key))[:_PAIRS]
+    def _pairs(self, middle: int, near: bool = False) -> list[_Pair]:
+        """The squares that could absorb a term, those between the largest terms first; or only the `near` ones."""
+        spend(len(self._short_steps if near else self.positive))
+        twice, sizes = 2 * middle, self._coefficients
+        ends = self.positive.intersection(map(middle.__sub__, self._short_steps)) if near else self.positive
+        halves = [key for key in self.positive.intersection(map(twice.__sub__, ends)) if key != middle]
+        best = sorted({min(x, twice - x) for x in halves}, key=lambda x: (-sizes[x] * sizes[twice - x], x))[:_PAIRS]
         return [_Pair(middle, key, twice - key, _root(self[twice - key] / self[key])) for key in best]
 
     @cached_property
@@ -92,13 +90,14 @@ class Polytope:
         """Multiples of squares that leave no negative term, checked exactly. None if none were found."""
         if len(self.negative) > _NEGATIVE_TERMS:
             return None
-        options = [*takewhile(bool, map(self._pairs, self.negative))]
-        if len(options) < len(self.negative):
-            return None
-        pairs = [pair for own in sorted(options, key=len) for pair in own]
-        for choose in (self._greedily, self._by_programme):
-            if min(self.remainder(weights := choose(pairs)).values(), default=0) >= 0:
-                return weights
+        for near in (True, False)[len(self.positive) < _MANY_TERMS :]:
+            options = [*takewhile(bool, (self._pairs(key, near) or self._pairs(key) for key in self.negative))]
+            if len(options) < len(self.negative):
+                return None
+            pairs = [pair for own in sorted(options, key=len) for pair in own]
+            for choose in (self._greedily, self._by_programme)[: 2 - near]:
+                if min(self.remainder(weights := choose(pairs)).values(), default=0) >= 0:
+                    return weights
         return None
 
     def remainder(self, weights: dict[_Pair, Fraction]) -> dict[int, Fraction]:

@@ -10,6 +10,7 @@ from typer.core import TyperCommand
 
 import stability
 from stability.cli.arguments import Json, Language, option_group
+from stability.cli.effort import effort_option
 from stability.cli.terminal import print_json, say, tell
 
 if TYPE_CHECKING:
@@ -70,6 +71,7 @@ class CriterionOptions:
             raise typer.Exit(3)
 
 
+@effort_option
 @option_group(CriterionOptions)
 def of_polynomial(
     options: CriterionOptions, context: typer.Context, polynomial: Polynomial, variable: Variable = None
@@ -79,6 +81,7 @@ def of_polynomial(
     options.show(criterion(polynomial, variable, assume=options.assume or (), real=options.real))
 
 
+@effort_option
 @option_group(CriterionOptions)
 def lyapunov(
     options: CriterionOptions,
@@ -91,6 +94,7 @@ def lyapunov(
     options.show(stability.lyapunov(matrix, q, time=time, assume=options.assume or (), real=options.real))
 
 
+@effort_option
 @option_group(CriterionOptions)
 def definiteness(
     options: CriterionOptions,

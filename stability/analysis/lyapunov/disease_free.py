@@ -96,7 +96,7 @@ def comparison(system: System, r0: Reproduction) -> Comparison | None:
         weights, perron = vectors or (None, None)
         return Comparison(bounds, gaps, proofs, weights, perron, trailing, linear, host, worst)
 
-    for bounds in (wished, wished + ceilings):
+    for bounds in (wished, wished + ceilings) if not _is_refilled(system, ceilings) else (wished,):
         kept = invariance(system, region, core, bounds)
         if kept.holds and kept.bounds not in usable and all(_is_small(system, region, x, kept.bounds) for x in pushes):
             usable.append(kept.bounds)
@@ -108,6 +108,13 @@ def comparison(system: System, r0: Reproduction) -> Comparison | None:
         if below and find(region, below, limits.SHORTCUT).point and (found := proved(usable[0], linear, worst)):
             return found
     return None
+
+
+def _is_refilled(system: System, ceilings: list[Bound]) -> bool:
+    """Whether those who were infected flow into two classes of one population, whose ceilings then hardly ever hold."""
+    capped = {state for bound in ceilings for state in bound.form.symbols}
+    fed = {x for x in capped for term in system.terms[x] if term.gains and not term.form.symbols <= capped}
+    return any(len(fed.intersection(group)) > 1 for group in system.census.groups)
 
 
 def _logistic_host(system: System, r0: Reproduction, resting: Mapping[str, Rat]) -> str | None:

@@ -82,12 +82,9 @@ def global_stability(
         return None
     structural = network if network and attempt(lambda: network.is_one_way, limits.THEOREM) else None
     size = len(network.infected + network.uninfected) if network else 0
-    if (
-        linearised is None
-        or linearised.by_structure
-        or len(system.states) > limits.GLOBAL_STATES
-        or size > _WRITTEN_OUT
-    ):
+    if linearised is None or linearised.by_structure or len(system.states) > limits.GLOBAL_STATES:
+        return structural
+    if size > _WRITTEN_OUT or any(len(block.states) > _WRITTEN_OUT for block in linearised.loops):
         return structural
     own = linearised if linearised.coordinates else by_coordinates(system, family)
     chart = own.coordinates if own else None

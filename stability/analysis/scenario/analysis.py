@@ -47,11 +47,10 @@ class ScenarioAnalysis:
         self,
         model: Model,
         scenario: Scenario,
-        seconds: float = limits.SCENARIO.seconds,
         general: System | None = None,
         review: Review | None = None,
     ) -> None:
-        self.scenario, self.seconds, self.review = scenario, seconds, review
+        self.scenario, self.review = scenario, review
         self.system = System(model, scenario, general=general)
 
     @cached_property
@@ -76,11 +75,11 @@ class ScenarioAnalysis:
 
     def _search(self, disease_free: bool) -> Solutions:
         found = Solutions()
-        with limited(limits.SCENARIO._replace(seconds=self.seconds)):
+        with limited(limits.SCENARIO):
             listed = attempt(lambda: faces(self.system, disease_free), limits.SCENARIO_FACE)
             found.complete = listed is not None
             for face in listed or ():
-                here = solve_face(self.system, face, self.seconds)
+                here = solve_face(self.system, face)
                 zeros = dict.fromkeys(face, ZERO)
                 found.points += [replace(point, values={**point.values, **zeros}) for point in here.points]
                 found.continuum |= here.continuum
@@ -229,8 +228,7 @@ class ScenarioAnalysis:
 def scenario_analyses(review: Review) -> dict[str, ScenarioAnalysis]:
     """The analysis of each of a model's scenarios, by name."""
     model = review.system.model
-    seconds = max(limits.SCENARIO_LEAST_SECONDS, limits.SCENARIO.seconds / (len(model.scenarios) or 1))
-    return {name: ScenarioAnalysis(model, x, seconds, review.system, review) for name, x in model.scenarios.items()}
+    return {name: ScenarioAnalysis(model, x, review.system, review) for name, x in model.scenarios.items()}
 
 
 def _nearly(solution: Solution, value: Rat) -> Rat:

@@ -26,7 +26,7 @@ _FEW_UNKNOWNS = 3  # up to which Newton's method from many starts is search enou
 _STEP_WORK = 400  # for each state, in one step along a solution or a branch
 
 
-def solve_face(system: System, face: Face, seconds: float) -> Solutions:
+def solve_face(system: System, face: Face) -> Solutions:
     """The equilibria on a face: exactly if possible, or else those of Newton's method that intervals confirm."""
 
     def exactly(start: Branch) -> Solutions | None:
@@ -41,7 +41,7 @@ def solve_face(system: System, face: Face, seconds: float) -> Solutions:
         start = equilibrium_equations(system, face)
         if start is None:
             return Solutions()
-        exact = attempt(lambda: exactly(start), limits.SCENARIO_FACE._replace(seconds=seconds / 2))
+        exact = attempt(lambda: exactly(start), limits.SCENARIO_FACE)
         if exact and (exact.complete or exact.continuum or len(start.unknowns) <= _FEW_UNKNOWNS):
             return exact
         live = replace(start, equations=tuple(equation for equation in start.equations if equation.value))

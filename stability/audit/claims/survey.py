@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import islice
 
-from stability import limits
 from stability.algebra import sampling
 from stability.algebra.balls import approximate
 from stability.algebra.conditions import TRUE, All, Condition, Relation
@@ -78,7 +77,7 @@ def at_parameters(context: ClaimContext, values: Mapping[str, Fraction], flat: b
     initial = {law.dropped: values[law.name] / law.form.diff(law.dropped).leading for law in sized}
     initial |= {states[0]: values[name] for name, states in context.sizes.items() if name in values}
     try:
-        scenario = ScenarioAnalysis(context.model, Scenario(parameters, initial), limits.SURVEYED_POINT_SECONDS, system)
+        scenario = ScenarioAnalysis(context.model, Scenario(parameters, initial), system)
         there = replace(context, at_numbers=scenario, quick=False, sampled=True, parent=context)
         return [] if scenario.broken_assumptions else observe(there, flat)
     except (InputError, OutOfBudget, Settled, Undefined):

@@ -3,7 +3,7 @@
 import math
 import random
 from collections.abc import Sequence
-from functools import cache
+from functools import cache, partial
 from itertools import combinations
 
 Cell = tuple[int, int]
@@ -50,7 +50,7 @@ def place(count: int, links: Sequence[Link]) -> list[Cell]:
     rows = -(-count // columns) + (count <= _MOST_SEARCHED)
     snake = [(x if y % 2 == 0 else columns - 1 - x, y) for y in range(rows) for x in range(columns)]
     best, lowest = snake[:count], _cost(snake[:count], links)
-    generator = random.Random(0)
+    generator, priced = random.Random(0), cache(partial(_cost, links=links))
     steps = min(_STEPS, 40 * count**2, 600_000 // (len(links) ** 2 + 1))
     for _ in range(4 if count <= _MOST_SEARCHED else 0):
         cells, cost = list(snake), _cost(snake[:count], links)
@@ -58,7 +58,7 @@ def place(count: int, links: Sequence[Link]) -> list[Cell]:
             # Only random() gives the same numbers in every version of Python.
             i, j = int(generator.random() * count), int(generator.random() * len(cells))
             cells[i], cells[j] = cells[j], cells[i]
-            trial = _cost(cells[:count], links)
+            trial = priced(tuple(cells[:count]))
             if trial <= cost - 1.2 * (1 - step / steps) * math.log(1 - generator.random()):
                 cost = trial
                 if cost < lowest - 1e-9:
