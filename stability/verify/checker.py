@@ -105,8 +105,16 @@ def verify_document(document: object, seconds: float = limits.VERIFY_SECONDS) ->
         ('rejected', 'x is not at rest at the point')
     """
     parsed = understood(document)
-    model, deadline = parsed["model"], time.monotonic() + seconds
-    results = (TheoremResult(x["kind"], statement(model, x), *_verdict(model, x, deadline)) for x in parsed["theorems"])
+    model, theorems, deadline = parsed["model"], parsed["theorems"], time.monotonic() + seconds
+    verdicts, slow = [], []
+    # Each theorem has an even share of the time first, so that a long one cannot starve those after it.
+    for place, theorem in enumerate(theorems):
+        share = time.monotonic() + (deadline - time.monotonic()) / (len(theorems) - place)
+        verdicts.append(_verdict(model, theorem, share))
+        slow += [place] if time.monotonic() > share and verdicts[-1][0] == "not checkable" else []
+    for place in slow:
+        verdicts[place] = _verdict(model, theorems[place], deadline)
+    results = (TheoremResult(x["kind"], statement(model, x), *verdict) for x, verdict in zip(theorems, verdicts))
     return Verification(model_lines(model), tuple(results))
 
 

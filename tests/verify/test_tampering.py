@@ -11,7 +11,7 @@ from stability.certify.certificate import certificate
 from stability.errors import InputError
 from stability.model import Model
 from stability.read import load
-from stability.verify import verify, verify_document
+from stability.verify import checker, verify, verify_document
 
 R0, FREE_POINT, FREE_STABLE, ENDEMIC_POINT, ENDEMIC_STABLE, VOLTERRA, EXTINCTION = range(7)
 FIRST_FACTOR = ("blocks", 0, "factors", 0)
@@ -174,6 +174,18 @@ def test_a_lemma_taken_on_trust_keeps_a_theorem_from_being_verified():
 )
 def test_what_is_too_large_or_unknown_is_not_checkable(let):
     assert changed(FREE_POINT, ("let", let), ("point", "I", "z")).verdict == "not checkable"
+
+
+def test_a_long_theorem_leaves_time_for_the_others(monkeypatch):
+    now = [0.0]
+
+    def endless(premises):
+        now[0] = premises.arithmetic.deadline + 1
+        premises.arithmetic.spend(1)
+
+    monkeypatch.setattr("time.monotonic", lambda: now[0])
+    monkeypatch.setitem(checker._CHECKS, "reproduction", endless)
+    assert [x.verdict for x in verify_document(json.loads(TEXT)).results] == ["not checkable"] + ["verified"] * 6
 
 
 def test_theorems_past_the_time_limit_are_not_checkable():
