@@ -154,6 +154,7 @@ class Derivation:
         found, network = self.reproduction, self.network
         if not found or not network or found.when != TRUE or found.reference.equilibrium.exists != TRUE:
             return False
+        # That R0 exists shows that each force is 0 without infection, and has a derivative there.
         return not self.system.laws and bool(attempt(lambda: network.is_unique, limits.THEOREM))
 
     @property
@@ -272,6 +273,11 @@ class Derivation:
         """The proof that infection persists for R0 > 1, for a model of any form."""
         found, small = self.reproduction, len(self.system.states) <= limits.GLOBAL_STATES
         return attempt(partial(persistence, self.system, found), limits.THEOREM) if found and small else None
+
+    @property
+    def persists(self) -> bool:
+        """Whether infection is proved to persist for R0 > 1, with an endemic equilibrium, by either argument."""
+        return bool(self.endemic.listed and (self.is_unique or self.persistence))
 
     @step("global", None, "global")
     def _global_stability(self, family: Family) -> GlobalProof | None:

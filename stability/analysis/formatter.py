@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache, cached_property, partial
 
@@ -155,15 +156,13 @@ class Formatter:
     def _in_numbers(self, value: Rat) -> Iterator[Rat]:
         """The value with a transmission rate traded for a named number, where that leaves fewer terms."""
         for named in self._rational:
-            for change in self._trades[named.name]:
-                if value.uses(change):
-                    try:
-                        traded = value.subs(change)
-                        yield from [traded] if traded.size <= 2 * value.size else []
-                        if value.uses(self._sums) and value.size <= _SMALL:
-                            yield value.subs(self._sums).subs({x: y.subs(self._sums) for x, y in change.items()})
-                    except Undefined:
-                        continue
+            usable = [change for change in self._trades[named.name] if value.uses(change)]
+            for change in usable if value.size <= _SMALL // 2 else usable[:1]:
+                with suppress(Undefined):
+                    traded = value.subs(change)
+                    yield from [traded] if traded.size <= 2 * value.size else []
+                    if value.uses(self._sums) and value.size <= _SMALL and value.denominator.size <= _SMALL // 4:
+                        yield value.subs(self._sums).subs({x: y.subs(self._sums) for x, y in change.items()})
 
     @cached_property
     def _trades(self) -> dict[str, list[dict[str, Rat]]]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from functools import cache, cached_property, partial
 
@@ -161,6 +162,16 @@ class Formulas:
         there = {name: approximate(value) for name, value in (found.parameters | found.point).items()}
         objection = derivation.gate.against_point(there, stable=False)
         return found if self.review.passes("stability", objection, str(derivation.place(family))) else None
+
+    def r0_in(self, case: Instability) -> float | None:
+        """R0 in a case of instability. Below 1, that case may be no more than the lower branch of a fold."""
+        if (found := self.derivation.reproduction) is None:
+            return None
+        with suppress(OverflowError, KeyError):
+            scope = found.gate.scope({name: approximate(value) for name, value in case.parameters.items()}, {})
+            value = scope.value(Name(found.name))
+            return value.value if value and scope.meets(plain_condition(found.when)) else None
+        return None
 
     @step("stability")
     def stable_range(self, family: Family) -> Range | None:

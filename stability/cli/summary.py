@@ -125,7 +125,9 @@ def _results(derivation: Derivation, data: Data) -> None:
         line = f"{name} = {page.formula(data['r0'])}" if data["r0"] else f"R0: {_OBSTACLES[data['r0_obstacle']]}"
         say(line, bold=True)
         for key, holds in data["hypotheses"].items():
-            if not holds:
+            if key == "stable-without-disease" and (found := derivation.reproduction) and found.reference.in_continuum:
+                _line("", f"The disease-free states form a continuum, so {name} tells whether an outbreak starts.")
+            elif not holds:
                 doubt = "is not proved" if holds is None else "is not always true"
                 _line("", f"{name} alone may not decide, as it {doubt} that {_HYPOTHESES[key]}.")
     for family, entry in zip(derivation.families[:_MOST_FAMILIES], data["equilibria"]):
@@ -139,6 +141,16 @@ def _results(derivation: Derivation, data: Data) -> None:
         say("\nThere is no equilibrium for parameters in general.")
     if data["special_equilibria"] and data["equilibria"]:
         say("\nCases that need an exact equation between the parameters may have further equilibria.")
+    if data["persists"]:
+        say()
+        given = (
+            ""
+            if data["equilibria"][data["r0_at"] or 0]["exists_when"] == "true"
+            else " at an existing disease-free state"
+        )
+        _line(
+            "", f"When {derivation.formatter.r0} > 1{given}, infection persists and an endemic equilibrium exists.", 0
+        )
     if data["backward_when"] is not None:
         say()
         backward = page.condition(data["backward_when"])
@@ -177,7 +189,8 @@ def _family(page: _Page, entry: Data, family: Family, derivation: Derivation, is
     )
     if case := entry["unstable_at"]:
         growth = f"; an oscillation of period {case['period']:.4g} grows there" if case["period"] else ""
-        _line("", f"unstable at {_values(case['parameters']) or 'these numbers'}{growth}", 10)
+        where = f", where {derivation.formatter.r0} = {case['r0']:.4g}" if case["r0"] else ""
+        _line("", f"unstable at {_values(case['parameters']) or 'these numbers'}{where}{growth}", 10)
     if entry["smooth_when"] not in (None, "true"):
         proviso = page.formula(entry["smooth_when"])
         _line("", f"provided that {proviso}; otherwise the model has no derivative there", 10)

@@ -10,8 +10,7 @@ from stability.algebra.balls import approximate
 from stability.algebra.rational import Rat
 from stability.analysis.derivation import Derivation
 from stability.analysis.equilibria.families import Family
-from stability.analysis.formulas import formulas_of, used_definitions
-from stability.analysis.local.instability import Instability
+from stability.analysis.formulas import Formulas, formulas_of, used_definitions
 from stability.analysis.scenario.analysis import ScenarioAnalysis
 from stability.analysis.scenario.equilibrium import NumericEquilibrium
 from stability.audit.repairs.order import likely_repairs
@@ -89,7 +88,7 @@ def _results(derivation: Derivation, phrases: Phrases) -> Data:
             "free": list(family.free),
             "forces": {name: written(derivation.formatter.printer(value)) for name, value in family.forces.items()},
             "polynomial": polynomial and [written(formatter.formula(value)) for value in polynomial],
-            "unstable_at": _instability_data(formulas.unstable_at(family)),
+            "unstable_at": _instability_data(formulas, family),
             "globally_stable": formulas.is_globally_stable(family) or None,
             "globally_stable_from": f"{host} > 0" if host and family is derivation.r0_family else None,
             "globally_stable_if": written(formulas.attracts_if) if family is derivation.r0_family else None,
@@ -108,6 +107,7 @@ def _results(derivation: Derivation, phrases: Phrases) -> Data:
         "equilibria": list(map(family_data, derivation.families)),
         "equilibria_complete": formulas.is_complete,
         "special_equilibria": derivation.disease_free.has_unlisted or derivation.endemic.has_unlisted,
+        "persists": derivation.persists or None,
         "backward_when": written(formulas.backward_when),
         "conserved": {name: text(derivation.formatter.printer(law.form)) for name, law in laws.items()},
         "scenarios": {name: _scenario_data(scenario) for name, scenario in derivation.scenarios.items()},
@@ -129,14 +129,18 @@ def _results(derivation: Derivation, phrases: Phrases) -> Data:
     return {"schema": SCHEMA, "name": model.name, "abbreviations": abbreviations, **data}
 
 
-def _instability_data(found: Instability | None) -> Data | None:
+def _instability_data(formulas: Formulas, family: Family) -> Data | None:
     def exact(values: Mapping[str, Rat]) -> dict[str, str | float]:
         return {name: str(x.leading) if x.is_constant else approximate(x) for name, x in values.items()}
 
-    if found is None:
+    if (found := formulas.unstable_at(family)) is None:
         return None
     case = {"parameters": exact(found.parameters), "point": exact(found.point)}
-    return case | {"eigenvalues": _pairs(found.eigenvalues), "period": _finite(found.period)}
+    return case | {
+        "eigenvalues": _pairs(found.eigenvalues),
+        "period": _finite(found.period),
+        "r0": formulas.r0_in(found),
+    }
 
 
 def _scenario_data(scenario: ScenarioAnalysis) -> Data:

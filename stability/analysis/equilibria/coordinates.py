@@ -45,16 +45,26 @@ def coordinates(system: System, face: Face, keep_states: bool = False) -> Coordi
     bound = {name for fact in region.facts for name in fact.value.symbols}
     while True:
         equations = {key: _vanishing(region, value) for key, value in equations.items() if not region.is_zero(value)}
-        best = min(_options(system, region, equations, bound, keep_states), key=lambda option: option[0], default=None)
-        if best is None:
+        options = sorted(_options(system, region, equations, bound, keep_states), key=lambda option: option[0])
+        if (step := _first_fitting(region, [step for _, step in options])) is None:
             break
-        steps.append(step := best[1])
+        steps.append(step)
         region, change = region.solved(step.unknown, step.value), {step.unknown: step.value}
         values = {name: value.subs(change) for name, value in values.items()} | change
         equations = {key: value.subs(change).numerator for key, value in equations.items() if key != step.source}
     region = region.assume(*(Relation(value, NULL) for value in equations.values()))
     region = within(region, substituted(all_of(start.conditions), values))
     return Coordinates(dict.fromkeys(face, ZERO) | values, tuple(steps), region)
+
+
+def _first_fitting(region: Region, steps: list[Step]) -> Step | None:
+    """The first that divides by no zero, and if possible one whose value is sure to have its unknown's sign."""
+    first = None
+    for step in (x for x in steps if 0 not in region.sign(x.equation.coefficients(x.unknown)[1])):
+        if (signs := region.signs[step.unknown]) == REAL or region.sign(step.value) <= signs:
+            return step
+        first = first or step
+    return first
 
 
 def _vanishing(region: Region, value: Rat) -> Rat:
@@ -64,7 +74,7 @@ def _vanishing(region: Region, value: Rat) -> Rat:
 def _options(
     system: System, region: Region, equations: Mapping[str, Rat], bound: set[str], keep_states: bool
 ) -> Iterator[tuple[tuple[int, ...], Step]]:
-    """Each way to solve one equation, with a rank: best is a value that is sure to be positive, and short."""
+    """Each way to solve one equation, with a rank: best is a short value that few equations hold."""
     abbreviated = set() if keep_states else {name for value in region.named.values() for name in value.symbols}
     dividing = {name for value in system.change.values() for name in value.denominator.symbols}
     for source, equation in equations.items():
@@ -74,16 +84,13 @@ def _options(
             if equation.degree(name) != 1 or not equation.is_polynomial_in(name):
                 continue
             rest, slope = equation.coefficients(name)
-            if 0 in region.sign(slope):
-                continue
             if any(name in region.named[x].symbols for x in equation.symbols if x in region.named):
                 continue
             value, is_state = -rest / slope, name in system.states
-            fits = region.signs[name] == REAL or region.sign(value) <= region.signs[name]
             order = 0 if value.size == 1 and is_state != keep_states else 2 if is_state else 1
             order = 3 if name in abbreviated else order
             elsewhere = sum(name in other.symbols for other in equations.values())
             yield (
-                (not fits, order, elsewhere, value.size, name != source, name in dividing),
+                (order, elsewhere, value.size, name != source, name in dividing),
                 Step(source, equation, name, value),
             )

@@ -68,6 +68,17 @@ class Sublinear:
                 return False
         return True
 
+    def flows(self) -> dict[tuple[str, str], Rat]:
+        """At rest, the flow into each infected state that is due to each other one."""
+        pairs = [(x, y) for x in self.infected for y in self.infected if x != y]
+        found = {(x, y): self.network.rate(x, y) * Rat.symbol(y) for x, y in pairs}
+        for contact in self.contacts:
+            for force in contact.forces:
+                parts = {y: Rat.symbol(y) * force.diff(y) for y in self.infected if y in force.symbols}
+                for x, y in (pair for pair in pairs if pair[0] in contact.entry and pair[1] in parts):
+                    found[x, y] += contact.entry[x] * contact.carrier * force * parts[y] / total(parts.values())
+        return {pair: flow for pair, flow in found.items() if flow}
+
     @cached_property
     def depletes(self) -> bool:
         """Whether at rest each incidence lowers its own carrier, and no other."""

@@ -62,6 +62,8 @@ def comparison(system: System, r0: Reproduction) -> Comparison | None:
     if system.model.domain == "real" or not (generation.is_threshold and generation.numbers):
         return None
     region, infected = generation.region, system.infected
+    if find(region, all_of(map(Relation, generation.below_one)), limits.SHORTCUT).impossible:
+        return None
     uninfected = [state for state in system.kept if state not in infected]
     try:
         reduced = {state: system.reduced_change[state] for state in uninfected}
@@ -78,6 +80,9 @@ def comparison(system: System, r0: Reproduction) -> Comparison | None:
     wished = [*written_bounds(system, core), *total_bounds(system, region, core)]
     wished += containing_bounds(system, region, core)
     ceilings = [Bound(Rat.symbol(x), point[x], "susceptible") for x in uninfected if x in core and point[x]]
+    if system.time.discrete and not system.laws:
+        groups = (total(Rat.symbol(x) for x in group if x in core) for group in system.census.groups)
+        wished += [Bound(x, x.subs(point), "susceptible") for x in groups if x.size > 1 and x.subs(point)]
     usable: list[tuple[Bound, ...]] = []
 
     def proved(bounds: tuple[Bound, ...], linear: NextGeneration, worst: Mapping[str, Rat] | None) -> Comparison | None:

@@ -6,8 +6,10 @@ infected state lead to every other. For R0 > 1 a positive sum of the infected th
 
 from dataclasses import dataclass
 
+from stability import limits
 from stability.algebra import matrices
-from stability.algebra.conditions import relations
+from stability.algebra.conditions import Relation, any_of, relations
+from stability.algebra.decide import find
 from stability.algebra.functions import PIECEWISE
 from stability.algebra.reality import has_value
 from stability.algebra.region import Region
@@ -36,7 +38,20 @@ def persistence(system: System, r0: Reproduction) -> Persistence | None:
     generation, region = r0.generation, r0.generation.region
     if system.time.discrete or system.model.domain == "real" or system.laws or not generation.is_threshold:
         return None
-    trailing = followers(system, region)
+    if not _can_exceed(r0):
+        return None
+    # A follower may be needed in the total, for the flow into it to cancel.
+    options = (_without(system, r0, trailing) for trailing in dict.fromkeys([followers(system, region), ()]))
+    return next(filter(None, options), None)
+
+
+def _can_exceed(r0: Reproduction) -> bool:
+    above = any_of(Relation(-margin) for margin in r0.generation.below_one)
+    return not find(r0.generation.region, above, limits.SHORTCUT).impossible
+
+
+def _without(system: System, r0: Reproduction, trailing: tuple[str, ...]) -> Persistence | None:
+    generation, region = r0.generation, r0.generation.region
     core = [state for state in system.states if state not in trailing]
     growth = dict(zip(generation.states, matrices.subtract(generation.new, generation.transitions)))
     links = {x: [y for y, rate in zip(growth, growth[x]) if region.sign(rate) == POSITIVE] for x in growth if x in core}
@@ -65,8 +80,10 @@ def _is_smooth(system: System, region: Region, core: list[str], bounds: tuple[Bo
     entries = [x for state in core for y in core if (x := system.change[state].diff(y))]
     if any(atom.function in PIECEWISE for entry in entries for atom in entry.atoms):
         return False
-    closed, empty = system.with_states(region, core, closed=True), dict.fromkeys(core, 0)
-    recruited = [x.form for x in bounds if x.change and region.sign(x.change.subs(empty)) == POSITIVE]
+    closed = system.with_states(region, core, closed=True)
+    recruited = [
+        x.form for x in bounds if x.change and closed.sign(x.change.subs(dict.fromkeys(x.form.symbols, 0))) == POSITIVE
+    ]
 
     needs = [*relations(has_value([*entries, *(system.change[state] for state in core)]))]
     poles = (factor for x in needs if x.signs == NONZERO for factor, _ in x.value.factors[1])

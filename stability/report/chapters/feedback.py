@@ -96,7 +96,9 @@ class Loops:
         if not self.several:
             return chain(Row((self._formula("1 + ell*Q"), "-", Summation(Name("k"), weighted))), 0)
         own, other = ({key: self._symbol(key, index) for key in ("X", "ell", "Q")} for index in "ji")
-        passed = self._formula("w*g*X/(1 + ell*Q)", w=self._symbol("w", "jik"), g=self._symbol("g", "ik"), **other)
+        passed = self._formula(
+            "w*g*X/(1 + ell*Q)", w=self._symbol("w", "j", "i", "k"), g=self._symbol("g", "i", "k"), **other
+        )
         return chain(own["X"], Summation(group([Name("i"), Name("k")], ""), passed))
 
     def _claim(self, test: AxisTest) -> Math:

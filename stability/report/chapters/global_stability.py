@@ -29,7 +29,7 @@ def chapter(context: Context) -> Block | None:
     parts: list[BlockLike] = [context.lesson("definition", "global")]
     if comparison:
         parts.append(blocks(_disease_free(context, comparison)))
-    parts.append(blocks(network.persistence(context)) if _persists(context) else None)
+    parts.append(blocks(network.persistence(context)) if context.derivation.persists else None)
     for family, found in proved:
         parts.append(blocks(_endemic(context, family, found)))
     settled = [family for family, _ in proved] + [_reference(context)] * bool(comparison)
@@ -55,11 +55,6 @@ def _proved_comparison(context: Context) -> Comparison | None:
     return found if found and (formulas.attracts_if or formulas.is_globally_stable(_reference(context))) else None
 
 
-def _persists(context: Context) -> bool:
-    derivation = context.derivation
-    return bool(derivation.endemic.listed and (derivation.is_unique or derivation.persistence))
-
-
 def conclusions(context: Context) -> Iterator[Text]:
     """One sentence a theorem, for the summary."""
     if found := _proved_comparison(context):
@@ -67,7 +62,7 @@ def conclusions(context: Context) -> Iterator[Text]:
         symbol = context.symbol(_reference(context))
         said = context.say(key, R0=context.r0, E=symbol, theorem=context.reference("extinction"))
         yield context.prose(network.supposing(context), said)
-    if _persists(context):
+    if context.derivation.persists:
         key = "network.summary" + "-unique" * context.derivation.is_unique
         said = context.say(key, R0=context.r0, theorem=context.reference("uniform-persistence"))
         yield context.prose(network.supposing(context), said)

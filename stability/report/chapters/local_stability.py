@@ -24,7 +24,7 @@ from stability.report.chapters.typography import displaying
 from stability.report.document import Block, BlockLike, Statement, blocks, display, items, proof, section, theorem
 from stability.report.inline import Text
 from stability.report.mathematics import applied, chain, marked, matrix
-from stability.report.quantities import assignments, spectrum
+from stability.report.quantities import assignments, equals, spectrum
 
 _SHORT_CONDITION = 45  # terms, or names and numbers; a longer one is stated in the named coefficients
 _SHORT_EXISTENCE = 12  # names and numbers of a condition that a theorem's opening can hold
@@ -83,7 +83,7 @@ def _finding(context: Context, family: Family) -> LocalResult:
     if degenerate := context.derivation.degenerate(family):
         conclusion = critical.conclusion(context, degenerate[0], symbol)
         steps = None if context.brief else critical.argument(context, degenerate[0], symbol)[:-1]
-        parts += [context.say("local.flat", E=symbol), steps, theorem(conclusion, label=label)]
+        parts += [steps, theorem(conclusion, label=label)]
         stated = context.formulas.stable_when(family).node
         return LocalResult(family, stated and signs.at_equilibrium(stated), label, blocks(*parts))
     if condition is None:
@@ -241,6 +241,7 @@ def unstable_case(context: Context, family: Family, found: Instability, briefly:
             point=numbers(found.parameters),
             E=context.symbol(family),
         ),
+        say("evidence.r0", value=equals(context.r0, r0)) if (r0 := context.formulas.r0_in(found)) else None,
         *(() if briefly else details),
         say("local.period", period=found.period) if found.period else None,
     )

@@ -41,6 +41,14 @@ def _structure(context: Context, found: Sublinear) -> Iterator[BlockLike]:
     yield context.prose("network.sublinear", linked if len(found.infected) > 1 else None)
 
 
+def _one_way(context: Context, found: Sublinear) -> Text:
+    linked = any(len(pool) > 1 for pool in found.pools)
+    return context.prose(
+        context.say("network.one-way", states=_listed(context, found.uninfected)) if found.uninfected else None,
+        "network.pools" if linked else None,
+    )
+
+
 def supposing(context: Context) -> Text | None:
     """R0 and its theorems are about a disease-free state, which may need a condition to exist."""
     found = context.derivation.reproduction
@@ -63,7 +71,9 @@ def persistence(context: Context) -> Iterator[BlockLike]:
             repels = say("network.repels", R0=context.r0, source=context.cite("zhao"))
             steps = [
                 *_structure(context, found),
-                context.prose("network.depletes" if found.depletes else "network.one-way", "network.bounded", repels),
+                context.prose(
+                    "network.depletes" if found.depletes else _one_way(context, found), "network.bounded", repels
+                ),
             ]
             reason = "network.by-map" if found.depletes else "network.by-function"
             yield proof(
@@ -90,25 +100,30 @@ def by_weights(context: Context, found: Sublinear) -> Iterator[BlockLike]:
         return Name(f"{names[key].name}_{index}")
 
     own, other = (applied(h, indexed("z", index)) for index in "ik")
-    yield [*_structure(context, found), context.say("network.one-way")]
+    yield [*_structure(context, found), _one_way(context, found)]
     ratio = chain(indexed("z", "i"), tree.quotient([Name(f"{state}_i")], [marked(f"{state}_i")]))
     yield context.say("network.function", ratio=ratio, source=context.cite("korobeinikov"))
     whole = Summation(Name("i"), Row((indexed("c", "i"), marked(f"{state}_i"), own)))
     yield display(
         chain(OWN["L"], whole), chain(applied(h, z), tree.substitute(parse("z - 1 - log(z)"), names)), end="."
     )
-    flux, gain = indexed("W", "ik"), group([Row((applied(h, z), "-", own))])
+    flux, gain = indexed("W", "i_k"), group([Row((applied(h, z), "-", own))])
     yield context.say("network.terms", H=h, z=z, flux=flux, gain=gain)
     pairs = Summation(
         group([Name("i"), Name("k")], ""),
         Row((indexed("c", "i"), flux, group([Row((other, "-", own))]))),
     )
     yield display(chain(derivative(OWN["L"]), pairs, relations="<="), end=".")
+    if len(flows := found.flows()) <= _MOST_LISTED:
+        states, printer = context.model.states, context.printer
+        yield context.say("network.flows")
+        yield equations([(indexed("W", f"{i}_{k}"), with_marks(printer(x), states)) for (i, k), x in flows.items()])
+    into, out = (Summation(Name("j"), Row((indexed("c", x), indexed("W", y)))) for x, y in (("j", "j_k"), ("k", "k_j")))
     remainder = any(contact.carrier != Rat.symbol(contact.state) for contact in found.contacts)
     yield context.prose(
         "network.remainder" if remainder else None,
-        context.say("network.kirchhoff", c=indexed("c", "i"), source=context.cite("shuai")),
-        context.say("network.lasalle", source=context.cite("lasalle")),
+        context.say("network.kirchhoff", c=indexed("c", "i"), balance=chain(into, out), source=context.cite("shuai")),
+        context.say("network.lasalle" + "-remainder" * remainder, source=context.cite("lasalle")),
     )
 
 

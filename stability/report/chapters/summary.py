@@ -70,12 +70,17 @@ def _equilibria(context: Context, findings: Sequence[LocalResult]) -> Iterator[B
         stable = say("summary.when-exists") if finding.condition == tree.TRUE and exists != tree.TRUE else None
         if finding.by_names and finding.condition is not None:
             stable = say("summary.partly" if finding.doubtful else "summary.see-theorem")
+        if finding.condition == tree.FALSE and derivation.degenerate(family):
+            stable = say("local.not-asymptotically")
+        alone = exists is None and derivation.endemic.families == (family,) and derivation.persists
         if finding.instability and (finding.by_names or finding.condition is None):
             stable = say("local.not-always")
         return [
             context.symbol(family),
             _description(context, finding),
-            cell(exists, say("summary.see-section", section=place)),
+            say("network.at-least", R0=context.r0)
+            if alone
+            else cell(exists, say("summary.see-section", section=place)),
             stable or cell(finding.condition, say("summary.see-theorem")),
             Reference(finding.label) if finding.label else None,
         ]

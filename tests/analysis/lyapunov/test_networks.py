@@ -115,3 +115,16 @@ def test_persistence_supposes_that_the_disease_free_state_exists():
     growing, bounded = (result.verdict for result in check(model, said))
     assert growing != "holds" and bounded == "holds"  # for r > m + b, S' >= L
     assert "exists. Let $\\mathcal{R}_{0} > 1$. Infection is uniformly" in analyze(model).to_latex()
+
+
+def test_no_theorem_rests_on_a_side_of_the_threshold_that_is_never_reached():
+    superlinear = epidemic(S="b - beta*S*I^2 - mu*S", I="beta*S*I^2 - g*I")
+    critical = epidemic(S="mu - g*S*I - mu*S", I="g*S*I - g*I")
+    assert not derived(superlinear).persists and derived(critical).extinction is None
+
+
+def test_the_flows_into_a_state_add_up_to_what_it_gains():
+    network, gains = derived(LEAKY).network, {"E": "(S + e*V)*(beta*I + c*A/(1 + a*A))", "A": "q*E", "I": "s*E"}
+    for state, gain in gains.items():
+        flows = sum(expr(flow) for (into, _), flow in network.flows().items() if into == state)
+        assert sympy.simplify(flows - expr(gain)) == 0
