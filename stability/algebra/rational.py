@@ -17,6 +17,7 @@ from stability.algebra.budget import interruptible, spend
 from stability.algebra.ring import CACHED_RINGS, Poly, Ring, ring_of, union
 from stability.errors import Undefined
 
+_CUBED_DEGREE = 100  # for one unit of work in factoring; x^5000 - c has two terms, and takes eight seconds
 _FACTOR_IN_PLACE = 20_000  # terms times degree; a larger one is factored in a child process, which can be stopped
 _GCD_IN_PLACE = 20_000_000  # likewise for a gcd, in terms times terms
 _LOPSIDED = 40  # past this ratio of terms, dividing by the shorter one's factors is quicker than a gcd
@@ -515,7 +516,7 @@ def _factor(ring: Ring, polynomial: Poly, largest: int) -> list[tuple[Rat, int]]
         # Rational coefficients on purpose: python-flint's integer version overflows while sorting large factors.
         return [(Rat(rest.ring, part), int(power)) for part, power in rest.top.factor()[1]]
 
-    spend(rest.size * len(rest.variables) * 20)
+    spend(rest.size * len(rest.variables) * 20 + int(rest.top.total_degree()) ** 3 // _CUBED_DEGREE)
     return found + (native() if rest.size * rest.top.total_degree() <= _FACTOR_IN_PLACE else interruptible(native))
 
 

@@ -111,7 +111,8 @@ def judged(context: ClaimContext) -> tuple[ClaimContext, Finding]:
     first = read(context, ())
     if (general := first[1].verdict).outcome in RIGHT or general.unknown or context.belief:
         return first
-    if (counts := readings.in_counts(context)) and (counted := read(counts, ()))[1].verdict.outcome == "holds":
+    said = (Remark("in-counts"),) * (context.claim.kind == "absent")
+    if (counts := readings.in_counts(context)) and (counted := read(counts, said))[1].verdict.outcome == "holds":
         return counted
     if (numeric := readings.rounded(context)) and (rounded := read(numeric, ()))[1].verdict.outcome != "undecided":
         first, general = rounded, rounded[1].verdict

@@ -259,9 +259,9 @@ def _resplit(derivation: Derivation) -> list[Reading]:
 
 
 def in_counts(context: ClaimContext) -> ClaimContext | None:
-    """The reading in numbers and not proportions, for a scenario in which births may balance deaths."""
-    origin = context.derivation.origin if context.system.unit_total else None
-    about = context.claim.kind in ("equilibrium", "value") and not context.is_general and not context.uses_r0
+    """The reading in numbers and not proportions: births may balance deaths, or a shrinking population never rest."""
+    origin, kind = context.derivation.origin if context.system.unit_total else None, context.claim.kind
+    about = (kind == "absent" or (kind in ("equilibrium", "value") and not context.is_general)) and not context.uses_r0
     return ClaimContext(origin, context.claim) if origin and about else None
 
 

@@ -155,7 +155,7 @@ class Remark:
     "at-state": the disease-free state is `point`.
     "several-endemic": the scenario has more than one endemic state, and the claim is about each.
     "threshold-when": R0 is proved to be the threshold only where `value` is met.
-    "in-proportions", "in-numbers": how the states of a population that grows or shrinks were read.
+    "in-proportions", "in-numbers", "in-counts": how the states of a population that grows or shrinks were read.
     "held-constant": the defined totals `subject` were not differentiated.
     "within-region": it is proved only in the invariant region `value`; "positive-states": only off the boundary.
     "not-strict": a Lyapunov function was not shown to be least at the equilibrium alone.
@@ -177,6 +177,7 @@ class Remark:
         "several-endemic",
         "threshold-when",
         "in-proportions",
+        "in-counts",
         "in-numbers",
         "own-r0",
         "own-total",

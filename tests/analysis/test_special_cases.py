@@ -78,3 +78,11 @@ def test_a_branch_that_is_known_only_beside_its_fold_is_not_vetoed():
     }
     result = analyze(Model(equations, infected=["I"]))
     assert result.endemic[1].stable_when is sympy.false and not result.withheld
+
+
+def test_a_total_with_its_own_equation_keeps_both_laws_in_the_chart():
+    equations = {"S": "b*N - u*S - B*S*I/N", "I": "B*S*I/N - (u + a + g)*I", "R": "g*I - u*R", "N": "b*N - u*N - a*I"}
+    result = analyze(Model(equations, infected=["I"]))
+    cases = [x.unstable_at for x in result.proportions.endemic if x.unstable_at]
+    assert all(sum(case.point.values()) == 2 for case in cases) and not result.withheld
+    assert all(x.stable_when is not None for x in result.proportions.endemic)

@@ -41,7 +41,9 @@ def coordinates(system: System, face: Face, keep_states: bool = False) -> Coordi
         return None
     region, steps = start.base, []
     values: dict[str, Rat] = {}
-    equations = {equation.source: equation.value for equation in start.equations}
+    equations: dict[str, Rat] = {}
+    for equation in start.equations:  # two totals of one size share their name
+        equations[equation.source + "'" * len(equations) * (equation.source in equations)] = equation.value
     bound = {name for fact in region.facts for name in fact.value.symbols}
     while True:
         equations = {key: _vanishing(region, value) for key, value in equations.items() if not region.is_zero(value)}

@@ -193,3 +193,11 @@ def test_check_knows_what_analyze_has_proved():
     assert analyze(model).to_json()["equilibria"][0]["stable_when"] == "R0 < 1"
     audit = check(model, [c.Stable("disease-free", iff="R0 < 1"), c.Unstable("disease-free", "R0 > 1")])
     assert [x.verdict for x in audit] == ["holds", "holds"]
+
+
+def test_a_shrinking_population_has_no_endemic_state_in_numbers_but_one_in_proportions():
+    fatal = epidemic({"S": "-b*S*I/(S + I) + g*I", "I": "b*S*I/(S + I) - (g + a)*I"})  # (S + I)' = -a*I
+    balanced = epidemic({"S": "-b*S*I/(S + I) + g*I", "I": "b*S*I/(S + I) - g*I"})
+    [absent] = check(fatal, [c.Absent("endemic")])
+    assert absent.verdict == "holds" and "numbers of individuals" in str(absent)
+    assert check(balanced, [c.Absent("endemic")])[0].verdict == "fails"
