@@ -1,4 +1,4 @@
-"""Uniform persistence for R0 > 1, and with it an endemic equilibrium (Zhao, 2017, theorems 1.3.1 and 1.3.11).
+"""Uniform persistence for R0 > 1, and with it an endemic equilibrium (Zhao, 2017, chapter 1).
 
 On a compact invariant region, let the disease-free state attract every solution without infection, and let each
 infected state lead to every other. For R0 > 1 a positive sum of the infected then grows near that state, so it repels.

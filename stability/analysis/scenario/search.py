@@ -32,7 +32,8 @@ def solve_face(system: System, face: Face) -> Solutions:
     def exactly(start: Branch) -> Solutions | None:
         if len(start.unknowns) > limits.SCENARIO_UNKNOWNS:
             return attempt(lambda: solutions.isolate(start, elimination_rank(system)), limits.LARGE_SCENARIO_FACE)
-        frozen = frozen_forces(system, face, start) if len(start.unknowns) > 3 else None
+        is_linear = all(equation.value.top.total_degree() <= 1 for equation in start.equations)
+        frozen = frozen_forces(system, face, start) if len(start.unknowns) > 3 and not is_linear else None
         if frozen and len(frozen.forces) > limits.SCENARIO_FORCES and len(start.unknowns) > 2 * limits.SCENARIO_FORCES:
             return None
         return solutions.isolate(frozen.start if frozen else start, elimination_rank(system))

@@ -25,7 +25,7 @@ SOURCES = {
     "shuai": "Z. Shuai, P. van den Driessche (2013). Global stability of infectious disease models using Lyapunov "
     "functions. *SIAM Journal on Applied Mathematics* 73, 1513–1532.",
     "vargas": "C. Vargas-De-León (2009). Constructions of Lyapunov functions for classic SIS, SIR and SIRS epidemic "
-    "models with variable population size. *Foro-Red-Mat* 26, 1–12.",
+    "models with variable population size. *Foro-Red-Mat* 26.",
     "watmough": "P. van den Driessche, J. Watmough (2002). Reproduction numbers and sub-threshold endemic equilibria "
     "for compartmental models of disease transmission. *Mathematical Biosciences* 180, 29–48.",
     "zhao": "X.-Q. Zhao (2017). *Dynamical Systems in Population Biology*, 2nd ed. Springer.",
