@@ -182,6 +182,11 @@ class Formulas:
         condition = None if family.free else self.derivation.stable_when(family)
         return solved_range(substituted(condition, family.point), region) if condition else None
 
+    def excludes_fold(self, family: Family) -> bool:
+        """Whether the verdict on stability leaves out the parameters at which the family's root is a double one."""
+        local = self.derivation.linearisation(family)
+        return bool(local and local.off_fold and not self.derivation.global_stability(family))
+
     def is_readable(self, family: Family) -> bool:
         """Whether the condition for stability is short enough for a sentence, and so no bare Hurwitz inequality."""
         stated, linearised = self.stable_when(family), self.derivation.linearisation(family)

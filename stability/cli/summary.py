@@ -209,7 +209,8 @@ def _verdict(page: _Page, entry: Data, family: Family, derivation: Derivation) -
     formulas, written = formulas_of(derivation), entry["stable_when"]
     if written in ("true", "false"):
         never = "not asymptotically" if derivation.degenerate(family) else "never"
-        return "whenever it exists" if written == "true" else never
+        always = "whenever it exists" + ", except where its root is a double one" * formulas.excludes_fold(family)
+        return always if written == "true" else never
     if solved := formulas.stable_range(family):
         return f"when {page.formula(text(solved.formula()))}{' (rounded)' * solved.is_rounded}"
     if formulas.is_readable(family):

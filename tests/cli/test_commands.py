@@ -160,3 +160,10 @@ def test_the_summary_gives_an_oscillation_in_a_sentence_and_no_hurwitz_inequalit
     (tmp_path / "m.toml").write_text(to_toml(IMMUNE_STAGES))
     said = " ".join(stability("analyze", "m.toml").stdout.split())
     assert "stable not always" in said and "oscillation of period" in said and "a1_1" not in said
+
+
+def test_the_summary_excepts_the_fold_from_a_stable_branch(stability, tmp_path):
+    (tmp_path / "m.toml").write_text('[equations]\nx = "r*x*(1 - x/K) - h"\n')
+    assert "whenever it exists, except where its root is a double one" in stability("analyze", "m.toml").stdout
+    stability("report", "m.toml", "-o", "m.md", "--detail", "brief")
+    assert "| except at a double root |" in (tmp_path / "m.md").read_text()

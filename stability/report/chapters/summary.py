@@ -70,6 +70,8 @@ def _equilibria(context: Context, findings: Sequence[LocalResult]) -> Iterator[B
         stable = say("summary.when-exists") if finding.condition == tree.TRUE and exists != tree.TRUE else None
         if finding.by_names and finding.condition is not None:
             stable = say("summary.partly" if finding.doubtful else "summary.see-theorem")
+        if finding.condition == tree.TRUE and context.formulas.excludes_fold(family):
+            stable = say("local.but-at-fold")
         if finding.condition == tree.FALSE and derivation.degenerate(family):
             stable = say("local.not-asymptotically")
         alone = exists is None and derivation.endemic.families == (family,) and derivation.persists
