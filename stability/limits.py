@@ -37,6 +37,7 @@ NATIVE_SECONDS = 20  # the backstop of a resultant or factorisation, in a child 
 SOLVER_RESOURCES = 400_000  # z3's own measure of work, which is the same on every machine
 SOLVER_SECONDS = 5  # its backstop, as z3 does not count all its work
 SOLVER_VARIABLES = 12  # its cost is doubly exponential in these
+SOLVER_SIZE = 2000  # terms times degree; z3 does not count the work on larger ones, and answered none past 1,100
 SOLVER_TERMS = 400  # a longer question is never answered in time
 FACTORED_TERMS = 6000  # a longer polynomial has only its monomial content taken out
 RESULTANT_DEGREE = 600  # the product of the total degrees, which bounds that of the resultant

@@ -28,6 +28,10 @@ def solve(relations: Sequence[Relation], known: Mapping[str, Signs]) -> Answer:
     terms = sum(relation.value.size for relation in relations)
     if len(names) > limits.SOLVER_VARIABLES or terms > limits.SOLVER_TERMS:
         return "unknown"
+    degree = max((int(relation.value.top.total_degree()) for relation in relations), default=0)
+    if terms * degree > limits.SOLVER_SIZE * EFFORT.get():
+        ran_out("work")  # recorded, so that the user hears of a higher effort
+        return "unknown"
     spend(_COST_OF_A_TERM * (10 + terms))
     import z3
 

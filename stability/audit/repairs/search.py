@@ -55,6 +55,8 @@ def _pool(context: ClaimContext, wide: bool) -> Pool:
     model = context.model
     # At the disease-free state an infected name is only a way to write 0.
     known = dict.fromkeys(context.size_names.get(name, name) for name in context.known)
+    # In proportions the population's name is only a way to write 1.
+    known = dict.fromkeys(name for name in known if name not in context.unit_names)
     names = [Name(name) for name in known if context.claim.kind != "r0" or name not in model.infected]
     if not wide:
         return Pool(names)
