@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from stability import limits
-from stability.algebra.budget import attempt, failures
+from stability.algebra.budget import EFFORT, attempt, failures
 from stability.algebra.conditions import FALSE, TRUE, All, Condition, Relation, all_of, any_of, negation, relations
 from stability.algebra.decide import find
 from stability.algebra.rational import ONE, Rat
@@ -12,6 +12,7 @@ from stability.algebra.signs import NEGATIVE, NONNEGATIVE, NONZERO, NULL, POSITI
 
 _MOST_CASES = 16  # a longer disjunction is no simpler than what it came from
 _DISCRIMINANT_TERMS = 10  # from here on, assuming a relation costs more than trying many points
+_HOPELESS_TERMS = 300  # in all but the two longest relations; such a condition only grows by being split into cases
 _SHORT_TERMS = 80  # a longer relation is not reasoned with
 
 
@@ -43,6 +44,8 @@ def is_short(condition: Condition) -> bool:
 def simplify(region: Region, condition: Condition) -> Condition:
     """An equivalent condition: a choice of cases, each without the relations that the others imply."""
     plain = _strip_all(region, condition)
+    if sum(sorted(relation.value.size for relation in relations(plain))[:-2]) > _HOPELESS_TERMS * EFFORT.get():
+        return plain
     return attempt(lambda: _simplify(region, plain), limits.SIMPLIFYING) or plain
 
 

@@ -3,7 +3,7 @@
 import math
 import random
 from collections.abc import Sequence
-from functools import cache, partial
+from functools import cache
 from itertools import combinations
 
 Cell = tuple[int, int]
@@ -31,7 +31,8 @@ def _cross(a: Cell, b: Cell, c: Cell, d: Cell) -> bool:
     return _turn(a, b, c) * _turn(a, b, d) < 0 and _turn(c, d, a) * _turn(c, d, b) < 0
 
 
-def _cost(cells: Sequence[Cell], links: Sequence[Link]) -> float:
+def _cost(cells: Sequence[Cell], links: Sequence[Link], enough: float = math.inf) -> float:
+    """The cost of a layout; past `enough`, without that of its crossings, which are slow to count."""
     taken = set(cells)
     ends = [(cells[source], cells[target], weight) for source, target, weight in links]
     cost = 0.3 * cells[0][0] + 0.1 * cells[0][1] + 0.6 * (max(y for _, y in cells) - min(y for _, y in cells))
@@ -41,6 +42,8 @@ def _cost(cells: Sequence[Cell], links: Sequence[Link]) -> float:
         cost += weight * (math.dist(start, end) + (0.8 if forward < 0 else 0.35 if forward == 0 else 0))
         if blocked := _cells_between(start, end) & taken:
             cost += (0.5 + weight) * (0.3 if start[1] == end[1] else 2) * len(blocked)
+    if cost > enough:
+        return cost
     return cost + sum(3 * v * w for (a, b, v), (c, d, w) in combinations(ends, 2) if _cross(a, b, c, d))
 
 
@@ -50,7 +53,7 @@ def place(count: int, links: Sequence[Link]) -> list[Cell]:
     rows = -(-count // columns) + (count <= _MOST_SEARCHED)
     snake = [(x if y % 2 == 0 else columns - 1 - x, y) for y in range(rows) for x in range(columns)]
     best, lowest = snake[:count], _cost(snake[:count], links)
-    generator, priced = random.Random(0), cache(partial(_cost, links=links))
+    generator = random.Random(0)
     steps = min(_STEPS, 40 * count**2, 600_000 // (len(links) ** 2 + 1))
     for _ in range(4 if count <= _MOST_SEARCHED else 0):
         cells, cost = list(snake), _cost(snake[:count], links)
@@ -58,8 +61,8 @@ def place(count: int, links: Sequence[Link]) -> list[Cell]:
             # Only random() gives the same numbers in every version of Python.
             i, j = int(generator.random() * count), int(generator.random() * len(cells))
             cells[i], cells[j] = cells[j], cells[i]
-            trial = priced(tuple(cells[:count]))
-            if trial <= cost - 1.2 * (1 - step / steps) * math.log(1 - generator.random()):
+            allowed = cost - 1.2 * (1 - step / steps) * math.log(1 - generator.random())
+            if (trial := _cost(cells[:count], links, allowed)) <= allowed:
                 cost = trial
                 if cost < lowest - 1e-9:
                     best, lowest = cells[:count], cost
