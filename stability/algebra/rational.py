@@ -17,6 +17,7 @@ from stability.algebra.budget import interruptible, spend
 from stability.algebra.ring import CACHED_RINGS, Poly, Ring, ring_of, union
 from stability.errors import Undefined
 
+_LONG_NUMBER = 20_000  # bits past which Python's gcd, which is quadratic, is charged for
 _CUBED_DEGREE = 100  # for one unit of work in factoring; x^5000 - c has two terms, and takes eight seconds
 _FACTOR_IN_PLACE = 20_000  # terms times degree; a larger one is factored in a child process, which can be stopped
 _GCD_IN_PLACE = 20_000_000  # likewise for a gcd, in terms times terms
@@ -47,6 +48,8 @@ class _cached(Generic[T]):  # noqa: N801
 
 def fraction(value: fmpq) -> Fraction:
     """FLINT's rational number as Python's."""
+    if (bits := value.height_bits()) > _LONG_NUMBER:
+        spend(bits**2 // _LONG_NUMBER)
     return Fraction(int(value.p), int(value.q))
 
 

@@ -9,7 +9,7 @@ from functools import cache, cached_property, partial
 
 from stability import limits
 from stability.algebra.balls import approximate
-from stability.algebra.conditions import FALSE, TRUE, Relation, substituted
+from stability.algebra.conditions import FALSE, TRUE, Relation, all_of, substituted
 from stability.algebra.display import Printer
 from stability.algebra.intervals import Range, solved_range
 from stability.algebra.rational import Rat
@@ -170,7 +170,8 @@ class Formulas:
         with suppress(OverflowError, KeyError):
             scope = found.gate.scope({name: approximate(value) for name, value in case.parameters.items()}, {})
             value = scope.value(Name(found.name))
-            return value.value if value and scope.meets(plain_condition(found.when)) else None
+            applies = all_of([found.reference.equilibrium.exists or TRUE, found.when])
+            return value.value if value and scope.meets(plain_condition(applies)) else None
         return None
 
     @step("stability")

@@ -86,7 +86,12 @@ def _sizes(derivation: Derivation, states: tuple[str, ...]) -> list[Node]:
         near = all(0.9 * y <= x.parameters.get(name, 0) <= 1.1 * y for x, y in zip(started, sums))
         named = name[0] == "N" and (Rat.symbol(name), 1) not in incidence.numerator.factors[1]  # not the contact rate
         # As a factor of the denominator: the a of 1 + a*I saturates, and is no size.
-        return name in incidence.symbols and (named or (near and not incidence.denominator.subs({name: 0})))
+        exponent = any(x.function == "pow" and name in x.arguments[1].symbols for x in incidence.atoms)
+        return (
+            not exponent
+            and name in incidence.symbols
+            and (named or (near and not incidence.denominator.subs({name: 0})))
+        )
 
     fitting = [x for x in model.parameters if any(is_size(x, y) for y in derivation.system.incidence.values())]
     others = [tuple(group) for group in derivation.system.census.groups if set(group).isdisjoint(states)]

@@ -120,6 +120,8 @@ def _hints(context: ClaimContext) -> Iterator[Mapping[str, float]]:
             for family in _families(context):
                 yield from hints(family.region, {}) if family.region else ()
         for locus in loci_of(context) if not found and kind not in ("exists", "absent") else ():
+            if "iff" in keys and locus.family and locus.family.special and locus.family.is_continuum:
+                continue  # it is not hyperbolic, and lies on a boundary that the claim passes over
             premise = condition_of(context, node, locus.values) if node and kind != "lyapunov-function" else TRUE
             if kind == "identity" and "at" not in keys:
                 premise = domain(keys["left"], ClaimNames(context, {}))

@@ -86,3 +86,10 @@ def test_a_total_with_its_own_equation_keeps_both_laws_in_the_chart():
     cases = [x.unstable_at for x in result.proportions.endemic if x.unstable_at]
     assert all(sum(case.point.values()) == 2 for case in cases) and not result.withheld
     assert all(x.stable_when is not None for x in result.proportions.endemic)
+
+
+def test_a_reduced_contact_links_a_population_whose_infected_are_also_tested_on_contact():
+    equations = {"S": "-(1 - u)*b*S*I", "I": "(1 - u)*b*S*I - k*I - r*S*I", "Q": "r*S*I - q*Q"}
+    start = {"parameters": {"u": "1/2", "b": 1, "k": 1, "r": "1/4", "q": 1}, "initial": {"S": 14, "I": 2}}
+    model = Model(equations, infected=["I", "Q"], assume=["u <= 1"], scenarios={"a": start})
+    assert analyze(model).scenarios["a"].r0 == pytest.approx(8 / (1 + 4))

@@ -22,6 +22,7 @@ from stability.analysis.structure.system import System
 from stability.analysis.threshold.r0 import Reproduction
 
 Exponents = tuple[int, ...]
+_SOLVED_SYMBOLS = 5  # two ratios, and a few parameters or coordinates
 _WRITTEN_OUT = 4  # states up to which a Volterra function is found with its weights, which a reader prefers
 
 
@@ -155,7 +156,9 @@ def volterra(system: System, chart: Coordinates) -> Volterra | None:
             return None
         terms = tuple((a, Rat.monomial({x: n for x, n in zip(names, key) if n})) for key, a in means.items())
         return Volterra(derivative=derivative, means=terms, proof=None, curve=curve[0], pin=curve[1], **found)  # type: ignore[arg-type]
-    proof = prove(region, Relation(-derivative, NONNEGATIVE), limits.SIDE_QUESTION) if len(core) <= 2 else None
+    # The solver's work on a long derivative is not counted, and it does not finish.
+    falls, cheap = Relation(-derivative, NONNEGATIVE), len(derivative.symbols) > _SOLVED_SYMBOLS
+    proof = prove(region, falls, limits.SIDE_QUESTION, cheap) if len(core) <= 2 else None
     elsewhere = any_of(Relation(Rat.symbol(name) - 1, NONZERO) for name in names)
     if proof and find(region, all_of([Relation(derivative, NULL), elsewhere]), limits.SIDE_QUESTION).impossible:
         return Volterra(derivative=derivative, means=(), proof=proof, curve=None, pin=None, **found)  # type: ignore[arg-type]

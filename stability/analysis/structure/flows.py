@@ -50,12 +50,12 @@ def _matched(
 
     # What one state loses may also be part of another's net loss, as when the infected are tested on contact.
     for source, target in ((x, y) for x in sources for y in sources if x != y and births[y]):
-        if (
-            not region.sign(losses[target]) <= NONNEGATIVE
-            and region.sign(losses[source] - births[target]) <= NONNEGATIVE
-        ):
-            losses[source], losses[target] = losses[source] - births[target], losses[target] + births[target]
-            yield (source, target), births[target]
+        # A reduced contact such as (1 - u)*beta has terms of both signs, which the target then has in reverse.
+        is_mirrored = all(-rate in rates[target] for rate in rates[source])
+        moved = -total(rates[source]) if is_mirrored else births[target]
+        if not region.sign(losses[target]) <= NONNEGATIVE and region.sign(losses[source] - moved) <= NONNEGATIVE:
+            losses[source], losses[target] = losses[source] - moved, losses[target] + moved
+            yield (source, target), moved
             births[target] = ZERO
     # A share p*k is covered only once (1 - p)*k has been taken, so each match starts the search again.
     while pair := next(((x, y) for y in gains for x in sources if covers(x, gains[y])), None):

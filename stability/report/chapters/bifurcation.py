@@ -8,6 +8,7 @@ from stability.analysis.threshold.bifurcation import Direction
 from stability.notation import Node, tree
 from stability.notation.tree import Name
 from stability.report.chapters.context import OWN, Context, equations
+from stability.report.chapters.network import supposing
 from stability.report.chapters.signs import certificate, is_evident
 from stability.report.chapters.typography import displaying
 from stability.report.document import Block, BlockLike, display, section, theorem
@@ -30,7 +31,13 @@ def chapter(context: Context) -> Block | None:
     steps = [] if context.brief else [_method(context), *(_direction(context, x, formatter) for x in found.directions)]
     limited = None if all(x.holds for x in derivation.hypotheses) else "bifurcation.limited"
     lesson = context.lesson("definition", "bifurcation", R0=context.r0)
-    return section(title, lesson, steps, theorem(displaying(context.prose(limited, conclusion(context)))), label=label)
+    return section(
+        title,
+        lesson,
+        steps,
+        theorem(displaying(context.prose(supposing(context), limited, conclusion(context)))),
+        label=label,
+    )
 
 
 def _has_branch(context: Context) -> bool:

@@ -10,6 +10,7 @@ from stability.report.chapters import audit, bifurcation, final_size, global_sta
 from stability.report.chapters.context import Context, equations
 from stability.report.chapters.equilibria import vanishing
 from stability.report.chapters.local_stability import LocalResult, unstable_case
+from stability.report.chapters.network import supposing
 from stability.report.document import Block, BlockLike, items, section, table
 from stability.report.inline import Reference, Text, TextLike
 from stability.report.mathematics import ABOVE, group
@@ -132,7 +133,8 @@ def _remarks(
     elif not all(hypothesis.holds for hypothesis in context.derivation.hypotheses):
         yield at(say("summary.hypotheses", R0=context.r0), context.label("reproduction"))
     else:
-        yield at(bifurcation.conclusion(context, briefly=True), context.label("bifurcation"))
+        said = bifurcation.conclusion(context, briefly=True)
+        yield at(said and context.prose(supposing(context), said), context.label("bifurcation"))
     yield from (unstable_case(context, x.family, x.instability, briefly=True) for x in findings if x.instability)
     yield from (*hopf.conclusions(context), *final_size.conclusions(context))
     yield from global_stability.conclusions(context)
