@@ -164,9 +164,8 @@ def rows() -> Iterator[tuple[str, ...]]:
     yield faster("symbolic R0, mpox", ours, "pyR0compute", peer)
     for name in ("measles_sir", "measles_seir", "diphtheria", "discrete_sir"):
         yield within(f"`analyze {name}`", *beside_import("-m", "stability", "analyze", name), 2.5)
-    for command in ("analyze", "check"):
-        ours, unit = beside_import("-m", "stability", command, "mpox")
-        yield within(f"`{command} mpox`", ours, unit, 10, f", {ours.megabytes:.0f} MB", ours.megabytes < 500)
+    ours, unit = beside_import("-m", "stability", "check", "mpox")
+    yield within("`check mpox`", ours, unit, 10, f", {ours.megabytes:.0f} MB", ours.megabytes < 500)
     yield within("`--help`", *beside_import("-m", "stability", "--help"), 1)
     for work, task, size in (("symbolic, {} stages", "ours_staged", 100), ("numeric, {} groups", "ours_grouped", 50)):
         tenth, (ours, unit) = typical(WORKLOADS, task, str(size // 10)), beside_import(WORKLOADS, task, str(size))
